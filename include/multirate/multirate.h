@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/** \file
+ * The whole C API.
+ */
+#ifndef MULTIRATE_MULTIRATE_H
+#define MULTIRATE_MULTIRATE_H
+
+#include <multirate/common.h>
+#include <multirate/plan.h>
+#include <multirate/planner.h>
+#include <multirate/stream.h>
+
+#endif

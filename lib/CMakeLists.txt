@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# The C library with its internal symbols in reach, for the tests and the benchmark.
+add_library(multirate_objects OBJECT)
+target_include_directories(multirate_objects PUBLIC ${PROJECT_SOURCE_DIR}/include .)
+target_compile_definitions(multirate_objects PRIVATE MR_VERSION="${PROJECT_VERSION}")
+target_compile_options(multirate_objects PRIVATE -Wpedantic -Wshadow -Wvla -ffp-contract=off)
+target_link_libraries(multirate_objects PUBLIC
+    ${FFTW_DOUBLE_THREADS} ${FFTW_FLOAT_THREADS} PkgConfig::FFTW PkgConfig::VOLK
+    Threads::Threads m)
+
+file(GLOB sources CONFIGURE_DEPENDS core/*.c design/*.c plan/*.c stream/*.c)
+target_sources(multirate_objects PRIVATE ${sources})
+
+add_library(multirate SHARED)
+target_link_libraries(multirate PRIVATE multirate_objects)
+target_include_directories(multirate PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(multirate PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+if(ENABLE_GNURADIO)
+    add_subdirectory(blocks)
+endif()
+if(ENABLE_TESTING)
+    add_subdirectory(qa)
+endif()

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+set(package ${MULTIRATE_PYTHON_ROOT}/gnuradio/multirate)
+
+# Links, so that an edit to a Python file needs no rebuild.
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/multirate
+     multirate/*.py multirate/*.pyi multirate/py.typed)
+foreach(module IN LISTS modules)
+    get_filename_component(folder ${package}/${module} DIRECTORY)
+    file(MAKE_DIRECTORY ${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/multirate/${module} ${package}/${module} SYMBOLIC)
+endforeach()
+
+# Each file or folder in bindings/ becomes the extension module _NAME.
+function(multirate_add_extension name library)
+    file(GLOB sources CONFIGURE_DEPENDS multirate/bindings/${name}.cc multirate/bindings/${name}/*.cc)
+    if(NOT sources)
+        return()
+    endif()
+    pybind11_add_module(_${name} NO_EXTRAS ${sources})
+    target_include_directories(_${name} PRIVATE multirate/bindings)
+    target_compile_options(_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+    target_link_libraries(_${name} PRIVATE ${library})
+    set_target_properties(_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+endfunction()
+
+multirate_add_extension(core multirate)
+multirate_add_extension(design multirate)
+multirate_add_extension(blocks gnuradio-multirate)
+
+if(ENABLE_TESTING)
+    file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py)
+    foreach(file IN LISTS tests)
+        multirate_add_python_test(${file})
+    endforeach()
+endif()

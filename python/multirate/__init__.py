@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sample-rate conversion for GNU Radio: blocks, plans, streams and filter designs."""
