@@ -7,6 +7,7 @@
 #define MULTIRATE_MULTIRATE_H
 
 #include <multirate/common.h>
+#include <multirate/design.h>
 #include <multirate/plan.h>
 #include <multirate/planner.h>
 #include <multirate/stream.h>

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Lengths from tolerances, without designing. */
+
+#include "design/scheme.h"
+
+#include <math.h>
+
+double mr_estimate_kaiser(const mr_scheme* scheme)
+{
+    const double attenuation =
+        -20 * log10(fmin(scheme->passband_deviation, scheme->stopband_deviation));
+    const double span = attenuation > 21 ? (attenuation - 7.95) / 14.36 : 0.9222;
+    return span / (scheme->stopband - scheme->passband) + 1;
+}
+
+/* The fit assumes that the stopband's deviation is the smaller. A low-pass and its
+ * complement have one length, so the other case is the same with the two exchanged. */
+static double lowpass_length(double transition, double deviation, double other_deviation)
+{
+    const double p = log10(fmax(deviation, other_deviation));
+    const double s = log10(fmin(deviation, other_deviation));
+    const double d_infinity = s * (0.005309 * p * p + 0.07114 * p - 0.4761) +
+                              (-0.00266 * p * p - 0.5941 * p - 0.4278); /* (100) */
+    const double f = 11.012 + 0.512 * (p - s);                          /* (101) */
+    return fmax(1, d_infinity / transition - f * transition + 1);       /* (97a) */
+}
+
+double mr_estimate_equiripple(const mr_scheme* scheme)
+{
+    return lowpass_length(scheme->stopband - scheme->passband,
+                          scheme->passband_deviation,
+                          scheme->stopband_deviation);
+}
+
+double mr_estimate_halfband(const mr_scheme* scheme)
+{
+    /* R pairs of taps leave an error near tan(pi edge)^2R / sqrt(pi R cos(2 pi edge)). */
+    const double edge = fmax(scheme->passband, 0.5 - scheme->stopband);
+    const double deviation = fmin(scheme->passband_deviation, scheme->stopband_deviation);
+    const double decay = -2 * log(tan(MR_PI * edge));
+    double pairs = fmax(1, -log(deviation) / decay);
+    for (int pass = 0; pass < 3; pass++) {
+        const double scale = sqrt(1 + MR_PI * pairs * cos(2 * MR_PI * edge));
+        pairs = fmax(1, -log(deviation * scale) / decay);
+    }
+    return 4 * pairs - 1;
+}

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The response meter: a symmetric filter's amplitude, its response less the delay. */
+#ifndef MR_DESIGN_METER_H
+#define MR_DESIGN_METER_H
+
+#include <multirate/common.h>
+
+typedef struct mr_meter mr_meter;
+
+/* Keeps no pointer to the taps. */
+mr_status
+mr_meter_create(const double* taps, size_t count, mr_meter** meter, mr_error* error);
+void mr_meter_destroy(mr_meter* meter);
+
+/* The signed amplitude at any frequency, in cycles per sample, in constant time. */
+double mr_meter_amplitude(const mr_meter* meter, double frequency);
+
+/* The largest |amplitude - desired| from `low` to `high`, which lie within 0 to 0.5.
+ * Peaks are refined between the grid's points. Infinite if a tap is not finite. */
+double mr_meter_deviation(const mr_meter* meter, double low, double high, double desired);
+
+/* The amplitude at k / (2 intervals) for k = 0 to intervals: at least 8 points to a
+ * lobe, or 4 past a million taps. */
+const double* mr_meter_grid(const mr_meter* meter, size_t* intervals);
+
+#endif

@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* A tolerance scheme (Figs. 25 and 26), and the designs that meet one.
+ *
+ * Frequencies are in cycles per sample. The caller sees to it that
+ * 0 < passband < stopband <= 0.5, that stopband < 1 / factor in a multiband scheme, and
+ * that the deviations are between 0 and 1. What cannot be met is MR_ERROR_INFEASIBLE.
+ */
+#ifndef MR_DESIGN_SCHEME_H
+#define MR_DESIGN_SCHEME_H
+
+#include "design/design.h"
+
+typedef struct mr_scheme {
+    double passband;
+    double stopband;
+    /* 0 for a low-pass. Otherwise only k / factor +- (1 / factor - stopband) is stopped,
+     * and the gain between those bands is held to 1 + passband_deviation. */
+    int64_t factor;
+    double passband_deviation;
+    double stopband_deviation;
+    double gain;     /* Applied before any rounding; 0 for 1. */
+    size_t max_taps; /* Give up early past this length; 0 for the method's own limit. */
+    bool odd;        /* Only odd lengths. */
+    bool float32;    /* Round the taps to float before measuring them. */
+} mr_scheme;
+
+/* The stopbands are numbered from 1 to this. */
+size_t mr_scheme_stopband_count(const mr_scheme* scheme);
+void mr_scheme_stopband(const mr_scheme* scheme, size_t k, double* low, double* high);
+
+/* Takes symmetric taps of gain 1, applies the scheme's gain and rounding to them, and
+ * records their deviations in the design. */
+mr_status mr_scheme_measure(const mr_scheme* scheme, mr_design* design, mr_error* error);
+
+/* The worst ratio of a measured deviation to its tolerance: at most 1 if all are met. */
+double mr_scheme_excess(const mr_scheme* scheme, const mr_design* design);
+
+/* Estimated lengths, not rounded. The first treats any scheme as a low-pass. */
+double mr_estimate_kaiser(const mr_scheme* scheme);
+double mr_estimate_equiripple(const mr_scheme* scheme);
+double mr_estimate_halfband(const mr_scheme* scheme);
+
+/* The shortest measured design of each kind. The equiripple one is a low-pass or a
+ * multiband, as the scheme is. A half-band's transition is the widest that is centred on
+ * 0.25 and lies within the scheme's, so it needs passband < 0.25 < stopband. */
+mr_status
+mr_shortest_kaiser(const mr_scheme* scheme, mr_design** design, mr_error* error);
+mr_status
+mr_shortest_equiripple(const mr_scheme* scheme, mr_design** design, mr_error* error);
+mr_status
+mr_shortest_halfband(const mr_scheme* scheme, mr_design** design, mr_error* error);
+
+/* The best design of `count` taps, measured, whether or not it meets the scheme. The
+ * equiripple one's deviations are in the ratio of the scheme's. A half-band's count is
+ * 3, 7, 11 and so on. */
+mr_status mr_fixed_equiripple(const mr_scheme* scheme,
+                              size_t count,
+                              mr_design** design,
+                              mr_error* error);
+mr_status mr_fixed_halfband(const mr_scheme* scheme,
+                            size_t count,
+                            mr_design** design,
+                            mr_error* error);
+
+#endif
