@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from typing import Any, ClassVar, SupportsFloat
+
+from numpy.typing import NDArray
+
+from ._plan import Plan
+
+MAX_TAPS: int
+
+
+def version() -> str: ...
+def isa() -> str: ...
+
+
+def plan_rates(
+    in_rate: SupportsFloat, out_rate: SupportsFloat, **options: object
+) -> Plan: ...
+
+
+def plan_taps(
+    interpolation: SupportsFloat, decimation: SupportsFloat, taps: NDArray[Any]
+) -> Plan: ...
+
+
+def plan_bandpass(
+    factor: int,
+    band: int,
+    real: bool = ...,
+    interpolate: bool = ...,
+    upright: bool = ...,
+    fractional_bw: float = ...,
+    attenuation: float = ...,
+    ripple: float = ...,
+) -> Plan: ...
+
+
+def describe(plan: Plan) -> dict[str, Any]: ...
+def restore(fields: dict[str, Any]) -> Plan: ...
+def map_index(plan: Plan, n: int) -> int: ...
+
+
+class Format:
+    F32: ClassVar[Format]
+    FC32: ClassVar[Format]
+    SC16: ClassVar[Format]
+    SC8: ClassVar[Format]
+    CU8: ClassVar[Format]
+
+
+class Stream:
+    def __init__(
+        self,
+        plan: Plan,
+        in_format: Format,
+        out_format: Format,
+        align: bool = ...,
+        tail: bool = ...,
+        tunable: bool = ...,
+    ) -> None: ...
+    def process(self, x: NDArray[Any], out: NDArray[Any], /) -> tuple[int, int]: ...
+    def flush(self, out: NDArray[Any], /) -> int: ...
+    def seek(self, output_index: int, /) -> int: ...
+    def tune_input(self, frequency: float, /) -> None: ...
+    def output_count(self, in_count: int, /) -> int: ...
+    def input_count(self, out_count: int, /) -> int: ...
+    def flush_count(self, in_count: int, /) -> int: ...

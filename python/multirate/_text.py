@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Text as people save it: its encoding, and JSON with one-line errors."""
+
+import codecs
+import json
+import reprlib
+from typing import Any
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16: every text that we read starts with an ASCII character.
+    if data[:2].count(0) == 1:
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return "utf-8"
+
+
+def decode(data: bytes | str, errors: str = "strict") -> str:
+    """The text, with no byte-order mark and with \\n for every line end.
+
+    Pass errors="replace" where only comments can hold letters outside ASCII.
+    """
+    if not isinstance(data, str):
+        encoding = _encoding(data)
+        try:
+            data = data.decode(encoding, errors)
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise ValueError(
+                f"line {line} is not {encoding.upper()} text; save the file as UTF-8"
+            ) from None
+    return data.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields and fields[key] != value:
+            raise ValueError(f"the key {reprlib.repr(key)} has two different values")
+        fields[key] = value
+    return fields
+
+
+def parse_json(text: str) -> Any:
+    """Like json.loads, but every failure is a ValueError of one line."""
+    try:
+        return json.loads(text, object_pairs_hook=_unique_keys)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise ValueError(f"not valid JSON at {where}: {error.msg}") from None
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply") from None
+
+
+def check_version(version: object, what: str) -> None:
+    """Refuses a stored plan or stored taps in a form that this release does not know."""
+    if version != 1 or isinstance(version, bool):
+        raise ValueError(
+            f"the {what} format's version is {reprlib.repr(version)}; "
+            "this release reads version 1"
+        )

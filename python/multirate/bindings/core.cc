@@ -1,0 +1,380 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The private module _core: plans and streams, much as the C API has them. */
+#include "plan_handle.h"
+
+#include <multirate/stream.h>
+#include <pybind11/numpy.h>
+
+#include <climits>
+#include <complex>
+#include <memory>
+#include <vector>
+
+namespace {
+
+using namespace bindings;
+using namespace pybind11::literals;
+
+template <typename Make>
+py::object make_plan(Make make)
+{
+    mr_plan* plan = nullptr;
+    run_unlocked([&](mr_error* error) { return make(&plan, error); });
+    return adopt_plan(plan);
+}
+
+/* C writes "not given" as 0 and Python as None, so a 0 from Python is a mistake. */
+double optional_real(const char* name, py::handle value)
+{
+    if (value.is_none())
+        return 0;
+    const double real = to_real(name, value);
+    if (real == 0)
+        throw py::value_error(complaint(name, value, "above 0, or None"));
+    return real;
+}
+
+int stage_limit(py::handle value)
+{
+    if (value.is_none())
+        return 0;
+    const char* expected = "a whole number from 1 up, or None";
+    const int64_t limit = to_whole("max_stages", value, expected);
+    if (limit < 1)
+        throw py::value_error(complaint("max_stages", value, expected));
+    return static_cast<int>(std::min<int64_t>(limit, INT_MAX));
+}
+
+py::object plan_rates(py::handle in_rate, py::handle out_rate, const py::kwargs& given)
+{
+    const rates both = to_rates(in_rate, out_rate);
+    mr_plan_options options;
+    mr_plan_options_defaults(&options, sizeof options);
+    options.passband = optional_real("passband", given["passband"]);
+    options.stopband = optional_real("stopband", given["stopband"]);
+    options.attenuation = to_real("attenuation", given["attenuation"]);
+    options.ripple = to_real("ripple", given["ripple"]);
+    options.objective = static_cast<mr_objective>(given["objective"].cast<int>());
+    options.method = static_cast<mr_method>(given["method"].cast<int>());
+    options.max_stages = stage_limit(given["max_stages"]);
+    options.max_latency = optional_real("max_latency", given["max_latency"]);
+    options.tolerance = to_real("tolerance", given["tolerance"]);
+    return make_plan([&](mr_plan** plan, mr_error* error) {
+        return both.plan(&options, plan, error);
+    });
+}
+
+py::object plan_bandpass(py::handle factor,
+                         py::handle band,
+                         bool real,
+                         bool interpolate,
+                         bool upright,
+                         double fractional_bw,
+                         double attenuation,
+                         double ripple)
+{
+    const int64_t bands = to_factor("factor", factor);
+    const int64_t chosen = to_whole("band", band);
+    mr_band_options options;
+    mr_band_options_defaults(&options, sizeof options);
+    options.signal = real ? MR_SIGNAL_REAL : MR_SIGNAL_COMPLEX;
+    options.interpolate = interpolate;
+    options.upright = upright;
+    options.fractional_bw = fractional_bw;
+    options.attenuation = attenuation;
+    options.ripple = ripple;
+    return make_plan([&](mr_plan** plan, mr_error* error) {
+        return mr_plan_create_bandpass(bands, chosen, &options, plan, error);
+    });
+}
+
+/* A stage that borrows `taps`, a contiguous float32 or complex64 array. */
+mr_stage_info stage_of(py::handle interpolation, py::handle decimation, py::handle taps)
+{
+    mr_stage_info stage{};
+    stage.size = sizeof stage;
+    stage.interpolation = to_factor("interpolation", interpolation);
+    stage.decimation = to_factor("decimation", decimation);
+    stage.complex_taps =
+        py::array_t<std::complex<float>, py::array::c_style>::check_(taps);
+    if (!stage.complex_taps && !py::array_t<float, py::array::c_style>::check_(taps))
+        throw py::type_error(complaint("taps", taps, "contiguous float32 or complex64"));
+    const auto array = py::reinterpret_borrow<py::array>(taps);
+    stage.taps = static_cast<const float*>(array.data());
+    stage.tap_count = static_cast<size_t>(array.size());
+    return stage;
+}
+
+py::object plan_taps(py::handle interpolation, py::handle decimation, py::handle taps)
+{
+    const mr_stage_info stage = stage_of(interpolation, decimation, taps);
+    return make_plan([&](mr_plan** plan, mr_error* error) {
+        return mr_plan_from_taps(stage.interpolation,
+                                 stage.decimation,
+                                 stage.taps,
+                                 stage.tap_count,
+                                 stage.complex_taps,
+                                 plan,
+                                 error);
+    });
+}
+
+/* The fields that describe() and restore() pass by name. */
+constexpr std::pair<const char*, int64_t mr_plan_info::*> whole_fields[] = {
+    { "interpolation", &mr_plan_info::interpolation },
+    { "decimation", &mr_plan_info::decimation },
+    { "input_shift", &mr_plan_info::input_shift },
+    { "output_shift", &mr_plan_info::output_shift },
+    { "shift_period", &mr_plan_info::shift_period },
+};
+constexpr std::pair<const char*, double mr_plan_info::*> optional_fields[] = {
+    { "in_rate", &mr_plan_info::in_rate },
+    { "out_rate", &mr_plan_info::out_rate },
+    { "passband", &mr_plan_info::passband },
+    { "stopband", &mr_plan_info::stopband },
+    { "attenuation", &mr_plan_info::attenuation },
+    { "ripple", &mr_plan_info::ripple },
+    { "achieved_attenuation", &mr_plan_info::achieved_attenuation },
+    { "achieved_ripple", &mr_plan_info::achieved_ripple },
+};
+
+py::object none_if_nan(double value)
+{
+    return std::isnan(value) ? py::object(py::none()) : py::float_(value);
+}
+
+/* The taps are a read-only view that keeps the plan's capsule alive. */
+py::dict describe_stage(py::handle plan, size_t index)
+{
+    mr_stage_info stage;
+    mr_error error{};
+    check(mr_plan_describe_stage(to_plan(plan), index, &stage, sizeof stage, &error),
+          error);
+    const py::array taps(py::dtype(stage.complex_taps ? "complex64" : "float32"),
+                         static_cast<py::ssize_t>(stage.tap_count),
+                         stage.taps,
+                         plan.attr("_handle"));
+    taps.attr("setflags")("write"_a = false);
+    return py::dict("kind"_a = static_cast<int>(stage.kind),
+                    "interpolation"_a = stage.interpolation,
+                    "decimation"_a = stage.decimation,
+                    "taps"_a = taps,
+                    "phases"_a = stage.phases,
+                    "order"_a = stage.order,
+                    "fft_size"_a = stage.fft_size,
+                    "macs"_a = stage.macs,
+                    "multiplies"_a = stage.multiplies,
+                    "delay"_a = stage.delay);
+}
+
+py::dict describe(py::handle plan)
+{
+    mr_plan_info info;
+    mr_plan_describe(to_plan(plan), &info, sizeof info);
+    py::list stages;
+    for (size_t index = 0; index < info.stage_count; index++)
+        stages.append(describe_stage(plan, index));
+    py::dict fields("stages"_a = stages,
+                    "signal"_a = static_cast<int>(info.signal),
+                    "macs"_a = info.macs,
+                    "multiplies"_a = info.multiplies,
+                    "storage"_a = info.storage,
+                    "delay"_a = info.delay,
+                    "buffering"_a = info.buffering,
+                    "latency"_a = none_if_nan(info.latency));
+    for (const auto& [name, member] : whole_fields)
+        fields[name] = info.*member;
+    for (const auto& [name, member] : optional_fields)
+        fields[name] = none_if_nan(info.*member);
+    return fields;
+}
+
+int small_field(py::handle fields, const char* name)
+{
+    const char* expected = "a whole number from 0 to 2^31 - 1";
+    const py::object value = fields[name];
+    const int64_t whole = to_whole(name, value, expected);
+    if (whole < 0 || whole > INT_MAX)
+        throw py::value_error(complaint(name, value, expected));
+    return static_cast<int>(whole);
+}
+
+/* The inverse of describe(). */
+py::object restore(const py::dict& fields)
+{
+    std::vector<mr_stage_info> stages;
+    for (const py::handle given : fields["stages"]) {
+        mr_stage_info stage =
+            stage_of(given["interpolation"], given["decimation"], given["taps"]);
+        stage.kind = static_cast<mr_stage_kind>(small_field(given, "kind"));
+        stage.phases = small_field(given, "phases");
+        stage.order = small_field(given, "order");
+        stage.fft_size = static_cast<size_t>(small_field(given, "fft_size"));
+        stages.push_back(stage);
+    }
+    mr_plan_info info{};
+    info.size = sizeof info;
+    info.stage_count = stages.size();
+    info.signal = static_cast<mr_signal>(small_field(fields, "signal"));
+    for (const auto& [name, member] : whole_fields)
+        info.*member = to_whole(name, fields[name]);
+    for (const auto& [name, member] : optional_fields)
+        info.*member = fields[name].is_none() ? NAN : to_real(name, fields[name]);
+    return make_plan([&](mr_plan** plan, mr_error* error) {
+        return mr_plan_restore(&info, stages.data(), plan, error);
+    });
+}
+
+/* Bytes in a sample, by mr_format. */
+constexpr size_t sample_sizes[] = { 4, 8, 2, 4, 2, 2 };
+
+size_t samples_in(const py::array& array, mr_format format)
+{
+    if (!(array.flags() & py::array::c_style))
+        throw py::value_error("a stream's buffers must be contiguous");
+    return static_cast<size_t>(array.nbytes()) / sample_sizes[format];
+}
+
+/* One mr_stream. The caller keeps it to one thread at a time. */
+class stream
+{
+public:
+    stream(py::handle plan,
+           mr_format in_format,
+           mr_format out_format,
+           bool align,
+           bool tail,
+           bool tunable)
+        : d_in_format(in_format), d_out_format(out_format)
+    {
+        mr_stream_options options;
+        mr_stream_options_defaults(&options, sizeof options);
+        options.in_format = in_format;
+        options.out_format = out_format;
+        options.align = align;
+        options.tail = tail;
+        options.tunable = tunable;
+        const mr_plan* inner = to_plan(plan);
+        mr_stream* made = nullptr;
+        run_unlocked([&](mr_error* error) {
+            return mr_stream_create(inner, &options, &made, error);
+        });
+        d_stream.reset(made);
+    }
+
+    std::pair<size_t, size_t> process(const py::array& in, py::array& out)
+    {
+        const size_t in_count = samples_in(in, d_in_format);
+        const size_t out_count = samples_in(out, d_out_format);
+        const void* from = in.data();
+        void* to = out.mutable_data();
+        size_t consumed = 0;
+        size_t produced = 0;
+        run_unlocked([&](mr_error* error) {
+            return mr_stream_process(
+                get(), from, in_count, to, out_count, &consumed, &produced, error);
+        });
+        return { consumed, produced };
+    }
+
+    size_t flush(py::array& out)
+    {
+        const size_t out_count = samples_in(out, d_out_format);
+        void* to = out.mutable_data();
+        size_t produced = 0;
+        run_unlocked([&](mr_error* error) {
+            return mr_stream_flush(get(), to, out_count, &produced, error);
+        });
+        return produced;
+    }
+
+    int64_t seek(py::handle output_index)
+    {
+        const int64_t index =
+            to_whole("output_index", output_index, "a whole number from 0 to 2^63 - 1");
+        int64_t input_index = 0;
+        run_unlocked([&](mr_error* error) {
+            return mr_stream_seek(get(), index, &input_index, error);
+        });
+        return input_index;
+    }
+
+    void tune_input(double frequency)
+    {
+        mr_error error{};
+        check(mr_stream_tune(get(), MR_SIDE_INPUT, frequency, &error), error);
+    }
+
+    size_t output_count(size_t in) const { return mr_stream_output_count(get(), in); }
+    size_t input_count(size_t out) const { return mr_stream_input_count(get(), out); }
+    size_t flush_count(size_t in) const { return mr_stream_flush_count(get(), in); }
+
+private:
+    mr_stream* get() const { return d_stream.get(); }
+
+    mr_format d_in_format;
+    mr_format d_out_format;
+    std::unique_ptr<mr_stream, void (*)(mr_stream*)> d_stream{ nullptr,
+                                                               mr_stream_destroy };
+};
+
+void bind_plans(py::module_& module)
+{
+    module.def("plan_rates", plan_rates);
+    module.def("plan_taps", plan_taps);
+    module.def("plan_bandpass",
+               plan_bandpass,
+               "factor"_a,
+               "band"_a,
+               "real"_a = false,
+               "interpolate"_a = false,
+               "upright"_a = true,
+               "fractional_bw"_a = 0.4,
+               "attenuation"_a = 80.0,
+               "ripple"_a = 0.01);
+    module.def("describe", describe);
+    module.def("restore", restore);
+    module.def("map_index", [](py::handle plan, int64_t n) {
+        return mr_plan_map_index(to_plan(plan), true, n, nullptr);
+    });
+}
+
+void bind_streams(py::module_& module)
+{
+    py::enum_<mr_format>(module, "Format", py::module_local())
+        .value("F32", MR_FORMAT_F32)
+        .value("FC32", MR_FORMAT_FC32)
+        .value("SC16", MR_FORMAT_SC16)
+        .value("SC8", MR_FORMAT_SC8)
+        .value("CU8", MR_FORMAT_CU8);
+    py::class_<stream>(module, "Stream", py::module_local())
+        .def(py::init<py::handle, mr_format, mr_format, bool, bool, bool>(),
+             "plan"_a,
+             "in_format"_a,
+             "out_format"_a,
+             "align"_a = true,
+             "tail"_a = true,
+             "tunable"_a = false)
+        .def("process", &stream::process)
+        .def("flush", &stream::flush)
+        .def("seek", &stream::seek)
+        .def("tune_input", &stream::tune_input)
+        .def("output_count", &stream::output_count)
+        .def("input_count", &stream::input_count)
+        .def("flush_count", &stream::flush_count);
+}
+
+} // namespace
+
+PYBIND11_MODULE(_core, module)
+{
+    module.attr("MAX_TAPS") = MR_MAX_TAPS;
+    module.def("version", mr_version);
+    module.def("isa",
+               mr_isa,
+               "The kernels in use: \"avx512\", \"avx2\", \"neon\" or \"generic\".\n\n"
+               "The environment variable MULTIRATE_ISA, read once, caps the choice.");
+    bind_plans(module);
+    bind_streams(module);
+}
