@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Times gr-multirate against GNU Radio, liquid-dsp and libsoxr, and against its targets.
+
+Speeds are millions of samples a second at the higher of the two rates. A ratio is ours
+over the fastest peer's. Every output is checked before it is timed.
+"""
+
+import argparse
+import dataclasses
+import functools
+import multiprocessing
+import os
+import platform
+import re
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Callable
+from unittest import mock
+
+from . import flowgraphs, streams
+from .cases import GROUPS
+from .checks import WrongOutput
+from .library import load
+from .options import Options
+from .report import Table, draw_chart, markdown, verdict
+
+
+def run_group(letter: str, options: Options, drawn: bool = False) -> list[Table]:
+    module = flowgraphs if letter == "E" else streams
+    return module.run(GROUPS[letter], options, drawn)
+
+
+def run_capped(options: Options) -> list[Table]:
+    """The instruction set is chosen once in a process, so this takes another."""
+    if load(options).mr_isa() != b"avx512" or not options.peers:
+        return []
+    context = multiprocessing.get_context("spawn")
+    options = dataclasses.replace(options, types=("ccf",))
+    with mock.patch.dict(os.environ, MULTIRATE_ISA="avx2"), \
+            ProcessPoolExecutor(1, context) as pool:
+        jobs = [pool.submit(flowgraphs.run if letter == "E" else streams.run, group,
+                            options) for letter, group in GROUPS.items()]
+        tables = [table for job in jobs for table in job.result()]
+    for table in tables:
+        least = min(table.bars.values())
+        table.title += ", ours capped to AVX2"
+        table.notes = [f"Least {least:.2f}× (target 1×: {verdict(least > 1)})."]
+        table.bars = {}
+    return tables
+
+
+Section = Callable[[Options], list[Table]]
+SECTIONS: dict[str, tuple[str, Section]] = {
+    **{letter: (group.title[3:], functools.partial(run_group, letter))
+       for letter, group in GROUPS.items()},
+    **{f"near-{letter}": (f"A seeded draw of cases near {letter}'s",
+                          functools.partial(run_group, letter, drawn=True))
+       for letter in GROUPS},
+    "avx2": ("A to E with our kernels capped to AVX2", run_capped),
+}
+BUNDLES = {"near": [f"near-{letter}" for letter in GROUPS], "all": list(SECTIONS)}
+
+
+def parse() -> argparse.Namespace:
+    listing = [f"  {name:<12}{text}" for name, (text, _) in SECTIONS.items()]
+    listing += [f"  {'near':<12}near-A to near-E", f"  {'all':<12}Everything"]
+    parser = argparse.ArgumentParser(
+        "tools/bench", description=__doc__, epilog="\n".join(["sections:", *listing]),
+        formatter_class=argparse.RawDescriptionHelpFormatter)
+    add = parser.add_argument
+    add("sections", nargs="*", metavar="SECTION", default=["all"], help="default: all")
+    add("--quick", action="store_true", help="fewer and shorter runs")
+    add("--case", dest="pattern", default="", metavar="REGEX",
+        help="only cases whose names match, as '1/2 N=31' or '^2.4M'")
+    add("--type", choices=["ccf", "fff"], help="only one sample type in A and B")
+    add("--no-peers", dest="peers", action="store_false", help="time only ours")
+    add("--repeats", type=int, help="runs of each contender (default 9; 3 if quick)")
+    add("--draws", type=int, default=1, help="neighbours of each case (default 1)")
+    add("--seed", type=int, default=1, help="of the draws (default 1)")
+    add("--markdown", type=Path, metavar="FILE", help="write the tables here too")
+    add("--chart", type=Path, metavar="FILE", help="draw A to E as PNG or SVG")
+    add("--build", type=Path, required=True, help=argparse.SUPPRESS)
+    add("--jobs", type=int, required=True, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    arguments.sections = [name for given in arguments.sections
+                          for name in BUNDLES.get(given, [given])]
+    if unknown := [name for name in arguments.sections if name not in SECTIONS]:
+        parser.error(f"no section '{unknown[0]}'; see --help")
+    return arguments
+
+
+def describe_machine(options: Options) -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return (f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, "
+            f"{load(options).mr_isa().decode()} kernels")
+
+
+def main() -> None:
+    arguments = parse()
+    options = Options(
+        build=arguments.build, jobs=arguments.jobs, quick=arguments.quick,
+        repeats=arguments.repeats or (3 if arguments.quick else 9),
+        pattern=arguments.pattern, draws=arguments.draws, seed=arguments.seed,
+        types=(arguments.type,) if arguments.type else ("ccf", "fff"),
+        peers=arguments.peers)
+    machine = describe_machine(options)
+    heading = f"{machine}. Speeds are in MS/s at the higher rate.\n"
+    print(heading, flush=True)
+    tables = []
+    for name in arguments.sections:
+        for table in SECTIONS[name][1](options):
+            print(markdown(table), flush=True)
+            tables.append(table)
+    if not tables:
+        sys.exit("tools/bench: nothing to run in that selection")
+    if arguments.markdown:
+        arguments.markdown.write_text("\n".join([heading, *map(markdown, tables)]))
+    if arguments.chart:
+        draw_chart(tables, machine, arguments.chart)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except WrongOutput as failure:
+        sys.exit(f"tools/bench: wrong output from {failure}")

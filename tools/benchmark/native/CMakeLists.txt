@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter)
+find_library(LIQUID_LIBRARY liquid REQUIRED)
+pkg_check_modules(SOXR REQUIRED IMPORTED_TARGET soxr)
+
+add_library(benchmark MODULE EXCLUDE_FROM_ALL converter.cc ours.cc peak.c peers.cc)
+target_link_libraries(benchmark PRIVATE
+    multirate_objects gnuradio::gnuradio-filter ${LIQUID_LIBRARY} PkgConfig::SOXR)
+# The process may hold libmultirate too, with the same names.
+target_link_options(benchmark PRIVATE LINKER:-Bsymbolic)
+set_source_files_properties(peak.c PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast")
+set_target_properties(benchmark PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tools)

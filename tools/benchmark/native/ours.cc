@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Our plans, run through the public Stream.
+#include "converter.h"
+
+#include <multirate/multirate.h>
+
+#include <stdexcept>
+#include <vector>
+
+namespace {
+
+void check(mr_status status, const mr_error& error)
+{
+    if (status != MR_OK)
+        throw std::runtime_error(error.message);
+}
+
+class stream : public converter
+{
+public:
+    stream(const mr_plan* plan, bool complex, bool align)
+    {
+        mr_stream_options options;
+        mr_stream_options_defaults(&options, sizeof options);
+        options.in_format = options.out_format = complex ? MR_FORMAT_FC32 : MR_FORMAT_F32;
+        options.align = align;
+        check(mr_stream_create(plan, &options, &d_stream, &d_error), d_error);
+    }
+
+    ~stream() override { mr_stream_destroy(d_stream); }
+
+    size_t process(void* in, size_t count, void* out, size_t room) override
+    {
+        size_t consumed = 0, produced = 0;
+        check(mr_stream_process(
+                  d_stream, in, count, out, room, &consumed, &produced, &d_error),
+              d_error);
+        if (consumed != count)
+            throw std::runtime_error("the Stream left input unconsumed");
+        return produced;
+    }
+
+private:
+    mr_stream* d_stream = nullptr;
+    mr_error d_error{};
+};
+
+mr_plan_info describe(const mr_plan* plan)
+{
+    mr_plan_info info;
+    mr_plan_describe(plan, &info, sizeof info);
+    return info;
+}
+
+std::vector<mr_stage_info> stages_of(const mr_plan* plan)
+{
+    std::vector<mr_stage_info> stages(describe(plan).stage_count);
+    for (size_t i = 0; i < stages.size(); i++)
+        mr_plan_describe_stage(plan, i, &stages[i], sizeof stages[i], nullptr);
+    return stages;
+}
+
+} // namespace
+
+EXPORT converter* bench_stream(const mr_plan* plan, bool complex, bool align)
+{
+    return guarded([&]() -> converter* { return new stream(plan, complex, align); });
+}
+
+EXPORT mr_plan* bench_plan_from_taps(int L, int M, const float* taps, size_t count)
+{
+    return guarded([&] {
+        mr_plan* plan = nullptr;
+        mr_error error;
+        check(mr_plan_from_taps(L, M, taps, count, false, &plan, &error), error);
+        return plan;
+    });
+}
+
+EXPORT mr_plan* bench_plan_from_rates(double in_rate,
+                                      double out_rate,
+                                      double passband,
+                                      double attenuation)
+{
+    return guarded([&] {
+        mr_plan_options options;
+        mr_plan_options_defaults(&options, sizeof options);
+        options.passband = passband;
+        options.attenuation = attenuation;
+        mr_plan* plan = nullptr;
+        mr_error error;
+        check(mr_plan_create(in_rate, out_rate, &options, &plan, &error), error);
+        return plan;
+    });
+}
+
+EXPORT double bench_plan_macs(const mr_plan* plan) { return describe(plan).macs; }
+
+// As "1/5:23 1/10:451f2048": each stage's L/M, taps and any transform length.
+EXPORT const char* bench_plan_outline(const mr_plan* plan)
+{
+    static std::string text;
+    text.clear();
+    for (const mr_stage_info& stage : stages_of(plan)) {
+        text += (text.empty() ? "" : " ") + std::to_string(stage.interpolation) + "/" +
+                std::to_string(stage.decimation) + ":" + std::to_string(stage.tap_count);
+        if (stage.fft_size != 0)
+            text += "f" + std::to_string(stage.fft_size);
+    }
+    return text.c_str();
+}

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the command line asks of every section."""
+
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Options:
+    build: Path
+    jobs: int
+    quick: bool
+    repeats: int
+    pattern: str
+    types: tuple[str, ...]
+    draws: int
+    seed: int
+    peers: bool
+
+    @property
+    def seconds(self) -> float:
+        """How long one timed run lasts."""
+        return 0.004 if self.quick else 0.015
+
+    def selects(self, case_name: str) -> bool:
+        return re.search(self.pattern, case_name) is not None
+
+    def compile(self, *targets: str) -> None:
+        """Brings CMake targets up to date, showing the output only if that fails."""
+        command = ["cmake", "--build", str(self.build), "--parallel", str(self.jobs)]
+        done = subprocess.run([*command, "--target", *targets],
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        if done.returncode != 0:
+            sys.exit(done.stdout)

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Groups A to D: a Stream against the peers' kernels, in one thread's CPU time."""
+
+import ctypes
+import functools
+
+import numpy as np
+
+from . import volk_kernels
+from .cases import Case, Group
+from .checks import check_taps, check_tones
+from .library import Converter, Plan, load, shared_taps
+from .options import Options
+from .report import Table, verdict
+from .timing import best_rates
+from .versus import Result, tabulate
+
+PEAK_SHARE = 0.6
+"""The target for direct kernels that have at least 16 taps a phase."""
+
+
+@functools.cache
+def peak(options: Options) -> float:
+    """Multiply-adds a second in the active instruction set."""
+    return best_rates({0: load(options).bench_multiply_adds}, 0.005, 20)[0]
+
+
+def stock_taps(case: Case) -> np.ndarray:
+    """What GNU Radio's resampler designs when it is given no taps."""
+    from gnuradio.filter import rational_resampler_ccf
+
+    return np.array(rational_resampler_ccf(*case.factors).taps(), np.float32)
+
+
+def filter_peers(library: ctypes.CDLL, case: Case, taps: np.ndarray,
+                 is_complex: bool) -> dict[str, Converter]:
+    def make(name: str) -> Converter:
+        pointer = getattr(library, name)(
+            is_complex, *case.factors, taps.ctypes.data, len(taps))
+        return Converter(library, pointer, case, is_complex)
+
+    peers = {"Stock FIR": make("bench_stock_fir")}
+    volk_kernels.tune(peers["Stock FIR"])
+    if case.factors[0] == 1:
+        peers["Stock FFT"] = make("bench_stock_fft")
+    peers["liquid FIR"] = make("bench_liquid_fir")
+    return peers
+
+
+def make_peers(library: ctypes.CDLL, case: Case,
+               is_complex: bool) -> dict[str, Converter]:
+    if case.tap_count:
+        return filter_peers(library, case, shared_taps(case), is_complex)
+    soxr = library.bench_soxr(is_complex, case.in_rate, case.out_rate)
+    peers = {"libsoxr": Converter(library, soxr, case, is_complex)}
+    if is_complex:
+        liquid = library.bench_liquid_multistage(case.out_rate / case.in_rate,
+                                                 case.attenuation)
+        peers["msresamp"] = Converter(library, liquid, case, is_complex)
+        peers |= filter_peers(library, case, stock_taps(case), is_complex)
+    return peers
+
+
+def check(name: str, converter: Converter) -> None:
+    case = converter.case
+    if case.tap_count:
+        check_taps(name, converter, shared_taps(case))
+    else:
+        check_tones(name, converter.convert, case, converter.is_complex,
+                    least_input=converter.call_size)
+
+
+def race(options: Options, case: Case, is_complex: bool) -> tuple[Result, Plan]:
+    library = load(options)
+    plan = Plan.default(library, case)
+    converters = {"Ours": plan.stream(is_complex)}
+    if options.peers:
+        converters |= make_peers(library, case, is_complex)
+    for name, converter in converters.items():
+        check(name, converter)
+    workloads = {name: converter.workload() for name, converter in converters.items()}
+    return Result(case, best_rates(workloads, options.seconds, options.repeats)), plan
+
+
+def measure(options: Options, group: Group, sample_type: str, drawn: bool) -> Table:
+    is_complex = sample_type == "ccf"
+    results, shares = [], []
+    for case in group.cases(options, drawn):
+        result, plan = race(options, case, is_complex)
+        results.append(result)
+        if not case.tap_count:
+            result.remarks["Stages"] = plan.outline
+        elif not plan.is_direct:
+            result.remarks["Of peak"] = "FFT"
+        else:
+            inputs = result.rates["Ours"] / case.high_per_input
+            share = inputs * plan.macs * (1 + is_complex) / peak(options)
+            result.remarks["Of peak"] = f"{share:.0%}"
+            if case.tap_count >= 16 * case.factors[0]:
+                shares.append(share)
+    table = tabulate(group, results, sample_type, drawn)
+    if shares:
+        table.notes.append(
+            f"The peak is {peak(options) / 1e9:.0f} G multiply-adds a second. Direct "
+            f"kernels with 16 taps a phase or more reach at least {min(shares):.0%} of "
+            f"it (target {PEAK_SHARE:.0%}: {verdict(min(shares) >= PEAK_SHARE)}).")
+    return table
+
+
+def run(group: Group, options: Options, drawn: bool = False) -> list[Table]:
+    if not group.cases(options, drawn):
+        return []
+    types = [name for name in group.types if name in options.types] or group.types
+    return [measure(options, group, name, drawn) for name in types]
