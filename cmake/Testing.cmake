@@ -23,6 +23,9 @@ function(multirate_add_python_test file)
     set(environment
         PYTHONPATH=${MULTIRATE_PYTHON_ROOT}
         GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc
+        CMAKE=${CMAKE_COMMAND}
+        CC=${CMAKE_C_COMPILER}
+        CXX=${CMAKE_CXX_COMPILER}
         MULTIRATE_BUILD_DIR=${PROJECT_BINARY_DIR}
         MULTIRATE_RECORDINGS=${MULTIRATE_RECORDINGS})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)

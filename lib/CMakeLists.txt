@@ -17,8 +17,8 @@ target_link_libraries(multirate PRIVATE multirate_objects)
 target_include_directories(multirate PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-set_target_properties(multirate PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+multirate_install_library(multirate HEADERS multirate NAMESPACE multirate::
+    DESCRIPTION "Sample-rate conversion in C")
 
 if(ENABLE_GNURADIO)
     add_subdirectory(blocks)

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 set(package ${MULTIRATE_PYTHON_ROOT}/gnuradio/multirate)
+set(installed ${MULTIRATE_PYTHON_DIR}/gnuradio/multirate)
+multirate_relative_path(libraries ${installed} ${CMAKE_INSTALL_LIBDIR})
 
 # Links, so that an edit to a Python file needs no rebuild.
 file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/multirate
@@ -9,6 +11,8 @@ foreach(module IN LISTS modules)
     get_filename_component(folder ${package}/${module} DIRECTORY)
     file(MAKE_DIRECTORY ${folder})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/multirate/${module} ${package}/${module} SYMBOLIC)
+    get_filename_component(folder ${installed}/${module} DIRECTORY)
+    install(FILES multirate/${module} DESTINATION ${folder})
 endforeach()
 
 # Each file or folder in bindings/ becomes the extension module _NAME.
@@ -21,7 +25,9 @@ function(multirate_add_extension name library)
     target_include_directories(_${name} PRIVATE multirate/bindings)
     target_compile_options(_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
     target_link_libraries(_${name} PRIVATE ${library})
-    set_target_properties(_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+    set_target_properties(_${name} PROPERTIES
+        LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH $ORIGIN/${libraries})
+    install(TARGETS _${name} DESTINATION ${installed})
 endfunction()
 
 multirate_add_extension(core multirate)
