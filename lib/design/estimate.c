@@ -36,7 +36,7 @@ double mr_estimate_equiripple(const mr_scheme* scheme)
 double mr_estimate_halfband(const mr_scheme* scheme)
 {
     /* R pairs of taps leave an error near tan(pi edge)^2R / sqrt(pi R cos(2 pi edge)). */
-    const double edge = fmax(scheme->passband, 0.5 - scheme->stopband);
+    const double edge = mr_scheme_halfband_edge(scheme);
     const double deviation = fmin(scheme->passband_deviation, scheme->stopband_deviation);
     const double decay = -2 * log(tan(MR_PI * edge));
     double pairs = fmax(1, -log(deviation) / decay);

@@ -6,7 +6,6 @@
 
 #include "core/error.h"
 #include "core/fftw_planner.h"
-#include "design/peak.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -134,15 +133,23 @@ double mr_meter_amplitude(const mr_meter* meter, double frequency)
 typedef struct band_walk {
     const mr_meter* meter;
     double desired;
+    mr_curve* shape;
+    const void* context;
     mr_sample last[3];
     size_t steps;
     double peak;
 } band_walk;
 
+static double deviation_of(const band_walk* walk, double frequency, double amplitude)
+{
+    const double shape = walk->shape ? walk->shape(walk->context, frequency) : 1;
+    return fabs(amplitude * shape - walk->desired);
+}
+
 static double deviation_at(const void* context, double frequency)
 {
     const band_walk* walk = context;
-    return fabs(interpolate(walk->meter, frequency) - walk->desired);
+    return deviation_of(walk, frequency, interpolate(walk->meter, frequency));
 }
 
 static void step(band_walk* walk, double frequency, double deviation)
@@ -158,7 +165,9 @@ static void step(band_walk* walk, double frequency, double deviation)
     /* No lobe is sampled so coarsely that its top is a third above its best sample. */
     if (++walk->steps >= 3 && last[1].value >= 0.75 * walk->peak &&
         last[1].value >= last[0].value && last[1].value > last[2].value) {
-        const mr_sample top = mr_refine_peak(last, deviation_at, walk, 1e-8);
+        /* A gain near 1 is compared with 1 plus a ripple, and needs more digits. */
+        const double precision = last[1].value > 0.5 ? 1e-14 : 1e-8;
+        const mr_sample top = mr_refine_peak(last, deviation_at, walk, precision);
         walk->peak = fmax(walk->peak, top.value);
     }
 }
@@ -170,11 +179,23 @@ static void step_to(band_walk* walk, double frequency)
 
 double mr_meter_deviation(const mr_meter* meter, double low, double high, double desired)
 {
+    return mr_meter_shaped_deviation(meter, low, high, desired, NULL, NULL);
+}
+
+double mr_meter_shaped_deviation(const mr_meter* meter,
+                                 double low,
+                                 double high,
+                                 double desired,
+                                 mr_curve* shape,
+                                 const void* context)
+{
     if (!isfinite(meter->grid[0]))
         return INFINITY;
     low = fmin(fmax(low, 0), 0.5);
     high = fmin(fmax(high, low), 0.5);
-    band_walk walk = { .meter = meter, .desired = desired };
+    band_walk walk = {
+        .meter = meter, .desired = desired, .shape = shape, .context = context
+    };
     const double size = (double)(2 * meter->intervals);
     const double zone = fmin((high - low) / 2, EDGE_LOBES / (double)meter->count);
     const double unit = zone / (EDGE_POINTS * EDGE_POINTS);
@@ -183,8 +204,10 @@ double mr_meter_deviation(const mr_meter* meter, double low, double high, double
         step_to(&walk, low + unit * i * i);
     /* Samples too close together would let rounding decide which is the higher. */
     const size_t first = (size_t)((low + zone) * size + 1.25);
-    for (size_t k = first; (double)k + 0.25 < (high - zone) * size; k++)
-        step(&walk, (double)k / size, fabs(meter->grid[k] - desired));
+    for (size_t k = first; (double)k + 0.25 < (high - zone) * size; k++) {
+        const double frequency = (double)k / size;
+        step(&walk, frequency, deviation_of(&walk, frequency, meter->grid[k]));
+    }
     const bool zones_touch = high - low - 2 * zone < unit;
     for (int i = EDGE_POINTS - zones_touch; i >= 0; i--)
         step_to(&walk, high - unit * i * i);

@@ -4,6 +4,8 @@
 #ifndef MR_DESIGN_METER_H
 #define MR_DESIGN_METER_H
 
+#include "design/peak.h"
+
 #include <multirate/common.h>
 
 typedef struct mr_meter mr_meter;
@@ -19,6 +21,14 @@ double mr_meter_amplitude(const mr_meter* meter, double frequency);
 /* The largest |amplitude - desired| from `low` to `high`, which lie within 0 to 0.5.
  * Peaks are refined between the grid's points. Infinite if a tap is not finite. */
 double mr_meter_deviation(const mr_meter* meter, double low, double high, double desired);
+
+/* The same for the amplitude times a smooth `shape`, which may be NULL. */
+double mr_meter_shaped_deviation(const mr_meter* meter,
+                                 double low,
+                                 double high,
+                                 double desired,
+                                 mr_curve* shape,
+                                 const void* context);
 
 /* The amplitude at k / (2 intervals) for k = 0 to intervals: at least 8 points to a
  * lobe, or 4 past a million taps. */

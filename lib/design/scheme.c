@@ -37,23 +37,46 @@ mr_status mr_scheme_measure(const mr_scheme* scheme, mr_design* design, mr_error
         return status;
 
     double stopped = 0;
-    double between = 0;
-    double edge = scheme->passband;
+    double between = mr_meter_shaped_deviation(meter,
+                                               scheme->passband,
+                                               scheme->stopband,
+                                               0,
+                                               scheme->cascade,
+                                               scheme->cascade_context);
+    double edge = scheme->stopband;
     for (size_t k = 1; k <= mr_scheme_stopband_count(scheme); k++) {
         double low = 0;
         double high = 0;
         mr_scheme_stopband(scheme, k, &low, &high);
         stopped = fmax(stopped, mr_meter_deviation(meter, low, high, 0));
-        between = fmax(between, mr_meter_deviation(meter, edge, low, 0));
+        if (edge < low)
+            between = fmax(between, mr_meter_deviation(meter, edge, low, 0));
         edge = high;
     }
-    between = fmax(between, mr_meter_deviation(meter, edge, 0.5, 0));
-    design->passband_deviation =
-        mr_meter_deviation(meter, 0, scheme->passband, gain) / fabs(gain);
+    if (edge < 0.5)
+        between = fmax(between, mr_meter_deviation(meter, edge, 0.5, 0));
+    const double passed = mr_meter_shaped_deviation(
+        meter, 0, scheme->passband, gain, scheme->cascade, scheme->cascade_context);
+    design->passband_deviation = passed / fabs(gain);
     design->stopband_deviation = stopped / fabs(gain);
     design->peak_gain = between / fabs(gain);
     mr_meter_destroy(meter);
     return MR_OK;
+}
+
+mr_status mr_scheme_finish(const mr_scheme* scheme, mr_design** design, mr_error* error)
+{
+    const mr_status status = mr_scheme_measure(scheme, *design, error);
+    if (status != MR_OK) {
+        mr_design_destroy(*design);
+        *design = NULL;
+    }
+    return status;
+}
+
+double mr_scheme_halfband_edge(const mr_scheme* scheme)
+{
+    return fmax(scheme->passband, 0.5 - scheme->stopband); /* (103) */
 }
 
 double mr_scheme_excess(const mr_scheme* scheme, const mr_design* design)

@@ -10,6 +10,7 @@
 #define MR_DESIGN_SCHEME_H
 
 #include "design/design.h"
+#include "design/peak.h"
 
 typedef struct mr_scheme {
     double passband;
@@ -23,6 +24,11 @@ typedef struct mr_scheme {
     size_t max_taps; /* Give up early past this length; 0 for the method's own limit. */
     bool odd;        /* Only odd lengths. */
     bool float32;    /* Round the taps to float before measuring them. */
+    /* The positive gain of other stages, or NULL. Below the stopband, the tolerances
+     * apply to its product with the filter's, so an equiripple design undoes its droop.
+     */
+    mr_curve* cascade;
+    const void* cascade_context;
 } mr_scheme;
 
 /* The stopbands are numbered from 1 to this. */
@@ -32,6 +38,12 @@ void mr_scheme_stopband(const mr_scheme* scheme, size_t k, double* low, double* 
 /* Takes symmetric taps of gain 1, applies the scheme's gain and rounding to them, and
  * records their deviations in the design. */
 mr_status mr_scheme_measure(const mr_scheme* scheme, mr_design* design, mr_error* error);
+
+/* The same for a design just made, which it destroys and sets to NULL if it fails. */
+mr_status mr_scheme_finish(const mr_scheme* scheme, mr_design** design, mr_error* error);
+
+/* The passband edge of the half-band filter that would serve the scheme. */
+double mr_scheme_halfband_edge(const mr_scheme* scheme);
 
 /* The worst ratio of a measured deviation to its tolerance: at most 1 if all are met. */
 double mr_scheme_excess(const mr_scheme* scheme, const mr_design* design);

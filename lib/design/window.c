@@ -70,12 +70,8 @@ fixed_kaiser(void* context, size_t count, mr_design** design, mr_error* error)
         return MR_NO_MEMORY(error);
     const double cutoff = (scheme->passband + scheme->stopband) / 2;
     mr_window_lowpass(made->taps, count, cutoff, MR_WINDOW_KAISER, beta);
-    const mr_status status = mr_scheme_measure(scheme, made, error);
-    if (status == MR_OK)
-        *design = made;
-    else
-        mr_design_destroy(made);
-    return status;
+    *design = made;
+    return mr_scheme_finish(scheme, design, error);
 }
 
 mr_status mr_shortest_kaiser(const mr_scheme* scheme, mr_design** design, mr_error* error)

@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Equiripple low-pass and multiband filters from a tolerance scheme (IV-F). */
+
+#include "core/error.h"
+#include "design/remez.h"
+#include "design/shortest.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct designer {
+    const mr_scheme* scheme;
+    mr_remez_band* bands;
+    mr_remez remez;
+} designer;
+
+/* With the deviations as tolerances, the scheme is met at a level of 1 or less. The
+ * gain in a don't-care band is then at most 1 + passband_deviation. */
+static size_t list_bands(const mr_scheme* scheme, mr_remez_band* bands)
+{
+    const bool bounded = scheme->factor > 2;
+    const mr_remez_band dont_care = { .tolerance = scheme->passband_deviation,
+                                      .slack = 1 };
+    size_t count = 0;
+    bands[count++] = (mr_remez_band){ .high = scheme->passband,
+                                      .desired = 1,
+                                      .tolerance = scheme->passband_deviation };
+    for (size_t k = 1; k <= mr_scheme_stopband_count(scheme); k++) {
+        mr_remez_band stopband = { .tolerance = scheme->stopband_deviation };
+        mr_scheme_stopband(scheme, k, &stopband.low, &stopband.high);
+        if (bounded) {
+            bands[count] = dont_care;
+            bands[count].low = bands[count - 1].high;
+            bands[count++].high = stopband.low;
+        }
+        bands[count++] = stopband;
+    }
+    if (bands[count - 1].high < 0.5) {
+        bands[count] = dont_care;
+        bands[count].low = bands[count - 1].high;
+        bands[count++].high = 0.5;
+    }
+    for (size_t b = 0; b <= (bounded ? 1 : 0); b++) {
+        bands[b].shape = scheme->cascade;
+        bands[b].context = scheme->cascade_context;
+    }
+    return count;
+}
+
+static mr_status open_designer(designer* self, const mr_scheme* scheme, mr_error* error)
+{
+    *self = (designer){ .scheme = scheme };
+    if (scheme->factor > MR_MAX_REMEZ_TAPS)
+        return MR_FAIL(error,
+                       MR_ERROR_INFEASIBLE,
+                       "a factor of %lld needs more than the limit of %d taps: convert "
+                       "in several stages",
+                       (long long)scheme->factor,
+                       MR_MAX_REMEZ_TAPS);
+    self->bands = calloc(2 * mr_scheme_stopband_count(scheme) + 2, sizeof *self->bands);
+    if (!self->bands)
+        return MR_NO_MEMORY(error);
+    self->remez = (mr_remez){ .bands = self->bands,
+                              .band_count = list_bands(scheme, self->bands),
+                              .precision = 1e-4 };
+    return MR_OK;
+}
+
+static void close_designer(designer* self)
+{
+    mr_remez_release(&self->remez);
+    free(self->bands);
+}
+
+static mr_status
+design_length(void* context, size_t count, mr_design** design, mr_error* error)
+{
+    designer* self = context;
+    const mr_status status = mr_remez_design(&self->remez, count, design, error);
+    return status == MR_OK ? mr_scheme_finish(self->scheme, design, error) : status;
+}
+
+mr_status mr_fixed_equiripple(const mr_scheme* scheme,
+                              size_t count,
+                              mr_design** design,
+                              mr_error* error)
+{
+    *design = NULL;
+    designer self;
+    mr_status status = open_designer(&self, scheme, error);
+    if (status == MR_OK)
+        status = design_length(&self, count, design, error);
+    close_designer(&self);
+    return status;
+}
+
+mr_status
+mr_shortest_equiripple(const mr_scheme* scheme, mr_design** design, mr_error* error)
+{
+    *design = NULL;
+    designer self;
+    mr_status status = open_designer(&self, scheme, error);
+    const mr_search search = {
+        .scheme = scheme,
+        .design = design_length,
+        .context = &self,
+        .estimate = mr_estimate_equiripple(scheme),
+        .decay = 1.6 * (scheme->stopband - scheme->passband),
+        .limit = MR_MAX_REMEZ_TAPS,
+        .stride = scheme->odd ? 2 : 1,
+        .by_parity = true,
+        .way_out = "use a Kaiser design",
+    };
+    if (status == MR_OK)
+        status = mr_search_shortest(&search, design, error);
+    close_designer(&self);
+    return status;
+}
