@@ -13,6 +13,8 @@
 
 /** The longest filter that the Remez exchange designs. */
 #define MR_MAX_REMEZ_TAPS 32768
+/** The longest multiband filter, whose many bands make each tap dearer. */
+#define MR_MAX_MULTIBAND_TAPS 8192
 /** The largest R of an interpolator, whose 2RL + 1 taps span 2R input samples. */
 #define MR_MAX_INTERPOLATOR_R 128
 /** The most samples in the spectrum given to mr_design_mmse(). */

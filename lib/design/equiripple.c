@@ -51,13 +51,13 @@ static size_t list_bands(const mr_scheme* scheme, mr_remez_band* bands)
 static mr_status open_designer(designer* self, const mr_scheme* scheme, mr_error* error)
 {
     *self = (designer){ .scheme = scheme };
-    if (scheme->factor > MR_MAX_REMEZ_TAPS)
+    if (scheme->factor > MR_MAX_MULTIBAND_TAPS)
         return MR_FAIL(error,
                        MR_ERROR_INFEASIBLE,
                        "a factor of %lld needs more than the limit of %d taps: convert "
                        "in several stages",
                        (long long)scheme->factor,
-                       MR_MAX_REMEZ_TAPS);
+                       MR_MAX_MULTIBAND_TAPS);
     self->bands = calloc(2 * mr_scheme_stopband_count(scheme) + 2, sizeof *self->bands);
     if (!self->bands)
         return MR_NO_MEMORY(error);
@@ -107,7 +107,7 @@ mr_shortest_equiripple(const mr_scheme* scheme, mr_design** design, mr_error* er
         .context = &self,
         .estimate = mr_estimate_equiripple(scheme),
         .decay = 1.6 * (scheme->stopband - scheme->passband),
-        .limit = MR_MAX_REMEZ_TAPS,
+        .limit = scheme->factor > 2 ? MR_MAX_MULTIBAND_TAPS : MR_MAX_REMEZ_TAPS,
         .stride = scheme->odd ? 2 : 1,
         .by_parity = true,
         .way_out = "use a Kaiser design",

@@ -2,10 +2,7 @@
 
 /* The nine filters of Table I (V-E). */
 
-#include "core/error.h"
-#include "design/design.h"
-
-#include <inttypes.h>
+#include "design/arguments.h"
 
 /* F2 to F9: h(0), then h(1), h(3) and so on. */
 static const struct {
@@ -25,16 +22,9 @@ static const struct {
 mr_status
 mr_design_goodman_carey(int64_t k, int64_t numtaps, mr_design** design, mr_error* error)
 {
-    if (!design)
-        return MR_BAD_ARGUMENT(error, "design is NULL; it must point to the result");
-    *design = NULL;
-    if (k < 1 || k > 9)
-        return MR_BAD_ARGUMENT(error, "k is %" PRId64 "; it must be from 1 to 9", k);
-    if (k == 1 && (numtaps < 1 || numtaps > MR_MAX_TAPS))
-        return MR_BAD_ARGUMENT(error,
-                               "numtaps is %" PRId64 "; it must be from 1 to %d",
-                               numtaps,
-                               MR_MAX_TAPS);
+    if (!mr_check_result(design, error) || !mr_check_whole("k", k, 1, 9, error) ||
+        (k == 1 && !mr_check_whole("numtaps", numtaps, 1, MR_MAX_TAPS, error)))
+        return MR_ERROR_ARGUMENT;
     mr_design* made = mr_design_allocate(k == 1 ? (size_t)numtaps : TABLE[k - 2].count);
     if (!made)
         return MR_NO_MEMORY(error);
