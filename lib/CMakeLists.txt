@@ -12,6 +12,17 @@ target_link_libraries(multirate_objects PUBLIC
 file(GLOB sources CONFIGURE_DEPENDS core/*.c design/*.c plan/*.c stream/*.c)
 target_sources(multirate_objects PRIVATE ${sources})
 
+# One source of the kernels, compiled for each instruction set that the target may have.
+target_sources(multirate_objects PRIVATE kernels/kernels.c kernels/isa/generic.c)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+    target_sources(multirate_objects PRIVATE kernels/isa/avx2.c kernels/isa/avx512.c)
+    set_source_files_properties(kernels/isa/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+    set_source_files_properties(kernels/isa/avx512.c PROPERTIES
+        COMPILE_OPTIONS "-mavx512f;-mavx512dq;-mavx512vl;-mavx512bw;-mfma")
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    target_sources(multirate_objects PRIVATE kernels/isa/neon.c)
+endif()
+
 add_library(multirate SHARED)
 target_link_libraries(multirate PRIVATE multirate_objects)
 target_include_directories(multirate PUBLIC

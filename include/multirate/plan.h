@@ -38,8 +38,9 @@ typedef enum mr_signal {
 /** One stage: y[m] = sum over r of h[mM - rL] x[r], the paper's equation (46).
  *
  * An interpolated stage's taps sample a continuous filter `phases` times per input
- * sample, so y[m] = sum of h(phases (mM/L - r)) x[r]. Between taps, h is the Lagrange
- * polynomial of `order` through the nearest taps, which are zero beyond their ends.
+ * sample, so y[m] = sum of h(phases (mM/L - r) - (order + 1)/2) x[r]. Between taps, h is
+ * the Lagrange polynomial of `order` through the nearest taps, which are zero beyond
+ * their ends. The last term of h's argument keeps the stage causal.
  */
 typedef struct mr_stage_info {
     size_t size;

@@ -8,6 +8,17 @@
 #include <stdlib.h>
 #include <strings.h>
 
+mr_registers mr_isa_registers(mr_isa_level level)
+{
+    static const mr_registers registers[MR_ISA_COUNT] = {
+        { MR_GENERIC_LANES, MR_GENERIC_PERIODS, MR_GENERIC_DEPTH },
+        { MR_NEON_LANES, MR_NEON_PERIODS, MR_NEON_DEPTH },
+        { MR_AVX2_LANES, MR_AVX2_PERIODS, MR_AVX2_DEPTH },
+        { MR_AVX512_LANES, MR_AVX512_PERIODS, MR_AVX512_DEPTH },
+    };
+    return registers[level];
+}
+
 const char* mr_isa_name(mr_isa_level level)
 {
     static const char* const names[MR_ISA_COUNT] = {

@@ -15,7 +15,7 @@ enum { MR_MAX_STAGES = 32 };
 /* A stage's factors may exceed the plan's: it makes up for the other stages' factors. */
 #define MR_MAX_STAGE_FACTOR (INT64_C(1) << 58)
 
-/* A time in input samples, exactly. */
+/* An exact time, in L-ths of an input sample, L being the whole plan's interpolation. */
 typedef struct mr_time {
     mr_wide numerator;
     mr_wide denominator;

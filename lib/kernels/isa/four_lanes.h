@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Vectors of four floats, in terms that the compiler maps to whatever the target has. */
+#ifndef MR_KERNELS_ISA_FOUR_LANES_H
+#define MR_KERNELS_ISA_FOUR_LANES_H
+
+#include "kernels/inline.h"
+
+typedef float vec __attribute__((vector_size(16)));
+
+INLINE vec v_splat(float value) { return (vec){ value, value, value, value }; }
+INLINE vec v_swap(vec a) { return (vec){ a[1], a[0], a[3], a[2] }; }
+
+INLINE void v_store_first(float* p, vec a, int count)
+{
+    for (int i = 0; i < 4; i++)
+        if (i < count)
+            p[i] = a[i];
+}
+
+INLINE vec v_repeat(const float* p, int group)
+{
+    typedef double pairs __attribute__((vector_size(16)));
+    if (group == 1)
+        return v_splat(*p);
+    if (group == 2) {
+        double pair = 0;
+        __builtin_memcpy(&pair, p, sizeof pair);
+        return (vec)(pairs){ pair, pair };
+    }
+    vec all;
+    __builtin_memcpy(&all, p, sizeof all);
+    return all;
+}
+
+INLINE vec v_pick(vec a, vec b, int channels, int odd)
+{
+    if (channels == 1)
+        return odd ? (vec){ a[1], a[3], b[1], b[3] } : (vec){ a[0], a[2], b[0], b[2] };
+    return odd ? (vec){ a[2], a[3], b[2], b[3] } : (vec){ a[0], a[1], b[0], b[1] };
+}
+
+INLINE vec v_zip(vec a, vec b, int channels, int high)
+{
+    if (channels == 1)
+        return high ? (vec){ a[2], b[2], a[3], b[3] } : (vec){ a[0], b[0], a[1], b[1] };
+    return v_pick(a, b, 2, high);
+}
+
+#endif

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* All the kernels, for a file in isa/ to include once it has defined what vector.h asks.
+ */
+#ifndef MR_KERNELS_TABLE_H
+#define MR_KERNELS_TABLE_H
+
+#include "kernels/banded.h"
+#include "kernels/halfband.h"
+#include "kernels/interpolated.h"
+#include "kernels/pointwise.h"
+
+#define MR_KERNEL_TABLE                                                               \
+    {                                                                                 \
+        .banded = banded, .halfband_down = halfband_down, .halfband_up = halfband_up, \
+        .interpolated = interpolated, .rotate = rotate, .sum_products = sum_products, \
+        .from_u8 = from_u8,                                                           \
+    }
+
+#endif

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Vector operations, built on the few that each instruction set defines:
+ *
+ *   vec, LANES, PERIODS, DEPTH     the vector type, and mr_registers as constants
+ *   v_splat(value)                 the value in every lane
+ *   v_fma(a, b, c)                 a b + c
+ *   v_swap(a)                      each pair of lanes exchanged
+ *   v_store_first(p, a, count)     stores the first `count` lanes
+ *   v_repeat(p, group)             `group` floats from p, repeated to fill the vector
+ *   v_pick(a, b, channels, odd)    the even or odd samples of a, then those of b
+ *   v_zip(a, b, channels, high)    samples of a and b in turn, from their low or high
+ * half
+ */
+#ifndef MR_KERNELS_VECTOR_H
+#define MR_KERNELS_VECTOR_H
+
+#include "kernels/inline.h"
+#include "kernels/kernels.h"
+
+#include <string.h>
+
+INLINE vec v_zero(void) { return v_splat(0.0F); }
+INLINE vec v_load(const float* p) { return v_repeat(p, LANES); }
+INLINE void v_store(float* p, vec a) { memcpy(p, &a, sizeof a); }
+
+/* Stores as many lanes as there is room for. */
+INLINE void v_store_within(float* p, vec a, ptrdiff_t room)
+{
+    if (room >= LANES)
+        v_store(p, a);
+    else if (room > 0)
+        v_store_first(p, a, (int)room);
+}
+
+/* Readies a sum for output: -0 becomes +0, and `check` learns of a non-finite lane. */
+INLINE vec v_finish(vec sum, vec* check)
+{
+    *check += sum;
+    return sum + v_zero();
+}
+
+INLINE bool v_finite(vec check)
+{
+    const vec zeros = check * v_zero();
+    float total = 0;
+    for (int i = 0; i < LANES; i++)
+        total += zeros[i];
+    return total == 0;
+}
+
+/* Adds up each `terms` neighbouring samples of `count` vectors, keeping their order.
+ * The results fill the first count / terms vectors, or part of the first. */
+INLINE void v_reduce(vec* sums, int count, int terms, int channels)
+{
+    UNROLLED
+    for (int level = 0; level < 4; level++) {
+        const int left = count >> level;
+        UNROLLED
+        for (int i = 0; i < (count + 1) / 2; i++) {
+            if (terms >> level > 1 && (i == 0 || 2 * i < left)) {
+                const vec a = sums[2 * i];
+                const vec b = left > 1 ? sums[2 * i + 1] : a;
+                sums[i] = v_pick(a, b, channels, 0) + v_pick(a, b, channels, 1);
+            }
+        }
+    }
+}
+
+#endif

@@ -1,0 +1,179 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "plan/layout.h"
+
+#include "core/integer.h"
+#include "core/isa.h"
+#include "plan/cost.h"
+
+#include <math.h>
+
+enum {
+    MAX_BANDED_PERIOD = 1 << 16, /* outputs */
+    MIN_FFT_SIZE = 32,
+    MIN_FFT_DEPTH = 8,
+    MAX_FFT_POINTS = 1 << 26 /* in all of a stage's spectra */
+};
+
+mr_period mr_stage_period(const mr_stage_info* stage)
+{
+    const int64_t common = (int64_t)mr_gcd(stage->interpolation, stage->decimation);
+    return (mr_period){ stage->interpolation / common, stage->decimation / common };
+}
+
+bool mr_stage_is_symmetric(const mr_stage_info* stage)
+{
+    const size_t parts = stage->complex_taps ? 2 : 1;
+    const size_t last = stage->tap_count - 1;
+    for (size_t k = 0; stage->taps && k < stage->tap_count / 2; k++)
+        for (size_t part = 0; part < parts; part++)
+            if (stage->taps[k * parts + part] != stage->taps[(last - k) * parts + part])
+                return false;
+    return true;
+}
+
+static bool is_halfband(const mr_stage_info* stage)
+{
+    if (stage->interpolation + stage->decimation != 3 || stage->complex_taps ||
+        stage->tap_count % 2 == 0 || stage->tap_count < 3)
+        return false;
+    if (!stage->taps)
+        return stage->kind == MR_STAGE_HALFBAND || stage->kind == MR_STAGE_GOODMAN_CAREY;
+    for (size_t k = stage->tap_count / 2 + 2; k < stage->tap_count; k += 2)
+        if (stage->taps[k] != 0)
+            return false;
+    return mr_stage_is_symmetric(stage);
+}
+
+static size_t list_banded(const mr_stage_info* stage, int in_floats, mr_layout* layouts)
+{
+    const int lanes = mr_isa_registers(mr_isa_active()).lanes;
+    const mr_period period = mr_stage_period(stage);
+    const int widest = stage->complex_taps ? lanes / 2 : lanes;
+    size_t count = 0;
+    for (int group = in_floats; group <= widest; group *= 2) {
+        const int outputs = widest / group;
+        for (int repeats = 1; repeats <= lanes; repeats *= 2) {
+            mr_layout layout = { MR_ENGINE_BANDED, in_floats, group, repeats, false, 0 };
+            const int64_t stride = repeats * period.inputs * in_floats;
+            const bool fills_blocks = repeats * period.outputs % outputs == 0;
+            const bool fills_groups = stride % group == 0;
+            layouts[count++] = layout;
+            layout.slides = true;
+            if (stride >= group &&
+                (double)stride * (double)stage->interpolation <
+                    (double)stage->tap_count * in_floats +
+                        (double)outputs * (double)stage->decimation * in_floats)
+                layouts[count++] = layout;
+            if (fills_blocks && fills_groups)
+                break;
+        }
+    }
+    return count;
+}
+
+size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* layouts)
+{
+    layouts[0] = (mr_layout){ .in_floats = in_floats };
+    if (stage->kind == MR_STAGE_INTERPOLATED) {
+        layouts[0].engine = MR_ENGINE_INTERPOLATED;
+        return 1;
+    }
+    if (mr_stage_period(stage).outputs > MAX_BANDED_PERIOD) {
+        layouts[0].engine = MR_ENGINE_SCALAR;
+        return 1;
+    }
+    size_t count = list_banded(stage, in_floats, layouts);
+    if (is_halfband(stage))
+        layouts[count++] =
+            (mr_layout){ .engine = MR_ENGINE_HALFBAND, .in_floats = in_floats };
+    return count;
+}
+
+static mr_layout fft_layout(int in_floats, size_t size)
+{
+    return (
+        mr_layout){ .engine = MR_ENGINE_FFT, .in_floats = in_floats, .fft_size = size };
+}
+
+static mr_layout fastest_direct(const mr_stage_info* stage, int in_floats, double* cost)
+{
+    mr_layout layouts[MR_MAX_LAYOUTS];
+    const size_t count = mr_list_layouts(stage, in_floats, layouts);
+    size_t best = 0;
+    *cost = INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        const double own = mr_layout_cost(stage, &layouts[i]);
+        if (own < *cost) {
+            *cost = own;
+            best = i;
+        }
+    }
+    return layouts[best];
+}
+
+static mr_layout fastest(const mr_stage_info* stage, double max_buffering, double* cost)
+{
+    mr_layout best = fastest_direct(stage, 2, cost);
+    const int64_t depth = mr_fft_depth(stage);
+    if (depth < MIN_FFT_DEPTH)
+        return best;
+    for (size_t size = MIN_FFT_SIZE; size <= 32 * (size_t)depth; size *= 2) {
+        if (!mr_fft_size_fits(stage, size) ||
+            !(mr_fft_buffering(stage, size) <= max_buffering))
+            continue;
+        const mr_layout layout = fft_layout(2, size);
+        const double own = mr_layout_cost(stage, &layout);
+        if (own < *cost) {
+            *cost = own;
+            best = layout;
+        }
+    }
+    return best;
+}
+
+mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats)
+{
+    double cost = 0;
+    return stage->fft_size > 0 ? fft_layout(in_floats, stage->fft_size)
+                               : fastest_direct(stage, in_floats, &cost);
+}
+
+size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering)
+{
+    double cost = 0;
+    return fastest(stage, max_buffering, &cost).fft_size;
+}
+
+double mr_stage_cost(const mr_stage_info* stage, double max_buffering)
+{
+    double cost = 0;
+    fastest(stage, max_buffering, &cost);
+    return cost;
+}
+
+int64_t mr_fft_depth(const mr_stage_info* stage)
+{
+    const mr_period period = mr_stage_period(stage);
+    const mr_wide taps =
+        (mr_wide)(period.outputs - 1) * stage->decimation + stage->tap_count;
+    return (int64_t)mr_ceil_div(mr_ceil_div(taps, stage->interpolation), period.inputs);
+}
+
+bool mr_fft_size_fits(const mr_stage_info* stage, size_t size)
+{
+    const mr_period period = mr_stage_period(stage);
+    const double points = (double)period.outputs * (double)period.inputs * (double)size;
+    return stage->kind != MR_STAGE_INTERPOLATED && size >= MIN_FFT_SIZE &&
+           (size & (size - 1)) == 0 && points <= MAX_FFT_POINTS &&
+           (int64_t)size > mr_fft_depth(stage);
+}
+
+double mr_fft_buffering(const mr_stage_info* stage, size_t size)
+{
+    if (size == 0)
+        return 0;
+    /* A block's first output waits for its last period, which rows may outrun by one. */
+    const int64_t periods = (int64_t)size - mr_fft_depth(stage) + 2;
+    return (double)periods * (double)mr_stage_period(stage).inputs;
+}

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The ways to run a stage in the kernels, and the choice among them. */
+#ifndef MR_PLAN_LAYOUT_H
+#define MR_PLAN_LAYOUT_H
+
+#include <multirate/plan.h>
+
+typedef enum mr_engine_kind {
+    MR_ENGINE_BANDED,
+    MR_ENGINE_HALFBAND,
+    MR_ENGINE_INTERPOLATED,
+    MR_ENGINE_SCALAR, /* for an L too large to tabulate */
+    MR_ENGINE_FFT
+} mr_engine_kind;
+
+typedef struct mr_layout {
+    mr_engine_kind engine;
+    int in_floats; /* per sample */
+    int group;     /* banded: as in mr_band */
+    int repeats;   /* banded: the stage's own periods in one of the kernel's */
+    bool slides;   /* banded: runs are deeper than 1, so periods share their loads */
+    size_t fft_size;
+} mr_layout;
+
+enum { MR_MAX_LAYOUTS = 64 };
+
+/* Lists the layouts without fast convolution, and returns how many there are. */
+size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* layouts);
+
+/* The fastest of those, unless the stage has an fft_size. */
+mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats);
+
+/* The fastest transform length for complex samples that holds back at most
+ * `max_buffering` of the stage's inputs, or 0 if a direct layout is faster. */
+size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering);
+
+/* Fast convolution splits the input into M and the output into L sequences at the rate
+ * that they share. This is the most taps that lie between any two of them. */
+int64_t mr_fft_depth(const mr_stage_info* stage);
+
+bool mr_fft_size_fits(const mr_stage_info* stage, size_t size);
+
+/* The stage's inputs that a transform of this length holds back; 0 for size 0. */
+double mr_fft_buffering(const mr_stage_info* stage, size_t size);
+
+/* Whether the taps read the same from both ends. Taps not yet designed do. */
+bool mr_stage_is_symmetric(const mr_stage_info* stage);
+
+/* The stage's factors without their common divisor. */
+typedef struct mr_period {
+    int64_t outputs;
+    int64_t inputs;
+} mr_period;
+
+mr_period mr_stage_period(const mr_stage_info* stage);
+
+#endif

@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The stages with their buffers. The last stage pulls from those before it a tile at a
+ * time, so that samples go through the whole chain while they are in the cache. */
+#ifndef MR_STREAM_CHAIN_H
+#define MR_STREAM_CHAIN_H
+
+#include "plan/plan.h"
+#include "stream/port.h"
+#include "stream/stage.h"
+
+/* A stage and what it has of its input. */
+typedef struct mr_link {
+    mr_stage stage;
+    mr_wide next; /* the output to compute next */
+    /* The buffer holds the inputs from `base` until `end`, and has room for `capacity`.
+     */
+    float* buffer;
+    mr_wide base;
+    mr_wide end;
+    int64_t capacity;
+    int64_t tile; /* inputs worth taking in at a time */
+    /* Outside this range the input is zero, so nobody is asked for it. */
+    mr_wide live_first;
+    mr_wide live_end;
+} mr_link;
+
+typedef struct mr_chain {
+    mr_link* links;
+    size_t count;     /* at least 1 */
+    mr_port ports[2]; /* by mr_side */
+    float* out_tile;
+    int64_t out_tile_length;
+} mr_chain;
+
+/* The caller's input during one call: samples `first` until `end`. */
+typedef struct mr_source {
+    const void* samples;
+    mr_wide first;
+    mr_wide end;
+} mr_source;
+
+/* Makes the links for `plan`, once the input port is set, and sets the output port's
+ * floats. `layouts` is NULL for the fastest. False if memory ran out; call
+ * mr_chain_destroy either way. */
+bool mr_chain_create(mr_chain* chain,
+                     const mr_plan* plan,
+                     bool align,
+                     const mr_layout* layouts,
+                     mr_arena* arena);
+
+void mr_chain_destroy(mr_chain* chain);
+
+/* Drops all history, makes `output` the next, and returns the first input that it needs.
+ */
+mr_wide mr_chain_restart(mr_chain* chain, mr_wide output);
+
+/* From now on, the input is zero from sample `end` on. */
+void mr_chain_close(mr_chain* chain, mr_wide end);
+
+/* Writes the next `count` outputs, which the source must allow. */
+void mr_chain_pull(mr_chain* chain, const mr_source* source, void* out, size_t count);
+
+/* Takes in what later outputs need of the source. There is room for it if the source
+ * yields no further output, or was all needed for the last one. */
+void mr_chain_absorb(mr_chain* chain, const mr_source* source);
+
+#endif

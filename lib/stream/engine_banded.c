@@ -1,0 +1,220 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Lays a stage's taps out as an mr_band, and cuts a request into its blocks. */
+
+#include "stream/stage.h"
+
+#include <string.h>
+
+typedef struct banded_state {
+    mr_band
+        band; /* its blocks go on for a second period, so that one may start anywhere */
+    int64_t rows;   /* outputs in a full block */
+    int64_t inputs; /* per period */
+} banded_state;
+
+typedef struct table_writer {
+    const mr_stage* stage;
+    const banded_state* state;
+    mr_registers registers;
+    bool slides;
+    /* NULL on the first pass, which only counts. */
+    mr_band_run* runs;
+    float* taps;
+    size_t run_count;
+    size_t step_count;
+    /* The block at hand. */
+    int64_t first_output;
+    int64_t rows;
+    mr_wide first_input;
+} table_writer;
+
+/* The factor from one float of the block's input to one float of its output. */
+static float coefficient(const table_writer* writer, int out, int64_t in)
+{
+    const mr_stage* stage = writer->stage;
+    const mr_stage_info* filter = &stage->filter;
+    const int row = out >> (stage->out_floats - 1);
+    const mr_wide input = writer->first_input + (in >> (stage->in_floats - 1));
+    const mr_wide k = (mr_wide)(writer->first_output + row) * filter->decimation +
+                      stage->advance - input * filter->interpolation;
+    if (row >= writer->rows || k < 0 || k >= filter->tap_count)
+        return 0;
+    if (!filter->complex_taps)
+        return filter->taps[k];
+    const float* tap = filter->taps + 2 * k;
+    const bool from_imag = in & (stage->in_floats - 1);
+    if (out % 2 == 0)
+        return from_imag ? -tap[1] : tap[0];
+    return from_imag ? tap[0] : tap[1];
+}
+
+/* One step, for the first `valid` floats of the group at `offset`. */
+static void write_step(table_writer* writer, int64_t offset, int64_t valid)
+{
+    const int group = writer->state->band.group;
+    const int channels = writer->state->band.channels;
+    const int lanes = writer->registers.lanes;
+    float* taps = writer->taps + writer->step_count++ * lanes;
+    for (int out = 0; out < lanes / group; out++)
+        for (int i = 0; i < group && i < valid; i++)
+            taps[out * group + i] = coefficient(writer, out * channels, offset + i);
+}
+
+static void
+write_run(table_writer* writer, int64_t column, int64_t columns, int64_t row, int depth)
+{
+    const int group = writer->state->band.group;
+    const ptrdiff_t stride = writer->state->band.in_stride;
+    if (!writer->taps) {
+        writer->run_count++;
+        writer->step_count += (size_t)columns * depth;
+        return;
+    }
+    writer->runs[writer->run_count++] =
+        (mr_band_run){ row * stride + column * group, (int32_t)columns, depth };
+    for (int64_t at = column * group; at < (column + columns) * group; at += group)
+        for (int d = 0; d < depth; d++)
+            write_step(
+                writer, (row + d) * stride + at, writer->slides ? stride - at : group);
+}
+
+/* Covers columns that are `depth` rows deep with runs of about equal depth. */
+static void
+write_columns(table_writer* writer, int64_t column, int64_t columns, int64_t depth)
+{
+    const int64_t runs = (int64_t)mr_ceil_div(depth, writer->registers.depth);
+    for (int64_t i = 0; i < runs && columns > 0; i++) {
+        const int64_t row = depth * i / runs;
+        write_run(writer, column, columns, row, (int)(depth * (i + 1) / runs - row));
+    }
+}
+
+static mr_band_block write_block(table_writer* writer, int64_t first_output)
+{
+    const mr_stage* stage = writer->stage;
+    const mr_band* band = &writer->state->band;
+    writer->first_output = first_output;
+    writer->rows = (int64_t)mr_min(writer->state->rows, stage->unit - first_output);
+    writer->first_input = mr_stage_oldest(stage, first_output);
+    const mr_wide end = mr_stage_newest(stage, first_output + writer->rows - 1) + 1;
+    const int64_t span = (int64_t)mr_max(end - writer->first_input, 0) * stage->in_floats;
+
+    mr_band_block block = {
+        .taps = writer->taps ? writer->taps + writer->step_count * writer->registers.lanes
+                             : NULL,
+        .runs = writer->runs ? writer->runs + writer->run_count : NULL,
+        .in_offset = (ptrdiff_t)(writer->first_input - mr_stage_oldest(stage, 0)) *
+                     stage->in_floats,
+        .width = (int32_t)writer->rows * stage->out_floats,
+    };
+    const size_t runs_before = writer->run_count;
+    const int64_t depth = writer->slides ? span / band->in_stride : 0;
+    const int64_t ragged =
+        (int64_t)mr_ceil_div(span - depth * band->in_stride, band->group);
+    const int64_t across = (int64_t)mr_ceil_div(band->in_stride, band->group);
+    write_columns(writer, 0, ragged, depth + 1);
+    write_columns(writer, ragged, across - ragged, depth);
+    block.run_count = (int32_t)(writer->run_count - runs_before);
+    return block;
+}
+
+static bool
+write_table(const mr_stage* stage, banded_state* state, bool slides, mr_arena* arena)
+{
+    table_writer writer = { .stage = stage,
+                            .state = state,
+                            .registers = mr_isa_registers(mr_isa_active()),
+                            .slides = slides };
+    const size_t count = state->band.block_count;
+    for (size_t i = 0; i < count; i++)
+        write_block(&writer, (int64_t)i * state->rows);
+    mr_band_block* blocks = mr_arena_take(arena, 2 * count, sizeof *blocks);
+    writer.runs = mr_arena_take(arena, writer.run_count, sizeof *writer.runs);
+    writer.taps =
+        mr_arena_take(arena, writer.step_count, writer.registers.lanes * sizeof(float));
+    if (!blocks || !writer.runs || !writer.taps)
+        return false;
+    writer.run_count = writer.step_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        blocks[i] = blocks[count + i] = write_block(&writer, (int64_t)i * state->rows);
+        blocks[count + i].in_offset += state->band.in_stride;
+    }
+    state->band.blocks = blocks;
+    return true;
+}
+
+static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
+{
+    banded_state* state = stage->state = mr_arena_take(arena, 1, sizeof *state);
+    if (!state)
+        return false;
+    const mr_registers registers = mr_isa_registers(mr_isa_active());
+    const mr_period period = mr_stage_period(&stage->filter);
+    const int channels = stage->filter.complex_taps ? 1 : stage->in_floats;
+    state->rows = registers.lanes * channels / layout->group / stage->out_floats;
+    state->inputs = period.inputs * layout->repeats;
+    stage->unit = period.outputs * layout->repeats;
+    stage->batch = registers.periods;
+    const mr_wide other_rows = mr_min(state->rows, stage->unit) - 1;
+    stage->margin = (int64_t)mr_ceil_div(other_rows * period.inputs, period.outputs) +
+                    layout->group / stage->in_floats;
+    state->band = (mr_band){ .block_count = (size_t)mr_ceil_div(stage->unit, state->rows),
+                             .in_stride = state->inputs * stage->in_floats,
+                             .out_stride = stage->unit * stage->out_floats,
+                             .group = layout->group,
+                             .channels = channels };
+    return write_table(stage, state, layout->slides, arena);
+}
+
+/* Runs `blocks` blocks from `block` on; x is that block's first input. */
+static bool run_blocks(const mr_stage* stage,
+                       size_t block,
+                       size_t blocks,
+                       size_t periods,
+                       const float* x,
+                       float* y)
+{
+    mr_band part = ((const banded_state*)stage->state)->band;
+    part.blocks += block;
+    part.block_count = blocks;
+    return stage->kernels->banded(&part, x, y, periods);
+}
+
+static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+{
+    const banded_state* state = stage->state;
+    const mr_band* band = &state->band;
+    const size_t floats = stage->out_floats;
+    const size_t unit = stage->unit;
+    const size_t rows = state->rows;
+    bool finite = true;
+    while (count > 0) {
+        const size_t phase = (size_t)mr_mod(first, stage->unit);
+        const size_t block = phase / rows;
+        const size_t skipped = phase % rows;
+        const size_t width = band->blocks[block].width / floats;
+        const float* in = mr_window_at(stage, x, mr_stage_oldest(stage, first - skipped));
+        size_t done = 0;
+        if (skipped > 0 || count < width) {
+            float whole[MR_MAX_LANES];
+            finite &= run_blocks(stage, block, 1, 1, in, whole);
+            done = (size_t)mr_min(count, width - skipped);
+            memcpy(y, whole + skipped * floats, done * floats * sizeof *y);
+        } else if (count >= unit) {
+            finite &= run_blocks(stage, block, band->block_count, count / unit, in, y);
+            done = count - count % unit;
+        } else {
+            const bool to_end = count >= unit - phase;
+            const size_t blocks = to_end ? band->block_count - block : count / rows;
+            finite &= run_blocks(stage, block, blocks, 1, in, y);
+            done = to_end ? unit - phase : blocks * rows;
+        }
+        first += done;
+        count -= done;
+        y += done * floats;
+    }
+    return finite;
+}
+
+const mr_engine mr_banded_engine = { .create = create, .run = run };

@@ -1,0 +1,143 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "stream/oscillator.h"
+
+#include <math.h>
+
+/* A sample's value is the product of three: one for its place in a row, one for the row's
+ * place in a page, and one for the page. Only the last needs a sine as samples flow. */
+enum { ROW = 256, PAGE_ROWS = 64, PAGE = ROW * PAGE_ROWS };
+
+typedef struct phasor {
+    double real;
+    double imag;
+} phasor;
+
+struct mr_oscillator_tables {
+    float cosines[2 * ROW + MR_MAX_LANES];
+    float sines[2 * ROW + MR_MAX_LANES];
+    phasor rows[PAGE_ROWS];
+    const mr_kernels* kernels;
+    mr_wide page; /* -1 for none */
+    phasor page_value;
+};
+
+mr_uwide mr_cycles(double cycles)
+{
+    const mr_uwide size = (mr_uwide)ldexp(fmod(fabs(cycles), 1), 128);
+    return cycles < 0 ? -size : size;
+}
+
+mr_uwide mr_cycles_of_fraction(int64_t numerator, int64_t denominator)
+{
+    if (numerator == 0)
+        return 0;
+    const mr_uwide shifted = (mr_uwide)mr_mod(numerator, denominator) << 64;
+    const mr_uwide rest = shifted % denominator << 64;
+    return shifted / denominator << 64 | rest / denominator;
+}
+
+static phasor phasor_at(mr_uwide phase)
+{
+    const double angle = 2 * M_PI * 0x1p-64 * (double)(int64_t)(phase >> 64);
+    return (phasor){ cos(angle), sin(angle) };
+}
+
+static mr_ramp whole_ramp(const mr_oscillator* oscillator)
+{
+    return (mr_ramp){ oscillator->planned.origin + oscillator->tuned.origin,
+                      oscillator->planned.step + oscillator->tuned.step };
+}
+
+static void fill_tables(mr_oscillator_tables* tables, mr_uwide step)
+{
+    for (size_t i = 0; i < ROW; i++) {
+        const phasor value = phasor_at(step * i);
+        tables->cosines[2 * i] = tables->cosines[2 * i + 1] = (float)value.real;
+        tables->sines[2 * i] = (float)-value.imag;
+        tables->sines[2 * i + 1] = (float)value.imag;
+    }
+    for (size_t i = 0; i < PAGE_ROWS; i++)
+        tables->rows[i] = phasor_at(step * i * ROW);
+    tables->page = -1;
+}
+
+bool mr_oscillator_create(mr_oscillator* oscillator,
+                          mr_ramp planned,
+                          bool complex,
+                          mr_arena* arena)
+{
+    *oscillator = (mr_oscillator){ .planned = planned };
+    if (!complex)
+        return true;
+    oscillator->tables = mr_arena_take(arena, 1, sizeof *oscillator->tables);
+    if (!oscillator->tables)
+        return false;
+    oscillator->tables->kernels = mr_kernels_for(mr_isa_active());
+    fill_tables(oscillator->tables, planned.step);
+    return true;
+}
+
+void mr_oscillator_set(mr_oscillator* oscillator, mr_ramp tuned)
+{
+    const bool same_step = tuned.step == oscillator->tuned.step;
+    oscillator->tuned = tuned;
+    if (!oscillator->tables)
+        return;
+    oscillator->tables->page = -1;
+    if (!same_step)
+        fill_tables(oscillator->tables, whole_ramp(oscillator).step);
+}
+
+bool mr_oscillator_is_idle(const mr_oscillator* oscillator)
+{
+    const mr_ramp ramp = whole_ramp(oscillator);
+    return ramp.origin == 0 && ramp.step == 0;
+}
+
+static void alternate(mr_wide index, const float* x, float* y, size_t count)
+{
+    const float sign = index & 1 ? -1.0F : 1.0F;
+    size_t i = 0;
+    for (; i + 2 <= count; i += 2) {
+        y[i] = sign * x[i];
+        y[i + 1] = -sign * x[i + 1];
+    }
+    if (i < count)
+        y[i] = sign * x[i];
+}
+
+void mr_oscillator_apply(const mr_oscillator* oscillator,
+                         int floats,
+                         mr_wide index,
+                         const float* x,
+                         float* y,
+                         size_t count)
+{
+    if (floats == 1) {
+        alternate(index, x, y, count);
+        return;
+    }
+    mr_oscillator_tables* tables = oscillator->tables;
+    while (count > 0) {
+        if (tables->page != index / PAGE) {
+            const mr_ramp ramp = whole_ramp(oscillator);
+            tables->page = index / PAGE;
+            tables->page_value =
+                phasor_at(ramp.origin + ramp.step * (mr_uwide)tables->page * PAGE);
+        }
+        const size_t place = (size_t)index % ROW;
+        const phasor a = tables->page_value;
+        const phasor b = tables->rows[(size_t)index / ROW % PAGE_ROWS];
+        const mr_rotation rotation = { tables->cosines + 2 * place,
+                                       tables->sines + 2 * place,
+                                       (float)(a.real * b.real - a.imag * b.imag),
+                                       (float)(a.real * b.imag + a.imag * b.real) };
+        const size_t done = (size_t)mr_min(count, ROW - place);
+        tables->kernels->rotate(&rotation, x, y, done);
+        index += done;
+        count -= done;
+        x += 2 * done;
+        y += 2 * done;
+    }
+}

@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Samples in and out: process, flush, reset and seek. */
+
+#include "core/error.h"
+#include "kernels/float_mode.h"
+#include "stream/stream.h"
+
+#include <inttypes.h>
+
+static mr_status refuse_null(const char* name, mr_error* error)
+{
+    return MR_BAD_ARGUMENT(error, "%s is NULL; it must not be", name);
+}
+
+mr_status mr_stream_process(mr_stream* stream,
+                            const void* in,
+                            size_t in_count,
+                            void* out,
+                            size_t out_count,
+                            size_t* consumed,
+                            size_t* produced,
+                            mr_error* error)
+{
+    if (!consumed || !produced)
+        return refuse_null(consumed ? "produced" : "consumed", error);
+    *consumed = *produced = 0;
+    if (!stream)
+        return refuse_null("stream", error);
+    if ((!in && in_count > 0) || (!out && out_count > 0))
+        return refuse_null(!in && in_count > 0 ? "in" : "out", error);
+    if (stream->flushing)
+        return MR_FAIL(
+            error, MR_ERROR_STATE, "the stream has been flushed; reset it first");
+    if (stream->consumed + in_count > mr_stream_input_limit(stream))
+        return MR_BAD_ARGUMENT(
+            error,
+            "in_count is %zu; only %" PRId64 " more samples fit a stream's 2^63 indices",
+            in_count,
+            (int64_t)(mr_stream_input_limit(stream) - stream->consumed));
+
+    const size_t due = mr_stream_output_count(stream, in_count);
+    *produced = due < out_count ? due : out_count;
+    *consumed = due <= out_count ? in_count : mr_stream_input_count(stream, out_count);
+    const mr_source source = { in, stream->consumed, stream->consumed + *consumed };
+    const mr_float_mode mode = mr_float_mode_enter();
+    mr_chain_pull(&stream->chain, &source, out, *produced);
+    mr_chain_absorb(&stream->chain, &source);
+    mr_float_mode_leave(mode);
+    stream->consumed = source.end;
+    return MR_OK;
+}
+
+mr_status mr_stream_flush(
+    mr_stream* stream, void* out, size_t out_count, size_t* produced, mr_error* error)
+{
+    if (!produced)
+        return refuse_null("produced", error);
+    *produced = 0;
+    if (!stream || (!out && out_count > 0))
+        return refuse_null(stream ? "out" : "stream", error);
+    stream->flushing = true;
+    mr_chain_close(&stream->chain, stream->consumed);
+    *produced = (size_t)mr_min(mr_stream_flush_count(stream, 0), out_count);
+    const mr_source nothing = { NULL, stream->consumed, stream->consumed };
+    const mr_float_mode mode = mr_float_mode_enter();
+    mr_chain_pull(&stream->chain, &nothing, out, *produced);
+    mr_float_mode_leave(mode);
+    return MR_OK;
+}
+
+mr_status mr_stream_seek(mr_stream* stream,
+                         int64_t output_index,
+                         int64_t* input_index,
+                         mr_error* error)
+{
+    if (!stream || !input_index)
+        return refuse_null(stream ? "input_index" : "stream", error);
+    const mr_plan_info* info = &stream->plan->info;
+    const mr_wide last =
+        mr_stream_input_limit(stream) * info->interpolation / info->decimation;
+    if (output_index < 0 || output_index > last)
+        return MR_BAD_ARGUMENT(error,
+                               "output_index is %" PRId64
+                               "; it must be from 0 to %" PRId64,
+                               output_index,
+                               (int64_t)last);
+    /* A short filter may start past the output's own time, and so past the input's end.
+     */
+    const mr_wide own_time =
+        (mr_wide)output_index * info->decimation / info->interpolation;
+    stream->consumed = mr_min(mr_chain_restart(&stream->chain, output_index), own_time);
+    stream->flushing = false;
+    for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {
+        mr_oscillator* oscillator = &stream->chain.ports[side].oscillator;
+        mr_oscillator_set(oscillator, (mr_ramp){ 0, oscillator->tuned.step });
+    }
+    *input_index = (int64_t)stream->consumed;
+    return MR_OK;
+}
+
+void mr_stream_reset(mr_stream* stream)
+{
+    int64_t start = 0;
+    mr_stream_seek(stream, 0, &start, NULL);
+}

@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "stream/stage.h"
+
+#include "plan/timing.h"
+
+#include <math.h>
+#include <string.h>
+
+static const mr_engine* engine_for(mr_engine_kind kind)
+{
+    switch (kind) {
+    case MR_ENGINE_BANDED:
+        return &mr_banded_engine;
+    case MR_ENGINE_HALFBAND:
+        return &mr_halfband_engine;
+    case MR_ENGINE_INTERPOLATED:
+        return &mr_interpolated_engine;
+    case MR_ENGINE_FFT:
+        return &mr_fft_engine;
+    default:
+        return &mr_scalar_engine;
+    }
+}
+
+bool mr_stage_create(mr_stage* stage,
+                     const mr_stage_info* filter,
+                     const mr_layout* layout,
+                     int64_t advance,
+                     mr_arena* arena)
+{
+    static const mr_stage_info copy = { .interpolation = 1,
+                                        .decimation = 1,
+                                        .tap_count = 1 };
+    const mr_stage_info* info = filter ? filter : &copy;
+    const mr_wide up = info->interpolation;
+    const int64_t ticks = mr_stage_ticks(info);
+    *stage = (mr_stage){
+        .filter = *info,
+        .advance = advance,
+        .ahead = mr_floor_div(advance * up, ticks),
+        .behind = mr_floor_div((mr_stage_length(info) - 1 - advance) * up, ticks),
+        .in_floats = layout->in_floats,
+        .out_floats = info->complex_taps ? 2 : layout->in_floats,
+        .kernels = mr_kernels_for(mr_isa_active()),
+        .engine = filter ? engine_for(layout->engine) : &mr_copy_engine,
+        .unit = 1,
+        .batch = 1,
+    };
+    if (!stage->engine->create(stage, layout, arena))
+        return false;
+    if (stage->unit_window > 0)
+        return true;
+    const size_t samples = (size_t)(mr_stage_span(stage) + 2 * stage->margin);
+    stage->scratch = mr_arena_take(arena, samples, stage->in_floats * sizeof(float));
+    return stage->scratch != NULL;
+}
+
+void mr_stage_destroy(mr_stage* stage)
+{
+    if (stage->state && stage->engine->destroy)
+        stage->engine->destroy(stage);
+}
+
+int64_t mr_stage_span(const mr_stage* stage)
+{
+    if (stage->unit_window > 0)
+        return stage->unit_window;
+    const mr_wide width = mr_max(stage->ahead + stage->behind, 0);
+    return (int64_t)mr_floor_div(width, stage->filter.interpolation) + 1;
+}
+
+mr_wide mr_stage_needs_from(const mr_stage* stage, mr_wide output)
+{
+    if (stage->unit_window > 0)
+        output -= mr_mod(output, stage->unit);
+    return mr_stage_oldest(stage, output);
+}
+
+mr_wide mr_stage_needs_until(const mr_stage* stage, mr_wide output)
+{
+    return stage->unit_window > 0
+               ? mr_stage_needs_from(stage, output) + stage->unit_window
+               : mr_stage_newest(stage, output) + 1;
+}
+
+mr_wide mr_stage_ready(const mr_stage* stage, mr_wide end)
+{
+    if (stage->unit_window == 0)
+        return mr_stage_first_reaching(stage, end);
+    const mr_wide too_late = mr_stage_first_past(stage, end - stage->unit_window + 1);
+    return mr_ceil_div(too_late, stage->unit) * stage->unit;
+}
+
+static bool is_finite(const float* sample, int floats)
+{
+    return isfinite(sample[0]) && isfinite(sample[floats - 1]);
+}
+
+/* An engine pads its taps with zeros, which turn a non-finite sample beyond the filter's
+ * reach into NaN. Whether that sample had arrived depends on how the input was cut, so
+ * such an output is computed again from its own samples alone. */
+static void
+mend_outputs(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+{
+    const int floats = stage->in_floats;
+    const size_t margin = (size_t)stage->margin * floats;
+    mr_wide searched = mr_stage_oldest(stage, first);
+    mr_wide culprit = searched - 1;
+    for (mr_wide m = first; m < first + count; m++, y += stage->out_floats) {
+        if (is_finite(y, stage->out_floats))
+            continue;
+        const mr_wide oldest = mr_stage_oldest(stage, m);
+        const mr_wide end = mr_stage_newest(stage, m) + 1;
+        for (searched = mr_max(searched, oldest); searched < end; searched++)
+            if (!is_finite(mr_window_at(stage, x, searched), floats))
+                culprit = searched;
+        if (culprit >= oldest) {
+            y[0] = y[stage->out_floats - 1] = NAN;
+            continue;
+        }
+        float* alone = stage->scratch + margin;
+        const size_t reached = (size_t)mr_max(end - oldest, 0) * floats;
+        memcpy(alone, mr_window_at(stage, x, oldest), reached * sizeof *alone);
+        stage->engine->run(stage, (mr_window){ alone, oldest }, m, 1, y);
+        memset(alone, 0, reached * sizeof *alone);
+    }
+}
+
+void mr_stage_run(
+    const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+{
+    if (!stage->engine->run(stage, x, first, count, y))
+        mend_outputs(stage, x, first, count, y);
+}

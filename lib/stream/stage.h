@@ -1,0 +1,123 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* One stage, ready to run: which inputs each output needs, and an engine to compute it.
+ *
+ * Samples are named by their absolute index, which is negative before the stream's start.
+ * A stage keeps no history: any outputs can be computed from a window on its input. */
+#ifndef MR_STREAM_STAGE_H
+#define MR_STREAM_STAGE_H
+
+#include "core/integer.h"
+#include "kernels/kernels.h"
+#include "plan/layout.h"
+#include "stream/arena.h"
+
+/* Input in memory: `samples` points to the one numbered `index`. */
+typedef struct mr_window {
+    const float* samples;
+    mr_wide index;
+} mr_window;
+
+typedef struct mr_stage mr_stage;
+
+typedef struct mr_engine {
+    /* Sets the stage's state, margin and unit. False if memory ran out. */
+    bool (*create)(mr_stage* stage, const mr_layout* layout, mr_arena* arena);
+    /* False if an output may be non-finite that the caller should look at. */
+    bool (*run)(
+        const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y);
+    void (*forget)(const mr_stage* stage);  /* optional: the input is to change */
+    void (*destroy)(const mr_stage* stage); /* optional: also after a failed create */
+} mr_engine;
+
+extern const mr_engine mr_banded_engine;
+extern const mr_engine mr_halfband_engine;
+extern const mr_engine mr_interpolated_engine;
+extern const mr_engine mr_scalar_engine;
+extern const mr_engine mr_fft_engine;
+extern const mr_engine mr_copy_engine;
+
+struct mr_stage {
+    mr_stage_info filter;
+    int64_t advance; /* in taps: y[m] is the sum of h[mM + advance - rL] x[r] */
+    /* Output m reaches the inputs r with -behind <= rL - mM <= ahead. */
+    mr_wide ahead;
+    mr_wide behind;
+    int in_floats; /* per sample */
+    int out_floats;
+    const mr_kernels* kernels;
+    const mr_engine* engine;
+    void* state;
+
+    /* The engine may read this many samples on either side of those that it needs. Their
+     * values do not matter. */
+    int64_t margin;
+    /* It is fastest on multiples of `batch` units, each of `unit` outputs. */
+    int64_t unit;
+    int64_t batch;
+    /* If not 0, it computes only whole units, each from this many inputs. */
+    int64_t unit_window;
+    float* scratch;
+};
+
+/* `filter` NULL makes a stage that copies. Its taps must outlive the stage. False if
+ * memory ran out; call mr_stage_destroy either way. */
+bool mr_stage_create(mr_stage* stage,
+                     const mr_stage_info* filter,
+                     const mr_layout* layout,
+                     int64_t advance,
+                     mr_arena* arena);
+
+void mr_stage_destroy(mr_stage* stage);
+
+/* Computes outputs from `first` on. One whose taps reach a non-finite sample is NaN. */
+void mr_stage_run(
+    const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y);
+
+static inline const float* mr_window_at(const mr_stage* stage, mr_window x, mr_wide index)
+{
+    return x.samples + (ptrdiff_t)(index - x.index) * stage->in_floats;
+}
+
+/* What the filter reaches, whatever the engine. */
+
+static inline mr_wide mr_stage_oldest(const mr_stage* stage, mr_wide output)
+{
+    return mr_ceil_div(output * stage->filter.decimation - stage->behind,
+                       stage->filter.interpolation);
+}
+
+static inline mr_wide mr_stage_newest(const mr_stage* stage, mr_wide output)
+{
+    return mr_floor_div(output * stage->filter.decimation + stage->ahead,
+                        stage->filter.interpolation);
+}
+
+/* The first output that reaches `input` or later. */
+static inline mr_wide mr_stage_first_reaching(const mr_stage* stage, mr_wide input)
+{
+    return mr_ceil_div(input * stage->filter.interpolation - stage->ahead,
+                       stage->filter.decimation);
+}
+
+/* The first output that reaches nothing before `input`. */
+static inline mr_wide mr_stage_first_past(const mr_stage* stage, mr_wide input)
+{
+    return mr_floor_div((input - 1) * stage->filter.interpolation + stage->behind,
+                        stage->filter.decimation) +
+           1;
+}
+
+/* What the engine needs. */
+
+/* The first input for an output, and one past the last. */
+mr_wide mr_stage_needs_from(const mr_stage* stage, mr_wide output);
+mr_wide mr_stage_needs_until(const mr_stage* stage, mr_wide output);
+
+/* One past the last output that the inputs before `end` allow. */
+mr_wide mr_stage_ready(const mr_stage* stage, mr_wide end);
+
+/* The most inputs that one output needs. */
+int64_t mr_stage_span(const mr_stage* stage);
+
+#endif

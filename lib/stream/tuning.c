@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The user's hold on a stream's oscillators. */
+
+#include "core/error.h"
+#include "stream/stream.h"
+
+#include <math.h>
+
+static mr_status check_tuning(const mr_stream* stream,
+                              mr_side side,
+                              const char* name,
+                              double value,
+                              mr_error* error)
+{
+    if (!stream)
+        return MR_BAD_ARGUMENT(error, "stream is NULL; it must not be");
+    if (side != MR_SIDE_INPUT && side != MR_SIDE_OUTPUT)
+        return MR_BAD_ARGUMENT(
+            error, "side is %d; it must be MR_SIDE_INPUT or MR_SIDE_OUTPUT", (int)side);
+    if (!isfinite(value))
+        return MR_BAD_ARGUMENT(error, "%s is %g; it must be finite", name, value);
+    if (!stream->options.tunable)
+        return MR_FAIL(error, MR_ERROR_STATE, "the stream was not created as tunable");
+    return MR_OK;
+}
+
+static mr_uwide phase_now(const mr_stream* stream, mr_side side)
+{
+    const mr_ramp ramp = stream->chain.ports[side].oscillator.tuned;
+    return ramp.origin + ramp.step * (mr_uwide)mr_stream_position(stream, side);
+}
+
+/* Has the oscillator go on from the next sample with this phase and step. */
+static void go_on(mr_stream* stream, mr_side side, mr_uwide phase, mr_uwide step)
+{
+    const mr_uwide origin = phase - step * (mr_uwide)mr_stream_position(stream, side);
+    mr_oscillator_set(&stream->chain.ports[side].oscillator, (mr_ramp){ origin, step });
+}
+
+mr_status
+mr_stream_tune(mr_stream* stream, mr_side side, double frequency, mr_error* error)
+{
+    const mr_status status = check_tuning(stream, side, "frequency", frequency, error);
+    if (status == MR_OK)
+        go_on(stream, side, phase_now(stream, side), mr_cycles(frequency));
+    return status;
+}
+
+mr_status
+mr_stream_set_phase(mr_stream* stream, mr_side side, double phase, mr_error* error)
+{
+    const mr_status status = check_tuning(stream, side, "phase", phase, error);
+    if (status == MR_OK)
+        go_on(stream,
+              side,
+              mr_cycles(phase),
+              stream->chain.ports[side].oscillator.tuned.step);
+    return status;
+}
+
+double mr_stream_phase(const mr_stream* stream, mr_side side)
+{
+    if (side != MR_SIDE_INPUT && side != MR_SIDE_OUTPUT)
+        return NAN;
+    return ldexp((double)(uint64_t)(phase_now(stream, side) >> 75), -53);
+}
