@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "plan/objective.h"
+
+#include "plan/cost.h"
+
+#include <math.h>
+
+/* A stream's tables should stay under 1 MiB, and one stage takes most of that. */
+static const double TABLE_BYTES = 768 * 1024;
+
+double
+mr_tap_rate(const mr_request* request, const mr_step* step, const mr_stage_info* stage)
+{
+    return stage->phases ? stage->phases * mr_step_input_rate(request, step)
+                         : mr_step_filter_rate(step);
+}
+
+double
+mr_step_delay(const mr_request* request, const mr_step* step, const mr_stage_info* stage)
+{
+    return (double)(stage->tap_count - 1) / 2 / mr_tap_rate(request, step, stage);
+}
+
+static bool is_halfband(const mr_step* step, const mr_stage_info* stage)
+{
+    return stage->kind == MR_STAGE_HALFBAND || (stage->kind == MR_STAGE_GOODMAN_CAREY &&
+                                                step->down == 2 && stage->tap_count > 2);
+}
+
+static double
+multiplies(const mr_request* request, const mr_step* step, const mr_stage_info* stage)
+{
+    const double taps = (double)stage->tap_count;
+    if (stage->phases) {
+        const double outputs = request->rising ? mr_step_from(step) : step->to;
+        return outputs * taps / stage->phases * (stage->order + 1);
+    }
+    if (step->up > 1)
+        return step->to * taps / (double)step->up;
+    return step->to * (is_halfband(step, stage) ? (taps + 1) / 4 + 1 : ceil(taps / 2));
+}
+
+static double cycles(const mr_request* request,
+                     const mr_step* step,
+                     const mr_stage_info* stage,
+                     double buffering)
+{
+    mr_stage_info model = *stage;
+    if (is_halfband(step, stage))
+        model.kind = MR_STAGE_HALFBAND;
+    const double rate = mr_step_input_rate(request, step);
+    return rate * mr_stage_cost(&model, buffering * rate);
+}
+
+double mr_step_cost(const mr_request* request,
+                    const mr_step* step,
+                    const mr_stage_info* stage,
+                    double buffering)
+{
+    const double taps = (double)stage->tap_count;
+    const double excess = taps * 8 * (stage->order + 1) / TABLE_BYTES;
+    const double penalty = excess > 1 ? 16 * pow(excess, 0.25) : 1;
+    /* The small second terms settle ties. */
+    switch (request->objective) {
+    case MR_OBJECTIVE_MULTIPLIES:
+        return penalty * (multiplies(request, step, stage) + 1e-6 * taps);
+    case MR_OBJECTIVE_STORAGE:
+        return taps + 1e-9 * multiplies(request, step, stage);
+    case MR_OBJECTIVE_DELAY:
+        return penalty * (mr_step_delay(request, step, stage) + 1e-7 * taps);
+    default:
+        return penalty * cycles(request, step, stage, buffering);
+    }
+}
