@@ -101,13 +101,20 @@ class Plan:
         return _plan_store.to_json(self)
 
     def response(self, freqs: ArrayLike) -> NDArray[Any]:
-        """The whole chain's frequency response."""
+        """The whole chain's complex gain at each frequency, with its delay taken out.
+
+        Frequencies are in Hz, or in cycles per input sample where no rate is known. Past
+        half the lower rate they are the tones that alias, or the images that are made.
+        """
         from ._response import response
 
         return response(self, freqs)
 
     def plot(self) -> Figure:
-        """A Matplotlib figure of the response against the specification."""
+        """Draws each stage's response, and the whole one against the specification.
+
+        Returns a new pyplot figure, to be shown or saved.
+        """
         from ._plot import plot
 
         return plot(self)
