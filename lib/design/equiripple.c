@@ -78,7 +78,8 @@ design_length(void* context, size_t count, mr_design** design, mr_error* error)
 {
     designer* self = context;
     const mr_status status = mr_remez_design(&self->remez, count, design, error);
-    return status == MR_OK ? mr_scheme_finish(self->scheme, design, error) : status;
+    return status == MR_OK ? mr_remez_finish(&self->remez, 1, self->scheme, design, error)
+                           : status;
 }
 
 mr_status mr_fixed_equiripple(const mr_scheme* scheme,
@@ -95,8 +96,10 @@ mr_status mr_fixed_equiripple(const mr_scheme* scheme,
     return status;
 }
 
-mr_status
-mr_shortest_equiripple(const mr_scheme* scheme, mr_design** design, mr_error* error)
+static mr_status search_lengths(const mr_scheme* scheme,
+                                bool* round_off,
+                                mr_design** design,
+                                mr_error* error)
 {
     *design = NULL;
     designer self;
@@ -106,14 +109,21 @@ mr_shortest_equiripple(const mr_scheme* scheme, mr_design** design, mr_error* er
         .design = design_length,
         .context = &self,
         .estimate = mr_estimate_equiripple(scheme),
-        .decay = 1.6 * (scheme->stopband - scheme->passband),
+        .decay = 1.6 * (scheme->stopband - scheme->passband) / mr_multiband_share(scheme),
         .limit = scheme->factor > 2 ? MR_MAX_MULTIBAND_TAPS : MR_MAX_REMEZ_TAPS,
         .stride = scheme->odd ? 2 : 1,
         .by_parity = true,
         .way_out = "use a Kaiser design",
+        .round_off = round_off,
     };
     if (status == MR_OK)
         status = mr_search_shortest(&search, design, error);
     close_designer(&self);
     return status;
+}
+
+mr_status
+mr_shortest_equiripple(const mr_scheme* scheme, mr_design** design, mr_error* error)
+{
+    return mr_search_widening(search_lengths, scheme, design, error);
 }

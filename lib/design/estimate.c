@@ -26,11 +26,25 @@ static double lowpass_length(double transition, double deviation, double other_d
     return fmax(1, d_infinity / transition - f * transition + 1);       /* (97a) */
 }
 
+/* Narrow stopbands need only a few zeros each, so their cost grows as a logarithm. The
+ * curve is a half-band filter's, and its constant is fitted to designs as in Fig. 28. */
+double mr_multiband_share(const mr_scheme* scheme)
+{
+    if (scheme->factor <= 2)
+        return 1;
+    const double factor = (double)scheme->factor;
+    const double x =
+        fmax(fmax(scheme->passband * factor, 1 - scheme->stopband * factor), 1e-12);
+    return x < 0.3 ? fmin(1, -1.9 * (1 - 2 * x) / log(tan(MR_PI * x / 2))) : 1;
+}
+
 double mr_estimate_equiripple(const mr_scheme* scheme)
 {
-    return lowpass_length(scheme->stopband - scheme->passband,
-                          scheme->passband_deviation,
-                          scheme->stopband_deviation);
+    const double lowpass = lowpass_length(scheme->stopband - scheme->passband,
+                                          scheme->passband_deviation,
+                                          scheme->stopband_deviation);
+    return fmax(lowpass * mr_multiband_share(scheme),
+                fmin(lowpass, (double)scheme->factor));
 }
 
 double mr_estimate_halfband(const mr_scheme* scheme)

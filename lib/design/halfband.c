@@ -43,7 +43,12 @@ design_length(void* context, size_t count, mr_design** design, mr_error* error)
         (*design)->taps[count / 2] = 0.5;
     }
     mr_design_destroy(branch);
-    return *design ? mr_scheme_finish(self->scheme, design, error) : MR_NO_MEMORY(error);
+    if (!*design)
+        return MR_NO_MEMORY(error);
+    const mr_scheme* scheme = self->scheme;
+    const double enough =
+        2 * fmin(scheme->passband_deviation, scheme->stopband_deviation);
+    return mr_remez_finish(&self->remez, enough, scheme, design, error);
 }
 
 mr_status mr_fixed_halfband(const mr_scheme* scheme,
@@ -59,8 +64,10 @@ mr_status mr_fixed_halfband(const mr_scheme* scheme,
     return status;
 }
 
-mr_status
-mr_shortest_halfband(const mr_scheme* scheme, mr_design** design, mr_error* error)
+static mr_status search_lengths(const mr_scheme* scheme,
+                                bool* round_off,
+                                mr_design** design,
+                                mr_error* error)
 {
     designer self;
     open_designer(&self, scheme);
@@ -73,8 +80,15 @@ mr_shortest_halfband(const mr_scheme* scheme, mr_design** design, mr_error* erro
         .limit = MR_MAX_REMEZ_TAPS,
         .stride = 4,
         .way_out = "use a Kaiser design",
+        .round_off = round_off,
     };
     const mr_status status = mr_search_shortest(&search, design, error);
     mr_remez_release(&self.remez);
     return status;
+}
+
+mr_status
+mr_shortest_halfband(const mr_scheme* scheme, mr_design** design, mr_error* error)
+{
+    return mr_search_widening(search_lengths, scheme, design, error);
 }

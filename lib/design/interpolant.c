@@ -149,28 +149,50 @@ bool mr_interpolant_fit(mr_interpolant* self, mr_point* reference)
     return true;
 }
 
-/* Nearly all of the exchange's time is spent here. */
-static double polynomial(const mr_interpolant* self, const double* nodes, double x)
+/* The sum of weight[j] / (x - nodes[j]) as a product, which cannot cancel. */
+static double
+denominator_product(const mr_interpolant* self, const double* nodes, double x)
 {
-    typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
-    enum { PAIRS = LANES / 2 };
-    pair numerator[PAIRS] = { 0 };
-    pair denominator[PAIRS] = { 0 };
-    for (size_t j = 0; j < self->padded; j += LANES) {
-        const pair* node = (const pair*)(nodes + j);
-        const pair* weight = (const pair*)(self->weight + j);
-        const pair* value = (const pair*)(self->value + j);
-        for (int k = 0; k < PAIRS; k++) {
-            const pair term = weight[k] / (x - node[k]);
-            numerator[k] += term * value[k];
-            denominator[k] += term;
+    size_t k = 0;
+    for (size_t j = 1; j < self->size; j++)
+        k = fabs(self->weight[j]) > fabs(self->weight[k]) ? j : k;
+    double product = self->weight[k];
+    int exponent = 0;
+    for (size_t j = 0; j < self->size; j++) {
+        product *= (j == k ? 1 : nodes[k] - nodes[j]) / (x - nodes[j]);
+        if (j % FACTORS_PER_RESCALE == 0) {
+            int part = 0;
+            product = frexp(product, &part);
+            exponent += part;
         }
     }
-    for (int k = 1; k < PAIRS; k++) {
+    return ldexp(product, exponent);
+}
+
+/* The exchange spends most of its time here. */
+static double polynomial(const mr_interpolant* self, const double* nodes, double x)
+{
+    double numerator[LANES] = { 0 };
+    double denominator[LANES] = { 0 };
+    double magnitude[LANES] = { 0 };
+    for (size_t j = 0; j < self->padded; j += LANES) {
+#pragma GCC unroll 1 /* GCC then vectorises this loop rather than the outer one. */
+        for (size_t k = 0; k < LANES; k++) {
+            const double term = self->weight[j + k] / (x - nodes[j + k]);
+            numerator[k] += term * self->value[j + k];
+            denominator[k] += term;
+            magnitude[k] += fabs(term);
+        }
+    }
+    for (size_t k = 1; k < LANES; k++) {
         numerator[0] += numerator[k];
         denominator[0] += denominator[k];
+        magnitude[0] += magnitude[k];
     }
-    return (numerator[0][0] + numerator[0][1]) / (denominator[0][0] + denominator[0][1]);
+    /* Where an early reference leaves a hole, the sum can lose even its sign. */
+    if (fabs(denominator[0]) < 1e-11 * magnitude[0])
+        denominator[0] = denominator_product(self, nodes, x);
+    return numerator[0] / denominator[0];
 }
 
 double mr_interpolant_amplitude(const mr_interpolant* self, double frequency)

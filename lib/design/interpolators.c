@@ -137,7 +137,7 @@ static mr_status find_zeros(size_t R, double alpha, mr_fit_point* zeros, mr_erro
     mr_design* halfway = NULL;
     mr_meter* meter = NULL;
     mr_status status = mr_remez_design(&remez, 2 * R, &halfway, error);
-    if (status == MR_OK && remez.level < 1e-12)
+    if (status == MR_OK && (!remez.optimal || remez.level < 1e-12))
         status = MR_ERROR_INFEASIBLE;
     if (status == MR_OK)
         status = mr_meter_create(halfway->taps, halfway->count, &meter, error);

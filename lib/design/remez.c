@@ -44,13 +44,13 @@ static mr_status lost_in_round_off(size_t tap_count, mr_error* error)
 
 /* Exchanges until the errors agree. Leaves the interpolant fitted, and returns its
  * spread; NaN if there is none. */
-static double iterate(mr_remez* remez, workspace* work, double precision)
+static double iterate(workspace* work, double precision)
 {
     mr_interpolant* interpolant = work->interpolant;
     double highest = 0;
     int stalls = 0;
     for (int i = 0; mr_interpolant_fit(interpolant, work->reference); i++) {
-        remez->iterations++;
+
         const double spread =
             mr_exchange(interpolant, work->reference, precision / 4, work->extrema);
         stalls = interpolant->level > highest ? 0 : stalls + 1;
@@ -83,13 +83,13 @@ static mr_status solve(
     if (mr_reference_scales(&problem) && is_near(remez, tap_count)) {
         mr_reference_scale(
             work->interpolant, remez->reference, remez->tap_count, work->reference);
-        spread = iterate(remez, work, precision);
+        spread = iterate(work, precision);
     }
     if (!(spread <= fmax(precision, WORST_SPREAD))) {
         const mr_status status = mr_reference_spread(&problem, work->reference, error);
         if (status != MR_OK)
             return status;
-        spread = iterate(remez, work, precision);
+        spread = iterate(work, precision);
     }
     if (isnan(spread))
         return lost_in_round_off(tap_count, error);
@@ -127,7 +127,7 @@ static mr_status climb(mr_remez* remez, size_t tap_count, mr_error* error)
     return status;
 }
 
-static mr_status verify(const mr_remez* remez, const mr_design* design, mr_error* error)
+static mr_status verify(mr_remez* remez, const mr_design* design, mr_error* error)
 {
     mr_meter* meter = NULL;
     const mr_status status = mr_meter_create(design->taps, design->count, &meter, error);
@@ -136,16 +136,16 @@ static mr_status verify(const mr_remez* remez, const mr_design* design, mr_error
     double scale = 0;
     for (size_t b = 0; b < remez->band_count; b++)
         scale = fmax(scale, fabs(remez->bands[b].desired));
-    bool level = true;
-    for (size_t b = 0; b < remez->band_count && level; b++) {
+    remez->optimal = true;
+    for (size_t b = 0; b < remez->band_count && remez->optimal; b++) {
         const mr_remez_band* band = &remez->bands[b];
         const double allowed = remez->level * band->tolerance * (1 + WORST_SPREAD);
         const double deviation = mr_meter_shaped_deviation(
             meter, band->low, band->high, band->desired, band->shape, band->context);
-        level = deviation <= allowed + band->slack + ROUND_OFF * scale;
+        remez->optimal = deviation <= allowed + band->slack + ROUND_OFF * scale;
     }
     mr_meter_destroy(meter);
-    return level ? MR_OK : lost_in_round_off(design->count, error);
+    return MR_OK;
 }
 
 mr_status
@@ -171,6 +171,22 @@ mr_remez_design(mr_remez* remez, size_t tap_count, mr_design** design, mr_error*
     }
     free_workspace(&work);
     return status;
+}
+
+mr_status mr_remez_finish(const mr_remez* remez,
+                          double enough,
+                          const mr_scheme* scheme,
+                          mr_design** design,
+                          mr_error* error)
+{
+    const mr_status status = mr_scheme_finish(scheme, design, error);
+    if (status != MR_OK || remez->optimal || remez->level > enough ||
+        mr_scheme_excess(scheme, *design) <= 1)
+        return status;
+    const size_t tap_count = (*design)->count;
+    mr_design_destroy(*design);
+    *design = NULL;
+    return lost_in_round_off(tap_count, error);
 }
 
 void mr_remez_release(mr_remez* remez)

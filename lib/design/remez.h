@@ -5,6 +5,7 @@
 #define MR_DESIGN_REMEZ_H
 
 #include "design/problem.h"
+#include "design/scheme.h"
 
 /* A solver for one set of bands. It starts each length from the one solved before. Set
  * the first three fields and zero the rest. */
@@ -16,14 +17,21 @@ typedef struct mr_remez {
     /* Of the last design. */
     size_t tap_count;
     mr_point* reference;
-    double level;   /* No filter of that length does better. */
-    int iterations; /* Over all designs. */
+    double level; /* No filter of that length does better. */
+    bool optimal; /* It was measured to be within 1% of the level, or of round-off. */
 } mr_remez;
 
-/* A design that is measured to be within 1% of the level, or to err only by round-off.
- * MR_ERROR_INFEASIBLE if round-off prevents that. */
+/* Round-off can leave a design that is not `optimal`, or none: MR_ERROR_INFEASIBLE. */
 mr_status
 mr_remez_design(mr_remez* remez, size_t tap_count, mr_design** design, mr_error* error);
+
+/* mr_scheme_finish() for a design from this solver, which meets the scheme at levels up
+ * to `enough`. One that misses only because of round-off is MR_ERROR_INFEASIBLE. */
+mr_status mr_remez_finish(const mr_remez* remez,
+                          double enough,
+                          const mr_scheme* scheme,
+                          mr_design** design,
+                          mr_error* error);
 
 void mr_remez_release(mr_remez* remez);
 

@@ -19,7 +19,7 @@ void mr_scheme_stopband(const mr_scheme* scheme, size_t k, double* low, double* 
         return;
     const double factor = (double)scheme->factor;
     *low += (double)(k - 1) / factor; /* (85) */
-    *high = fmin(0.5, (double)(k + 1) / factor - scheme->stopband);
+    *high = fmin(0.5, fmax(*low, (double)(k + 1) / factor - scheme->stopband));
     if (2 * k == (size_t)scheme->factor)
         *high = 0.5;
 }

@@ -53,6 +53,9 @@ double mr_estimate_kaiser(const mr_scheme* scheme);
 double mr_estimate_equiripple(const mr_scheme* scheme);
 double mr_estimate_halfband(const mr_scheme* scheme);
 
+/* About what share of a low-pass's length the scheme needs. */
+double mr_multiband_share(const mr_scheme* scheme);
+
 /* The shortest measured design of each kind. The equiripple one is a low-pass or a
  * multiband, as the scheme is. A half-band's transition is the widest that is centred on
  * 0.25 and lies within the scheme's, so it needs passband < 0.25 < stopband. */

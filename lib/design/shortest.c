@@ -142,12 +142,44 @@ mr_status mr_search_shortest(const mr_search* search, mr_design** design, mr_err
     }
     if (!best && known.too_short + stride > (long)limit)
         return too_long(search, limit, error);
+    if (!best && search->round_off)
+        *search->round_off = true;
     if (!best)
         return MR_FAIL(error,
                        MR_ERROR_INFEASIBLE,
-                       "%ld taps miss the tolerances, and the ripple of more is lost in "
-                       "round-off: relax attenuation or ripple, or widen the bands",
-                       known.too_short);
+                       "the tolerances need %ld taps or more, whose ripple is below "
+                       "round-off: relax attenuation or ripple",
+                       known.long_enough);
     *design = best;
     return MR_OK;
+}
+
+/* The scheme with no band narrower than `width`, counted one-sided. */
+static mr_scheme widened(const mr_scheme* scheme, double width)
+{
+    const double centre = scheme->factor > 1 ? 1 / (double)scheme->factor : 0.5;
+    mr_scheme wider = *scheme;
+    wider.passband = fmax(scheme->passband, width);
+    wider.stopband = fmin(scheme->stopband, centre - width);
+    return wider;
+}
+
+mr_status mr_search_widening(mr_searcher* searcher,
+                             const mr_scheme* scheme,
+                             mr_design** design,
+                             mr_error* error)
+{
+    bool round_off = false;
+    mr_status status = searcher(scheme, &round_off, design, error);
+    /* A band this much narrower than the tolerance costs no more than a point. */
+    double share = fmin(scheme->passband_deviation, scheme->stopband_deviation) / 1000;
+    for (; round_off && share < 0.1; share *= 10) {
+        const mr_scheme wider =
+            widened(scheme, share * (scheme->stopband - scheme->passband));
+        if (wider.passband == scheme->passband && wider.stopband == scheme->stopband)
+            continue;
+        round_off = false;
+        status = searcher(&wider, &round_off, design, error);
+    }
+    return status;
 }

@@ -18,9 +18,23 @@ typedef struct mr_search {
     size_t stride;  /* 1 for any length, 2 for odd ones, 4 for 3, 7, 11 and so on. */
     bool by_parity; /* Errors fall steadily only within the odd or the even lengths. */
     const char* way_out; /* Ends the error for a filter past the limit. */
+    bool* round_off;     /* If not NULL, set when round-off is why the search fails. */
 } mr_search;
 
 mr_status
 mr_search_shortest(const mr_search* search, mr_design** design, mr_error* error);
+
+/* One method's search, which passes `round_off` on to mr_search. */
+typedef mr_status mr_searcher(const mr_scheme* scheme,
+                              bool* round_off,
+                              mr_design** design,
+                              mr_error* error);
+
+/* Over very narrow bands, one more tap can take the error from above the tolerance to
+ * below round-off. This widens such bands until the search succeeds. */
+mr_status mr_search_widening(mr_searcher* searcher,
+                             const mr_scheme* scheme,
+                             mr_design** design,
+                             mr_error* error);
 
 #endif

@@ -167,7 +167,9 @@ static mr_status approximate(const request* given, mr_design** design, mr_error*
     const mr_status status = mr_remez_design(&remez, given->tap_count, design, error);
     mr_remez_release(&remez);
     free(bands);
-    return status == MR_ERROR_INFEASIBLE ? explain_round_off(given, error) : status;
+    if (status == MR_ERROR_INFEASIBLE || (status == MR_OK && !remez.optimal))
+        return explain_round_off(given, error);
+    return status;
 }
 
 mr_status mr_design_remez(int64_t numtaps,
