@@ -15,6 +15,12 @@ typedef struct designer {
     mr_remez remez;
 } designer;
 
+static double roll_off(const void* context, double frequency)
+{
+    const mr_scheme* scheme = context;
+    return fmin(frequency / scheme->stopband, 32);
+}
+
 /* With the deviations as tolerances, the scheme is met at a level of 1 or less. The
  * gain in a don't-care band is then at most 1 + passband_deviation. */
 static size_t list_bands(const mr_scheme* scheme, mr_remez_band* bands)
@@ -27,7 +33,9 @@ static size_t list_bands(const mr_scheme* scheme, mr_remez_band* bands)
                                       .desired = 1,
                                       .tolerance = scheme->passband_deviation };
     for (size_t k = 1; k <= mr_scheme_stopband_count(scheme); k++) {
-        mr_remez_band stopband = { .tolerance = scheme->stopband_deviation };
+        mr_remez_band stopband = { .tolerance = scheme->stopband_deviation,
+                                   .shape = scheme->roll_off ? roll_off : NULL,
+                                   .context = scheme };
         mr_scheme_stopband(scheme, k, &stopband.low, &stopband.high);
         if (bounded) {
             bands[count] = dont_care;

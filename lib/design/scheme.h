@@ -23,6 +23,7 @@ typedef struct mr_scheme {
     double gain;     /* Applied before any rounding; 0 for 1. */
     size_t max_taps; /* Give up early past this length; 0 for the method's own limit. */
     bool odd;        /* Only odd lengths. */
+    bool roll_off;   /* Equiripple only: stopband ripples that fall as 1/f, by 30 dB. */
     bool float32;    /* Round the taps to float before measuring them. */
     /* The positive gain of other stages, or NULL. Below the stopband, the tolerances
      * apply to its product with the filter's, so an equiripple design undoes its droop.

@@ -159,6 +159,8 @@ static void offer_general(menu* m, mr_recipe base, double rate, double share)
     fine.equalises = m->budget->equalise;
     if (fine.equalises)
         fine.scheme.passband_deviation = m->budget->passband_deviation * share;
+    /* An L/M step makes many images of one tone, which may lie too close to tell apart. */
+    fine.scheme.roll_off = m->step->up > 1;
     const bool exact = !base.stage.phases;
     if (m->finesse == MR_MULTIBAND && exact && !m->step->last && m->step->overlap == 1)
         fine.scheme.factor = m->step->down;
