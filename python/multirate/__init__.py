@@ -1,3 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sample-rate conversion for GNU Radio: blocks, plans, streams and filter designs."""
+
 from . import design  # noqa: F401
+from ._core import isa  # noqa: F401
+from ._plan import Plan, plan  # noqa: F401
+from ._resample import resample  # noqa: F401
+from ._stream import Stream  # noqa: F401
+from ._taps import load_taps  # noqa: F401

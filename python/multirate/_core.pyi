@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from __future__ import annotations
+
 from typing import Any, ClassVar, SupportsFloat
 
 from numpy.typing import NDArray

@@ -34,9 +34,10 @@ def _cut(chunk: NDArray[Any], axis: int, start: int, stop: int) -> NDArray[Any]:
 
 def _output_spans(lane: Lane, x: da.Array, axis: int, edges: list[int]) -> list[range]:
     """The input's chunks at the new rate, less the empty ones."""
-    lanes = math.prod(size for other, size in enumerate(x.chunksize) if other != axis)
+    shape = [int(size) for size in x.chunksize]
+    lanes = math.prod(shape[:axis] + shape[axis + 1:])
     longest = max(_CHUNK_BYTES // (lane.out_type.itemsize * max(lanes, 1)), 1)
-    longest = max(longest, x.chunksize[axis])
+    longest = max(longest, shape[axis])
     ends = [lane.stream.flush_count(edge) for edge in edges]
     spans = [
         range(first, min(first + longest, stop))

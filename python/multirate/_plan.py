@@ -80,7 +80,7 @@ class Plan:
         self = object.__new__(cls)
         vars(self)["_handle"] = handle
         fields = _core.describe(self)
-        stages = (Stage(**{**s, "kind": KINDS[s["kind"]]}) for s in fields["stages"])
+        stages = [Stage(kind=KINDS[s.pop("kind")], **s) for s in fields["stages"]]
         vars(self).update(fields, stages=tuple(stages), signal=SIGNALS[fields["signal"]])
         return self
 

@@ -3,8 +3,12 @@
 
 import codecs
 import json
+import os
 import reprlib
 from typing import Any
+
+# Room for the longest filter's taps.
+MAX_BYTES = 1 << 30
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -25,6 +29,20 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def read_file(path: str | os.PathLike[str]) -> bytes:
+    """The file's bytes. A recording that is named by mistake is refused at once."""
+    with open(path, "rb") as file:
+        pieces = [file.read(1 << 20)]
+        if "\0" in decode(pieces[0], errors="replace"):
+            raise ValueError("it is binary, not text")
+        size = os.fstat(file.fileno()).st_size
+        while pieces[-1] and max(size, len(pieces) << 20) <= MAX_BYTES:
+            pieces.append(file.read(1 << 20))
+        if pieces[-1]:
+            raise ValueError(f"it is longer than the limit of {MAX_BYTES >> 20} MiB")
+    return b"".join(pieces)
+
+
 def decode(data: bytes | str, errors: str = "strict") -> str:
     """The text, with no byte-order mark and with \\n for every line end.
 
@@ -35,7 +53,7 @@ def decode(data: bytes | str, errors: str = "strict") -> str:
         try:
             data = data.decode(encoding, errors)
         except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
+            line = error.object.count(b"\n", 0, error.start) + 1
             raise ValueError(
                 f"line {line} is not {encoding.upper()} text; save the file as UTF-8"
             ) from None
