@@ -15,6 +15,9 @@ foreach(module IN LISTS modules)
     install(FILES multirate/${module} DESTINATION ${folder})
 endforeach()
 
+# All that an import needs, without the tests.
+add_custom_target(python_package)
+
 # Each file or folder in bindings/ becomes the extension module _NAME.
 function(multirate_add_extension name library)
     file(GLOB sources CONFIGURE_DEPENDS multirate/bindings/${name}.cc multirate/bindings/${name}/*.cc)
@@ -27,6 +30,7 @@ function(multirate_add_extension name library)
     target_link_libraries(_${name} PRIVATE ${library})
     set_target_properties(_${name} PROPERTIES
         LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH $ORIGIN/${libraries})
+    add_dependencies(python_package _${name})
     install(TARGETS _${name} DESTINATION ${installed})
 endfunction()
 

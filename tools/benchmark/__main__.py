@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Callable
 from unittest import mock
 
-from . import flowgraphs, streams
+from . import endurance, flowgraphs, planning, streams
 from .cases import GROUPS
 from .checks import WrongOutput
 from .library import load
@@ -58,6 +58,12 @@ SECTIONS: dict[str, tuple[str, Section]] = {
                           functools.partial(run_group, letter, drawn=True))
        for letter in GROUPS},
     "avx2": ("A to E with our kernels capped to AVX2", run_capped),
+    "candidates": ("The default plan against the planner's ten best",
+                   planning.run_candidates),
+    "memory": ("A Stream's memory and time over a long run", endurance.run_memory),
+    "denormals": ("Input that decays to denormal numbers", endurance.run_denormals),
+    "planning": ("The time to make plans", planning.run_planning),
+    "remez": ("The time to design long equiripple filters", planning.run_remez),
 }
 BUNDLES = {"near": [f"near-{letter}" for letter in GROUPS], "all": list(SECTIONS)}
 

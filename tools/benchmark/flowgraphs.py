@@ -84,5 +84,5 @@ def run(group: Group, options: Options, drawn: bool = False) -> list[Table]:
     cases = [case for case in group.cases(options, drawn) if stock_can_run(case)]
     if not cases:
         return []
-    options.compile("_core", "_design", "_blocks")
+    options.compile("python_package")
     return [tabulate(group, [race(options, case) for case in cases], "ccf", drawn)]

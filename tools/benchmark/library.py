@@ -30,6 +30,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "bench_multiply_adds": (c_double, c_size_t),
     "bench_plan_from_taps": (c_void_p, c_int, c_int, c_void_p, c_size_t),
     "bench_plan_from_rates": (c_void_p, c_double, c_double, c_double, c_double),
+    "bench_candidates": (c_size_t, c_double, c_double, c_void_p, c_size_t),
     "bench_plan_macs": (c_double, c_void_p),
     "bench_plan_outline": (c_char_p, c_void_p),
     "bench_stream": (c_void_p, c_void_p, c_bool, c_bool),
@@ -141,6 +142,12 @@ class Plan(Handle):
             pointer = library.bench_plan_from_rates(
                 case.in_rate, case.out_rate, case.passband * case.low, case.attenuation)
         return cls(library, pointer, case)
+
+    @classmethod
+    def candidates(cls, library: ctypes.CDLL, case: Case, most: int) -> list["Plan"]:
+        pointers = (c_void_p * most)()
+        count = library.bench_candidates(case.in_rate, case.out_rate, pointers, most)
+        return [cls(library, pointer, case) for pointer in pointers[:max(count, 1)]]
 
     @property
     def is_direct(self) -> bool:

@@ -51,7 +51,7 @@ def draw_chart(tables: list[Table], caption: str, path: Path) -> None:
         names += ["", *table.bars]
     axes.set_yticks(range(len(names)), names, fontsize=8)
     axes.tick_params(axis="y", length=0)
-    axes.set_ylim(len(names), -1)
+    axes.set_ylim(len(names), -0.4)
     axes.axvline(1, color="black", linewidth=0.8, zorder=1)
     axes.margins(x=0.08)
     axes.spines[["top", "right"]].set_visible(False)

@@ -2,7 +2,6 @@
 """Groups A to D: a Stream against the peers' kernels, in one thread's CPU time."""
 
 import ctypes
-import functools
 
 import numpy as np
 
@@ -17,12 +16,6 @@ from .versus import Result, tabulate
 
 PEAK_SHARE = 0.6
 """The target for direct kernels that have at least 16 taps a phase."""
-
-
-@functools.cache
-def peak(options: Options) -> float:
-    """Multiply-adds a second in the active instruction set."""
-    return best_rates({0: load(options).bench_multiply_adds}, 0.005, 20)[0]
 
 
 def stock_taps(case: Case) -> np.ndarray:
@@ -70,7 +63,8 @@ def check(name: str, converter: Converter) -> None:
                     least_input=converter.call_size)
 
 
-def race(options: Options, case: Case, is_complex: bool) -> tuple[Result, Plan]:
+def race(options: Options, case: Case, is_complex: bool) -> tuple[Result, Plan, float]:
+    """Also returns the core's peak of multiply-adds a second, timed in the same turns."""
     library = load(options)
     plan = Plan.default(library, case)
     converters = {"Ours": plan.stream(is_complex)}
@@ -79,14 +73,18 @@ def race(options: Options, case: Case, is_complex: bool) -> tuple[Result, Plan]:
     for name, converter in converters.items():
         check(name, converter)
     workloads = {name: converter.workload() for name, converter in converters.items()}
-    return Result(case, best_rates(workloads, options.seconds, options.repeats)), plan
+    rates = best_rates({**workloads, "peak": library.bench_multiply_adds},
+                       options.seconds, options.repeats)
+    peak = rates.pop("peak")
+    return Result(case, rates), plan, peak
 
 
 def measure(options: Options, group: Group, sample_type: str, drawn: bool) -> Table:
     is_complex = sample_type == "ccf"
-    results, shares = [], []
+    results, shares, peaks = [], [], []
     for case in group.cases(options, drawn):
-        result, plan = race(options, case, is_complex)
+        result, plan, peak = race(options, case, is_complex)
+        peaks.append(peak)
         results.append(result)
         if not case.tap_count:
             result.remarks["Stages"] = plan.outline
@@ -94,14 +92,14 @@ def measure(options: Options, group: Group, sample_type: str, drawn: bool) -> Ta
             result.remarks["Of peak"] = "FFT"
         else:
             inputs = result.rates["Ours"] / case.high_per_input
-            share = inputs * plan.macs * (1 + is_complex) / peak(options)
+            share = inputs * plan.macs * (1 + is_complex) / peak
             result.remarks["Of peak"] = f"{share:.0%}"
             if case.tap_count >= 16 * case.factors[0]:
                 shares.append(share)
     table = tabulate(group, results, sample_type, drawn)
     if shares:
         table.notes.append(
-            f"The peak is {peak(options) / 1e9:.0f} G multiply-adds a second. Direct "
+            f"The peak is {max(peaks) / 1e9:.0f} G multiply-adds a second. Direct "
             f"kernels with 16 taps a phase or more reach at least {min(shares):.0%} of "
             f"it (target {PEAK_SHARE:.0%}: {verdict(min(shares) >= PEAK_SHARE)}).")
     return table

@@ -5,6 +5,10 @@
 
 #include <multirate/multirate.h>
 
+extern "C" {
+#include "plan/ranking.h"
+}
+
 #include <stdexcept>
 #include <vector>
 
@@ -92,6 +96,20 @@ EXPORT mr_plan* bench_plan_from_rates(double in_rate,
         mr_error error;
         check(mr_plan_create(in_rate, out_rate, &options, &plan, &error), error);
         return plan;
+    });
+}
+
+EXPORT size_t bench_candidates(double in_rate,
+                               double out_rate,
+                               mr_plan** plans,
+                               size_t room)
+{
+    return guarded([&] {
+        size_t count = 0;
+        mr_error error;
+        check(mr_plan_candidates(in_rate, out_rate, nullptr, plans, room, &count, &error),
+              error);
+        return count;
     });
 }
 
