@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The plan for `convert`: from the specification, from taps, or from a stored plan."""
+
+import math
+from argparse import Namespace
+from fractions import Fraction
+
+from .. import _text
+from .._plan import Plan
+from .._taps import load_taps
+from . import specification
+from .messages import Failure, blame, warn
+from .source import Source
+
+Rate = Fraction | float
+
+
+def _same(one: Rate, other: Rate) -> bool:
+    return math.isclose(one, other, rel_tol=1e-15)
+
+
+def _in_rate(options: Namespace, source: Source, planned: float | None) -> Rate:
+    if options.in_rate and source.rate and not _same(options.in_rate, source.rate):
+        warn(source.name, f"--in-rate overrides its rate, {float(source.rate):.15g} Hz")
+    rate: Rate | None = options.in_rate or source.rate or planned
+    if not rate:
+        raise Failure(source.name, "its sample rate is unknown; pass --in-rate")
+    return rate
+
+
+def _exact(rate: Rate) -> Fraction:
+    """Metadata holds a rate such as 13e6/48 only as the nearest float."""
+    simple = Fraction(rate).limit_denominator(10**6)
+    return simple if isinstance(rate, float) and float(simple) == rate else Fraction(rate)
+
+
+def _from_taps(path: str, in_rate: Rate, out_rate: Fraction) -> Plan:
+    try:
+        taps = load_taps(path)
+    except OSError as error:
+        raise Failure(path, error.strerror) from None
+    ratio = out_rate / _exact(in_rate)
+    with blame(path):
+        plan = Plan.from_taps(ratio.numerator, ratio.denominator, taps)
+    if ratio.numerator > 1 and abs(taps.sum() - 1) < 0.1:
+        warn(
+            path,
+            f"the taps have gain 1, so the signal shrinks; the ratio {ratio} "
+            f"needs gain {ratio.numerator}",
+        )
+    return plan
+
+
+def _check_stored(plan: Plan, in_rate: Rate, out_rate: Fraction | None) -> None:
+    if plan.in_rate and not _same(plan.in_rate, in_rate):
+        raise ValueError(
+            f"it converts from {plan.in_rate:.15g} Hz, not {float(in_rate):.15g} Hz"
+        )
+    reached = out_rate_of(plan, in_rate)
+    if out_rate and not _same(reached, out_rate):
+        raise ValueError(f"it converts to {reached:.15g} Hz; drop --out-rate")
+
+
+def out_rate_of(plan: Plan, in_rate: Rate) -> float:
+    """The true output rate, which --tolerance may move from the one asked for."""
+    return float(_exact(in_rate) * plan.interpolation / plan.decimation)
+
+
+def choose(options: Namespace, source: Source) -> tuple[Plan, Rate]:
+    """The plan, and the input's rate."""
+    if options.plan:
+        with blame(options.plan):
+            stored = Plan.from_json(_text.read_file(options.plan))
+            in_rate = _in_rate(options, source, stored.in_rate)
+            _check_stored(stored, in_rate, options.out_rate)
+        return stored, in_rate
+    in_rate = _in_rate(options, source, None)
+    if options.taps:
+        return _from_taps(options.taps, in_rate, options.out_rate), in_rate
+    with blame(source.name):
+        plan = specification.make_plan(options, in_rate)
+    reached = out_rate_of(plan, in_rate)
+    if not _same(reached, options.out_rate):
+        warn(source.name, f"within --tolerance, the output rate is {reached:.15g} Hz")
+    return plan, in_rate
