@@ -1,1 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_library(gnuradio-multirate SHARED ${sources})
+target_link_libraries(gnuradio-multirate
+    PUBLIC multirate gnuradio::gnuradio-runtime
+    PRIVATE Threads::Threads)
+target_compile_features(gnuradio-multirate PUBLIC cxx_std_17)
+# The samples go through the C library, so nothing here repays a slower compile.
+target_compile_options(gnuradio-multirate PRIVATE $<$<CONFIG:Release>:-O1>)
+set_target_properties(gnuradio-multirate PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
+multirate_install_library(gnuradio-multirate HEADERS gnuradio/multirate NAMESPACE gnuradio::
+    DESCRIPTION "Sample-rate conversion blocks for GNU Radio"
+    REQUIRES gnuradio-runtime multirate)

@@ -2,6 +2,7 @@
 """Sample-rate conversion for GNU Radio: blocks, plans, streams and filter designs."""
 
 from . import design  # noqa: F401
+from ._block_names import *  # noqa: F401, F403
 from ._core import isa  # noqa: F401
 from ._plan import Plan, plan  # noqa: F401
 from ._resample import resample  # noqa: F401

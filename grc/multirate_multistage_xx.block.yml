@@ -1,0 +1,232 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: multirate_multistage_xx
+label: Multistage Resampler
+category: '[Multirate]'
+flags: [python]
+
+# A field turns red only if one of its own attributes fails, so `hide` carries the
+# reason for a bad value. grcc goes by the asserts.
+parameters:
+-   id: type
+    label: Type
+    dtype: enum
+    default: cc
+    options: [cc, ff]
+    option_labels:
+    - Complex
+    - Float
+    option_attributes:
+        item: [complex, float]
+    hide: part
+-   id: in_format
+    label: Input Format
+    dtype: enum
+    default: fc32
+    options: [fc32, sc16, sc8, cu8]
+    option_labels: [Complex float, Complex int16, Complex int8, Complex uint8 (RTL-SDR)]
+    option_attributes:
+        item: [complex, sc16, sc8, sc8]
+    hide: ${ 'all' if type == 'ff' else 'part' }
+-   id: source
+    label: Set By
+    dtype: enum
+    default: rates
+    options: [rates, plan]
+    option_labels: [Rates, Plan]
+    hide: part
+-   id: plan
+    label: Plan
+    dtype: raw
+    default: None
+    hide: >-
+        ${ 'all' if source == 'rates' else
+        'none' if hasattr(plan, 'stages')
+        else f'{plan} (use the ID of a Multirate Plan block)' }
+-   id: in_rate
+    label: Input Rate (Hz)
+    dtype: real
+    default: samp_rate
+    hide: >-
+        ${ 'all' if source == 'plan' else
+        'none' if 0 < in_rate < float('inf')
+        else f'{in_rate} (use a rate above 0 Hz)' }
+-   id: out_rate
+    label: Output Rate (Hz)
+    dtype: real
+    default: '48e3'
+    hide: >-
+        ${ 'all' if source == 'plan' else
+        'none' if 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7
+        else f'{out_rate} (use a rate within 10^7 times of the input rate)' }
+-   id: passband
+    label: Passband (Hz)
+    dtype: real
+    default: '0'
+    hide: >-
+        ${ 'all' if source == 'plan' else
+        ('none' if passband else 'part') if 0 <= passband < min(in_rate, out_rate) / 2
+        else f'{passband} (use under half the lower rate, or 0 for 0.4 of it)' }
+-   id: stopband
+    label: Stopband (Hz)
+    dtype: real
+    default: '0'
+    hide: >-
+        ${ 'all' if source == 'plan' else
+        ('none' if stopband else 'part') if stopband == 0 or passband < stopband <= min(in_rate, out_rate) - passband
+        else f'{stopband} (use more than the passband, up to the lower rate less the passband)' }
+-   id: attenuation
+    label: Attenuation (dB)
+    dtype: real
+    default: '80'
+    hide: >-
+        ${ 'all' if source == 'plan' else
+        'part' if 20 <= attenuation <= 140
+        else f'{attenuation} (use 20 to 140 dB)' }
+-   id: ripple
+    label: Ripple (dB)
+    category: Advanced
+    dtype: real
+    default: '0.01'
+    hide: >-
+        ${ 'all' if source == 'plan' else
+        'part' if ripple > 0
+        else f'{ripple} (use more than 0 dB)' }
+-   id: max_latency
+    label: Max Latency (s)
+    category: Advanced
+    dtype: real
+    default: '0'
+    hide: >-
+        ${ 'all' if source == 'plan' else
+        'part' if max_latency >= 0
+        else f'{max_latency} (use seconds, or 0 for no limit)' }
+-   id: align
+    label: Align
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if align else 'none' }
+-   id: flush
+    label: Flush
+    category: Advanced
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'part' if flush else 'none' }
+-   id: length_tag_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag_key else 'part' }
+-   id: show_config
+    label: Show Config Port
+    category: Advanced
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: ${ in_format.item if type == 'cc' else 'float' }
+-   domain: message
+    id: config
+    optional: true
+    hide: ${ not show_config }
+
+outputs:
+-   domain: stream
+    dtype: ${ type.item }
+
+asserts:
+- ${ source == 'rates' or hasattr(plan, 'stages') }
+- ${ source == 'plan' or 0 < in_rate < float('inf') }
+- ${ source == 'plan' or 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7 }
+- ${ source == 'plan' or 0 <= passband < min(in_rate, out_rate) / 2 }
+- ${ source == 'plan' or stopband == 0 or passband < stopband <= min(in_rate, out_rate) - passband }
+- ${ source == 'plan' or 20 <= attenuation <= 140 }
+- ${ source == 'plan' or ripple > 0 }
+- ${ source == 'plan' or max_latency >= 0 }
+
+templates:
+    imports: from gnuradio import multirate
+    make: |-
+        multirate.multistage_${type}(
+        % if source == 'plan':
+            ${plan},
+        % else:
+            in_rate=${in_rate},
+            out_rate=${out_rate},
+            passband=${passband},
+            stopband=${stopband},
+            attenuation=${attenuation},
+            ripple=${ripple},
+            max_latency=${max_latency},
+        % endif
+        % if type == 'cc':
+            in_format='${in_format}',
+        % endif
+            align=${align},
+            flush=${flush},
+            length_tag_key=${length_tag_key})
+    callbacks:
+    - |-
+        % if source == 'plan':
+        try_configure(**{'plan': ${plan}})\
+        % else:
+        try_configure(**{'in_rate': ${in_rate}, 'out_rate': ${out_rate}, \
+        'passband': ${passband}, 'stopband': ${stopband}, \
+        'attenuation': ${attenuation}, 'ripple': ${ripple}, \
+        'max_latency': ${max_latency}})\
+        % endif
+
+documentation: |-
+    Converts between any two rates, by the fastest stages that are measured to meet \
+    the specification. Tags stay on their samples, and rx_rate and rx_time stay true.
+
+    Set By:
+    Rates, to plan from the fields here; or Plan, to run that of a Multirate Plan \
+    block.
+
+    Input Rate, Output Rate (Hz):
+    Any two within 10^7 times of each other. Their ratio is kept exactly.
+
+    Passband (Hz):
+    The one-sided edge up to which the gain is 1. 0 means 0.4 of the lower rate.
+
+    Stopband (Hz):
+    The one-sided edge from which all is attenuated. 0 means 0.5 of the lower rate, so \
+    that nothing aliases.
+
+    Attenuation, Ripple (dB):
+    Of the stopband, aliases and images, 20 to 140; and of the passband.
+
+    Max Latency (s):
+    A limit on delay and buffering together. With 0, buffering adds at most 20 ms or \
+    the filter's length.
+
+    Input Format:
+    A radio's integers can come straight in, one I/Q pair to an item. To read them \
+    from a file, set File Source to Short (int16) or Byte (int8, uint8) with a vector \
+    length of 2.
+
+    Align:
+    Takes out the filter's delay, so that the output keeps time with the input.
+
+    Flush:
+    Runs the filter past the end of the input and of each burst, so that their last \
+    samples come out.
+
+    Length Tag Key:
+    If not empty, each packet is converted by itself and this tag is rewritten.
+
+    Config port:
+    Takes a dictionary of new settings: in_rate, out_rate, passband, stopband, \
+    attenuation, ripple, max_latency. These fields may also follow a slider. A bad \
+    value is logged, and the old setting runs on.
+
+file_format: 1

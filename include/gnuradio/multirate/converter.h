@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#ifndef INCLUDED_MULTIRATE_CONVERTER_H
+#define INCLUDED_MULTIRATE_CONVERTER_H
+
+#include <gnuradio/multirate/resampler.h>
+
+namespace gr::multirate {
+
+/*!
+ * \brief A block that tunes as well as converts. Rates and frequencies are in Hz.
+ *
+ * The port `freq` takes the stock message: a (freq . value) pair or a dictionary.
+ */
+class MR_API converter : public resampler
+{
+public:
+    //! Plans anew. Edges that were left to their defaults follow the rates.
+    void set_rates(double in_rate, double out_rate);
+    //! Takes effect at the next sample, with no jump in phase.
+    void set_center_freq(double center_freq);
+    double center_freq() const;
+
+protected:
+    converter(mr_side tuned_side,
+              mr_format format,
+              double in_rate,
+              double out_rate,
+              double center_freq,
+              const spec& tolerances,
+              bool align,
+              bool flush,
+              const std::string& length_tag_key,
+              mr_format in_format);
+};
+
+/*!
+ * \brief Multiplies input n by exp(-j 2 pi center_freq n / in_rate), then converts.
+ *
+ * `in_format` lets a complex input be a radio's integers: MR_FORMAT_SC16, MR_FORMAT_SC8
+ * or MR_FORMAT_CU8, one I/Q pair to an item.
+ */
+template <class IN_T>
+class downconverter : public converter
+{
+public:
+    using sptr = std::shared_ptr<downconverter>;
+
+    static sptr make(double in_rate,
+                     double out_rate,
+                     double center_freq,
+                     const spec& tolerances = {},
+                     bool align = true,
+                     bool flush = true,
+                     const std::string& length_tag_key = "",
+                     mr_format in_format = format_of<IN_T>::value)
+    {
+        return sptr(new downconverter(MR_SIDE_INPUT,
+                                      format_of<IN_T>::value,
+                                      in_rate,
+                                      out_rate,
+                                      center_freq,
+                                      tolerances,
+                                      align,
+                                      flush,
+                                      length_tag_key,
+                                      in_format));
+    }
+
+private:
+    using converter::converter;
+};
+
+using downconverter_cc = downconverter<gr_complex>;
+using downconverter_fc = downconverter<float>;
+
+//! Converts, then multiplies output m by exp(+j 2 pi center_freq m / out_rate).
+class upconverter_cc : public converter
+{
+public:
+    using sptr = std::shared_ptr<upconverter_cc>;
+
+    static sptr make(double in_rate,
+                     double out_rate,
+                     double center_freq,
+                     const spec& tolerances = {},
+                     bool align = true,
+                     bool flush = true,
+                     const std::string& length_tag_key = "")
+    {
+        return sptr(new upconverter_cc(MR_SIDE_OUTPUT,
+                                       MR_FORMAT_FC32,
+                                       in_rate,
+                                       out_rate,
+                                       center_freq,
+                                       tolerances,
+                                       align,
+                                       flush,
+                                       length_tag_key,
+                                       MR_FORMAT_FC32));
+    }
+
+private:
+    using converter::converter;
+};
+
+} // namespace gr::multirate
+
+#endif

@@ -1,0 +1,228 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The blocks that take two rates.
+
+#include <gnuradio/multirate/converter.h>
+#include <gnuradio/multirate/multistage.h>
+
+#include "blueprint.h"
+
+#include <any>
+#include <cmath>
+#include <cstring>
+
+namespace gr::multirate {
+namespace {
+
+// The caller's struct may be an older and shorter one.
+spec completed(const spec& given)
+{
+    spec whole;
+    std::memcpy(static_cast<mr_plan_options*>(&whole),
+                &given,
+                std::min(given.size, sizeof whole));
+    whole.size = sizeof whole;
+    return whole;
+}
+
+settings rate_settings(double in_rate, double out_rate, const spec& tolerances)
+{
+    return { { "in_rate", pmt::from_double(in_rate) },
+             { "out_rate", pmt::from_double(out_rate) },
+             { "passband", pmt::from_double(tolerances.passband) },
+             { "stopband", pmt::from_double(tolerances.stopband) },
+             { "attenuation", pmt::from_double(tolerances.attenuation) },
+             { "ripple", pmt::from_double(tolerances.ripple) },
+             { "max_latency", pmt::from_double(tolerances.max_latency) } };
+}
+
+// What a ready plan was made from, as far as it tells, for a later change of rates.
+settings settings_behind(const plan_sptr& plan)
+{
+    const mr_plan_info info = describe(plan);
+    spec tolerances;
+    if (info.in_rate > 0) {
+        const double low = std::min(info.in_rate, info.out_rate);
+        const auto unless_default = [low](double edge, double share) {
+            return std::abs(edge / low - share) < 1e-9 ? 0 : edge;
+        };
+        tolerances.passband = unless_default(info.passband, 0.4);
+        tolerances.stopband = unless_default(info.stopband, 0.5);
+        tolerances.attenuation = info.attenuation;
+        tolerances.ripple = info.ripple;
+    }
+    return rate_settings(info.in_rate, info.out_rate, tolerances);
+}
+
+plan_sptr plan_rates(const settings& all, spec tolerances)
+{
+    tolerances.passband = all.real("passband");
+    tolerances.stopband = all.real("stopband");
+    tolerances.attenuation = all.real("attenuation");
+    tolerances.ripple = all.real("ripple");
+    tolerances.max_latency = all.real("max_latency");
+    return make_plan(
+        mr_plan_create, all.real("in_rate"), all.real("out_rate"), &tolerances);
+}
+
+// The type inside a PMT's `any` is Boost's or the standard library's, by release.
+plan_sptr plan_in(const pmt::pmt_t& value)
+{
+    using std::any_cast;
+    plan_sptr plan;
+    if (pmt::is_any(value)) {
+        const auto held = pmt::any_ref(value);
+        if (const auto* found = any_cast<plan_sptr>(&held))
+            plan = *found;
+    }
+    if (!plan)
+        refuse("plan", value, "a plan");
+    return plan;
+}
+
+// A ready plan holds until any other setting changes.
+conversion
+design_multistage(settings& all, const settings& changes, const spec& tolerances)
+{
+    if (!changes.has("plan") || pmt::is_null(changes.at("plan"))) {
+        all.set("plan", pmt::PMT_NIL);
+        return { plan_rates(all, tolerances) };
+    }
+    const plan_sptr plan = plan_in(changes.at("plan"));
+    all.update(settings_behind(plan));
+    return { plan };
+}
+
+mr_format checked(mr_format in_format, mr_format format)
+{
+    const bool valid =
+        in_format == format ||
+        (is_complex(format) && in_format >= MR_FORMAT_SC16 && in_format <= MR_FORMAT_CU8);
+    if (!valid)
+        refuse("in_format",
+               pmt::from_long(in_format),
+               is_complex(format) ? "MR_FORMAT_FC32, _SC16, _SC8 or _CU8"
+                                  : "MR_FORMAT_F32");
+    return in_format;
+}
+
+blueprint for_multistage(const wiring& fixed,
+                         double in_rate,
+                         double out_rate,
+                         const spec& tolerances,
+                         const pmt::pmt_t& plan)
+{
+    settings initial = rate_settings(in_rate, out_rate, tolerances);
+    initial.set("plan", plan);
+    return { is_complex(fixed.out_format) ? "multistage_cc" : "multistage_ff",
+             fixed,
+             initial,
+             [tolerances](settings& all, const settings& changes) {
+                 return design_multistage(all, changes, tolerances);
+             } };
+}
+
+blueprint for_converter(const wiring& fixed,
+                        double in_rate,
+                        double out_rate,
+                        double center_freq,
+                        const spec& tolerances)
+{
+    settings initial = rate_settings(in_rate, out_rate, tolerances);
+    initial.set("center_freq", pmt::from_double(center_freq));
+    const std::string name =
+        fixed.tuned_side == MR_SIDE_INPUT ? "downconverter_" : "upconverter_";
+    return { name + type_letter(fixed.in_format) + 'c',
+             fixed,
+             initial,
+             [tolerances](settings& all, const settings&) {
+                 return conversion{ plan_rates(all, tolerances) };
+             } };
+}
+
+pmt::pmt_t both_rates(double in_rate, double out_rate)
+{
+    return pmt::list2(pmt::cons(pmt::intern("in_rate"), pmt::from_double(in_rate)),
+                      pmt::cons(pmt::intern("out_rate"), pmt::from_double(out_rate)));
+}
+
+} // namespace
+
+multistage_base::multistage_base(mr_format format,
+                                 double in_rate,
+                                 double out_rate,
+                                 const spec& tolerances,
+                                 bool align,
+                                 bool flush,
+                                 const std::string& length_tag_key,
+                                 mr_format in_format)
+    : resampler(for_multistage(
+          { checked(in_format, format), format, align, flush, length_tag_key },
+          in_rate,
+          out_rate,
+          completed(tolerances),
+          pmt::PMT_NIL))
+{
+}
+
+multistage_base::multistage_base(mr_format format,
+                                 const plan_sptr& plan,
+                                 bool align,
+                                 bool flush,
+                                 const std::string& length_tag_key,
+                                 mr_format in_format)
+    : resampler(for_multistage(
+          { checked(in_format, format), format, align, flush, length_tag_key },
+          NAN,
+          NAN,
+          spec(),
+          pmt::make_any(plan)))
+{
+}
+
+void multistage_base::set_rates(double in_rate, double out_rate)
+{
+    configure(both_rates(in_rate, out_rate));
+}
+
+void multistage_base::set_plan(const plan_sptr& plan)
+{
+    set("plan", pmt::make_any(plan));
+}
+
+converter::converter(mr_side tuned_side,
+                     mr_format format,
+                     double in_rate,
+                     double out_rate,
+                     double center_freq,
+                     const spec& tolerances,
+                     bool align,
+                     bool flush,
+                     const std::string& length_tag_key,
+                     mr_format in_format)
+    : resampler(for_converter({ checked(in_format, format),
+                                MR_FORMAT_FC32,
+                                align,
+                                flush,
+                                length_tag_key,
+                                tuned_side },
+                              in_rate,
+                              out_rate,
+                              center_freq,
+                              completed(tolerances)))
+{
+}
+
+void converter::set_rates(double in_rate, double out_rate)
+{
+    configure(both_rates(in_rate, out_rate));
+}
+
+void converter::set_center_freq(double center_freq)
+{
+    set("center_freq", pmt::from_double(center_freq));
+}
+
+double converter::center_freq() const { return pmt::to_double(get("center_freq")); }
+
+} // namespace gr::multirate

@@ -1,0 +1,219 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from typing import SupportsFloat as Real, overload
+
+from gnuradio.gr.gr_python import block
+from numpy.typing import ArrayLike
+
+from ._plan import Plan
+
+
+class resampler(block):
+    def plan(self) -> Plan: ...
+    def delay(self) -> float: ...
+    def configure(self, **settings: object) -> None: ...
+    def try_configure(self, **settings: object) -> bool: ...
+
+
+class fir_resampler(resampler):
+    def interpolation(self) -> int: ...
+    def decimation(self) -> int: ...
+    def set_taps(self, taps: ArrayLike | None) -> None: ...
+
+
+class decimator(fir_resampler):
+    def __init__(
+        self, decimation: Real, taps: ArrayLike | None = ...,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+    ) -> None: ...
+    def set_decimation(self, decimation: Real) -> None: ...
+
+
+class decimator_ccf(decimator):
+    ...
+
+
+class decimator_ccc(decimator):
+    ...
+
+
+class decimator_fff(decimator):
+    ...
+
+
+class decimator_fcc(decimator):
+    ...
+
+
+class decimator_scc(decimator):
+    ...
+
+
+class decimator_fsf(decimator):
+    ...
+
+
+class interpolator(fir_resampler):
+    def __init__(
+        self, interpolation: Real, taps: ArrayLike | None = ...,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+    ) -> None: ...
+    def set_interpolation(self, interpolation: Real) -> None: ...
+
+
+class interpolator_ccf(interpolator):
+    ...
+
+
+class interpolator_ccc(interpolator):
+    ...
+
+
+class interpolator_fff(interpolator):
+    ...
+
+
+class interpolator_fcc(interpolator):
+    ...
+
+
+class interpolator_scc(interpolator):
+    ...
+
+
+class interpolator_fsf(interpolator):
+    ...
+
+
+class rational_resampler(fir_resampler):
+    def __init__(
+        self, interpolation: Real, decimation: Real, taps: ArrayLike | None = ...,
+        fractional_bw: Real = ...,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+    ) -> None: ...
+    def set_interpolation(self, interpolation: Real) -> None: ...
+    def set_decimation(self, decimation: Real) -> None: ...
+    def set_factors(self, interpolation: Real, decimation: Real) -> None: ...
+
+
+class rational_resampler_ccf(rational_resampler):
+    ...
+
+
+class rational_resampler_ccc(rational_resampler):
+    ...
+
+
+class rational_resampler_fff(rational_resampler):
+    ...
+
+
+class rational_resampler_fcc(rational_resampler):
+    ...
+
+
+class rational_resampler_scc(rational_resampler):
+    ...
+
+
+class rational_resampler_fsf(rational_resampler):
+    ...
+
+
+class bandpass_resampler(resampler):
+    def band(self) -> int: ...
+    def set_band(self, band: Real) -> None: ...
+
+
+class bandpass_decimator(bandpass_resampler):
+    def __init__(
+        self, decimation: Real, band: Real, fractional_bw: Real = ...,
+        attenuation: Real = ..., ripple: Real = ..., upright: bool = ...,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+    ) -> None: ...
+    def set_decimation(self, decimation: Real) -> None: ...
+
+
+class bandpass_decimator_cc(bandpass_decimator):
+    ...
+
+
+class bandpass_decimator_ff(bandpass_decimator):
+    ...
+
+
+class bandpass_interpolator(bandpass_resampler):
+    def __init__(
+        self, interpolation: Real, band: Real, fractional_bw: Real = ...,
+        attenuation: Real = ..., ripple: Real = ..., upright: bool = ...,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+    ) -> None: ...
+    def set_interpolation(self, interpolation: Real) -> None: ...
+
+
+class bandpass_interpolator_cc(bandpass_interpolator):
+    ...
+
+
+class bandpass_interpolator_ff(bandpass_interpolator):
+    ...
+
+
+class multistage(resampler):
+    @overload
+    def __init__(
+        self, plan: Plan,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        in_format: str = ...,
+    ) -> None: ...
+
+    @overload
+    def __init__(
+        self, in_rate: Real, out_rate: Real, *,
+        passband: Real | None = ..., stopband: Real | None = ...,
+        attenuation: Real = ..., ripple: Real = ..., max_latency: Real | None = ...,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        in_format: str = ...,
+    ) -> None: ...
+    def set_rates(self, in_rate: Real, out_rate: Real) -> None: ...
+    def set_plan(self, plan: Plan) -> None: ...
+
+
+class multistage_cc(multistage):
+    ...
+
+
+class multistage_ff(multistage):
+    ...
+
+
+class converter(resampler):
+    def center_freq(self) -> float: ...
+    def set_center_freq(self, center_freq: Real) -> None: ...
+    def set_rates(self, in_rate: Real, out_rate: Real) -> None: ...
+
+
+class _downconverter(converter):
+    def __init__(
+        self, in_rate: Real, out_rate: Real, center_freq: Real, *,
+        passband: Real | None = ..., stopband: Real | None = ...,
+        attenuation: Real = ..., ripple: Real = ..., max_latency: Real | None = ...,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        in_format: str = ...,
+    ) -> None: ...
+
+
+class downconverter_cc(_downconverter):
+    ...
+
+
+class downconverter_fc(_downconverter):
+    ...
+
+
+class upconverter_cc(converter):
+    def __init__(
+        self, in_rate: Real, out_rate: Real, center_freq: Real, *,
+        passband: Real | None = ..., stopband: Real | None = ...,
+        attenuation: Real = ..., ripple: Real = ..., max_latency: Real | None = ...,
+        align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+    ) -> None: ...

@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The blocks' arguments, from Python to C++. Hold the GIL for every function here.
+#ifndef MULTIRATE_BINDINGS_BLOCKS_ARGUMENTS_H
+#define MULTIRATE_BINDINGS_BLOCKS_ARGUMENTS_H
+
+#include "plan_handle.h"
+
+#include <gnuradio/multirate/types.h>
+#include <pmt/pmt.h>
+
+#include <vector>
+
+namespace bindings {
+
+using gr::multirate::plan_sptr;
+using gr::multirate::spec;
+
+// An argument that only a Plan matches, so that other values try the next overload.
+struct plan_argument : py::object {
+    PYBIND11_OBJECT_DEFAULT(plan_argument, py::object, is_plan)
+};
+
+inline plan_sptr share_plan(py::handle plan)
+{
+    return { mr_plan_share(to_plan(plan)), mr_plan_destroy };
+}
+
+// Any sequence of numbers; None or an empty one stands for no taps.
+template <class Tap>
+std::vector<Tap> to_taps(py::handle taps)
+{
+    const py::module_ numpy = py::module_::import("numpy");
+    if (taps.is_none() || numpy.attr("size")(taps).equal(py::int_(0)))
+        return {};
+    py::object array = py::module_::import("gnuradio.multirate._plan_fields")
+                           .attr("single_precision")(taps);
+    if (!std::is_same_v<Tap, float>)
+        array = array.attr("astype")("complex64");
+    else if (numpy.attr("iscomplexobj")(array).cast<bool>())
+        throw py::value_error(complaint("taps", taps, "real for this type of block"));
+    const py::buffer_info buffer = py::buffer(array).request();
+    const auto* first = static_cast<const Tap*>(buffer.ptr);
+    return { first, first + buffer.size };
+}
+
+inline spec to_spec(py::handle passband,
+                    py::handle stopband,
+                    py::handle attenuation,
+                    py::handle ripple,
+                    py::handle max_latency)
+{
+    const auto or_default = [](const char* name, py::handle value) {
+        return value.is_none() ? 0 : to_real(name, value);
+    };
+    spec tolerances;
+    tolerances.passband = or_default("passband", passband);
+    tolerances.stopband = or_default("stopband", stopband);
+    tolerances.attenuation = to_real("attenuation", attenuation);
+    tolerances.ripple = to_real("ripple", ripple);
+    tolerances.max_latency = or_default("max_latency", max_latency);
+    return tolerances;
+}
+
+// `usual` is the block's own input type. Only a complex one has alternatives.
+inline mr_format to_format(py::handle name, mr_format usual)
+{
+    const auto is = [name](const char* known) { return name.equal(py::str(known)); };
+    if (usual == MR_FORMAT_F32) {
+        if (is("f32"))
+            return usual;
+        throw py::value_error(complaint("in_format", name, "'f32' for a real input"));
+    }
+    for (const auto& [known, format] : { std::pair("fc32", MR_FORMAT_FC32),
+                                         std::pair("sc16", MR_FORMAT_SC16),
+                                         std::pair("sc8", MR_FORMAT_SC8),
+                                         std::pair("cu8", MR_FORMAT_CU8) }) {
+        if (is(known))
+            return format;
+    }
+    throw py::value_error(complaint("in_format", name, "'fc32', 'sc16', 'sc8' or 'cu8'"));
+}
+
+inline pmt::pmt_t to_setting(const std::string& key, py::handle value)
+{
+    if (key == "taps") {
+        const auto taps = to_taps<std::complex<float>>(value);
+        return pmt::init_c32vector(taps.size(), taps);
+    }
+    if (key == "plan")
+        return pmt::make_any(share_plan(value));
+    if (key == "upright")
+        return pmt::from_bool(py::bool_(py::reinterpret_borrow<py::object>(value)));
+    if (key == "interpolation" || key == "decimation")
+        return pmt::from_long(to_factor(key.c_str(), value));
+    const bool has_default =
+        key == "passband" || key == "stopband" || key == "max_latency";
+    return pmt::from_double(has_default && value.is_none() ? 0
+                                                           : to_real(key.c_str(), value));
+}
+
+inline pmt::pmt_t to_settings(const py::dict& settings)
+{
+    pmt::pmt_t converted = pmt::make_dict();
+    for (const auto& [key, value] : settings) {
+        const auto name = key.cast<std::string>();
+        converted = pmt::dict_add(converted, pmt::intern(name), to_setting(name, value));
+    }
+    return converted;
+}
+
+// Calls `function` without the GIL, so that Python blocks run on during a design.
+template <class Function, class... Arguments>
+auto unlocked(Function function, const Arguments&... arguments)
+{
+    const py::gil_scoped_release released;
+    return function(arguments...);
+}
+
+} // namespace bindings
+
+#endif
