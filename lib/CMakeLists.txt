@@ -5,6 +5,8 @@ add_library(multirate_objects OBJECT)
 target_include_directories(multirate_objects PUBLIC ${PROJECT_SOURCE_DIR}/include .)
 target_compile_definitions(multirate_objects PRIVATE MR_VERSION="${PROJECT_VERSION}")
 target_compile_options(multirate_objects PRIVATE -Wpedantic -Wshadow -Wvla -ffp-contract=off)
+# Clang objects to the complex integers in VOLK's header.
+target_compile_options(multirate_objects PRIVATE -Wno-gnu-complex-integer)
 target_link_libraries(multirate_objects PUBLIC
     ${FFTW_DOUBLE_THREADS} ${FFTW_FLOAT_THREADS} PkgConfig::FFTW PkgConfig::VOLK
     Threads::Threads m)

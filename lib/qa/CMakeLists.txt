@@ -9,3 +9,10 @@ foreach(file IN LISTS tests)
         multirate_add_cpp_test(${name} gnuradio-multirate)
     endif()
 endforeach()
+
+foreach(function malloc calloc realloc aligned_alloc free volk_malloc volk_free
+                 fftw_malloc fftw_free fftwf_malloc fftwf_free)
+    target_link_options(qa_allocations PRIVATE LINKER:--wrap=${function})
+endforeach()
+
+add_subdirectory(fuzz)

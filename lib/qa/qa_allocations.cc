@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Fails the library's allocations one by one. Each failure must come back as
+// MR_ERROR_MEMORY, and leave nothing allocated. The linker sends its calls here.
+#include <multirate/multirate.h>
+
+#include <boost/test/unit_test.hpp>
+
+#include <execinfo.h>
+
+#include <cstdlib>
+#include <functional>
+#include <set>
+#include <vector>
+
+namespace {
+
+struct {
+    bool watching = false;
+    size_t calls = 0;
+    size_t failing_call = SIZE_MAX;
+    std::set<void*> live;
+    // The first call to come by each chain of callers.
+    std::set<std::vector<void*>> chains;
+    std::vector<size_t> firsts;
+} heap;
+
+void note_chain()
+{
+    std::vector<void*> chain(64);
+    chain.resize(backtrace(chain.data(), chain.size()));
+    if (heap.chains.insert(chain).second)
+        heap.firsts.push_back(heap.calls);
+}
+
+template <class Allocate>
+void* watch(Allocate allocate, void* replaced = nullptr)
+{
+    if (!heap.watching)
+        return allocate();
+    if (heap.failing_call == SIZE_MAX)
+        note_chain();
+    void* block = heap.calls++ == heap.failing_call ? nullptr : allocate();
+    if (block) {
+        heap.live.erase(replaced);
+        heap.live.insert(block);
+    }
+    return block;
+}
+
+} // namespace
+
+#define WRAP_ALLOCATOR(name, parameters, ...)                     \
+    extern "C" void* __real_##name parameters;                    \
+    extern "C" void* __wrap_##name parameters                     \
+    {                                                             \
+        return watch([&] { return __real_##name(__VA_ARGS__); }); \
+    }
+#define WRAP_RELEASE(name)                     \
+    extern "C" void __real_##name(void*);      \
+    extern "C" void __wrap_##name(void* block) \
+    {                                          \
+        if (heap.watching)                     \
+            heap.live.erase(block);            \
+        __real_##name(block);                  \
+    }
+
+WRAP_ALLOCATOR(malloc, (size_t size), size)
+WRAP_ALLOCATOR(calloc, (size_t count, size_t size), count, size)
+WRAP_ALLOCATOR(aligned_alloc, (size_t alignment, size_t size), alignment, size)
+WRAP_ALLOCATOR(volk_malloc, (size_t size, size_t alignment), size, alignment)
+WRAP_ALLOCATOR(fftw_malloc, (size_t size), size)
+WRAP_ALLOCATOR(fftwf_malloc, (size_t size), size)
+WRAP_RELEASE(free)
+WRAP_RELEASE(volk_free)
+WRAP_RELEASE(fftw_free)
+WRAP_RELEASE(fftwf_free)
+
+extern "C" void* __real_realloc(void*, size_t);
+extern "C" void* __wrap_realloc(void* block, size_t size)
+{
+    return watch([&] { return __real_realloc(block, size); }, block);
+}
+
+namespace {
+
+using scenario = std::function<mr_status(mr_error*)>;
+
+mr_status attempt(const scenario& run, size_t failing_call, mr_error* error)
+{
+    heap.calls = 0;
+    heap.failing_call = failing_call;
+    heap.live.clear();
+    heap.watching = true;
+    const mr_status status = run(error);
+    heap.watching = false;
+    return status;
+}
+
+// A search repeats the same allocations thousands of times. Unless the slow tests are
+// on, those are failed only the first time that each chain of callers reaches them.
+void fail_each_allocation(const scenario& run)
+{
+    heap.chains.clear();
+    heap.firsts.clear();
+    mr_error error{};
+    BOOST_REQUIRE_MESSAGE(attempt(run, SIZE_MAX, &error) == MR_OK, error.message);
+    BOOST_REQUIRE(heap.calls > 0 && heap.live.empty());
+
+    std::vector<size_t> calls = heap.firsts;
+    if (heap.calls <= 200 || std::getenv("MULTIRATE_SLOW_TESTS")) {
+        calls.clear();
+        for (size_t call = 0; call < heap.calls; call++)
+            calls.push_back(call);
+    }
+    BOOST_TEST_MESSAGE("failing " << calls.size() << " of " << heap.calls);
+    for (size_t call : calls) {
+        BOOST_TEST_CONTEXT("allocation " << call)
+        {
+            error = {};
+            BOOST_TEST(attempt(run, call, &error) == MR_ERROR_MEMORY);
+            BOOST_TEST(error.status == MR_ERROR_MEMORY);
+            BOOST_TEST(heap.live.size() == 0U);
+        }
+    }
+}
+
+template <class... Parameters, class... Arguments>
+void check_design(mr_status (*function)(Parameters...), Arguments... arguments)
+{
+    fail_each_allocation([&](mr_error* error) {
+        mr_design* design = nullptr;
+        const mr_status status = function(arguments..., &design, error);
+        mr_design_destroy(design);
+        return status;
+    });
+}
+
+template <class... Parameters, class... Arguments>
+void check_plan(mr_status (*function)(Parameters...), Arguments... arguments)
+{
+    fail_each_allocation([&](mr_error* error) {
+        mr_plan* plan = nullptr;
+        const mr_status status = function(arguments..., &plan, error);
+        mr_plan_destroy(plan);
+        return status;
+    });
+}
+
+// Also requires that only mr_stream_create allocates.
+void check_streams(mr_plan* plan)
+{
+    BOOST_REQUIRE(plan);
+    std::vector<float> in(2 * 20000), out(in.size());
+    for (mr_format format : { MR_FORMAT_F32, MR_FORMAT_FC32, MR_FORMAT_CU8 }) {
+        mr_stream_options options;
+        mr_stream_options_defaults(&options, sizeof options);
+        options.in_format = format;
+        options.out_format = format == MR_FORMAT_F32 ? format : MR_FORMAT_FC32;
+        options.tunable = format == MR_FORMAT_CU8;
+        size_t later_calls = 0;
+        fail_each_allocation([&](mr_error* error) {
+            mr_stream* stream = nullptr;
+            const mr_status status = mr_stream_create(plan, &options, &stream, error);
+            const size_t calls = heap.calls, count = in.size() / 2;
+            if (status == MR_OK) {
+                size_t used = 0, made = 0;
+                mr_stream_tune(stream, MR_SIDE_INPUT, 0.1, nullptr);
+                mr_stream_process(
+                    stream, in.data(), count, out.data(), count, &used, &made, nullptr);
+                mr_stream_flush(stream, out.data(), count, &made, nullptr);
+                mr_stream_reset(stream);
+            }
+            later_calls += heap.calls - calls;
+            mr_stream_destroy(stream);
+            return status;
+        });
+        BOOST_TEST(later_calls == 0U);
+    }
+    mr_plan_destroy(plan);
+}
+
+mr_plan_options mild(mr_method method, mr_objective objective = MR_OBJECTIVE_SPEED)
+{
+    mr_plan_options options;
+    mr_plan_options_defaults(&options, sizeof options);
+    options.passband = 0.3;
+    options.attenuation = 40;
+    options.ripple = 0.5;
+    options.method = method;
+    options.objective = objective;
+    return options;
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(designs_from_tolerances)
+{
+    check_design(mr_design_kaiser, 0.1, 0.2, nullptr);
+    check_design(mr_design_equiripple, 0.1, 0.15, nullptr);
+    check_design(mr_design_multiband, 5, 0.02, nullptr);
+    check_design(mr_design_halfband, 0.2, nullptr);
+}
+
+BOOST_AUTO_TEST_CASE(designs_of_a_given_length)
+{
+    const double bands[] = { 0, 0.1, 0.12, 0.3, 0.32, 0.5 }, desired[] = { 0, 1, 0 };
+    const double spectrum[] = { 1, 0.5, 0.1 };
+    check_design(mr_design_remez, 201, 3, bands, desired, nullptr, 1);
+    check_design(mr_design_windowed, 31, 0.2, MR_WINDOW_KAISER, 5, 1);
+    check_design(mr_design_goodman_carey, 5, 3);
+    check_design(mr_design_mmse, 4, 3, 0.5, spectrum, 3);
+    check_design(mr_design_minimax, 4, 3, 0.5);
+    check_design(mr_design_lagrange, 4, 3);
+}
+
+BOOST_AUTO_TEST_CASE(planning)
+{
+    for (const mr_plan_options& options : { mild(MR_METHOD_AUTO),
+                                            mild(MR_METHOD_AUTO, MR_OBJECTIVE_MULTIPLIES),
+                                            mild(MR_METHOD_SINGLE),
+                                            mild(MR_METHOD_HALFBAND),
+                                            mild(MR_METHOD_OPTIMAL),
+                                            mild(MR_METHOD_GOODMAN_CAREY) })
+        check_plan(mr_plan_create, 12, 1, &options);
+    const mr_plan_options options = mild(MR_METHOD_AUTO);
+    check_plan(mr_plan_create_ratio, 0, 48001, 48000, &options);
+    check_plan(mr_plan_create_bandpass, 4, 1, nullptr);
+}
+
+BOOST_AUTO_TEST_CASE(plans_from_taps_and_their_streams)
+{
+    const std::vector<float> taps(4001, 0.01F);
+    const int shapes[][3] = {
+        { 1, 2, 31 }, { 5, 1, 64 }, { 7, 9, 200 }, { 1, 100, 900 }, { 1, 2, 4001 }
+    };
+    for (const auto& [L, M, N] : shapes) {
+        check_plan(mr_plan_from_taps, L, M, taps.data(), N, false);
+        mr_plan* plan = nullptr;
+        mr_plan_from_taps(L, M, taps.data(), N, false, &plan, nullptr);
+        check_streams(plan);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(restored_plans_and_their_streams)
+{
+    for (double out_rate : { 1000.0, 44100.0, 48001.0, 2400000.0 }) {
+        mr_plan* plan = nullptr;
+        BOOST_REQUIRE(mr_plan_create(48000, out_rate, nullptr, &plan, nullptr) == MR_OK);
+        mr_plan_info info;
+        mr_plan_describe(plan, &info, sizeof info);
+        std::vector<mr_stage_info> stages(info.stage_count);
+        for (size_t i = 0; i < stages.size(); i++)
+            mr_plan_describe_stage(plan, i, &stages[i], sizeof stages[i], nullptr);
+        check_plan(mr_plan_restore, &info, stages.data());
+        check_streams(plan);
+    }
+}
