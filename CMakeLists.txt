@@ -29,6 +29,7 @@ endif()
 include(Testing)
 
 add_subdirectory(lib)
+add_subdirectory(tools/cost_model)
 if(ENABLE_GNURADIO)
     add_subdirectory(python)
     add_subdirectory(grc)

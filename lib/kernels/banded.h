@@ -4,6 +4,7 @@
 #ifndef MR_KERNELS_BANDED_H
 #define MR_KERNELS_BANDED_H
 
+#include "kernels/folded.h"
 #include "kernels/vector.h"
 
 enum { FEW_PERIODS = 4 };
@@ -34,6 +35,9 @@ INLINE const float* add_run(vec* sums,
                 OPAQUE(rows);
             }
             const vec samples = v_repeat(rows + row % 3 * stride, group);
+            /* Processors do not foresee this walk down the columns. */
+            if (group == MR_MAX_LANES && depth > 1 && row >= depth - 1)
+                __builtin_prefetch(rows + (row % 3 + periods) * stride);
             UNROLLED
             for (int d = 0; d < depth; d++) {
                 if (row >= d && row - d < periods)
@@ -51,9 +55,6 @@ INLINE void sum_block(vec* sums,
                       const float* x,
                       ptrdiff_t stride)
 {
-    UNROLLED
-    for (int p = 0; p < periods; p++)
-        sums[p] = v_zero();
     const float* taps = block->taps;
     const mr_band_run* end = block->runs + block->run_count;
     for (const mr_band_run* run = block->runs; run < end; run++) {
@@ -118,7 +119,8 @@ INLINE bool run_passes(const mr_band* band,
                        size_t count,
                        int periods,
                        int group,
-                       int channels)
+                       int channels,
+                       bool folded)
 {
     const int terms = group / channels;
     const ptrdiff_t in_stride = band->in_stride;
@@ -134,7 +136,13 @@ INLINE bool run_passes(const mr_band* band,
             const float* in =
                 x + start * in_stride + (block->in_offset - first->in_offset);
             vec sums[PERIODS];
-            sum_block(sums, periods, group, block, in, in_stride);
+            UNROLLED
+            for (int p = 0; p < periods; p++)
+                sums[p] = v_zero();
+            if (folded)
+                sum_folded_block(sums, periods, group, channels, band, block, in);
+            else
+                sum_block(sums, periods, group, block, in, in_stride);
             v_reduce(sums, periods, terms, channels);
             vec block_check = v_zero();
             UNROLLED
@@ -153,10 +161,14 @@ INLINE bool run_shape(
 {
     if (group > LANES)
         __builtin_unreachable();
+    if (band->fold > 0)
+        return count >= FOLDED_PERIODS
+                   ? run_passes(band, x, y, count, FOLDED_PERIODS, group, channels, true)
+                   : run_passes(band, x, y, count, 1, group, channels, true);
     bool finite = true;
     if (count >= PERIODS) {
         const size_t rest = count % PERIODS > FEW_PERIODS ? 0 : count % PERIODS;
-        finite = run_passes(band, x, y, count - rest, PERIODS, group, channels);
+        finite = run_passes(band, x, y, count - rest, PERIODS, group, channels, false);
         if (rest == 0)
             return finite;
         x += (ptrdiff_t)(count - FEW_PERIODS) * band->in_stride;
@@ -164,8 +176,9 @@ INLINE bool run_shape(
         count = FEW_PERIODS;
     }
     if (count >= FEW_PERIODS)
-        return run_passes(band, x, y, count, FEW_PERIODS, group, channels) && finite;
-    return run_passes(band, x, y, count, 1, group, channels);
+        return run_passes(band, x, y, count, FEW_PERIODS, group, channels, false) &&
+               finite;
+    return run_passes(band, x, y, count, 1, group, channels, false);
 }
 
 #define BANDED_SHAPE(name, group, channels)                          \

@@ -46,6 +46,10 @@ typedef struct mr_band {
     size_t block_count;
     ptrdiff_t in_stride; /* floats per period */
     ptrdiff_t out_stride;
+    /* If not 0, the floats under a symmetric filter, of which the steps cover the first
+     * half. A step then loads a whole vector, so its groups must be one output apart, and
+     * adds each group to its mirror image. Runs may have any depth. */
+    ptrdiff_t fold;
     int group;
     int channels;
 } mr_band;

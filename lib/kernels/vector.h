@@ -5,7 +5,7 @@
  *   vec, LANES, PERIODS, DEPTH     the vector type, and mr_registers as constants
  *   v_splat(value)                 the value in every lane
  *   v_fma(a, b, c)                 a b + c
- *   v_swap(a)                      each pair of lanes exchanged
+ *   v_flip(a, mask)                lane i takes lane i ^ mask
  *   v_store_first(p, a, count)     stores the first `count` lanes
  *   v_repeat(p, group)             `group` floats from p, repeated to fill the vector
  *   v_pick(a, b, channels, odd)    the even or odd samples of a, then those of b
@@ -22,6 +22,7 @@
 
 INLINE vec v_zero(void) { return v_splat(0.0F); }
 INLINE vec v_load(const float* p) { return v_repeat(p, LANES); }
+INLINE vec v_swap(vec a) { return v_flip(a, 1); }
 INLINE void v_store(float* p, vec a) { memcpy(p, &a, sizeof a); }
 
 /* Stores as many lanes as there is room for. */

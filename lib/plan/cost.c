@@ -18,57 +18,78 @@ static double larger(double a, double b) { return a > b ? a : b; }
 /* The share of a table that does not stay in a cache. */
 static double beyond(double cache, double bytes) { return larger(0, 1 - cache / bytes); }
 
+/* One block of a banded layout, on average. */
+typedef struct block_shape {
+    double rows; /* outputs */
+    double steps;
+    double columns; /* of all its runs */
+    double runs;
+} block_shape;
+
+static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layout)
+{
+    const mr_registers registers = mr_isa_registers(mr_isa_active());
+    const mr_period period = mr_stage_period(stage);
+    const double group = layout->group;
+    const double floats = layout->in_floats;
+    const double rows = registers.lanes / (stage->complex_taps ? 2 * group : group);
+    const double others = fmin(rows, (double)period.outputs * layout->repeats) - 1;
+    const double taps =
+        layout->folds ? ceil((double)stage->tap_count / 2)
+                      : (double)stage->tap_count + others * (double)stage->decimation;
+    const double span = taps / (double)stage->interpolation * floats;
+    const double steps =
+        period.outputs == 1 ? ceil(span / group) : (span + group - floats) / group;
+    if (!layout->slides)
+        return (block_shape){ rows, steps, steps, 1 };
+
+    const double stride = (double)period.inputs * layout->repeats * floats;
+    const double across = ceil(stride / group);
+    const double depth = floor(span / stride);
+    const double ragged = ceil((span - depth * stride) / group);
+    const double runs = layout->folds ? depth > 0 : ceil(depth / registers.depth);
+    const double ragged_runs = layout->folds ? 1 : ceil((depth + 1) / registers.depth);
+    return (block_shape){ rows,
+                          steps + depth * (across - stride / group),
+                          ragged * ragged_runs + (across - ragged) * runs,
+                          (ragged > 0) * ragged_runs + (across > ragged) * runs };
+}
+
 static void
 count_banded(const mr_stage_info* stage, const mr_layout* layout, double* terms)
 {
     const mr_registers registers = mr_isa_registers(mr_isa_active());
     const mr_period period = mr_stage_period(stage);
-    const double up = (double)stage->interpolation;
-    const double group = layout->group;
-    const double floats = layout->in_floats;
-    const double summed = stage->complex_taps ? group : group / floats;
-    const double rows = registers.lanes / (stage->complex_taps ? 2 * group : group);
+    const block_shape block = shape_block(stage, layout);
+    const double periods = layout->folds ? registers.periods / 2.0 : registers.periods;
     const double inputs = (double)period.inputs * layout->repeats;
     const double outputs = (double)period.outputs * layout->repeats;
-    const double blocks = ceil(outputs / rows);
-    const double stride = inputs * floats;
-
-    /* The floats under a block, and the steps and loads that cover them. */
-    const double extra = (fmin(rows, outputs) - 1) * (double)stage->decimation;
-    const double span = ((double)stage->tap_count + extra) / up * floats;
-    const bool regular = period.outputs == 1;
-    double steps = regular ? ceil(span / group) : (span + group - floats) / group;
-    double columns = steps;
-    double runs = 1;
-    if (layout->slides) {
-        const double across = ceil(stride / group);
-        const double deep = floor(span / stride);
-        const double ragged = ceil((span - deep * stride) / group);
-        const double chunks = ceil(deep / registers.depth);
-        const double ragged_chunks = ceil((deep + 1) / registers.depth);
-        steps += deep * (across - stride / group);
-        columns = ragged * ragged_chunks + (across - ragged) * chunks;
-        runs = (ragged > 0) * ragged_chunks + (across > ragged) * chunks;
-    }
-    const double shared = (steps - columns) / registers.periods;
-    const double loads = columns + shared;
-    const double split = loads * (group - floats) / line_floats;
-    const double tap_loads = steps / registers.periods;
-    const double bytes = blocks * steps * registers.lanes * sizeof(float);
-
+    const double blocks = ceil(outputs / block.rows);
     const double each = blocks / inputs;
-    terms[MR_COST_STEP] = each * steps;
-    terms[MR_COST_LOAD] = each * loads;
-    terms[MR_COST_SPLIT_LOAD] = each * split;
-    terms[MR_COST_EXCESS_LOAD] = each * larger(0, loads + split + tap_loads - steps);
+    const double tap_loads = block.steps / periods;
+    if (layout->folds) {
+        terms[MR_COST_FOLDED_STEP] = each * block.steps;
+        terms[MR_COST_FOLDED_COLUMN] = each * block.columns;
+    } else {
+        const double loads = block.columns + (block.steps - block.columns) / periods;
+        const double split = loads * (layout->group - layout->in_floats) / line_floats;
+        terms[MR_COST_STEP] = each * block.steps;
+        terms[MR_COST_LOAD] = each * loads;
+        terms[MR_COST_SPLIT_LOAD] = each * split;
+        terms[MR_COST_EXCESS_LOAD] =
+            each * larger(0, loads + split + tap_loads - block.steps);
+    }
+    const double bytes = blocks * block.steps * registers.lanes * sizeof(float);
+    const double summed =
+        (double)layout->group / (stage->complex_taps ? 1 : layout->in_floats);
+    const double pass = larger(inputs, outputs) * periods / call_samples;
     terms[MR_COST_FAR_TAP] = each * tap_loads * beyond(first_cache_bytes, bytes);
     terms[MR_COST_DISTANT_TAP] = each * tap_loads * beyond(second_cache_bytes, bytes);
     terms[MR_COST_REDUCTION] = each * (1 - 1 / summed);
     terms[MR_COST_SCATTER] = blocks > 1 ? each : 0;
-    terms[MR_COST_PARTIAL] = (blocks * rows > outputs) / inputs;
-    terms[MR_COST_RUN] = each * runs / registers.periods;
-    const double pass = larger(inputs, outputs) * registers.periods / call_samples;
-    terms[MR_COST_EDGE_STEP] = each * steps * fmin(pass, 8);
+    terms[MR_COST_PARTIAL] = (blocks * block.rows > outputs) / inputs;
+    terms[MR_COST_RUN] = each * block.runs / periods;
+    terms[MR_COST_EDGE_STEP] = each * block.steps * fmin(pass, 8);
 }
 
 static void
@@ -147,11 +168,11 @@ void mr_layout_terms(const mr_stage_info* stage,
 
 double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout)
 {
-    const double* weights = mr_cost_weights[mr_isa_active()];
+    const mr_isa_level level = mr_isa_active();
     double terms[MR_COST_TERMS];
     mr_layout_terms(stage, layout, terms);
     double cost = 0;
     for (int i = 0; i < MR_COST_TERMS; i++)
-        cost += weights[i] * terms[i];
+        cost += mr_cost_weights[i][level] * terms[i];
     return cost;
 }

@@ -23,6 +23,8 @@ typedef enum mr_cost_term {
     MR_COST_LOAD,            /* banded: loads of samples */
     MR_COST_SPLIT_LOAD,      /* banded: those that cross a cache line */
     MR_COST_EXCESS_LOAD,     /* banded: loads that the multiply-adds cannot hide */
+    MR_COST_FOLDED_STEP,     /* folded: vector additions with their multiply-adds */
+    MR_COST_FOLDED_COLUMN,   /* folded: columns begun */
     MR_COST_FAR_TAP,         /* vectors of taps from beyond the first cache */
     MR_COST_DISTANT_TAP,     /* vectors of taps from beyond the second cache */
     MR_COST_REDUCTION,       /* banded: sums of neighbouring lanes */

@@ -45,30 +45,46 @@ static bool is_halfband(const mr_stage_info* stage)
     return mr_stage_is_symmetric(stage);
 }
 
-static size_t list_banded(const mr_stage_info* stage, int in_floats, mr_layout* layouts)
+static size_t list_group(const mr_stage_info* stage,
+                         mr_layout layout,
+                         bool symmetric,
+                         mr_layout* layouts)
 {
     const int lanes = mr_isa_registers(mr_isa_active()).lanes;
     const mr_period period = mr_stage_period(stage);
-    const int widest = stage->complex_taps ? lanes / 2 : lanes;
+    const int rows = lanes / layout.group / (stage->complex_taps ? 2 : 1);
+    const double span =
+        ((double)stage->tap_count + (rows - 1) * (double)stage->decimation) /
+        (double)stage->interpolation;
     size_t count = 0;
-    for (int group = in_floats; group <= widest; group *= 2) {
-        const int outputs = widest / group;
-        for (int repeats = 1; repeats <= lanes; repeats *= 2) {
-            mr_layout layout = { MR_ENGINE_BANDED, in_floats, group, repeats, false, 0 };
-            const int64_t stride = repeats * period.inputs * in_floats;
-            const bool fills_blocks = repeats * period.outputs % outputs == 0;
-            const bool fills_groups = stride % group == 0;
+    for (layout.repeats = 1; layout.repeats <= lanes; layout.repeats *= 2) {
+        const int64_t inputs = layout.repeats * period.inputs;
+        const int64_t stride = inputs * layout.in_floats;
+        layout.slides = layout.folds = false;
+        layouts[count++] = layout;
+        layout.slides = true;
+        if (stride >= layout.group && (double)inputs < span)
             layouts[count++] = layout;
-            layout.slides = true;
-            if (stride >= group &&
-                (double)stride * (double)stage->interpolation <
-                    (double)stage->tap_count * in_floats +
-                        (double)outputs * (double)stage->decimation * in_floats)
-                layouts[count++] = layout;
-            if (fills_blocks && fills_groups)
-                break;
-        }
+        layout.folds = true;
+        if (symmetric &&
+            (rows == 1 ? stride >= lanes : layout.repeats == rows && stride == lanes))
+            layouts[count++] = layout;
+        if (layout.repeats * period.outputs % rows == 0 && stride % layout.group == 0)
+            break;
     }
+    return count;
+}
+
+static size_t list_banded(const mr_stage_info* stage, int in_floats, mr_layout* layouts)
+{
+    const int widest =
+        mr_isa_registers(mr_isa_active()).lanes / (stage->complex_taps ? 2 : 1);
+    const bool symmetric =
+        stage->interpolation == 1 && !stage->complex_taps && mr_stage_is_symmetric(stage);
+    mr_layout layout = { .engine = MR_ENGINE_BANDED, .in_floats = in_floats };
+    size_t count = 0;
+    for (layout.group = in_floats; layout.group <= widest; layout.group *= 2)
+        count += list_group(stage, layout, symmetric, layouts + count);
     return count;
 }
 

@@ -20,6 +20,7 @@ typedef struct mr_layout {
     int group;     /* banded: as in mr_band */
     int repeats;   /* banded: the stage's own periods in one of the kernel's */
     bool slides;   /* banded: runs are deeper than 1, so periods share their loads */
+    bool folds;    /* banded: symmetric pairs of samples share a multiplication */
     size_t fft_size;
 } mr_layout;
 

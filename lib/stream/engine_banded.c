@@ -49,6 +49,17 @@ static float coefficient(const table_writer* writer, int out, int64_t in)
     return from_imag ? tap[0] : tap[1];
 }
 
+/* The same for a pair of floats, `in` and its mirror image, and for any of the outputs.
+ * The middle of an odd filter is its own image. */
+static float folded_coefficient(const table_writer* writer, int64_t in)
+{
+    const mr_stage* stage = writer->stage;
+    const size_t k = (size_t)(in / stage->in_floats);
+    if (2 * k >= stage->filter.tap_count)
+        return 0;
+    return stage->filter.taps[k] * (2 * k + 1 == stage->filter.tap_count ? 0.5F : 1.0F);
+}
+
 /* One step, for the first `valid` floats of the group at `offset`. */
 static void write_step(table_writer* writer, int64_t offset, int64_t valid)
 {
@@ -58,7 +69,9 @@ static void write_step(table_writer* writer, int64_t offset, int64_t valid)
     float* taps = writer->taps + writer->step_count++ * lanes;
     for (int out = 0; out < lanes / group; out++)
         for (int i = 0; i < group && i < valid; i++)
-            taps[out * group + i] = coefficient(writer, out * channels, offset + i);
+            taps[out * group + i] = writer->state->band.fold > 0
+                                        ? folded_coefficient(writer, offset + i)
+                                        : coefficient(writer, out * channels, offset + i);
 }
 
 static void
@@ -83,7 +96,9 @@ write_run(table_writer* writer, int64_t column, int64_t columns, int64_t row, in
 static void
 write_columns(table_writer* writer, int64_t column, int64_t columns, int64_t depth)
 {
-    const int64_t runs = (int64_t)mr_ceil_div(depth, writer->registers.depth);
+    const int64_t most =
+        writer->state->band.fold > 0 ? INT32_MAX : writer->registers.depth;
+    const int64_t runs = (int64_t)mr_ceil_div(depth, most);
     for (int64_t i = 0; i < runs && columns > 0; i++) {
         const int64_t row = depth * i / runs;
         write_run(writer, column, columns, row, (int)(depth * (i + 1) / runs - row));
@@ -98,7 +113,9 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
     writer->rows = (int64_t)mr_min(writer->state->rows, stage->unit - first_output);
     writer->first_input = mr_stage_oldest(stage, first_output);
     const mr_wide end = mr_stage_newest(stage, first_output + writer->rows - 1) + 1;
-    const int64_t span = (int64_t)mr_max(end - writer->first_input, 0) * stage->in_floats;
+    const mr_wide samples =
+        band->fold > 0 ? (stage->filter.tap_count + 1) / 2 : end - writer->first_input;
+    const int64_t span = (int64_t)mr_max(samples, 0) * stage->in_floats;
 
     mr_band_block block = {
         .taps = writer->taps ? writer->taps + writer->step_count * writer->registers.lanes
@@ -155,15 +172,18 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     state->rows = registers.lanes * channels / layout->group / stage->out_floats;
     state->inputs = period.inputs * layout->repeats;
     stage->unit = period.outputs * layout->repeats;
-    stage->batch = registers.periods;
+    stage->batch = layout->folds ? registers.periods / 2 : registers.periods;
     const mr_wide other_rows = mr_min(state->rows, stage->unit) - 1;
     stage->margin = (int64_t)mr_ceil_div(other_rows * period.inputs, period.outputs) +
                     layout->group / stage->in_floats;
-    state->band = (mr_band){ .block_count = (size_t)mr_ceil_div(stage->unit, state->rows),
-                             .in_stride = state->inputs * stage->in_floats,
-                             .out_stride = stage->unit * stage->out_floats,
-                             .group = layout->group,
-                             .channels = channels };
+    state->band = (mr_band){
+        .block_count = (size_t)mr_ceil_div(stage->unit, state->rows),
+        .in_stride = state->inputs * stage->in_floats,
+        .out_stride = stage->unit * stage->out_floats,
+        .fold = layout->folds ? (ptrdiff_t)stage->filter.tap_count * stage->in_floats : 0,
+        .group = layout->group,
+        .channels = channels
+    };
     return write_table(stage, state, layout->slides, arena);
 }
 

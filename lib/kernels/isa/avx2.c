@@ -10,7 +10,15 @@ typedef __m256 vec;
 
 INLINE vec v_splat(float value) { return _mm256_set1_ps(value); }
 INLINE vec v_fma(vec a, vec b, vec c) { return _mm256_fmadd_ps(a, b, c); }
-INLINE vec v_swap(vec a) { return _mm256_permute_ps(a, 0xb1); }
+
+INLINE vec v_flip(vec a, int mask)
+{
+    const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+    const __m256i order = _mm256_xor_si256(lanes, _mm256_set1_epi32(mask));
+    if (mask == 0)
+        return a;
+    return mask < 4 ? _mm256_permutevar_ps(a, order) : _mm256_permutevar8x32_ps(a, order);
+}
 
 /* Masked stores are slow on some processors with AVX2. */
 INLINE void v_store_first(float* p, vec a, int count)

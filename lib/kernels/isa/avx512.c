@@ -10,7 +10,17 @@ typedef __m512 vec;
 
 INLINE vec v_splat(float value) { return _mm512_set1_ps(value); }
 INLINE vec v_fma(vec a, vec b, vec c) { return _mm512_fmadd_ps(a, b, c); }
-INLINE vec v_swap(vec a) { return _mm512_permute_ps(a, 0xb1); }
+
+INLINE vec v_flip(vec a, int mask)
+{
+    const __m512i lanes =
+        _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    if (mask == 1)
+        return _mm512_permute_ps(a, 0xb1);
+    return mask == 0 ? a
+                     : _mm512_permutexvar_ps(
+                           _mm512_xor_si512(lanes, _mm512_set1_epi32(mask)), a);
+}
 
 INLINE void v_store_first(float* p, vec a, int count)
 {

@@ -9,7 +9,11 @@
 typedef float vec __attribute__((vector_size(16)));
 
 INLINE vec v_splat(float value) { return (vec){ value, value, value, value }; }
-INLINE vec v_swap(vec a) { return (vec){ a[1], a[0], a[3], a[2] }; }
+
+INLINE vec v_flip(vec a, int mask)
+{
+    return (vec){ a[mask], a[1 ^ mask], a[2 ^ mask], a[3 ^ mask] };
+}
 
 INLINE void v_store_first(float* p, vec a, int count)
 {

@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fits the weights of lib/plan/cost.h to measured kernels; see tools/fit_cost."""
+
+import os
+import random
+import re
+import subprocess
+import sys
+from math import gcd
+from pathlib import Path
+
+import numpy
+from numpy.typing import NDArray
+from scipy.optimize import nnls
+
+Array = NDArray[numpy.float64]
+ISAS = ["generic", "neon", "avx2", "avx512"]  # in the order of mr_isa_level
+STAGE, MEASURED, FIRST_TERM = 0, 7, 8  # columns of measure.c's output
+PASSES = 3
+
+HEADER = """/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Cycles for each term of the cost model, written by tools/fit_cost. An instruction set
+ * that has not been measured has the weights of the generic kernels. */
+#ifndef MR_PLAN_COST_WEIGHTS_H
+#define MR_PLAN_COST_WEIGHTS_H
+
+#include "core/isa.h"
+#include "plan/cost.h"
+
+// clang-format off
+static const double mr_cost_weights[MR_COST_TERMS][MR_ISA_COUNT] = {{
+    /* {names} */
+{rows}
+}};
+// clang-format on
+
+#endif
+"""
+
+
+def draw_stages() -> str:
+    """Stages of the kinds that users and the planner make, as measure.c reads them."""
+    rng = random.Random(1981)
+
+    def spread(low: float, high: float) -> int:
+        return round(low * (high / low) ** rng.random())
+
+    stages = []
+    for _ in range(260):
+        up, down = rng.choice([(1, spread(2, 128)), (1, spread(1, 8)), (spread(2, 64), 1),
+                               (spread(1, 12), spread(1, 25)),
+                               (spread(8, 700), spread(8, 700))])
+        per_phase = spread(2.5, 250 if up * down < 20 else 60)
+        taps = min(per_phase * max(up, down) + rng.randrange(max(up, down)), 40000)
+        common = gcd(up, down)
+        stages.append((up // common, down // common, taps // common | 1,
+                       rng.choice([1, 2, 2]), 0, 0, 0))
+    for _ in range(20):
+        stages.append((*rng.choice([(1, 2), (2, 1)]), 4 * spread(1, 25) + 3,
+                       rng.choice([1, 2, 2]), 1, 0, 0))
+    for _ in range(40):
+        order = rng.choice([1, 3])
+        phases = spread(16, 2048) if order == 1 else spread(4, 128)
+        stages.append((1000003, spread(5e5, 3e6), phases * spread(4, 150) | 1,
+                       rng.choice([1, 2, 2]), 0, phases, order))
+    stages += [(70001, spread(4e4, 2e5), 70001 * spread(1, 8), 2, 0, 0, 0) for _ in range(3)]
+    return "".join(" ".join(map(str, stage)) + "\n" for stage in stages)
+
+
+def measure(program: str, isa: str) -> Array | None:
+    """The best of a few passes over the stages, or None if the processor lacks `isa`."""
+    def run(stages: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run([program], input=stages, text=True, capture_output=True,
+                              check=True, env={**os.environ, "MULTIRATE_ISA": isa})
+
+    if run("").stderr.split()[0] != isa:
+        return None
+    passes = [numpy.loadtxt(run(draw_stages()).stdout.splitlines()) for _ in range(PASSES)]
+    best: Array = numpy.min(passes, axis=0)
+    return best
+
+
+def fit(isa: str, rows: Array) -> Array:
+    """Least squares on the relative error, with no weight below zero."""
+    terms, cycles = rows[:, FIRST_TERM:], rows[:, MEASURED]
+    # The layouts that come close to a stage's best are the ones to tell apart.
+    fastest = numpy.array([cycles[rows[:, STAGE] == s].min() for s in rows[:, STAGE]])
+    care = fastest / cycles
+    weights: Array = nnls(terms * (care / cycles)[:, None], care)[0]
+    modelled = terms @ weights
+    losses = [cycles[own][modelled[own].argmin()] / cycles[own].min() - 1
+              for own in (rows[:, STAGE] == s for s in numpy.unique(rows[:, STAGE]))]
+    print(f"{isa}: {len(rows)} layouts; median error "
+          f"{numpy.median(abs(modelled / cycles - 1)):.1%}; the chosen layout loses "
+          f"{numpy.mean(losses):.1%} on average and {max(losses):.0%} at worst")
+    return weights
+
+
+def main() -> None:
+    program, folder, *asked = sys.argv[1:]
+    names = re.findall(r"^ +(MR_COST_\w+),", Path(folder, "cost.h").read_text(), re.M)
+    target = Path(folder, "cost_weights.h")
+    old = dict(re.findall(r"\[(MR_COST_\w+)\] += \{(.*)\}", target.read_text()))
+    table = numpy.array([old.get(name, "1,1,1,1").split(",") for name in names], float)
+    neon_follows = (table[:, 0] == table[:, 1]).all()
+    for isa in asked or ISAS:
+        rows = measure(program, isa)
+        if rows is not None:
+            table[:, ISAS.index(isa)] = fit(isa, rows)
+            neon_follows &= isa != "neon"
+    if neon_follows:
+        table[:, 1] = table[:, 0]
+    lines = [f"    {f'[{name}]':26}= {{ {', '.join(f'{w:8.4f}' for w in row)} }},"
+             for name, row in zip(names, table)]
+    heading = " " * 27 + "  ".join(f"{isa:>8}" for isa in ISAS)
+    target.write_text(HEADER.format(names=heading, rows="\n".join(lines)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,177 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Times a stage in each of its layouts, for tools/fit_cost.
+ *
+ * Each line of input is a stage: L, M, taps, floats per sample, whether it is half-band,
+ * phases and order. Each line of output is a layout: the stage's line number, the
+ * layout's fields, the modelled and the measured cycles per input sample, and the model's
+ * terms. */
+
+#include "plan/cost.h"
+#include "plan/plan.h"
+#include "stream/layout_override.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { CALL = 24576, REPEATS = 7, FIELDS = 7 };
+
+static float input[2 * CALL + 4];
+static float output[2 * CALL + 4];
+
+static double seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* A multiplication of integers takes three cycles on every processor that matters here.
+ */
+static double cycles_per_second(void)
+{
+    const int count = 200000;
+    double best = 0;
+    for (int repeat = 0; repeat < 50; repeat++) {
+        const double start = seconds();
+        uint64_t chain = 3;
+        for (int i = 0; i < count; i++) {
+            chain *= chain;
+            __asm__ volatile("" : "+r"(chain));
+        }
+        best = fmax(best, 3 * count / (seconds() - start));
+    }
+    return best;
+}
+
+static float noise(void)
+{
+    static uint32_t state = 1;
+    state = state * 1664525 + 1013904223;
+    return (float)(int32_t)state * 0x1p-31F;
+}
+
+/* The buffers start off a cache line, as most callers' do. */
+static double seconds_per_input(mr_stream* stream)
+{
+    double best = INFINITY;
+    for (int repeat = 0; repeat < REPEATS; repeat++) {
+        const double start = seconds();
+        double elapsed = 0;
+        size_t total = 0;
+        while (elapsed < 4e-4 || total == 0) {
+            for (int call = 0; call < 8; call++) {
+                size_t consumed = 0;
+                size_t produced = 0;
+                mr_stream_process(stream,
+                                  input + 4,
+                                  CALL,
+                                  output + 4,
+                                  CALL,
+                                  &consumed,
+                                  &produced,
+                                  NULL);
+                total += consumed;
+            }
+            elapsed = seconds() - start;
+        }
+        best = fmin(best, elapsed / (double)total);
+    }
+    return best;
+}
+
+static bool report(int line, const mr_plan* plan, const mr_layout* layout, double clock)
+{
+    mr_stream_options options;
+    mr_stream_options_defaults(&options, sizeof options);
+    options.in_format = options.out_format =
+        layout->in_floats == 2 ? MR_FORMAT_FC32 : MR_FORMAT_F32;
+    mr_stream* stream = NULL;
+    if (mr_stream_create_with(plan, &options, layout, &stream, NULL) != MR_OK)
+        return false;
+    printf("%d %d %d %d %d %zu %g %g",
+           line,
+           (int)layout->engine,
+           layout->group,
+           layout->repeats,
+           layout->slides + layout->folds,
+           layout->fft_size,
+           mr_layout_cost(plan->stages, layout),
+           seconds_per_input(stream) * clock);
+    double terms[MR_COST_TERMS];
+    mr_layout_terms(plan->stages, layout, terms);
+    for (int i = 0; i < MR_COST_TERMS; i++)
+        printf(" %g", terms[i]);
+    printf("\n");
+    mr_stream_destroy(stream);
+    return true;
+}
+
+/* Layouts that the model puts far behind the best are not worth their time. */
+static bool report_layouts(int line, const mr_plan* plan, int floats, double clock)
+{
+    const mr_stage_info* stage = plan->stages;
+    mr_layout layouts[2 * MR_MAX_LAYOUTS];
+    size_t count = mr_list_layouts(stage, floats, layouts);
+    const size_t depth = (size_t)mr_fft_depth(stage);
+    for (size_t size = 1; floats == 2 && size <= 32 * depth && size <= CALL; size *= 2)
+        if (mr_fft_size_fits(stage, size) && depth >= 8)
+            layouts[count++] =
+                (mr_layout){ .engine = MR_ENGINE_FFT, .in_floats = 2, .fft_size = size };
+    double best = INFINITY;
+    for (size_t i = 0; i < count; i++)
+        best = fmin(best, mr_layout_cost(stage, &layouts[i]));
+    bool done = true;
+    for (size_t i = 0; i < count; i++)
+        if (mr_layout_cost(stage, &layouts[i]) < 2.2 * best)
+            done &= report(line, plan, &layouts[i], clock);
+    return done;
+}
+
+static bool measure(int line, char* text, double clock)
+{
+    long field[FIELDS];
+    for (int i = 0; i < FIELDS; i++)
+        field[i] = strtol(text, &text, 10);
+    const long count = field[2];
+    float* taps = calloc(count, sizeof *taps);
+    for (long k = 0; taps && k <= count / 2; k++)
+        if (!field[4] || k == count / 2 || (count / 2 - k) % 2 == 1)
+            taps[k] = taps[count - 1 - k] = noise();
+    const mr_stage_info stage = { .kind =
+                                      field[5] ? MR_STAGE_INTERPOLATED : MR_STAGE_GIVEN,
+                                  .interpolation = field[0],
+                                  .decimation = field[1],
+                                  .taps = taps,
+                                  .tap_count = count,
+                                  .phases = (int)field[5],
+                                  .order = (int)field[6] };
+    mr_plan_info info = mr_plan_info_blank();
+    info.interpolation = stage.interpolation;
+    info.decimation = stage.decimation;
+    info.stage_count = 1;
+    mr_plan* plan = NULL;
+    const bool done = mr_plan_assemble(&info, &stage, 0, &plan, NULL) == MR_OK &&
+                      report_layouts(line, plan, (int)field[3], clock);
+    mr_plan_destroy(plan);
+    free(taps);
+    return done;
+}
+
+int main(void)
+{
+    for (size_t i = 0; i < sizeof input / sizeof *input; i++)
+        input[i] = noise();
+    const double clock = cycles_per_second();
+    (void)fprintf(stderr, "%s at %.2f GHz\n", mr_isa(), clock / 1e9);
+    char text[200];
+    for (int line = 0; fgets(text, sizeof text, stdin); line++) {
+        if (!measure(line, text, clock)) {
+            (void)fprintf(stderr, "cannot run the stage %s", text);
+            return EXIT_FAILURE;
+        }
+    }
+    return EXIT_SUCCESS;
+}
