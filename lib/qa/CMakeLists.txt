@@ -16,3 +16,15 @@ foreach(function malloc calloc realloc aligned_alloc free volk_malloc volk_free
 endforeach()
 
 add_subdirectory(fuzz)
+
+add_executable(check_kernels check_kernels.c)
+target_link_libraries(check_kernels PRIVATE multirate_objects)
+add_test(NAME check_kernels COMMAND check_kernels)
+
+# The streams again, on the instruction sets that a processor's best would hide.
+foreach(name qa_stream_reference qa_stream_edges qa_stream_tuning)
+    foreach(isa avx2 generic)
+        add_test(NAME ${name}_${isa} COMMAND ${name})
+        set_tests_properties(${name}_${isa} PROPERTIES ENVIRONMENT MULTIRATE_ISA=${isa} TIMEOUT 600)
+    endforeach()
+endforeach()

@@ -96,20 +96,6 @@ int64_t input_length(double ratio, int64_t most, dice& d)
     return d.between(0, 5) == 0 ? d.up_to(longest) - 1 : d.between(1, longest);
 }
 
-filter symmetric(filter h)
-{
-    std::copy(h.taps.begin(), h.taps.begin() + h.count() / 2, h.taps.rbegin());
-    return h;
-}
-
-filter halfband(dice& d, bool up, int64_t count)
-{
-    filter h = d.taps(up ? 2 : 1, up ? 1 : 2, count);
-    for (int64_t k = count / 2 - 2; k >= 0; k -= 2)
-        h.taps[k] = 0;
-    return symmetric(h);
-}
-
 filter interpolated(dice& d, int64_t largest)
 {
     const int64_t up = d.up_to(largest) + 3;

@@ -58,6 +58,20 @@ struct dice {
     }
 };
 
+inline filter symmetric(filter h)
+{
+    std::copy(h.taps.begin(), h.taps.begin() + h.count() / 2, h.taps.rbegin());
+    return h;
+}
+
+inline filter halfband(dice& d, bool up, int64_t count)
+{
+    filter h = d.taps(up ? 2 : 1, up ? 1 : 2, count);
+    for (int64_t k = count / 2 - 2; k >= 0; k -= 2)
+        h.taps[k] = 0;
+    return symmetric(h);
+}
+
 // The stages' transform lengths are 0 unless given.
 inline plan_ptr make_plan(const std::vector<filter>& filters,
                           const std::vector<size_t>& fft_sizes = {},

@@ -1,0 +1,300 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Checks each kernel of each instruction set that this processor has against its contract
+ * in kernels.h, worked out in double precision. It needs only libc, so that it can be
+ * cross-compiled and run in an emulator. */
+
+#include "kernels/float_mode.h"
+#include "kernels/kernels.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ROUNDS = 400, FLOATS = 1 << 16, MIDDLE = 1 << 12, MAX_BLOCKS = 3, MAX_RUNS = 3 };
+
+static const float untouched = 12345.0F;
+static float x[FLOATS];
+static float taps[FLOATS];
+static float y[FLOATS];
+static double wanted[FLOATS];
+
+static int between(int low, int high)
+{
+    static uint64_t state = 1;
+    state = state * 6364136223846793005U + 1442695040888963407U;
+    return low + (int)((state >> 33) % (uint64_t)(high - low + 1));
+}
+
+static void clear(size_t floats)
+{
+    for (size_t i = 0; i < floats + MR_MAX_LANES; i++) {
+        y[i] = untouched;
+        wanted[i] = i < floats ? 0 : untouched;
+    }
+}
+
+/* Whether y is as wanted, to the rounding of so many terms, with nothing past its end. */
+static bool matches(size_t floats, double terms)
+{
+    for (size_t i = 0; i < floats + MR_MAX_LANES; i++)
+        if (!(fabs(y[i] - wanted[i]) <= (terms + 4) * FLT_EPSILON))
+            return false;
+    return true;
+}
+
+static void add_step(const mr_band* band,
+                     int lanes,
+                     int width,
+                     const float* step,
+                     const float* in,
+                     ptrdiff_t at,
+                     double* out)
+{
+    const int group = band->group;
+    const int channels = band->channels;
+    for (int lane = 0; lane < lanes; lane++) {
+        const int place = lane % group;
+        const int channel = lane % channels;
+        const int output = lane / group * channels + channel;
+        double sample = in[at + place];
+        if (band->fold > 0) {
+            const float* own = in + (lane - place);
+            const ptrdiff_t image =
+                band->fold - channels - (at + place - channel) + channel;
+            sample = (double)own[at + place] + own[image];
+        }
+        if (output < width)
+            out[output] += step[lane] * sample;
+    }
+}
+
+static void add_block(const mr_band* band,
+                      int lanes,
+                      const mr_band_block* block,
+                      const float* in,
+                      double* out)
+{
+    const float* step = block->taps;
+    for (const mr_band_run* run = block->runs; run < block->runs + block->run_count;
+         run++)
+        for (int c = 0; c < run->columns; c++)
+            for (int d = 0; d < run->depth; d++, step += lanes)
+                add_step(band,
+                         lanes,
+                         block->width,
+                         step,
+                         in,
+                         run->offset + c * band->group + d * band->in_stride,
+                         out);
+}
+
+static bool check_banded(const mr_kernels* kernels, mr_registers registers)
+{
+    mr_band_block blocks[MAX_BLOCKS];
+    mr_band_run runs[MAX_BLOCKS][MAX_RUNS];
+    mr_band band = { .blocks = blocks,
+                     .block_count = between(1, MAX_BLOCKS),
+                     .channels = between(1, 2) };
+    do
+        band.group = band.channels << between(0, 4);
+    while (band.group > registers.lanes);
+    band.in_stride = between(1, 40);
+    band.fold = between(0, 2) == 0 ? band.channels * between(1, 200) : 0;
+    const int deepest = band.fold > 0 ? 20 : registers.depth;
+    const int full = registers.lanes * band.channels / band.group;
+    for (size_t b = 0; b < band.block_count; b++) {
+        const int width = between(0, 1) ? full : between(1, full);
+        blocks[b] = (mr_band_block){
+            taps + between(0, 99), runs[b], between(0, 30), between(0, MAX_RUNS), width
+        };
+        for (int r = 0; r < MAX_RUNS; r++)
+            runs[b][r] =
+                (mr_band_run){ between(0, 50), between(1, 3), between(1, deepest) };
+        band.out_stride += width;
+    }
+    const size_t periods = between(1, 3 * registers.periods);
+    const float* in = x + MIDDLE + between(0, 15);
+    clear(periods * band.out_stride);
+    double* out = wanted;
+    for (size_t p = 0; p < periods; p++)
+        for (size_t b = 0; b < band.block_count; out += blocks[b++].width)
+            add_block(&band,
+                      registers.lanes,
+                      &blocks[b],
+                      in + p * band.in_stride + blocks[b].in_offset - blocks[0].in_offset,
+                      out);
+    return kernels->banded(&band, in, y, periods) &&
+           matches(periods * band.out_stride, 3.0 * MAX_RUNS * deepest);
+}
+
+static bool check_halfband(const mr_kernels* kernels, mr_registers registers)
+{
+    (void)registers;
+    static float scratch[2 * MR_HALFBAND_CHUNK];
+    const mr_halfband f = { taps, between(1, 20), taps[99], between(1, 2), scratch };
+    const bool up = between(0, 1);
+    const size_t count = between(0, 1) ? between(1, 40) : between(1, 1500);
+    const size_t floats = count * f.channels * (up ? 2 : 1);
+    const size_t apart = up ? f.channels : 2 * f.channels;
+    clear(floats);
+    for (size_t i = 0; i < count * f.channels; i++) {
+        const float* in = x + i / f.channels * apart + i % f.channels;
+        double* out = up ? wanted + 2 * i - i % f.channels : wanted + i;
+        for (size_t k = 0; k < f.pairs; k++)
+            *out +=
+                f.taps[k] * ((double)in[k * apart] + in[(2 * f.pairs - 1 - k) * apart]);
+        if (up)
+            out[f.channels] = (double)f.centre * in[f.pairs * apart];
+        else
+            *out += (double)f.centre * in[(2 * f.pairs - 1) * f.channels];
+    }
+    return (up ? kernels->halfband_up : kernels->halfband_down)(&f, x, y, count) &&
+           matches(floats, (double)f.pairs);
+}
+
+static bool check_interpolated(const mr_kernels* kernels, mr_registers registers)
+{
+    const int lanes = registers.lanes;
+    mr_polynomials f = { .table = taps,
+                         .vectors = between(1, 4),
+                         .phases = between(1, 50),
+                         .modulus = between(1, 1000000),
+                         .order = between(0, 1) ? 1 : 3,
+                         .channels = between(1, 2) };
+    f.step = (mr_place){ between(0, 3),
+                         between(0, (int)f.phases - 1),
+                         between(0, (int)f.modulus - 1) };
+    const mr_place start = { 1, f.phases / 2, f.modulus / 3 };
+    const size_t count = between(1, 50);
+    clear(count * f.channels);
+    for (size_t i = 0; i < count * f.channels; i++) {
+        const int64_t m = (int64_t)i / f.channels;
+        const int64_t remainder = start.remainder + m * f.step.remainder;
+        const int64_t phase = start.phase + m * f.step.phase + remainder / f.modulus;
+        const int64_t sample = start.sample + m * f.step.sample + phase / f.phases;
+        const double fraction = (double)(remainder % f.modulus) / (double)f.modulus;
+        for (size_t k = 0; k < f.vectors * lanes; k++) {
+            const float* powers =
+                taps +
+                (phase % f.phases * f.vectors + k / lanes) * (f.order + 1) * lanes +
+                k % lanes;
+            for (int j = 0; j <= f.order; j++)
+                wanted[i] += powers[j * lanes] * pow(fraction, f.order - j) *
+                             x[(sample + k) * f.channels + i % f.channels];
+        }
+    }
+    return kernels->interpolated(&f, start, x, y, count) &&
+           matches(count * f.channels, (double)f.vectors * lanes);
+}
+
+static void add_product(double* sum, double a_real, double a_imag, const float* b)
+{
+    sum[0] += a_real * b[0] - a_imag * b[1];
+    sum[1] += a_real * b[1] + a_imag * b[0];
+}
+
+static bool check_rotate(const mr_kernels* kernels, mr_registers registers)
+{
+    (void)registers;
+    enum { MOST = 40 };
+    float cosines[2 * MOST + MR_MAX_LANES] = { 0 };
+    float sines[2 * MOST + MR_MAX_LANES] = { 0 };
+    const float* factor = taps + between(100, 999);
+    const size_t count = between(0, MOST);
+    clear(2 * count);
+    for (size_t i = 0; i < 2 * count; i += 2) {
+        double turn[2] = { 0, 0 };
+        cosines[i] = cosines[i + 1] = taps[i];
+        sines[i] = -(sines[i + 1] = taps[i + 1]);
+        add_product(turn, factor[0], factor[1], taps + i);
+        add_product(wanted + i, turn[0], turn[1], x + i);
+    }
+    kernels->rotate(&(mr_rotation){ cosines, sines, factor[0], factor[1] }, x, y, count);
+    return matches(2 * count, 4);
+}
+
+static bool check_sum_products(const mr_kernels* kernels, mr_registers registers)
+{
+    const size_t count = registers.lanes * between(1, 5);
+    const size_t rows = between(1, 6);
+    const size_t pitch = 2 * count + between(0, 20);
+    clear(2 * count);
+    for (size_t row = 0; row < rows * pitch; row += pitch)
+        for (size_t i = 0; i < 2 * count; i += 2)
+            add_product(wanted + i, taps[row + i], taps[row + i + 1], x + row + i);
+    kernels->sum_products(taps, x, rows, pitch, y, count);
+    return matches(2 * count, 2.0 * (double)rows);
+}
+
+static bool check_from_u8(const mr_kernels* kernels, mr_registers registers)
+{
+    (void)registers;
+    uint8_t bytes[300];
+    const size_t count = between(0, sizeof bytes);
+    clear(count);
+    for (size_t i = 0; i < count; i++) {
+        bytes[i] = (uint8_t)between(0, 255);
+        wanted[i] = (float)((bytes[i] - 127.5) / 127.5);
+    }
+    kernels->from_u8(bytes, y, count);
+    return matches(count, -4); /* exactly */
+}
+
+/* A filter reports a non-finite output, and denormals count as zero only in our mode. */
+static bool check_special_values(const mr_kernels* kernels, mr_registers registers)
+{
+    float in[MR_MAX_LANES] = { 0 };
+    const mr_band_run run = { 0, 1, 1 };
+    const mr_band_block block = { taps, &run, 0, 1, registers.lanes };
+    const mr_band band = { &block, 1, 1, registers.lanes, 0, 1, 1 };
+    in[0] = between(0, 1) ? NAN : INFINITY;
+    if (kernels->banded(&band, in, y, 1))
+        return false;
+    in[0] = FLT_MIN / 2;
+    const mr_float_mode mode = mr_float_mode_enter();
+    const bool finite = kernels->banded(&band, in, y, 1);
+    mr_float_mode_leave(mode);
+    for (int i = 0; i < registers.lanes; i++)
+        if (y[i] != 0 || signbit(y[i]))
+            return false;
+    return finite && kernels->banded(&band, in, y, 1) && y[0] != 0;
+}
+
+int main(void)
+{
+    static const struct {
+        const char* name;
+        bool (*check)(const mr_kernels*, mr_registers);
+    } checks[] = {
+        { "banded", check_banded },
+        { "halfband", check_halfband },
+        { "interpolated", check_interpolated },
+        { "rotate", check_rotate },
+        { "sum_products", check_sum_products },
+        { "from_u8", check_from_u8 },
+        { "special values", check_special_values },
+    };
+    for (size_t i = 0; i < FLOATS; i++) {
+        x[i] = (float)between(-1000000, 1000000) / 1e6F;
+        taps[i] = (float)between(-1000000, 1000000) / 1e6F;
+    }
+    int status = EXIT_SUCCESS;
+    for (mr_isa_level level = MR_ISA_GENERIC; level < MR_ISA_COUNT; level++) {
+        for (size_t i = 0; i < sizeof checks / sizeof *checks && mr_isa_supported(level);
+             i++) {
+            int failures = 0;
+            for (int round = 0; round < ROUNDS; round++)
+                failures +=
+                    !checks[i].check(mr_kernels_for(level), mr_isa_registers(level));
+            printf("%-8s %-15s %s\n",
+                   mr_isa_name(level),
+                   checks[i].name,
+                   failures ? "FAILED" : "ok");
+            status = failures ? EXIT_FAILURE : status;
+        }
+    }
+    return status;
+}
