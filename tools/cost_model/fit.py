@@ -64,7 +64,8 @@ def draw_stages() -> str:
         phases = spread(16, 2048) if order == 1 else spread(4, 128)
         stages.append((1000003, spread(5e5, 3e6), phases * spread(4, 150) | 1,
                        rng.choice([1, 2, 2]), 0, phases, order))
-    stages += [(70001, spread(4e4, 2e5), 70001 * spread(1, 8), 2, 0, 0, 0) for _ in range(3)]
+    for _ in range(3):
+        stages.append((70001, spread(4e4, 2e5), 70001 * spread(1, 8), 2, 0, 0, 0))
     return "".join(" ".join(map(str, stage)) + "\n" for stage in stages)
 
 
@@ -76,7 +77,8 @@ def measure(program: str, isa: str) -> Array | None:
 
     if run("").stderr.split()[0] != isa:
         return None
-    passes = [numpy.loadtxt(run(draw_stages()).stdout.splitlines()) for _ in range(PASSES)]
+    stages = draw_stages()
+    passes = [numpy.loadtxt(run(stages).stdout.splitlines()) for _ in range(PASSES)]
     best: Array = numpy.min(passes, axis=0)
     return best
 
