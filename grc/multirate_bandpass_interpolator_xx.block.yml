@@ -30,8 +30,10 @@ parameters:
     dtype: real
     default: '1'
     hide: >-
-        ${ 'none' if band % 1 == 0 and abs(band) < interpolation and (band >= 0 or type == 'cc')
-        else f'{band} (use a whole number below the interpolation, negative only if complex)' }
+        ${ 'none' if band % 1 == 0 and abs(band) < interpolation and (band >= 0 or type
+        == 'cc')
+        else f'{band} (use a whole number below the interpolation, negative only if
+        complex)' }
 -   id: fractional_bw
     label: Fractional BW
     dtype: real
@@ -52,8 +54,8 @@ parameters:
     dtype: real
     default: '0.01'
     hide: >-
-        ${ 'part' if ripple > 0
-        else f'{ripple} (use more than 0 dB)' }
+        ${ 'part' if 1e-5 <= ripple <= 3
+        else f'{ripple} (use 1e-5 to 3 dB)' }
 -   id: upright
     label: Upright
     category: Advanced
@@ -109,7 +111,7 @@ asserts:
 - ${ band % 1 == 0 and abs(band) < interpolation and (band >= 0 or type == 'cc') }
 - ${ 0 < fractional_bw < 0.5 }
 - ${ 20 <= attenuation <= 140 }
-- ${ ripple > 0 }
+- ${ 1e-5 <= ripple <= 3 }
 
 templates:
     imports: from gnuradio import multirate

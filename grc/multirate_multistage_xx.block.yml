@@ -72,8 +72,11 @@ parameters:
     default: '0'
     hide: >-
         ${ 'all' if source == 'plan' else
-        ('none' if stopband else 'part') if stopband == 0 or passband < stopband <= min(in_rate, out_rate) - passband
-        else f'{stopband} (use more than the passband, up to the lower rate less the passband)' }
+        ('none' if stopband else 'part') if stopband == 0 or (passband or 0.4 *
+        min(in_rate, out_rate)) < stopband <= min(in_rate, out_rate) - (passband or
+        0.4 * min(in_rate, out_rate))
+        else f'{stopband} (use more than the passband, up to the lower rate less the
+        passband)' }
 -   id: attenuation
     label: Attenuation (dB)
     dtype: real
@@ -89,8 +92,8 @@ parameters:
     default: '0.01'
     hide: >-
         ${ 'all' if source == 'plan' else
-        'part' if ripple > 0
-        else f'{ripple} (use more than 0 dB)' }
+        'part' if 1e-5 <= ripple <= 3
+        else f'{ripple} (use 1e-5 to 3 dB)' }
 -   id: max_latency
     label: Max Latency (s)
     category: Advanced
@@ -147,9 +150,11 @@ asserts:
 - ${ source == 'plan' or 0 < in_rate < float('inf') }
 - ${ source == 'plan' or 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7 }
 - ${ source == 'plan' or 0 <= passband < min(in_rate, out_rate) / 2 }
-- ${ source == 'plan' or stopband == 0 or passband < stopband <= min(in_rate, out_rate) - passband }
+- >-
+    ${ source == 'plan' or stopband == 0 or (passband or 0.4 * min(in_rate, out_rate)) <
+    stopband <= min(in_rate, out_rate) - (passband or 0.4 * min(in_rate, out_rate)) }
 - ${ source == 'plan' or 20 <= attenuation <= 140 }
-- ${ source == 'plan' or ripple > 0 }
+- ${ source == 'plan' or 1e-5 <= ripple <= 3 }
 - ${ source == 'plan' or max_latency >= 0 }
 
 templates:

@@ -33,8 +33,11 @@ parameters:
     dtype: real
     default: '0'
     hide: >-
-        ${ ('none' if stopband else 'part') if stopband == 0 or passband < stopband <= min(in_rate, out_rate) - passband
-        else f'{stopband} (use more than the passband, up to the lower rate less the passband)' }
+        ${ ('none' if stopband else 'part') if stopband == 0 or (passband or 0.4 *
+        min(in_rate, out_rate)) < stopband <= min(in_rate, out_rate) - (passband or
+        0.4 * min(in_rate, out_rate))
+        else f'{stopband} (use more than the passband, up to the lower rate less the
+        passband)' }
 -   id: attenuation
     label: Attenuation (dB)
     dtype: real
@@ -47,8 +50,8 @@ parameters:
     dtype: real
     default: '0.01'
     hide: >-
-        ${ 'part' if ripple > 0
-        else f'{ripple} (use more than 0 dB)' }
+        ${ 'part' if 1e-5 <= ripple <= 3
+        else f'{ripple} (use 1e-5 to 3 dB)' }
 -   id: max_latency
     label: Max Latency (s)
     category: Advanced
@@ -86,8 +89,8 @@ parameters:
     dtype: real
     default: '0'
     hide: >-
-        ${ 'part' if 0 <= tolerance < 1
-        else f'{tolerance} (use a share of the output rate, below 1)' }
+        ${ 'part' if 0 <= tolerance <= 0.5
+        else f'{tolerance} (use a share of the output rate, up to 0.5)' }
 
 value: >-
     ${ multirate._grc.plan(in_rate, out_rate, passband=passband or None,
@@ -99,12 +102,14 @@ asserts:
 - ${ 0 < in_rate < float('inf') }
 - ${ 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7 }
 - ${ 0 <= passband < min(in_rate, out_rate) / 2 }
-- ${ stopband == 0 or passband < stopband <= min(in_rate, out_rate) - passband }
+- >-
+    ${ stopband == 0 or (passband or 0.4 * min(in_rate, out_rate)) < stopband <=
+    min(in_rate, out_rate) - (passband or 0.4 * min(in_rate, out_rate)) }
 - ${ 20 <= attenuation <= 140 }
-- ${ ripple > 0 }
+- ${ 1e-5 <= ripple <= 3 }
 - ${ max_latency >= 0 }
 - ${ max_stages >= 0 and max_stages % 1 == 0 }
-- ${ 0 <= tolerance < 1 }
+- ${ 0 <= tolerance <= 0.5 }
 
 templates:
     imports: from gnuradio import multirate
