@@ -36,7 +36,7 @@ INLINE const float* add_run(vec* sums,
             }
             const vec samples = v_repeat(rows + row % 3 * stride, group);
             /* Processors do not foresee this walk down the columns. */
-            if (group == MR_MAX_LANES && depth > 1 && row >= depth - 1)
+            if (group >= 8 && depth * group >= 24 && row >= depth - 1)
                 __builtin_prefetch(rows + (row % 3 + periods) * stride);
             UNROLLED
             for (int d = 0; d < depth; d++) {
