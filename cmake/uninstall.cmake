@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 # Removes the files in MANIFEST, Python's caches of them, and our own emptied folders.
+cmake_policy(VERSION 3.19)
 if(NOT EXISTS "${MANIFEST}")
     message(FATAL_ERROR "Nothing was installed from this build tree: no ${MANIFEST}")
 endif()

@@ -26,6 +26,16 @@ configure() {
     CMAKE_GENERATOR=Ninja cmake -S "$root" -B "$tree" --log-level=WARNING "$@"
 }
 
+# Configures the build tree, unless the named options are on there already.
+turn_on() {
+    local option
+    for option in "$@"; do
+        if ! grep -qs "^$option:BOOL=ON" "$build/CMakeCache.txt"; then
+            configure "$build" "-D$option=ON" >&2
+        fi
+    done
+}
+
 # compile TREE [TARGET...]
 compile() {
     local tree=$1

@@ -11,4 +11,4 @@ target_compile_options(gnuradio-multirate PRIVATE $<$<CONFIG:Release>:-O1>)
 set_target_properties(gnuradio-multirate PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
 multirate_install_library(gnuradio-multirate HEADERS gnuradio/multirate NAMESPACE gnuradio::
     DESCRIPTION "Sample-rate conversion blocks for GNU Radio"
-    REQUIRES gnuradio-runtime multirate)
+    REQUIRES gnuradio-runtime gmp spdlog multirate)

@@ -232,7 +232,7 @@ static bool check_sum_products(const mr_kernels* kernels, mr_registers registers
 static bool check_from_u8(const mr_kernels* kernels, mr_registers registers)
 {
     (void)registers;
-    uint8_t bytes[300];
+    uint8_t bytes[300] = { 0 };
     const size_t count = between(0, sizeof bytes);
     clear(count);
     for (size_t i = 0; i < count; i++) {
