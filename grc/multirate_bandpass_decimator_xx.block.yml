@@ -4,8 +4,6 @@ label: Bandpass Decimator
 category: '[Multirate]'
 flags: [python]
 
-# A field turns red only if one of its own attributes fails, so `hide` carries the
-# reason for a bad value. grcc goes by the asserts.
 parameters:
 -   id: type
     label: Type
@@ -22,40 +20,26 @@ parameters:
     label: Decimation
     dtype: real
     default: '4'
-    hide: >-
-        ${ 'none' if 1 <= decimation <= 1e7 and decimation % 1 == 0
-        else f'{decimation} (use a whole number from 1 to 10^7)' }
 -   id: band
     label: Band
     dtype: real
     default: '1'
-    hide: >-
-        ${ 'none' if band % 1 == 0 and abs(band) < decimation and (band >= 0 or type ==
-        'cc')
-        else f'{band} (use a whole number below the decimation, negative only if
-        complex)' }
 -   id: fractional_bw
     label: Fractional BW
     dtype: real
     default: '0.4'
-    hide: >-
-        ${ 'part' if 0 < fractional_bw < 0.5
-        else f'{fractional_bw} (use more than 0 and less than 0.5)' }
+    hide: part
 -   id: attenuation
     label: Attenuation (dB)
     dtype: real
     default: '80'
-    hide: >-
-        ${ 'part' if 20 <= attenuation <= 140
-        else f'{attenuation} (use 20 to 140 dB)' }
+    hide: part
 -   id: ripple
     label: Ripple (dB)
     category: Advanced
     dtype: real
     default: '0.01'
-    hide: >-
-        ${ 'part' if 1e-5 <= ripple <= 3
-        else f'{ripple} (use 1e-5 to 3 dB)' }
+    hide: part
 -   id: upright
     label: Upright
     category: Advanced
@@ -107,11 +91,22 @@ outputs:
     dtype: ${ type.item }
 
 asserts:
-- ${ 1 <= decimation <= 1e7 and decimation % 1 == 0 }
-- ${ band % 1 == 0 and abs(band) < decimation and (band >= 0 or type == 'cc') }
-- ${ 0 < fractional_bw < 0.5 }
-- ${ 20 <= attenuation <= 140 }
-- ${ 1e-5 <= ripple <= 3 }
+- >-
+    ${ 1 <= decimation <= 1e7 and decimation % 1 == 0 or
+    multirate._grc.blame('decimation', 'use a whole number from 1 to 10^7') }
+- >-
+    ${ band % 1 == 0 and abs(band) < decimation and (band >= 0 or type == 'cc') or
+    multirate._grc.blame('band',
+    'use a whole number below the decimation, negative only if complex') }
+- >-
+    ${ 0 < fractional_bw < 0.5 or
+    multirate._grc.blame('fractional_bw', 'use more than 0 and less than 0.5') }
+- >-
+    ${ 20 <= attenuation <= 140 or
+    multirate._grc.blame('attenuation', 'use 20 to 140 dB') }
+- >-
+    ${ 1e-5 <= ripple <= 3 or
+    multirate._grc.blame('ripple', 'use 1e-5 to 3 dB') }
 
 templates:
     imports: from gnuradio import multirate

@@ -4,8 +4,6 @@ label: Downconverter
 category: '[Multirate]'
 flags: [python]
 
-# A field turns red only if one of its own attributes fails, so `hide` carries the
-# reason for a bad value. grcc goes by the asserts.
 parameters:
 -   id: type
     label: Type
@@ -29,63 +27,41 @@ parameters:
     label: Input Rate (Hz)
     dtype: real
     default: samp_rate
-    hide: >-
-        ${ 'none' if 0 < in_rate < float('inf')
-        else f'{in_rate} (use a rate above 0 Hz)' }
 -   id: out_rate
     label: Output Rate (Hz)
     dtype: real
     default: '48e3'
-    hide: >-
-        ${ 'none' if 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7
-        else f'{out_rate} (use a rate within 10^7 times of the input rate)' }
 -   id: center_freq
     label: Center Freq (Hz)
     dtype: real
     default: '0'
-    hide: >-
-        ${ 'none' if abs(center_freq) < float('inf')
-        else f'{center_freq} (use a finite frequency)' }
 -   id: passband
     label: Passband (Hz)
     dtype: real
     default: '0'
-    hide: >-
-        ${ ('none' if passband else 'part') if 0 <= passband < min(in_rate, out_rate) / 2
-        else f'{passband} (use under half the lower rate, or 0 for 0.4 of it)' }
+    hide: ${ 'part' if str(passband) == '0' else 'none' }
 -   id: stopband
     label: Stopband (Hz)
     dtype: real
     default: '0'
-    hide: >-
-        ${ ('none' if stopband else 'part') if stopband == 0 or (passband or 0.4 *
-        min(in_rate, out_rate)) < stopband <= min(in_rate, out_rate) - (passband or
-        0.4 * min(in_rate, out_rate))
-        else f'{stopband} (use more than the passband, up to the lower rate less the
-        passband)' }
+    hide: ${ 'part' if str(stopband) == '0' else 'none' }
 -   id: attenuation
     label: Attenuation (dB)
     dtype: real
     default: '80'
-    hide: >-
-        ${ 'part' if 20 <= attenuation <= 140
-        else f'{attenuation} (use 20 to 140 dB)' }
+    hide: part
 -   id: ripple
     label: Ripple (dB)
     category: Advanced
     dtype: real
     default: '0.01'
-    hide: >-
-        ${ 'part' if 1e-5 <= ripple <= 3
-        else f'{ripple} (use 1e-5 to 3 dB)' }
+    hide: part
 -   id: max_latency
     label: Max Latency (s)
     category: Advanced
     dtype: real
     default: '0'
-    hide: >-
-        ${ 'part' if max_latency >= 0
-        else f'{max_latency} (use seconds, or 0 for no limit)' }
+    hide: part
 -   id: align
     label: Align
     dtype: bool
@@ -132,16 +108,33 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ 0 < in_rate < float('inf') }
-- ${ 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7 }
-- ${ abs(center_freq) < float('inf') }
-- ${ 0 <= passband < min(in_rate, out_rate) / 2 }
+- >-
+    ${ 0 < in_rate < float('inf') or
+    multirate._grc.blame('in_rate', 'use a rate above 0 Hz') }
+- >-
+    ${ 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7 or
+    multirate._grc.blame('out_rate', 'use a rate within 10^7 times of the input rate') }
+- >-
+    ${ abs(center_freq) < float('inf') or
+    multirate._grc.blame('center_freq', 'use a finite frequency') }
+- >-
+    ${ 0 <= passband < min(in_rate, out_rate) / 2 or
+    multirate._grc.blame('passband',
+    'use under half the lower rate, or 0 for 0.4 of it') }
 - >-
     ${ stopband == 0 or (passband or 0.4 * min(in_rate, out_rate)) < stopband <=
-    min(in_rate, out_rate) - (passband or 0.4 * min(in_rate, out_rate)) }
-- ${ 20 <= attenuation <= 140 }
-- ${ 1e-5 <= ripple <= 3 }
-- ${ max_latency >= 0 }
+    min(in_rate, out_rate) - (passband or 0.4 * min(in_rate, out_rate)) or
+    multirate._grc.blame('stopband',
+    'use more than the passband, up to the lower rate less the passband') }
+- >-
+    ${ 20 <= attenuation <= 140 or
+    multirate._grc.blame('attenuation', 'use 20 to 140 dB') }
+- >-
+    ${ 1e-5 <= ripple <= 3 or
+    multirate._grc.blame('ripple', 'use 1e-5 to 3 dB') }
+- >-
+    ${ max_latency >= 0 or
+    multirate._grc.blame('max_latency', 'use seconds, or 0 for no limit') }
 
 templates:
     imports: from gnuradio import multirate

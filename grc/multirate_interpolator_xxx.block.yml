@@ -4,8 +4,6 @@ label: Multirate Interpolator
 category: '[Multirate]'
 flags: [python]
 
-# A field turns red only if one of its own attributes fails, so `hide` carries the
-# reason for a bad value. grcc goes by the asserts.
 parameters:
 -   id: type
     label: Type
@@ -28,14 +26,11 @@ parameters:
     label: Interpolation
     dtype: real
     default: '2'
-    hide: >-
-        ${ 'none' if 1 <= interpolation <= 1e7 and interpolation % 1 == 0
-        else f'{interpolation} (use a whole number from 1 to 10^7)' }
 -   id: taps
     label: Taps
     dtype: ${ type.taps + '_vector' }
     default: '[]'
-    hide: ${ 'none' if len(taps) else 'part' }
+    hide: ${ 'part' if str(taps) == '[]' else 'none' }
 -   id: align
     label: Align
     dtype: bool
@@ -79,7 +74,9 @@ outputs:
     dtype: ${ type.output }
 
 asserts:
-- ${ 1 <= interpolation <= 1e7 and interpolation % 1 == 0 }
+- >-
+    ${ 1 <= interpolation <= 1e7 and interpolation % 1 == 0 or
+    multirate._grc.blame('interpolation', 'use a whole number from 1 to 10^7') }
 
 templates:
     imports: from gnuradio import multirate

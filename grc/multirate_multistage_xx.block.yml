@@ -4,8 +4,7 @@ label: Multistage Resampler
 category: '[Multirate]'
 flags: [python]
 
-# A field turns red only if one of its own attributes fails, so `hide` carries the
-# reason for a bad value. grcc goes by the asserts.
+# A field that is not in use becomes a string, so that it cannot hold an unseen error.
 parameters:
 -   id: type
     label: Type
@@ -36,73 +35,46 @@ parameters:
     hide: part
 -   id: plan
     label: Plan
-    dtype: raw
+    dtype: ${ 'string' if source == 'rates' else 'raw' }
     default: None
-    hide: >-
-        ${ 'all' if source == 'rates' else
-        'none' if hasattr(plan, 'stages')
-        else f'{plan} (use the ID of a Multirate Plan block)' }
+    hide: ${ 'all' if source == 'rates' else 'none' }
 -   id: in_rate
     label: Input Rate (Hz)
-    dtype: real
+    dtype: ${ 'string' if source == 'plan' else 'real' }
     default: samp_rate
-    hide: >-
-        ${ 'all' if source == 'plan' else
-        'none' if 0 < in_rate < float('inf')
-        else f'{in_rate} (use a rate above 0 Hz)' }
+    hide: ${ 'all' if source == 'plan' else 'none' }
 -   id: out_rate
     label: Output Rate (Hz)
-    dtype: real
+    dtype: ${ 'string' if source == 'plan' else 'real' }
     default: '48e3'
-    hide: >-
-        ${ 'all' if source == 'plan' else
-        'none' if 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7
-        else f'{out_rate} (use a rate within 10^7 times of the input rate)' }
+    hide: ${ 'all' if source == 'plan' else 'none' }
 -   id: passband
     label: Passband (Hz)
-    dtype: real
+    dtype: ${ 'string' if source == 'plan' else 'real' }
     default: '0'
-    hide: >-
-        ${ 'all' if source == 'plan' else
-        ('none' if passband else 'part') if 0 <= passband < min(in_rate, out_rate) / 2
-        else f'{passband} (use under half the lower rate, or 0 for 0.4 of it)' }
+    hide: ${ 'all' if source == 'plan' else 'part' if str(passband) == '0' else 'none' }
 -   id: stopband
     label: Stopband (Hz)
-    dtype: real
+    dtype: ${ 'string' if source == 'plan' else 'real' }
     default: '0'
-    hide: >-
-        ${ 'all' if source == 'plan' else
-        ('none' if stopband else 'part') if stopband == 0 or (passband or 0.4 *
-        min(in_rate, out_rate)) < stopband <= min(in_rate, out_rate) - (passband or
-        0.4 * min(in_rate, out_rate))
-        else f'{stopband} (use more than the passband, up to the lower rate less the
-        passband)' }
+    hide: ${ 'all' if source == 'plan' else 'part' if str(stopband) == '0' else 'none' }
 -   id: attenuation
     label: Attenuation (dB)
-    dtype: real
+    dtype: ${ 'string' if source == 'plan' else 'real' }
     default: '80'
-    hide: >-
-        ${ 'all' if source == 'plan' else
-        'part' if 20 <= attenuation <= 140
-        else f'{attenuation} (use 20 to 140 dB)' }
+    hide: ${ 'all' if source == 'plan' else 'part' }
 -   id: ripple
     label: Ripple (dB)
     category: Advanced
-    dtype: real
+    dtype: ${ 'string' if source == 'plan' else 'real' }
     default: '0.01'
-    hide: >-
-        ${ 'all' if source == 'plan' else
-        'part' if 1e-5 <= ripple <= 3
-        else f'{ripple} (use 1e-5 to 3 dB)' }
+    hide: ${ 'all' if source == 'plan' else 'part' }
 -   id: max_latency
     label: Max Latency (s)
     category: Advanced
-    dtype: real
+    dtype: ${ 'string' if source == 'plan' else 'real' }
     default: '0'
-    hide: >-
-        ${ 'all' if source == 'plan' else
-        'part' if max_latency >= 0
-        else f'{max_latency} (use seconds, or 0 for no limit)' }
+    hide: ${ 'all' if source == 'plan' else 'part' }
 -   id: align
     label: Align
     dtype: bool
@@ -146,16 +118,33 @@ outputs:
     dtype: ${ type.item }
 
 asserts:
-- ${ source == 'rates' or hasattr(plan, 'stages') }
-- ${ source == 'plan' or 0 < in_rate < float('inf') }
-- ${ source == 'plan' or 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7 }
-- ${ source == 'plan' or 0 <= passband < min(in_rate, out_rate) / 2 }
+- >-
+    ${ source == 'rates' or hasattr(plan, 'stages') or
+    multirate._grc.blame('plan', 'use the ID of a Multirate Plan block') }
+- >-
+    ${ source == 'plan' or 0 < in_rate < float('inf') or
+    multirate._grc.blame('in_rate', 'use a rate above 0 Hz') }
+- >-
+    ${ source == 'plan' or 0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7 or
+    multirate._grc.blame('out_rate', 'use a rate within 10^7 times of the input rate') }
+- >-
+    ${ source == 'plan' or 0 <= passband < min(in_rate, out_rate) / 2 or
+    multirate._grc.blame('passband',
+    'use under half the lower rate, or 0 for 0.4 of it') }
 - >-
     ${ source == 'plan' or stopband == 0 or (passband or 0.4 * min(in_rate, out_rate)) <
-    stopband <= min(in_rate, out_rate) - (passband or 0.4 * min(in_rate, out_rate)) }
-- ${ source == 'plan' or 20 <= attenuation <= 140 }
-- ${ source == 'plan' or 1e-5 <= ripple <= 3 }
-- ${ source == 'plan' or max_latency >= 0 }
+    stopband <= min(in_rate, out_rate) - (passband or 0.4 * min(in_rate, out_rate)) or
+    multirate._grc.blame('stopband',
+    'use more than the passband, up to the lower rate less the passband') }
+- >-
+    ${ source == 'plan' or 20 <= attenuation <= 140 or
+    multirate._grc.blame('attenuation', 'use 20 to 140 dB') }
+- >-
+    ${ source == 'plan' or 1e-5 <= ripple <= 3 or
+    multirate._grc.blame('ripple', 'use 1e-5 to 3 dB') }
+- >-
+    ${ source == 'plan' or max_latency >= 0 or
+    multirate._grc.blame('max_latency', 'use seconds, or 0 for no limit') }
 
 templates:
     imports: from gnuradio import multirate

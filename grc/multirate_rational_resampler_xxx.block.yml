@@ -4,8 +4,6 @@ label: Multirate L/M Resampler
 category: '[Multirate]'
 flags: [python]
 
-# A field turns red only if one of its own attributes fails, so `hide` carries the
-# reason for a bad value. grcc goes by the asserts.
 parameters:
 -   id: type
     label: Type
@@ -28,28 +26,20 @@ parameters:
     label: Interpolation
     dtype: real
     default: '1'
-    hide: >-
-        ${ 'none' if 1 <= interpolation <= 2**53 and interpolation % 1 == 0
-        else f'{interpolation} (use a whole number from 1 to 2^53)' }
 -   id: decimation
     label: Decimation
     dtype: real
     default: '1'
-    hide: >-
-        ${ 'none' if 1 <= decimation <= 2**53 and decimation % 1 == 0
-        else f'{decimation} (use a whole number from 1 to 2^53)' }
 -   id: taps
     label: Taps
     dtype: ${ type.taps + '_vector' }
     default: '[]'
-    hide: ${ 'none' if len(taps) else 'part' }
+    hide: ${ 'part' if str(taps) == '[]' else 'none' }
 -   id: fractional_bw
     label: Fractional BW
     dtype: real
     default: '0.4'
-    hide: >-
-        ${ 'part' if 0 <= fractional_bw < 0.5
-        else f'{fractional_bw} (use less than 0.5)' }
+    hide: part
 -   id: align
     label: Align
     dtype: bool
@@ -93,10 +83,18 @@ outputs:
     dtype: ${ type.output }
 
 asserts:
-- ${ 1 <= interpolation <= 2**53 and interpolation % 1 == 0 }
-- ${ 1 <= decimation <= 2**53 and decimation % 1 == 0 }
-- ${ 0 <= fractional_bw < 0.5 }
-- ${ decimation <= interpolation * 1e7 and interpolation <= decimation * 1e7 }
+- >-
+    ${ 1 <= interpolation <= 2**53 and interpolation % 1 == 0 or
+    multirate._grc.blame('interpolation', 'use a whole number from 1 to 2^53') }
+- >-
+    ${ 1 <= decimation <= 2**53 and decimation % 1 == 0 or
+    multirate._grc.blame('decimation', 'use a whole number from 1 to 2^53') }
+- >-
+    ${ 0 <= fractional_bw < 0.5 or
+    multirate._grc.blame('fractional_bw', 'use less than 0.5') }
+- >-
+    ${ decimation <= interpolation * 1e7 and interpolation <= decimation * 1e7 or
+    multirate._grc.blame('decimation', 'use factors within 10^7 times of each other') }
 
 templates:
     imports: from gnuradio import multirate

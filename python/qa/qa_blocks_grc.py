@@ -222,7 +222,8 @@ def editor(tmp_path_factory):
 
 
 @pytest.mark.parametrize("definition, field, value, reason", [
-    ("multirate_decimator_xxx", "decimation", "4.35", "4.35 (use a whole number"),
+    ("multirate_decimator_xxx", "decimation", "4.35", "4.35; use a whole number"),
+    ("multirate_decimator_xxx", "taps", "[1j]", "invalid for type"),
     ("multirate_interpolator_xxx", "interpolation", "0", "from 1"),
     ("multirate_rational_resampler_xxx", "fractional_bw", "0.5", "less than 0.5"),
     ("multirate_bandpass_decimator_xx", "band", "4", "below the decimation"),
@@ -236,7 +237,7 @@ def test_bad_value_marks_its_field(editor, definition, field, value, reason):
     def faults():
         graph.rewrite()
         graph.validate()
-        assert all(each.hide for each in block.params.values())  # As drawing does.
+        assert block.params[field].hide != "all"
         return {key: each.get_error_messages() for key, each in block.params.items()
                 if not each.is_valid()}
 
@@ -249,4 +250,6 @@ def test_bad_value_marks_its_field(editor, definition, field, value, reason):
     assert faults() == {}
     block.params[field].set_value(value)
     assert reason in faults()[field][0]
-    assert any("Assertion" in message for message in block.get_error_messages())
+    assert not block.is_valid()
+    block.params[field].set_value("misspelt")
+    assert list(faults()) == [field]
