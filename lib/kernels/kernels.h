@@ -108,7 +108,7 @@ typedef struct mr_kernels {
     bool (*interpolated)(
         const mr_polynomials* f, mr_place place, const float* x, float* y, size_t count);
 
-    /* Multiplies `count` complex samples by the rotation. y may be x. */
+    /* Multiplies `count` complex samples by the rotation; no -0 results. y may be x. */
     void (*rotate)(const mr_rotation* rotation, const float* x, float* y, size_t count);
 
     /* y = the sum over `rows` of a's row times b's row. A row is `count` complex numbers,

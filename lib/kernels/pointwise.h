@@ -25,13 +25,13 @@ static void rotate(const mr_rotation* rotation, const float* x, float* y, size_t
     size_t i = 0;
     for (; i + LANES <= floats; i += LANES) {
         const vec turned = v_turn(v_load(x + i), v_load(cosines + i), v_load(sines + i));
-        v_store(y + i, v_turn(turned, real, imag));
+        v_store(y + i, v_turn(turned, real, imag) + v_zero());
     }
     if (i < floats) {
         vec last = v_zero();
         memcpy(&last, x + i, (floats - i) * sizeof *x);
         const vec turned = v_turn(last, v_load(cosines + i), v_load(sines + i));
-        v_store_first(y + i, v_turn(turned, real, imag), (int)(floats - i));
+        v_store_first(y + i, v_turn(turned, real, imag) + v_zero(), (int)(floats - i));
     }
 }
 

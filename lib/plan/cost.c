@@ -83,6 +83,9 @@ count_banded(const mr_stage_info* stage, const mr_layout* layout, double* terms)
     const double summed =
         (double)layout->group / (stage->complex_taps ? 1 : layout->in_floats);
     const double pass = larger(inputs, outputs) * periods / call_samples;
+    const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
+    terms[MR_COST_BARE_FLOAT] =
+        floats / (1 + each * block.steps / floats * line_floats / 2);
     terms[MR_COST_FAR_TAP] = each * tap_loads * beyond(first_cache_bytes, bytes);
     terms[MR_COST_DISTANT_TAP] = each * tap_loads * beyond(second_cache_bytes, bytes);
     terms[MR_COST_REDUCTION] = each * (1 - 1 / summed);
@@ -175,4 +178,13 @@ double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout)
     for (int i = 0; i < MR_COST_TERMS; i++)
         cost += mr_cost_weights[i][level] * terms[i];
     return cost;
+}
+
+double mr_mixing_cost(void)
+{
+    const mr_isa_level level = mr_isa_active();
+    const double steps = 2 * 5.0 / mr_isa_registers(level).lanes;
+    return steps * mr_cost_weights[MR_COST_STEP][level] +
+           2 * (mr_cost_weights[MR_COST_INPUT][level] +
+                mr_cost_weights[MR_COST_OUTPUT][level]);
 }

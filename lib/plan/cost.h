@@ -23,6 +23,7 @@ typedef enum mr_cost_term {
     MR_COST_LOAD,            /* banded: loads of samples */
     MR_COST_SPLIT_LOAD,      /* banded: those that cross a cache line */
     MR_COST_EXCESS_LOAD,     /* banded: loads that the multiply-adds cannot hide */
+    MR_COST_BARE_FLOAT,      /* banded: floats in and out, as far as no steps hide them */
     MR_COST_FOLDED_STEP,     /* folded: vector additions with their multiply-adds */
     MR_COST_FOLDED_COLUMN,   /* folded: columns begun */
     MR_COST_FAR_TAP,         /* vectors of taps from beyond the first cache */
@@ -54,5 +55,8 @@ void mr_layout_terms(const mr_stage_info* stage,
                      double terms[MR_COST_TERMS]);
 
 double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout);
+
+/* Cycles to multiply a sample by an oscillator, in a pass of its own. */
+double mr_mixing_cost(void);
 
 #endif

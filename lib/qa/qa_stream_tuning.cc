@@ -63,9 +63,11 @@ BOOST_AUTO_TEST_CASE(both_ends_mix_by_the_absolute_index)
 {
     dice d(1);
     for (int i = 0; i < 60; i++) {
-        const filter h = d.taps(i % 2 ? 1 : d.up_to(4), d.up_to(40), 2 * d.up_to(70) + 1);
+        const filter h = d.taps(i % 3 == 0 ? 1 : d.up_to(20),
+                                i % 3 == 1 ? 1 : d.up_to(40),
+                                2 * d.up_to(70) + 1);
         const int width = d.coin() ? 2 : 1;
-        const floats x = d.noise(d.between(1, 40000) * width);
+        const floats x = d.noise(d.between(1, 40000 / h.up) * width);
         const double before = d.noise(1)[0] / 1.3;
         const double after = d.coin() ? d.noise(1)[0] / 1.7 : 0;
         const auto input =
@@ -89,37 +91,76 @@ BOOST_AUTO_TEST_CASE(both_ends_mix_by_the_absolute_index)
     }
 }
 
-BOOST_AUTO_TEST_CASE(the_phase_runs_on_through_retuning)
+BOOST_AUTO_TEST_CASE(the_input_phase_runs_on_through_retuning)
 {
     dice d(2);
-    for (int i = 0; i < 40; i++) {
-        const filter h = d.taps(1, d.up_to(40), d.up_to(150));
+    for (int i = 0; i < 80; i++) {
+        const filter first = d.taps(1, d.up_to(40), 2 * d.up_to(75) - 1);
+        const filter second = d.taps(d.up_to(3), d.up_to(5), 2 * d.up_to(20) - 1);
         const int width = d.coin() ? 2 : 1;
-        const converter c = tunable(make_plan({ h }), width == 2);
+        const plan_ptr plan = make_plan({ first, second });
+        const converter runs[] = { tunable(plan, width == 2), tunable(plan, width == 2) };
+        floats outputs[2];
         reference::signal input;
-        floats y;
         long double phase = 0;
         for (int piece = 0; piece < 12; piece++) {
             const double frequency = piece % 5 == 2 ? 0 : d.noise(1)[0] / 1.9;
-            mr_stream_tune(c.get(), MR_SIDE_INPUT, frequency, nullptr);
-            BOOST_REQUIRE_SMALL(
-                std::abs(turn(mr_stream_phase(c.get(), MR_SIDE_INPUT)) - turn(phase)),
-                1e-9);
-            if (piece == 7) {
-                phase = 0.3;
-                mr_stream_set_phase(c.get(), MR_SIDE_INPUT, 0.3, nullptr);
-            }
             const floats x = d.noise((d.up_to(9000) - 1) * width);
+            for (int run = 0; run < 2; run++) {
+                const converter& c = runs[run];
+                mr_stream_tune(c.get(), MR_SIDE_INPUT, frequency, nullptr);
+                BOOST_REQUIRE_SMALL(
+                    std::abs(turn(mr_stream_phase(c.get(), MR_SIDE_INPUT)) - turn(phase)),
+                    1e-9);
+                if (piece == 7)
+                    mr_stream_set_phase(c.get(), MR_SIDE_INPUT, 0.3, nullptr);
+                const floats part =
+                    piece < 11 ? c.feed(x, run ? &d : nullptr, 300) : c.run(x);
+                outputs[run].insert(outputs[run].end(), part.begin(), part.end());
+            }
+            phase = piece == 7 ? 0.3 : phase;
             for (const reference::number& sample : as_signal(x, width).samples) {
                 input.samples.push_back(sample * turn(phase));
                 phase += frequency;
             }
-            const floats part = piece < 11 ? c.feed(x, &d, 9000) : c.run(x);
-            y.insert(y.end(), part.begin(), part.end());
         }
+        const auto between = reference::convert(first, input, first.count() / 2);
         BOOST_REQUIRE_LE(
-            worst_error(y, 2, reference::convert(h, input, (h.count() - 1) / 2)),
+            worst_error(
+                outputs[0], 2, reference::convert(second, between, second.count() / 2)),
             tolerance);
+        BOOST_REQUIRE(same_bits(outputs[0], outputs[1]));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_output_phase_runs_on_through_retuning)
+{
+    dice d(5);
+    for (int i = 0; i < 40; i++) {
+        const filter h = d.taps(d.up_to(30), 1, 2 * d.up_to(75) - 1);
+        const floats x = d.noise(4000);
+        auto wanted = reference::convert(h, as_signal(x, 2), h.count() / 2);
+        const converter c = tunable(make_plan({ h }), true);
+        floats y(2 * mr_stream_output_count(c.get(), x.size() / 2));
+        long double phase = 0;
+        for (size_t at = 0, m = 0; 2 * m < y.size();) {
+            const double frequency = d.noise(1)[0] / 1.9;
+            const size_t room = std::min<size_t>(d.up_to(9000), y.size() / 2 - m);
+            size_t consumed = 0;
+            size_t produced = 0;
+            mr_stream_tune(c.get(), MR_SIDE_OUTPUT, frequency, nullptr);
+            mr_stream_process(c.get(),
+                              x.data() + 2 * at,
+                              x.size() / 2 - at,
+                              &y[2 * m],
+                              room,
+                              &consumed,
+                              &produced,
+                              nullptr);
+            for (at += consumed; produced > 0; produced--, phase += frequency)
+                wanted.samples[m++ - wanted.first] *= turn(phase);
+        }
+        BOOST_REQUIRE_LE(worst_error(y, 2, wanted), tolerance);
     }
 }
 

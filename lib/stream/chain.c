@@ -4,90 +4,13 @@
 
 #include <string.h>
 
-enum {
-    TILE_FLOATS = 4096, /* a few of these share the first cache with the taps */
-    MAX_TILE = 1 << 16, /* samples, unless the filter is longer */
-    LINE = 16           /* samples that fill whole cache lines */
-};
-
 static const mr_wide never = (mr_wide)1 << 120;
-
-static int64_t batch_outputs(const mr_stage* stage) { return stage->unit * stage->batch; }
-
-static int64_t batch_inputs(const mr_stage* stage)
-{
-    const mr_wide inputs =
-        mr_ceil_div((mr_wide)batch_outputs(stage) * stage->filter.decimation,
-                    stage->filter.interpolation);
-    return (int64_t)mr_min(inputs, mr_max(MAX_TILE, mr_stage_span(stage)));
-}
-
-/* A tile that suits the stage that fills it, if any. */
-static int64_t tile_after(const mr_link* link, int floats)
-{
-    const int64_t wanted = link ? 2 * batch_outputs(&link->stage) : 0;
-    return (int64_t)mr_max(TILE_FLOATS / floats, mr_min(wanted, MAX_TILE));
-}
-
-static bool make_buffer(mr_link* link, const mr_link* before, mr_arena* arena)
-{
-    const mr_stage* stage = &link->stage;
-    const int64_t span = mr_stage_span(stage);
-    const int64_t margin = (int64_t)mr_ceil_div(stage->margin, LINE) * LINE;
-    link->tile = (int64_t)mr_max(tile_after(before, stage->in_floats),
-                                 mr_max(2 * batch_inputs(stage), span / 2));
-    link->capacity = span + link->tile + LINE;
-    float* memory = mr_arena_take(
-        arena, (size_t)(link->capacity + 2 * margin), stage->in_floats * sizeof(float));
-    link->buffer = memory ? memory + margin * stage->in_floats : NULL;
-    return memory != NULL;
-}
-
-bool mr_chain_create(mr_chain* chain,
-                     const mr_plan* plan,
-                     bool align,
-                     const mr_layout* layouts,
-                     mr_arena* arena)
-{
-    const size_t count = (size_t)mr_max(plan->info.stage_count, 1);
-    chain->links = mr_arena_take(arena, count, sizeof *chain->links);
-    if (!chain->links)
-        return false;
-    chain->count = count;
-    int floats = chain->ports[MR_SIDE_INPUT].floats;
-    for (size_t i = 0; i < count; i++) {
-        mr_link* link = &chain->links[i];
-        const mr_stage_info* filter =
-            plan->info.stage_count > 0 ? &plan->stages[i] : NULL;
-        mr_layout layout = { .in_floats = floats };
-        if (filter)
-            layout = layouts ? layouts[i] : mr_choose_layout(filter, floats);
-        if (!mr_stage_create(
-                &link->stage, filter, &layout, align ? plan->advance[i] : 0, arena) ||
-            !make_buffer(link, i > 0 ? link - 1 : NULL, arena))
-            return false;
-        link->live_first =
-            i > 0 ? mr_stage_first_reaching(&link[-1].stage, link[-1].live_first) : 0;
-        floats = link->stage.out_floats;
-    }
-    chain->ports[MR_SIDE_OUTPUT].floats = floats;
-    chain->out_tile_length = tile_after(&chain->links[count - 1], floats);
-    chain->out_tile =
-        mr_arena_take(arena, chain->out_tile_length, floats * sizeof(float));
-    return chain->out_tile != NULL;
-}
-
-void mr_chain_destroy(mr_chain* chain)
-{
-    for (size_t i = 0; i < chain->count; i++)
-        mr_stage_destroy(&chain->links[i].stage);
-}
 
 /* The buffer's first sample if `first` is to be kept. Wherever the stage's period allows,
  * its loads then start on cache lines. */
 static mr_wide base_for(const mr_link* link, mr_wide first)
 {
-    return first - ((first - mr_stage_oldest(&link->stage, 0)) & (LINE - 1));
+    return first - ((first - mr_stage_oldest(&link->stage, 0)) & (MR_LINE_SAMPLES - 1));
 }
 
 mr_wide mr_chain_restart(mr_chain* chain, mr_wide output)
@@ -96,6 +19,8 @@ mr_wide mr_chain_restart(mr_chain* chain, mr_wide output)
         mr_link* link = &chain->links[i];
         if (link->stage.engine->forget)
             link->stage.engine->forget(&link->stage);
+        if (link->heterodyne)
+            mr_heterodyne_forget(link->heterodyne);
         link->next = output;
         link->end = mr_stage_needs_from(&link->stage, output);
         link->base = base_for(link, link->end);
@@ -206,7 +131,10 @@ static bool refill(mr_chain* chain, size_t i, const mr_source* source, mr_wide u
 static float* run_until(mr_link* link, mr_window x, mr_wide end, float* y)
 {
     const size_t count = (size_t)(end - link->next);
-    mr_stage_run(&link->stage, x, link->next, count, y);
+    if (link->heterodyne)
+        mr_heterodyne_run(link->heterodyne, x, link->next, count, y);
+    else
+        mr_stage_run(&link->stage, x, link->next, count, y);
     link->next = end;
     return y + count * link->stage.out_floats;
 }
@@ -218,7 +146,8 @@ static mr_wide seam_length(const mr_chain* chain, const mr_source* source)
     const mr_stage* stage = &chain->links[0].stage;
     if (!mr_port_is_transparent(&chain->ports[MR_SIDE_INPUT]))
         return never;
-    const mr_wide seam = mr_stage_span(stage) + stage->margin + batch_inputs(stage);
+    const mr_wide seam =
+        mr_stage_span(stage) + stage->margin + chain->links[0].batch_inputs;
     return source->end - source->first >= 2 * seam ? seam : never;
 }
 
@@ -280,4 +209,26 @@ void mr_chain_absorb(mr_chain* chain, const mr_source* source)
 {
     for (size_t i = chain->count; i-- > 0 && chain->links[0].end < source->end;)
         refill(chain, i, source, never);
+}
+
+/* A heterodyne's buffer holds samples not yet mixed, which must keep their old phase. */
+static void settle_input(mr_link* link, mr_wide consumed)
+{
+    const mr_wide first = mr_stage_needs_from(&link->stage, link->next);
+    if (consumed <= mr_max(first, 0))
+        return;
+    const mr_window held = { link->buffer, link->base };
+    mr_heterodyne_settle(link->heterodyne, held, link->next, consumed);
+    memset(slot(link, first), 0, bytes(link, consumed - first));
+}
+
+void mr_chain_tune(mr_chain* chain, mr_side side, mr_ramp tuned, mr_wide consumed)
+{
+    mr_port* port = &chain->ports[side];
+    if (port->folded)
+        settle_input(chain->links, consumed);
+    mr_oscillator_set(&port->oscillator, tuned);
+    if (port->folded)
+        mr_heterodyne_set(chain->links->heterodyne,
+                          mr_oscillator_ramp(&port->oscillator));
 }

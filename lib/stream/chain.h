@@ -5,21 +5,26 @@
 #ifndef MR_STREAM_CHAIN_H
 #define MR_STREAM_CHAIN_H
 
-#include "plan/plan.h"
+#include "stream/heterodyne.h"
 #include "stream/port.h"
 #include "stream/stage.h"
+
+/* Samples that fill whole cache lines. */
+enum { MR_LINE_SAMPLES = 16 };
 
 /* A stage and what it has of its input. */
 typedef struct mr_link {
     mr_stage stage;
-    mr_wide next; /* the output to compute next */
+    mr_heterodyne* heterodyne; /* NULL unless the input's oscillator is folded in */
+    mr_wide next;              /* the output to compute next */
     /* The buffer holds the inputs from `base` until `end`, and has room for `capacity`.
      */
     float* buffer;
     mr_wide base;
     mr_wide end;
     int64_t capacity;
-    int64_t tile; /* inputs worth taking in at a time */
+    int64_t tile;         /* inputs worth taking in at a time */
+    int64_t batch_inputs; /* those of one of the stage's batches */
     /* Outside this range the input is zero, so nobody is asked for it. */
     mr_wide live_first;
     mr_wide live_end;
@@ -40,17 +45,6 @@ typedef struct mr_source {
     mr_wide end;
 } mr_source;
 
-/* Makes the links for `plan`, once the input port is set, and sets the output port's
- * floats. `layouts` is NULL for the fastest. False if memory ran out; call
- * mr_chain_destroy either way. */
-bool mr_chain_create(mr_chain* chain,
-                     const mr_plan* plan,
-                     bool align,
-                     const mr_layout* layouts,
-                     mr_arena* arena);
-
-void mr_chain_destroy(mr_chain* chain);
-
 /* Drops all history, makes `output` the next, and returns the first input that it needs.
  */
 mr_wide mr_chain_restart(mr_chain* chain, mr_wide output);
@@ -64,5 +58,8 @@ void mr_chain_pull(mr_chain* chain, const mr_source* source, void* out, size_t c
 /* Takes in what later outputs need of the source. There is room for it if the source
  * yields no further output, or was all needed for the last one. */
 void mr_chain_absorb(mr_chain* chain, const mr_source* source);
+
+/* Sets the user's ramp on one side, for the samples still to come. */
+void mr_chain_tune(mr_chain* chain, mr_side side, mr_ramp tuned, mr_wide consumed);
 
 #endif

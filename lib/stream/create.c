@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 #include "core/sized.h"
+#include "stream/assemble.h"
 #include "stream/layout_override.h"
 #include "stream/stream.h"
 
@@ -16,31 +17,6 @@ void mr_stream_options_defaults(mr_stream_options* options, size_t size)
                                                 .align = true,
                                                 .tail = true };
     mr_sized_export(options, size, &defaults, sizeof defaults);
-}
-
-static mr_uwide shift_step(const mr_plan* plan, mr_side side)
-{
-    const mr_plan_info* info = &plan->info;
-    return mr_cycles_of_fraction(side == MR_SIDE_INPUT ? info->input_shift
-                                                       : info->output_shift,
-                                 info->shift_period);
-}
-
-static bool has_complex_taps(const mr_plan* plan)
-{
-    for (size_t i = 0; i < plan->info.stage_count; i++)
-        if (plan->stages[i].complex_taps)
-            return true;
-    return false;
-}
-
-/* Whether the first stage gets complex samples. */
-static bool starts_complex(const mr_plan* plan, const mr_stream_options* options)
-{
-    return mr_format_is_complex(options->in_format) || options->tunable ||
-           shift_step(plan, MR_SIDE_INPUT) << 1 != 0 ||
-           shift_step(plan, MR_SIDE_OUTPUT) << 1 != 0 ||
-           (plan->info.signal == MR_SIGNAL_COMPLEX && !has_complex_taps(plan));
 }
 
 static mr_status
@@ -61,8 +37,7 @@ check_formats(const mr_plan* plan, const mr_stream_options* options, mr_error* e
                                "%s, but the plan is for real samples",
                                options->tunable ? "tunable is set"
                                                 : "in_format is complex");
-    const bool complex =
-        !real_plan && (starts_complex(plan, options) || has_complex_taps(plan));
+    const bool complex = !real_plan && mr_chain_ends_complex(plan, options);
     if (complex != mr_format_is_complex(options->out_format))
         return MR_BAD_ARGUMENT(
             error,
@@ -70,42 +45,6 @@ check_formats(const mr_plan* plan, const mr_stream_options* options, mr_error* e
             complex ? "real" : "complex",
             complex ? "complex" : "real");
     return MR_OK;
-}
-
-/* The plan's shift on one side. The output's phase is 0 at the time of input 0. */
-static mr_ramp planned_ramp(const mr_stream* stream, mr_side side)
-{
-    const mr_plan_info* info = &stream->plan->info;
-    mr_ramp ramp = { 0, shift_step(stream->plan, side) };
-    if (side == MR_SIDE_OUTPUT && ramp.step != 0 &&
-        stream->chain.ports[side].floats == 2) {
-        const double delay = mr_plan_delay(stream->plan, stream->options.align) *
-                             (double)info->interpolation / (double)info->decimation;
-        ramp.origin =
-            mr_cycles(-delay * (double)info->output_shift / (double)info->shift_period);
-    }
-    return ramp;
-}
-
-static bool build(mr_stream* stream, const mr_layout* layouts)
-{
-    const mr_stream_options* options = &stream->options;
-    mr_port* ports = stream->chain.ports;
-    ports[MR_SIDE_INPUT].format = options->in_format;
-    ports[MR_SIDE_INPUT].floats = starts_complex(stream->plan, options) ? 2 : 1;
-    ports[MR_SIDE_OUTPUT].format = options->out_format;
-    if (!mr_chain_create(
-            &stream->chain, stream->plan, options->align, layouts, &stream->arena))
-        return false;
-    for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {
-        const mr_ramp ramp = planned_ramp(stream, (mr_side)side);
-        const bool turns =
-            ports[side].floats == 2 && (options->tunable || ramp.step != 0);
-        if (!mr_oscillator_create(&ports[side].oscillator, ramp, turns, &stream->arena))
-            return false;
-        mr_port_prepare(&ports[side]);
-    }
-    return true;
 }
 
 mr_status mr_stream_create_with(const mr_plan* plan,
@@ -130,7 +69,7 @@ mr_status mr_stream_create_with(const mr_plan* plan,
         return MR_NO_MEMORY(error);
     made->plan = mr_plan_share(plan);
     made->options = own;
-    if (!build(made, layouts)) {
+    if (!mr_chain_create(&made->chain, plan, &own, layouts, &made->arena)) {
         mr_stream_destroy(made);
         return MR_NO_MEMORY(error);
     }

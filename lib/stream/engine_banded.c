@@ -7,17 +7,18 @@
 #include <string.h>
 
 typedef struct banded_state {
-    mr_band
-        band; /* its blocks go on for a second period, so that one may start anywhere */
-    int64_t rows;   /* outputs in a full block */
-    int64_t inputs; /* per period */
+    mr_band band;
+    int64_t rows; /* outputs in a full block */
+    bool slides;
+    mr_band_block* blocks; /* for two periods, so that one may start at any block */
+    mr_band_run* runs;
+    float* taps;
 } banded_state;
 
 typedef struct table_writer {
     const mr_stage* stage;
     const banded_state* state;
     mr_registers registers;
-    bool slides;
     /* NULL on the first pass, which only counts. */
     mr_band_run* runs;
     float* taps;
@@ -88,8 +89,9 @@ write_run(table_writer* writer, int64_t column, int64_t columns, int64_t row, in
         (mr_band_run){ row * stride + column * group, (int32_t)columns, depth };
     for (int64_t at = column * group; at < (column + columns) * group; at += group)
         for (int d = 0; d < depth; d++)
-            write_step(
-                writer, (row + d) * stride + at, writer->slides ? stride - at : group);
+            write_step(writer,
+                       (row + d) * stride + at,
+                       writer->state->slides ? stride - at : group);
 }
 
 /* Covers columns that are `depth` rows deep with runs of about equal depth. */
@@ -126,7 +128,7 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
         .width = (int32_t)writer->rows * stage->out_floats,
     };
     const size_t runs_before = writer->run_count;
-    const int64_t depth = writer->slides ? span / band->in_stride : 0;
+    const int64_t depth = writer->state->slides ? span / band->in_stride : 0;
     const int64_t ragged =
         (int64_t)mr_ceil_div(span - depth * band->in_stride, band->group);
     const int64_t across = (int64_t)mr_ceil_div(band->in_stride, band->group);
@@ -136,28 +138,42 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
     return block;
 }
 
-static bool
-write_table(const mr_stage* stage, banded_state* state, bool slides, mr_arena* arena)
+/* Writes the blocks, or only counts their runs and steps if there is no room for them
+ * yet. */
+static table_writer write_table(const mr_stage* stage)
 {
+    const banded_state* state = stage->state;
     table_writer writer = { .stage = stage,
                             .state = state,
                             .registers = mr_isa_registers(mr_isa_active()),
-                            .slides = slides };
+
+                            .runs = state->runs,
+                            .taps = state->taps };
     const size_t count = state->band.block_count;
-    for (size_t i = 0; i < count; i++)
-        write_block(&writer, (int64_t)i * state->rows);
-    mr_band_block* blocks = mr_arena_take(arena, 2 * count, sizeof *blocks);
-    writer.runs = mr_arena_take(arena, writer.run_count, sizeof *writer.runs);
-    writer.taps =
-        mr_arena_take(arena, writer.step_count, writer.registers.lanes * sizeof(float));
-    if (!blocks || !writer.runs || !writer.taps)
-        return false;
-    writer.run_count = writer.step_count = 0;
     for (size_t i = 0; i < count; i++) {
-        blocks[i] = blocks[count + i] = write_block(&writer, (int64_t)i * state->rows);
-        blocks[count + i].in_offset += state->band.in_stride;
+        state->blocks[i] = state->blocks[count + i] =
+            write_block(&writer, (int64_t)i * state->rows);
+        state->blocks[count + i].in_offset += state->band.in_stride;
     }
-    state->band.blocks = blocks;
+    return writer;
+}
+
+static void reload(const mr_stage* stage) { write_table(stage); }
+
+static bool make_table(const mr_stage* stage, banded_state* state, mr_arena* arena)
+{
+    state->blocks =
+        mr_arena_take(arena, 2 * state->band.block_count, sizeof *state->blocks);
+    if (!state->blocks)
+        return false;
+    state->band.blocks = state->blocks;
+    const table_writer sizes = write_table(stage);
+    state->runs = mr_arena_take(arena, sizes.run_count, sizeof *state->runs);
+    state->taps =
+        mr_arena_take(arena, sizes.step_count, sizes.registers.lanes * sizeof(float));
+    if (!state->runs || !state->taps)
+        return false;
+    write_table(stage);
     return true;
 }
 
@@ -170,7 +186,7 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     const mr_period period = mr_stage_period(&stage->filter);
     const int channels = stage->filter.complex_taps ? 1 : stage->in_floats;
     state->rows = registers.lanes * channels / layout->group / stage->out_floats;
-    state->inputs = period.inputs * layout->repeats;
+    state->slides = layout->slides;
     stage->unit = period.outputs * layout->repeats;
     stage->batch = layout->folds ? registers.periods / 2 : registers.periods;
     const mr_wide other_rows = mr_min(state->rows, stage->unit) - 1;
@@ -178,13 +194,13 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
                     layout->group / stage->in_floats;
     state->band = (mr_band){
         .block_count = (size_t)mr_ceil_div(stage->unit, state->rows),
-        .in_stride = state->inputs * stage->in_floats,
+        .in_stride = period.inputs * layout->repeats * stage->in_floats,
         .out_stride = stage->unit * stage->out_floats,
         .fold = layout->folds ? (ptrdiff_t)stage->filter.tap_count * stage->in_floats : 0,
         .group = layout->group,
         .channels = channels
     };
-    return write_table(stage, state, layout->slides, arena);
+    return make_table(stage, state, arena);
 }
 
 /* Runs `blocks` blocks from `block` on; x is that block's first input. */
@@ -237,4 +253,4 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
     return finite;
 }
 
-const mr_engine mr_banded_engine = { .create = create, .run = run };
+const mr_engine mr_banded_engine = { .create = create, .run = run, .reload = reload };

@@ -204,4 +204,6 @@ static void destroy(const mr_stage* stage)
         fftwf_destroy_plan(state->inverse);
 }
 
-const mr_engine mr_fft_engine = { create, run, forget, destroy };
+const mr_engine mr_fft_engine = {
+    .create = create, .run = run, .forget = forget, .destroy = destroy
+};

@@ -8,18 +8,14 @@
  * place in a page, and one for the page. Only the last needs a sine as samples flow. */
 enum { ROW = 256, PAGE_ROWS = 64, PAGE = ROW * PAGE_ROWS };
 
-typedef struct phasor {
-    double real;
-    double imag;
-} phasor;
-
 struct mr_oscillator_tables {
     float cosines[2 * ROW + MR_MAX_LANES];
     float sines[2 * ROW + MR_MAX_LANES];
-    phasor rows[PAGE_ROWS];
+    mr_phasor rows[PAGE_ROWS];
     const mr_kernels* kernels;
-    mr_wide page; /* -1 for none */
-    phasor page_value;
+    bool has_page;
+    mr_uwide page;
+    mr_phasor page_value;
 };
 
 mr_uwide mr_cycles(double cycles)
@@ -37,13 +33,13 @@ mr_uwide mr_cycles_of_fraction(int64_t numerator, int64_t denominator)
     return shifted / denominator << 64 | rest / denominator;
 }
 
-static phasor phasor_at(mr_uwide phase)
+mr_phasor mr_phasor_at(mr_uwide phase)
 {
     const double angle = 2 * M_PI * 0x1p-64 * (double)(int64_t)(phase >> 64);
-    return (phasor){ cos(angle), sin(angle) };
+    return (mr_phasor){ cos(angle), sin(angle) };
 }
 
-static mr_ramp whole_ramp(const mr_oscillator* oscillator)
+mr_ramp mr_oscillator_ramp(const mr_oscillator* oscillator)
 {
     return (mr_ramp){ oscillator->planned.origin + oscillator->tuned.origin,
                       oscillator->planned.step + oscillator->tuned.step };
@@ -52,14 +48,14 @@ static mr_ramp whole_ramp(const mr_oscillator* oscillator)
 static void fill_tables(mr_oscillator_tables* tables, mr_uwide step)
 {
     for (size_t i = 0; i < ROW; i++) {
-        const phasor value = phasor_at(step * i);
+        const mr_phasor value = mr_phasor_at(step * i);
         tables->cosines[2 * i] = tables->cosines[2 * i + 1] = (float)value.real;
         tables->sines[2 * i] = (float)-value.imag;
         tables->sines[2 * i + 1] = (float)value.imag;
     }
     for (size_t i = 0; i < PAGE_ROWS; i++)
-        tables->rows[i] = phasor_at(step * i * ROW);
-    tables->page = -1;
+        tables->rows[i] = mr_phasor_at(step * i * ROW);
+    tables->has_page = false;
 }
 
 bool mr_oscillator_create(mr_oscillator* oscillator,
@@ -84,14 +80,14 @@ void mr_oscillator_set(mr_oscillator* oscillator, mr_ramp tuned)
     oscillator->tuned = tuned;
     if (!oscillator->tables)
         return;
-    oscillator->tables->page = -1;
+    oscillator->tables->has_page = false;
     if (!same_step)
-        fill_tables(oscillator->tables, whole_ramp(oscillator).step);
+        fill_tables(oscillator->tables, mr_oscillator_ramp(oscillator).step);
 }
 
 bool mr_oscillator_is_idle(const mr_oscillator* oscillator)
 {
-    const mr_ramp ramp = whole_ramp(oscillator);
+    const mr_ramp ramp = mr_oscillator_ramp(oscillator);
     return ramp.origin == 0 && ramp.step == 0;
 }
 
@@ -120,15 +116,17 @@ void mr_oscillator_apply(const mr_oscillator* oscillator,
     }
     mr_oscillator_tables* tables = oscillator->tables;
     while (count > 0) {
-        if (tables->page != index / PAGE) {
-            const mr_ramp ramp = whole_ramp(oscillator);
-            tables->page = index / PAGE;
-            tables->page_value =
-                phasor_at(ramp.origin + ramp.step * (mr_uwide)tables->page * PAGE);
+        /* Wrapping a negative index adds whole cycles. */
+        const mr_uwide page = (mr_uwide)index / PAGE;
+        if (!tables->has_page || tables->page != page) {
+            const mr_ramp ramp = mr_oscillator_ramp(oscillator);
+            tables->has_page = true;
+            tables->page = page;
+            tables->page_value = mr_phasor_at(ramp.origin + ramp.step * page * PAGE);
         }
         const size_t place = (size_t)index % ROW;
-        const phasor a = tables->page_value;
-        const phasor b = tables->rows[(size_t)index / ROW % PAGE_ROWS];
+        const mr_phasor a = tables->page_value;
+        const mr_phasor b = tables->rows[(size_t)index / ROW % PAGE_ROWS];
         const mr_rotation rotation = { tables->cosines + 2 * place,
                                        tables->sines + 2 * place,
                                        (float)(a.real * b.real - a.imag * b.imag),

@@ -15,20 +15,26 @@ typedef struct mr_ramp {
     mr_uwide step;
 } mr_ramp;
 
+typedef struct mr_phasor {
+    double real;
+    double imag;
+} mr_phasor;
+
+mr_phasor mr_phasor_at(mr_uwide phase);
+
 typedef struct mr_oscillator_tables mr_oscillator_tables;
 
 typedef struct mr_oscillator {
     mr_ramp planned;              /* the plan's shift */
     mr_ramp tuned;                /* the user's */
-    mr_oscillator_tables* tables; /* NULL if the samples are real or never turn */
+    mr_oscillator_tables* tables; /* NULL unless it multiplies complex samples */
 } mr_oscillator;
 
 /* A number of cycles in the units of mr_ramp, whole cycles dropped. */
 mr_uwide mr_cycles(double cycles);
 mr_uwide mr_cycles_of_fraction(int64_t numerator, int64_t denominator);
 
-/* Without `complex`, the plan's step must be 0 or half a cycle. False if memory ran out.
- */
+/* Without `complex`, it can apply only half a cycle a sample. False if memory ran out. */
 bool mr_oscillator_create(mr_oscillator* oscillator,
                           mr_ramp planned,
                           bool complex,
@@ -37,10 +43,13 @@ bool mr_oscillator_create(mr_oscillator* oscillator,
 /* Sets the user's ramp. */
 void mr_oscillator_set(mr_oscillator* oscillator, mr_ramp tuned);
 
+/* Both ramps together. */
+mr_ramp mr_oscillator_ramp(const mr_oscillator* oscillator);
+
 /* Whether it leaves samples as they are. */
 bool mr_oscillator_is_idle(const mr_oscillator* oscillator);
 
-/* Multiplies the samples from `index` on, which must not be negative. y may be x. */
+/* Multiplies the samples from `index` on. y may be x. */
 void mr_oscillator_apply(const mr_oscillator* oscillator,
                          int floats,
                          mr_wide index,

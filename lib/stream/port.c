@@ -49,10 +49,15 @@ void mr_port_prepare(const mr_port* port)
         pthread_once(&once, warm_volk);
 }
 
+static bool mixes(const mr_port* port)
+{
+    return !port->folded && !mr_oscillator_is_idle(&port->oscillator);
+}
+
 bool mr_port_is_transparent(const mr_port* port)
 {
     return is_float(port->format) && format_floats(port->format) == port->floats &&
-           mr_oscillator_is_idle(&port->oscillator);
+           !mixes(port);
 }
 
 static void to_floats(mr_format format, const void* in, float* x, size_t numbers)
@@ -92,7 +97,7 @@ static void to_complex(mr_format format, const void* in, float* restrict x, size
 void mr_port_read(
     const mr_port* port, mr_wide index, const void* in, float* x, size_t count)
 {
-    const bool turns = !mr_oscillator_is_idle(&port->oscillator);
+    const bool turns = mixes(port);
     const float* floats = x;
     if (format_floats(port->format) < port->floats)
         to_complex(port->format, in, x, count);
@@ -108,7 +113,7 @@ void mr_port_write(const mr_port* port, mr_wide index, float* y, void* out, size
 {
     const bool narrows = format_floats(port->format) < port->floats;
     const bool as_it_is = is_float(port->format) && !narrows;
-    if (!mr_oscillator_is_idle(&port->oscillator))
+    if (mixes(port))
         mr_oscillator_apply(
             &port->oscillator, port->floats, index, y, as_it_is ? out : y, count);
     else if (as_it_is)

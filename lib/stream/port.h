@@ -12,6 +12,7 @@ typedef struct mr_port {
     mr_format format;
     int floats; /* per sample, on the side of the stages */
     mr_oscillator oscillator;
+    bool folded; /* the first stage does the oscillator's work */
 } mr_port;
 
 bool mr_format_is_complex(mr_format format);

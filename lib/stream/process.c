@@ -92,8 +92,8 @@ mr_status mr_stream_seek(mr_stream* stream,
     stream->consumed = mr_min(mr_chain_restart(&stream->chain, output_index), own_time);
     stream->flushing = false;
     for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {
-        mr_oscillator* oscillator = &stream->chain.ports[side].oscillator;
-        mr_oscillator_set(oscillator, (mr_ramp){ 0, oscillator->tuned.step });
+        const mr_ramp from_zero = { 0, stream->chain.ports[side].oscillator.tuned.step };
+        mr_chain_tune(&stream->chain, (mr_side)side, from_zero, 0);
     }
     *input_index = (int64_t)stream->consumed;
     return MR_OK;

@@ -27,6 +27,7 @@ typedef struct mr_engine {
     bool (*run)(
         const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y);
     void (*forget)(const mr_stage* stage);  /* optional: the input is to change */
+    void (*reload)(const mr_stage* stage);  /* banded only: the taps have changed */
     void (*destroy)(const mr_stage* stage); /* optional: also after a failed create */
 } mr_engine;
 

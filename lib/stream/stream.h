@@ -4,6 +4,7 @@
 #ifndef MR_STREAM_STREAM_H
 #define MR_STREAM_STREAM_H
 
+#include "plan/plan.h"
 #include "stream/chain.h"
 
 struct mr_stream {

@@ -3,6 +3,7 @@
 /* The user's hold on a stream's oscillators. */
 
 #include "core/error.h"
+#include "kernels/float_mode.h"
 #include "stream/stream.h"
 
 #include <math.h>
@@ -35,7 +36,9 @@ static mr_uwide phase_now(const mr_stream* stream, mr_side side)
 static void go_on(mr_stream* stream, mr_side side, mr_uwide phase, mr_uwide step)
 {
     const mr_uwide origin = phase - step * (mr_uwide)mr_stream_position(stream, side);
-    mr_oscillator_set(&stream->chain.ports[side].oscillator, (mr_ramp){ origin, step });
+    const mr_float_mode mode = mr_float_mode_enter();
+    mr_chain_tune(&stream->chain, side, (mr_ramp){ origin, step }, stream->consumed);
+    mr_float_mode_leave(mode);
 }
 
 mr_status

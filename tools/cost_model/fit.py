@@ -47,7 +47,7 @@ def draw_stages() -> str:
         return round(low * (high / low) ** rng.random())
 
     stages = []
-    for _ in range(260):
+    for _ in range(220):
         up, down = rng.choice([(1, spread(2, 128)), (1, spread(1, 8)), (spread(2, 64), 1),
                                (spread(1, 12), spread(1, 25)),
                                (spread(8, 700), spread(8, 700))])
@@ -56,6 +56,11 @@ def draw_stages() -> str:
         common = gcd(up, down)
         stages.append((up // common, down // common, taps // common | 1,
                        rng.choice([1, 2, 2]), 0, 0, 0))
+    
+    for _ in range(60):  # the stages at a chain's higher rate, where most time goes
+        factor = spread(3, 64)
+        up, down = rng.choice([(1, factor), (1, factor), (factor, 1)])
+        stages.append((up, down, round(factor * rng.uniform(2, 6)) | 1, 2, 0, 0, 0))
     for _ in range(20):
         stages.append((*rng.choice([(1, 2), (2, 1)]), 4 * spread(1, 25) + 3,
                        rng.choice([1, 2, 2]), 1, 0, 0))

@@ -1,0 +1,161 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "stream/assemble.h"
+
+enum {
+    TILE_FLOATS = 4096, /* a few of these share the first cache with the taps */
+    MAX_TILE = 1 << 16  /* samples, unless the filter is longer */
+};
+
+typedef struct request {
+    const mr_plan* plan;
+    const mr_stream_options* options;
+    const mr_layout* layouts;
+    mr_arena* arena;
+} request;
+
+static mr_uwide shift_step(const mr_plan* plan, mr_side side)
+{
+    const mr_plan_info* info = &plan->info;
+    return mr_cycles_of_fraction(side == MR_SIDE_INPUT ? info->input_shift
+                                                       : info->output_shift,
+                                 info->shift_period);
+}
+
+/* Whether the oscillator may leave the real axis, as half a cycle a sample does not. */
+static bool turns(const mr_plan* plan, const mr_stream_options* options, mr_side side)
+{
+    return options->tunable || shift_step(plan, side) << 1 != 0;
+}
+
+static bool has_complex_taps(const mr_plan* plan)
+{
+    for (size_t i = 0; i < plan->info.stage_count; i++)
+        if (plan->stages[i].complex_taps)
+            return true;
+    return false;
+}
+
+static bool starts_complex(const mr_plan* plan, const mr_stream_options* options)
+{
+    return mr_format_is_complex(options->in_format) ||
+           turns(plan, options, MR_SIDE_INPUT) || turns(plan, options, MR_SIDE_OUTPUT) ||
+           (plan->info.signal == MR_SIGNAL_COMPLEX && !has_complex_taps(plan));
+}
+
+bool mr_chain_ends_complex(const mr_plan* plan, const mr_stream_options* options)
+{
+    return starts_complex(plan, options) || has_complex_taps(plan);
+}
+
+/* A tile that suits the stage that fills it, if any. */
+static int64_t tile_after(const mr_link* link, int floats)
+{
+    const int64_t wanted = link ? 2 * link->stage.unit * link->stage.batch : 0;
+    return (int64_t)mr_max(TILE_FLOATS / floats, mr_min(wanted, MAX_TILE));
+}
+
+static bool make_buffer(mr_link* link, const mr_link* before, mr_arena* arena)
+{
+    const mr_stage* stage = &link->stage;
+    const int64_t span = mr_stage_span(stage);
+    const int64_t margin =
+        (int64_t)mr_ceil_div(stage->margin, MR_LINE_SAMPLES) * MR_LINE_SAMPLES;
+    const mr_wide ticks = (mr_wide)stage->unit * stage->batch * stage->filter.decimation;
+    link->batch_inputs = (int64_t)mr_min(mr_ceil_div(ticks, stage->filter.interpolation),
+                                         mr_max(MAX_TILE, span));
+    link->tile = (int64_t)mr_max(tile_after(before, stage->in_floats),
+                                 mr_max(2 * link->batch_inputs, span / 2));
+    link->capacity = span + link->tile + MR_LINE_SAMPLES;
+    link->live_first =
+        before ? mr_stage_first_reaching(&before->stage, before->live_first) : 0;
+    float* memory = mr_arena_take(
+        arena, (size_t)(link->capacity + 2 * margin), stage->in_floats * sizeof(float));
+    link->buffer = memory ? memory + margin * stage->in_floats : NULL;
+    return memory != NULL;
+}
+
+/* Folds the input's oscillator into the first stage's filter, if that pays. */
+static bool fold_oscillator(mr_chain* chain, mr_stage_info* filter, const request* r)
+{
+    const int floats = mr_format_is_complex(r->options->in_format) ? 2 : 1;
+    if (r->layouts || !turns(r->plan, r->options, MR_SIDE_INPUT) ||
+        !mr_heterodyne_pays(filter, floats))
+        return true;
+    chain->ports[MR_SIDE_INPUT].floats = floats;
+    chain->ports[MR_SIDE_INPUT].folded = true;
+    chain->links->heterodyne = mr_heterodyne_create(filter, r->arena);
+    return chain->links->heterodyne != NULL;
+}
+
+static bool make_link(mr_chain* chain, size_t i, const request* r)
+{
+    mr_link* link = &chain->links[i];
+    const mr_link* before = i > 0 ? link - 1 : NULL;
+    mr_stage_info filter = r->plan->stages[i];
+    const bool copies = r->plan->info.stage_count == 0;
+    if (i == 0 && !copies && !fold_oscillator(chain, &filter, r))
+        return false;
+    mr_layout layout = { .in_floats = before ? before->stage.out_floats
+                                             : chain->ports[MR_SIDE_INPUT].floats };
+    if (!copies)
+        layout = r->layouts ? r->layouts[i] : mr_choose_layout(&filter, layout.in_floats);
+    const int64_t advance = r->options->align ? r->plan->advance[i] : 0;
+    return mr_stage_create(
+               &link->stage, copies ? NULL : &filter, &layout, advance, r->arena) &&
+           make_buffer(link, before, r->arena) &&
+           (!link->heterodyne ||
+            mr_heterodyne_attach(
+                link->heterodyne, &link->stage, link->capacity, r->arena));
+}
+
+static bool make_oscillator(mr_port* port, mr_side side, const request* r)
+{
+    const mr_plan_info* info = &r->plan->info;
+    mr_ramp ramp = { 0, shift_step(r->plan, side) };
+    if (side == MR_SIDE_OUTPUT && ramp.step != 0 && port->floats == 2) {
+        /* Its phase is 0 at the time of input 0. */
+        const double delay = mr_plan_delay(r->plan, r->options->align) *
+                             (double)info->interpolation / (double)info->decimation;
+        ramp.origin =
+            mr_cycles(-delay * (double)info->output_shift / (double)info->shift_period);
+    }
+    const bool mixes =
+        port->floats == 2 && !port->folded && (r->options->tunable || ramp.step != 0);
+    mr_port_prepare(port);
+    return mr_oscillator_create(&port->oscillator, ramp, mixes, r->arena);
+}
+
+bool mr_chain_create(mr_chain* chain,
+                     const mr_plan* plan,
+                     const mr_stream_options* options,
+                     const mr_layout* layouts,
+                     mr_arena* arena)
+{
+    const request r = { plan, options, layouts, arena };
+    mr_port* in = &chain->ports[MR_SIDE_INPUT];
+    mr_port* out = &chain->ports[MR_SIDE_OUTPUT];
+    *in = (mr_port){ .format = options->in_format,
+                     .floats = starts_complex(plan, options) ? 2 : 1 };
+    *out = (mr_port){ .format = options->out_format,
+                      .floats = mr_chain_ends_complex(plan, options) ? 2 : 1 };
+    const size_t count = (size_t)mr_max(plan->info.stage_count, 1);
+    chain->links = mr_arena_take(arena, count, sizeof *chain->links);
+    if (!chain->links)
+        return false;
+    chain->count = count;
+    for (size_t i = 0; i < count; i++)
+        if (!make_link(chain, i, &r))
+            return false;
+    chain->out_tile_length = tile_after(&chain->links[count - 1], out->floats);
+    chain->out_tile =
+        mr_arena_take(arena, chain->out_tile_length, out->floats * sizeof(float));
+    return chain->out_tile && make_oscillator(in, MR_SIDE_INPUT, &r) &&
+           make_oscillator(out, MR_SIDE_OUTPUT, &r);
+}
+
+void mr_chain_destroy(mr_chain* chain)
+{
+    for (size_t i = 0; i < chain->count; i++)
+        mr_stage_destroy(&chain->links[i].stage);
+}

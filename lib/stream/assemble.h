@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Making a chain for a plan: its ports, stages and buffers. */
+#ifndef MR_STREAM_ASSEMBLE_H
+#define MR_STREAM_ASSEMBLE_H
+
+#include "plan/plan.h"
+#include "stream/chain.h"
+
+/* Whether the last stage gives complex samples. */
+bool mr_chain_ends_complex(const mr_plan* plan, const mr_stream_options* options);
+
+/* `chain` must be zeroed, and `layouts` is NULL for the fastest. False if memory ran out;
+ * call mr_chain_destroy either way. */
+bool mr_chain_create(mr_chain* chain,
+                     const mr_plan* plan,
+                     const mr_stream_options* options,
+                     const mr_layout* layouts,
+                     mr_arena* arena);
+
+void mr_chain_destroy(mr_chain* chain);
+
+#endif
