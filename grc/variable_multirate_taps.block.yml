@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_multirate_taps
+label: Multirate Filter Taps
+category: '[Multirate]'
+flags: [show_id, python]
+
+# A field turns red only if one of its own attributes fails, so `hide` carries the
+# reason for a bad value. grcc goes by the asserts.
+parameters:
+-   id: method
+    label: Method
+    dtype: enum
+    default: equiripple
+    options: [equiripple, kaiser, multiband, halfband]
+    option_labels: [Equiripple, Kaiser window, Multiband, Half-band]
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+    hide: >-
+        ${ 'none' if 0 < samp_rate < float('inf')
+        else f'{samp_rate} (use a rate above 0 Hz)' }
+-   id: factor
+    label: Factor
+    dtype: real
+    default: '4'
+    hide: >-
+        ${ 'all' if method != 'multiband' else
+        'none' if 2 <= factor <= 8192 and factor % 1 == 0
+        else f'{factor} (use a whole number from 2 to 8192)' }
+-   id: passband
+    label: Passband (Hz)
+    dtype: real
+    default: samp_rate / 10
+    hide: >-
+        ${ 'none' if 0 < passband < samp_rate / 2 / (factor if method == 'multiband' else 2 if method == 'halfband' else 1)
+        else f'{passband} (use above 0 Hz and under half the lower rate)' }
+-   id: stopband
+    label: Stopband (Hz)
+    dtype: real
+    default: samp_rate / 8
+    hide: >-
+        ${ 'all' if method in ('multiband', 'halfband') else
+        'none' if passband < stopband <= samp_rate / 2
+        else f'{stopband} (use more than the passband, up to half the sample rate)' }
+-   id: attenuation
+    label: Attenuation (dB)
+    dtype: real
+    default: '80'
+    hide: >-
+        ${ 'none' if 1 <= attenuation <= 140
+        else f'{attenuation} (use 1 to 140 dB)' }
+-   id: ripple
+    label: Ripple (dB)
+    dtype: real
+    default: '0.01'
+    hide: >-
+        ${ 'all' if method == 'halfband' else
+        'part' if 1e-6 <= ripple <= 6
+        else f'{ripple} (use 1e-6 to 6 dB)' }
+-   id: gain
+    label: Gain
+    dtype: real
+    default: '1'
+    hide: >-
+        ${ ('part' if gain == 1 else 'none') if 1e-12 <= gain <= 1e12
+        else f'{gain} (use 1e-12 to 1e12)' }
+-   id: odd
+    label: Odd Length
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'all' if method == 'halfband' else 'part' }
+-   id: value
+    dtype: float_vector
+    hide: all
+
+value: >-
+    ${ getattr(multirate.design, method)(
+    *((factor, passband, attenuation, ripple) if method == 'multiband' else
+    (passband, attenuation) if method == 'halfband' else
+    (passband, stopband, attenuation, ripple)),
+    samp_rate, gain=gain, float32=True,
+    **({} if method == 'halfband' else {'odd': odd})).tolist() }
+
+asserts:
+- ${ 0 < samp_rate < float('inf') }
+- ${ method != 'multiband' or 2 <= factor <= 8192 and factor % 1 == 0 }
+- ${ 0 < passband < samp_rate / 2 / (factor if method == 'multiband' else 2 if method == 'halfband' else 1) }
+- ${ method in ('multiband', 'halfband') or passband < stopband <= samp_rate / 2 }
+- ${ 1 <= attenuation <= 140 }
+- ${ method == 'halfband' or 1e-6 <= ripple <= 6 }
+- ${ 1e-12 <= gain <= 1e12 }
+
+# Keywords go in a dictionary, since GRC would mistake `gain=` for a variable of that name.
+templates:
+    imports: from gnuradio import multirate
+    var_make: |-
+        self.${id} = ${id} = multirate.design.${method}(\
+        % if method == 'multiband':
+        ${factor}, ${passband}, ${attenuation}, ${ripple}, ${samp_rate}, **{'odd': ${odd}, \
+        % elif method == 'halfband':
+        ${passband}, ${attenuation}, ${samp_rate}, **{\
+        % else:
+        ${passband}, ${stopband}, ${attenuation}, ${ripple}, ${samp_rate}, **{'odd': ${odd}, \
+        % endif
+        'gain': ${gain}, 'float32': True}).tolist()
+    callbacks:
+    - |-
+        self.set_${id}(multirate.design.${method}(\
+        % if method == 'multiband':
+        ${factor}, ${passband}, ${attenuation}, ${ripple}, ${samp_rate}, **{'odd': ${odd}, \
+        % elif method == 'halfband':
+        ${passband}, ${attenuation}, ${samp_rate}, **{\
+        % else:
+        ${passband}, ${stopband}, ${attenuation}, ${ripple}, ${samp_rate}, **{'odd': ${odd}, \
+        % endif
+        'gain': ${gain}, 'float32': True}).tolist())
+
+documentation: |-
+    A variable that holds the taps of a low-pass filter, designed from tolerances and \
+    measured to meet them in float32. Put its ID in the Taps field of any filter block, \
+    the stock ones included. The taps follow changes to its fields while running.
+
+    Method:
+    Equiripple is the shortest low-pass, up to 32,768 taps. Kaiser window is longer, but \
+    quick at any length. Multiband stops only what would alias into the passband when \
+    the rate changes by Factor. Half-band suits a factor of 2: every other tap is zero, \
+    and it stops from half the sample rate less the passband.
+
+    Sample Rate (Hz):
+    The rate at which the filter runs: a decimator's input, an interpolator's output, or \
+    a rational resampler's input times its interpolation.
+
+    Factor:
+    The decimation or interpolation, for Multiband.
+
+    Passband, Stopband (Hz):
+    The one-sided edges up to which the signal passes, and from which it is attenuated.
+
+    Attenuation, Ripple (dB):
+    Of the stopband, 1 to 140; and the most that the passband's gain may deviate.
+
+    Gain:
+    The passband's. An interpolator needs its interpolation here.
+
+    Odd Length:
+    Allows only filters that delay by a whole number of samples.
+
+file_format: 1
