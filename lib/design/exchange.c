@@ -60,8 +60,8 @@ static void offer(error_walk* walk, double frequency, double error)
     if (spread > walk->spread)
         walk->spread = spread;
     const mr_point point = { frequency, walk->band_index, error };
-    mr_point* previous = walk->count ? &walk->extrema[walk->count - 1] : NULL;
-    if (previous && (previous->error > 0) == (error > 0)) {
+    if (walk->count > 0 && (walk->extrema[walk->count - 1].error > 0) == (error > 0)) {
+        mr_point* previous = &walk->extrema[walk->count - 1];
         if (fabs(error) > fabs(previous->error))
             *previous = point;
     } else if (walk->count < walk->capacity) {

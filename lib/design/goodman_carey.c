@@ -34,9 +34,8 @@ mr_design_goodman_carey(int64_t k, int64_t numtaps, mr_design** design, mr_error
     } else {
         const size_t centre = made->count / 2;
         made->taps[centre] = TABLE[k - 2].taps[0];
-        for (size_t n = 1; n <= centre; n += 2)
-            made->taps[centre - n] = made->taps[centre + n] =
-                TABLE[k - 2].taps[n / 2 + 1];
+        for (size_t n = 1, column = 1; n <= centre; n += 2, column++)
+            made->taps[centre - n] = made->taps[centre + n] = TABLE[k - 2].taps[column];
     }
     *design = made;
     return MR_OK;

@@ -173,9 +173,10 @@ mr_status mr_search_widening(mr_searcher* searcher,
     mr_status status = searcher(scheme, &round_off, design, error);
     /* A band this much narrower than the tolerance costs no more than a point. */
     double share = fmin(scheme->passband_deviation, scheme->stopband_deviation) / 1000;
-    for (; round_off && share < 0.1; share *= 10) {
+    while (round_off && share < 0.1) {
         const mr_scheme wider =
             widened(scheme, share * (scheme->stopband - scheme->passband));
+        share *= 10;
         if (wider.passband == scheme->passband && wider.stopband == scheme->stopband)
             continue;
         round_off = false;
