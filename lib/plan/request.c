@@ -8,9 +8,12 @@
 
 #include <math.h>
 
-/* What float arithmetic may add to a line, and to a tone's gain. */
-static const double LINE_MARGIN = 2.5e-8;
-static const double GAIN_MARGIN = 4e-7;
+/* What float arithmetic may add to a tone's gain, and to another line. The rounded
+ * twiddle factors of fast convolution make lines of up to 1.2e-7; direct sums make a
+ * quarter of that. So the deepest stopbands take a smaller margin and run direct. */
+static const double GAIN_MARGIN = 6e-7;
+static const double LINE_MARGIN = 1.6e-7;
+static const double LINE_MARGIN_SHARE = 0.4;
 
 /* Seconds that fast convolution may always hold back. */
 static const double LIVE_BUFFERING = 0.02;
@@ -123,18 +126,21 @@ static mr_request normalise(double in_rate, mr_ratio ratio, const mr_plan_option
     const double low = lower_rate(in_rate, ratio);
     const mr_plan_options o = with_edges(*given, low);
     const int max_stages = o.max_stages ? o.max_stages : MR_MAX_STAGES;
+    const double leak = pow(10, -o.attenuation / 20);
+    const double margin = fmin(LINE_MARGIN, LINE_MARGIN_SHARE * leak);
     mr_request request = {
         .high = (int64_t)mr_max(ratio.interpolation, ratio.decimation),
         .low = (int64_t)mr_min(ratio.interpolation, ratio.decimation),
         .rising = ratio.interpolation > ratio.decimation,
         .passband = o.passband / low,
         .passband_deviation = expm1(o.ripple * log(10) / 20) - GAIN_MARGIN,
-        .stopband_deviation = pow(10, -o.attenuation / 20) - LINE_MARGIN,
+        .stopband_deviation = leak - margin,
         .objective = o.objective,
         .method = o.method,
         .max_stages =
             o.method == MR_METHOD_SINGLE ? 1 : (int)mr_min(max_stages, MR_MAX_STAGES),
         .odd = o.objective == MR_OBJECTIVE_SPEED,
+        .direct = margin < LINE_MARGIN || o.objective == MR_OBJECTIVE_DELAY,
         .max_latency = o.max_latency > 0 ? o.max_latency * low : INFINITY,
         .info = describe(in_rate, ratio, &o),
     };
@@ -177,7 +183,7 @@ void mr_request_split_sides(mr_request* request)
 
 double mr_request_buffering(const mr_request* request, double delay)
 {
-    if (request->objective == MR_OBJECTIVE_DELAY)
+    if (request->direct)
         return 0;
     if (isfinite(request->max_latency))
         return fmax(0, request->max_latency - delay);
