@@ -9,6 +9,9 @@
 
 enum { MAX_ATTEMPTS = 6 };
 
+/* A deviation that rounding the taps to float leaves room for. */
+static const double TAP_ROUNDING = 1.5e-7;
+
 static mr_budget whole_budget(const mr_request* request, mr_sharing sharing)
 {
     return (mr_budget){ .passband_deviation = request->passband_deviation,
@@ -63,11 +66,13 @@ static void share_by_cost(const mr_request* request,
     double total = 1;
     if (sharing.droop == 0) {
         const double rest = estimate(request, &chain->steps[count], &last);
-        total = fmin(0.8, sharing.bias * sum / (sum + rest));
+        total = fmin(0.8, fmax(0.05, sharing.bias * sum / (sum + rest)));
     }
     /* None goes short, and rounding down lets chains share their designs. */
+    const double rounding = (double)count * TAP_ROUNDING / request->passband_deviation;
+    const double even = fmax(0.1 * total, sharing.droop > 0 ? 0 : fmin(rounding, 0.7));
     for (size_t i = 0; i < count; i++) {
-        const double share = total * (0.9 * shares[i] / sum + 0.1 / (double)count);
+        const double share = fmax(0, total - even) * shares[i] / sum + even / (double)count;
         shares[i] = exp2(floor(2 * log2(share) + 1e-9) / 2);
     }
 }

@@ -6,9 +6,6 @@
 
 #include <math.h>
 
-/* Stretching adds a few of the prototype's taps, which is little at this length. */
-static const double PROTOTYPE_TAPS = 128;
-
 /* An exact table less than this many times an interpolated one is always taken. */
 static const double LEAST_SAVING = 12;
 
@@ -128,18 +125,20 @@ static void choose_prototype(const menu* m, mr_recipe* recipe, double rate)
     const double error =
         fmin(scheme->stopband_deviation / 8, scheme->passband_deviation / 32);
     const double length = equiripple_length(scheme);
+    /* Stretching adds a few of the prototype's taps, so it should not be short. */
+    const double longest = longest_equiripple(m->request);
     mr_stretch stretch = { 0, 4 };
     double multiple = 0;
     do {
         stretch.points += 2;
         const double most =
-            fmin(length / PROTOTYPE_TAPS,
+            fmin(3 * length / longest,
                  mr_stretch_limit(stretch.points, error) / scheme->stopband);
         multiple = ceil(rate / most / m->step->to);
         stretch.factor = rate / (multiple * m->step->to);
-    } while (length / stretch.factor > longest_equiripple(m->request) &&
+    } while (length / stretch.factor > longest &&
              stretch.points < MR_MAX_STRETCH_POINTS);
-    if (stretch.factor < (length > longest_equiripple(m->request) ? 1.2 : 2))
+    if (stretch.factor < (length > longest ? 1.2 : 2))
         return;
     recipe->stretch = stretch;
     scheme->passband *= stretch.factor;

@@ -121,6 +121,19 @@ static mr_plan_info describe(double in_rate, mr_ratio ratio, const mr_plan_optio
     return info;
 }
 
+/* Where the rate rises, the transition band holds the signal's own edge, and a user who
+ * has said nothing of it expects the usual 6 dB midway. Unequal deviations would take
+ * that to 8.5 dB, which is enough to lose a quarter of a capture's ADS-B messages. */
+static void centre_default_transition(mr_request* request)
+{
+    const bool usual = fabs(request->passband - 0.4) < 1e-9 && request->stopband == 0.5 &&
+                       request->info.ripple == DEFAULTS.ripple;
+    if (usual && request->rising && request->objective == MR_OBJECTIVE_SPEED)
+        request->passband_deviation =
+            fmin(request->passband_deviation,
+                 fmax(request->stopband_deviation, request->passband_deviation / 12));
+}
+
 static mr_request normalise(double in_rate, mr_ratio ratio, const mr_plan_options* given)
 {
     const double low = lower_rate(in_rate, ratio);
@@ -147,6 +160,7 @@ static mr_request normalise(double in_rate, mr_ratio ratio, const mr_plan_option
     /* Past half the higher rate lie that rate's own images, which nothing excuses. */
     request.stopband = fmin(fmin(o.stopband / low, 1 - request.passband),
                             mr_request_high_rate(&request) / 2);
+    centre_default_transition(&request);
     return request;
 }
 
