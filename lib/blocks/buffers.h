@@ -35,6 +35,17 @@ inline buffer_sizes wanted_buffers(const wiring& fixed, const mr_plan_info& plan
     return ratio < 1 ? buffer_sizes{ higher, lower } : buffer_sizes{ lower, higher };
 }
 
+// Where a branch goes around the block and meets its output again, the input buffer has
+// to hold all that the block takes in before it gives, or the flowgraph stalls.
+inline long needed_input_buffer(const wiring& fixed, const mr_plan_info& plan)
+{
+    constexpr double most_items = 0x1p23;
+
+    const double period = double(plan.decimation) / double(plan.interpolation);
+    const double lag = plan.buffering + (fixed.align ? plan.delay : 0) + period;
+    return long(std::min(2 * lag, most_items));
+}
+
 } // namespace gr::multirate
 
 #endif

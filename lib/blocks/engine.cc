@@ -43,6 +43,15 @@ void engine::forget_unconsumed()
     d_tags.forget_from(d_available);
 }
 
+void engine::abandon_burst()
+{
+    d_framer.forget_from(0);
+    d_tags.clear();
+    d_written = d_released;
+    d_in_burst = d_flushing = d_has_output = false;
+    d_final_input.reset();
+}
+
 counts engine::work(const work_buffers& buffers, std::vector<tag_t>& tags)
 {
     const counts before = { consumed(), d_released };

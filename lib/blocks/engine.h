@@ -35,6 +35,8 @@ public:
     std::int64_t inputs_seen() const { return d_available - consumed(); }
     // Forgets those, for a flowgraph that may have replaced or emptied its buffers.
     void forget_unconsumed();
+    // Drops all that is under way, for a flowgraph that has ended downstream.
+    void abandon_burst();
 
     // `tags` holds those of the inputs not yet seen, and receives those of the output.
     counts work(const work_buffers& buffers, std::vector<tag_t>& tags);

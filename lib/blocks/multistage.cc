@@ -89,6 +89,9 @@ design_multistage(settings& all, const settings& changes, const spec& tolerances
         return { plan_rates(all, tolerances) };
     }
     const plan_sptr plan = plan_in(changes.at("plan"));
+    if (changes.size() > 1 && !changes.same_keys(all))
+        throw std::invalid_argument("plan comes with other settings; it must come alone, "
+                                    "since it holds its own rates and specification");
     all.update(settings_behind(plan));
     return { plan };
 }

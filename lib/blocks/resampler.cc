@@ -180,9 +180,11 @@ pmt::pmt_t resampler::get(const char* key) const { return d_impl->setting.get(ke
 // an output multiple or a history, it never makes the block wait for a buffer to fill.
 bool resampler::check_topology(int, int)
 {
-    buffer_sizes wanted = wanted_buffers(d_impl->fixed, describe(plan()));
+    const mr_plan_info info = describe(plan());
+    buffer_sizes wanted = wanted_buffers(d_impl->fixed, info);
     if (max_output_buffer(0) > 0)
         wanted = { 0, 0 }; // The user would rather have low latency.
+    wanted.input = std::max(wanted.input, needed_input_buffer(d_impl->fixed, info));
     if (min_output_buffer(0) <= 0 && wanted.output > 0)
         set_min_output_buffer(0, wanted.output);
 
@@ -199,8 +201,11 @@ bool resampler::start()
     return gr::block::start();
 }
 
+// A flowgraph that was interrupted goes on where it left off. One that ended does not.
 bool resampler::stop()
 {
+    if (detail() && detail()->done())
+        d_impl->samples.abandon_burst();
     d_impl->set_scheduled(false);
     return gr::block::stop();
 }

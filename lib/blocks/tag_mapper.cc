@@ -34,6 +34,12 @@ void tag_mapper::forget_from(std::int64_t input)
     }
 }
 
+void tag_mapper::clear()
+{
+    drop_before(INT64_MAX);
+    d_placed.clear();
+}
+
 void tag_mapper::drop_before(std::int64_t input)
 {
     for (queue* waiting : { &d_opening, &d_delayed, &d_closing }) {

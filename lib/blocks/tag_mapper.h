@@ -20,6 +20,7 @@ public:
     // Tags must come in the order of their offsets.
     void add(const tag_t& tag);
     void forget_from(std::int64_t input);
+    void clear();
     // Drops the tags of inputs before `input`, which have no output.
     void drop_before(std::int64_t input);
     bool waiting_before(std::int64_t input) const;

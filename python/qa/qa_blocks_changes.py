@@ -272,6 +272,8 @@ def test_rates_after_a_plan_keep_its_specification():
     block = multirate.multistage_cc(96e3, 48e3)
     block.set_plan(multirate.plan(96e3, 8e3, attenuation=60))
     assert block.relative_rate() == pytest.approx(1 / 12)
+    with pytest.raises(ValueError, match="alone"):
+        block.configure(plan=block.plan(), attenuation=70)
     block.set_rates(96e3, 2e3)
     assert (block.plan().attenuation, block.plan().passband) == (60, 800)
 

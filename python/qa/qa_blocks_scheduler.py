@@ -195,3 +195,28 @@ def test_tags_stay_on_their_samples_after_rewiring():
     [hit] = [tag.offset for tag in sink.tags() if pmt.to_python(tag.key) == "hit"]
     y = sink.data()
     assert hit + len(y) - sink.nitems_read(0) == np.argmax(y)
+
+
+@pytest.mark.parametrize("align", [False, True])
+def test_branch_around_a_long_filter_does_not_deadlock(align):
+    """The adder reads nothing until the filter gives, so the buffer must hold its lag."""
+    taps, x = np.zeros(200_001), noise(3_000_000, np.float32)
+    taps[100_000 * align] = 1
+    top, source, both = gr.top_block(), vector_source(x), blocks.sub_ff()
+    sink = blocks.vector_sink_f()
+    top.connect(source, multirate.decimator_fff(1, taps, align, align), both, sink)
+    top.connect(source, (both, 1))
+    top.start()
+    wait_for_end(top, 20)
+    assert len(sink.data()) == len(x) and np.max(np.abs(sink.data())) < 1e-5
+
+
+@each_block
+def test_run_that_a_head_ended_leaves_nothing_behind(make, ratio):
+    top, block, x = gr.top_block(), make(), noise(1001)
+    endless = vector_source(x, [Tag(n, "old", 1) for n in range(0, 1001, 50)], True)
+    top.connect(endless, block, blocks.head(8, 100), blocks.null_sink(8))
+    top.start()
+    wait_for_end(top)
+    result = run(block, x)
+    assert np.array_equal(result.y, run(make(), x).y) and result.tags == []
