@@ -77,6 +77,18 @@ def _stage_fields(stored: object, number: int) -> dict[str, Any]:
     return {**stage, "kind": kind, "taps": single_precision(taps)}
 
 
+def _check_specification(fields: dict[str, Any]) -> None:
+    """C takes these on trust."""
+    if (fields["in_rate"] is None) != (fields["out_rate"] is None):
+        raise ValueError("one of in_rate and out_rate is null; give both or neither")
+    for name in _SPECIFICATION:
+        value = fields[name]
+        if name.startswith("achieved") or value is None:
+            continue
+        if type(value) not in (int, float) or not 0 < value < math.inf:
+            raise ValueError(f"{name} is {reprlib.repr(value)}; it must be above 0")
+
+
 def from_state(state: object) -> Plan:
     """Raises ValueError for anything but a stored plan."""
     if not isinstance(state, dict) or state.get("format") != _FORMAT:
@@ -85,6 +97,7 @@ def from_state(state: object) -> Plan:
     fields = _pick(state, (*_SPECIFICATION, *_STRUCTURE, "stages"), "the plan")
     if not isinstance(fields["stages"], list):
         raise ValueError(f"stages is {reprlib.repr(fields['stages'])}; it must be a list")
+    _check_specification(fields)
     try:
         fields["signal"] = choice("signal", fields["signal"], SIGNALS)
         fields["stages"] = [

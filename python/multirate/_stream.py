@@ -67,6 +67,10 @@ class Stream:
             y = self._allocate(first.stream.output_count(x.shape[-1]))
             for lane, index in zip(self._lanes, np.ndindex(x.shape[:-1])):
                 lane.feed(x[index], y[index])
+            if 0 in x.shape[:-1]:
+                # With no channels, zeros keep the count.
+                silence = np.broadcast_to(np.float32(0), x.shape[-1])
+                first.feed(silence, np.empty(y.shape[-1], y.dtype))
         return np.moveaxis(y, -1, self._axis)
 
     def flush(self) -> NDArray[Any]:

@@ -20,6 +20,8 @@ _NUMBER = re.compile(
 )
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?:#|//|%)[^\n]*", flags=re.DOTALL)
 _VERSION = re.compile(rf"{FORMAT}, version (\d{{1,9}})")
+_OUR_COUNT = re.compile(r"^# (\d{1,9}) taps$", flags=re.MULTILINE)
+_CSV_COUNT = re.compile(r"^ntaps,(\d{1,9})\b", flags=re.MULTILINE)
 # "taps =" or a C declaration, and the calls that NumPy prints around numbers.
 _ASSIGNMENT = re.compile(r"\A\s*[A-Za-z_][^={(]{0,200}=")
 _WRAPPER = re.compile(
@@ -29,6 +31,15 @@ _WRAPPER = re.compile(
 _SPACED_COMPLEX = re.compile(
     rf"(?<=[\d.]) +([-+]) *(?={_UNSIGNED}[ij])|(?<=[\d.][-+]) +(?={_UNSIGNED}[ij])"
 )
+_WITH_COMMAS = re.compile(
+    r"[-+]?(?:\d+(?:\.\d{3})*,\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:,\d{3})+\.\d+)"
+)
+# A spreadsheet's errors and empty cells, which would pass for comments or titles.
+_NO_VALUE = re.compile(
+    r'(?<![^\n,;\t"])(?:#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|(?i:n/?a|null|none)$|""$)',
+    flags=re.MULTILINE,
+)
+_ACCOUNTING = re.compile(rf"(?<!\w)\({_UNSIGNED}\)")
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", '"': " ", "'": " ", "\x1a": " "})
 _BRACKETS = str.maketrans("[]{}()", "      ")
 
@@ -68,17 +79,28 @@ def _filter_design_row(lines: list[Line]) -> list[Line]:
     return found
 
 
-def _refuse_decimal_commas(lines: list[Line], bracketed: bool) -> None:
-    if any("." in text for _, text in lines):
+def _refuse_inner_commas(lines: list[Line], bracketed: bool) -> None:
+    """A decimal or thousands comma would turn one tap into two."""
+    if bracketed and any("." in text for _, text in lines):
         return
     for number, text in lines:
-        for field in re.split(r"[;\s]+", text):
-            pair = re.fullmatch(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?", field)
-            if (pair and not bracketed) or re.search(r"\d,0\d", field):
+        fields = re.split(r"[;\s]+", text)
+        # [1,2] can only be two taps, but [1,2 3,4] need not be four.
+        one_list = bracketed and len(lines) == len(fields) == 1
+        for field in fields:
+            one_number = _WITH_COMMAS.fullmatch(field) and not one_list
+            if one_number or re.search(r"\d,0\d", field):
                 raise ValueError(
                     f"line {number}: {reprlib.repr(field)} may hold a decimal comma; "
-                    "write decimals with a point, and a space after each comma"
+                    "use commas only between taps, with a space after each"
                 )
+
+
+def _refuse(pattern: re.Pattern[str], text: str, cause: str) -> None:
+    match = pattern.search(text)
+    if match:
+        line = text.count("\n", 0, match.start()) + 1
+        raise ValueError(f"line {line}: {reprlib.repr(match[0])} {cause}")
 
 
 def _refuse_tables(lines: list[Line], rows: list[list[str]]) -> None:
@@ -98,8 +120,8 @@ def _refuse_tables(lines: list[Line], rows: list[list[str]]) -> None:
 def _refuse_several_lists(text: str) -> None:
     depth = 0
     closed = False
-    # Python prints a lone complex number in brackets of its own.
-    for match in re.finditer(r"\([^][(){},]*\)|[][(){}]|[^][(){}\s,;]+", text):
+    # A complex number, or one of a column, may have brackets of its own.
+    for match in re.finditer(r"[([] *[^][(){},;\s]+ *[])]|[][(){}]|[^][(){}\s,;]+", text):
         token = match[0]
         if closed and token not in ")]}":
             line = text.count("\n", 0, match.start()) + 1
@@ -115,28 +137,47 @@ def _is_title(text: str) -> bool:
     return not re.search(r"\d|\b(?:nan|inf|infinity)\b", text, flags=re.IGNORECASE)
 
 
-def _from_text(text: str) -> list[complex]:
-    version = _VERSION.search(text)
-    if version:
-        _text.check_version(int(version[1]), "taps")
-    text = _COMMENT.sub(_keep_lines, text).translate(_PLAIN)
+def _drop_comment(match: re.Match[str]) -> str:
+    if match[0].startswith("/*") and not match[0].endswith("*/"):
+        raise ValueError("a /* comment is never closed")
+    return _keep_lines(match)
+
+
+def _from_list(text: str) -> list[complex]:
+    _refuse(_NO_VALUE, text, "stands for a missing tap")
+    text = _COMMENT.sub(_drop_comment, text).translate(_PLAIN)
+    _refuse(_ACCOUNTING, text, "may be negative; write it without brackets")
     text = _WRAPPER.sub(" ", _ASSIGNMENT.sub(_keep_lines, text))
     text = _SPACED_COMPLEX.sub(r"\1", text)
     bare = text.translate(_BRACKETS)
     numbered = enumerate((line.strip() for line in bare.split("\n")), 1)
     lines = [(number, line) for number, line in numbered if line.strip(",; \t")]
-    start = next((k for k, (_, line) in enumerate(lines) if "restype" in line), None)
-    if start is not None:
-        lines = _filter_design_row(lines[start:])
+    starts = [k for k, (_, line) in enumerate(lines) if "restype" in line.lower()]
+    if starts:
+        lines = _filter_design_row(lines[starts[0]:])
     else:
         _refuse_several_lists(text)
         first = next((k for k, (_, line) in enumerate(lines) if not _is_title(line)), 0)
         lines = lines[first:]
+    if len(lines) == 1 and lines[0][1][0] in ",;":
+        raise ValueError(f"line {lines[0][0]}: the first value is missing")
     rows = [_words(line) for line in lines]
-    _refuse_decimal_commas(lines, bracketed=bare != text)
+    _refuse_inner_commas(lines, bracketed=bare != text)
     taps = [_number(word, line[0]) for line, row in zip(lines, rows) for word in row]
     if bare == text:
         _refuse_tables(lines, rows)
+    return taps
+
+
+def _from_text(text: str) -> list[complex]:
+    """A stated length is checked, since a list without brackets can be cut unseen."""
+    version = _VERSION.search(text)
+    if version:
+        _text.check_version(int(version[1]), "taps")
+    taps = _from_list(text)
+    stated = (_OUR_COUNT if version else _CSV_COUNT).search(text)
+    if stated and len(taps) < int(stated[1]):
+        raise ValueError(f"it holds {len(taps)} taps, but says that it has {stated[1]}")
     return taps
 
 

@@ -5,7 +5,6 @@ import contextlib
 import math
 import os
 import re
-import struct
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,10 +15,11 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
+from . import riff
 from .formats import SampleFormat
 from .messages import Failure, blame, warn
 from .sink import Layout, Sink
-from .source import BLOCK_BYTES, MAX_CHANNELS, Source
+from .source import BLOCK_BYTES, MAX_CHANNELS, FileSource, Source
 
 _SUBTYPES = {
     ("u", 8): "PCM_U8",
@@ -73,6 +73,7 @@ class AudioSource(Source):
         # Companded and ADPCM codes stand for 16-bit samples.
         self.format = SampleFormat(*_NUMBERS.get(sound.subtype, ("s", 16)))
         self.channels, self.rate = sound.channels, Fraction(sound.samplerate)
+        self.is_plain = sound.subtype in _NUMBERS and self.format.bits != 24
         self._local.sound = sound
         if on_disk and sound.can_seek:
             self.frames = self._readable_frames(sound)
@@ -148,6 +149,20 @@ def _header_promises_more(sound: _SoundFile) -> bool:
     return sound.format == "RF64" and bool(frames and int(frames[1]) > sound.frames)
 
 
+def open_audio(name: str, file: BinaryIO, on_disk: bool) -> Source:
+    """Also recovers a WAV that holds more than its header says."""
+    source = AudioSource(name, file, on_disk)
+    extent = riff.unfinished_data(file) if on_disk else None
+    if extent is None:
+        return source
+    if not source.is_plain:
+        raise Failure(name, "its header is unfinished; mend it with sox --ignore-length")
+    warn(name, "its header is unfinished; converting all up to the end of the file")
+    whole = FileSource(name, file, source.format, source.channels, [extent])
+    whole.rate = source.rate
+    return whole
+
+
 def holds(container: str, format: SampleFormat) -> bool:
     subtype = _SUBTYPES.get((format.kind, format.bits))
     return bool(subtype and soundfile.check_format(container, subtype))
@@ -221,7 +236,7 @@ class AudioSink(Sink):
         with blame(self.name):
             size = self._file.seek(0, os.SEEK_END)
             if self._provisional and size < 2**32:
-                _rf64_to_wav(self._file, size)
+                riff.from_rf64(self._file, size)
 
     def close(self) -> None:
         with contextlib.suppress(RuntimeError):
@@ -249,16 +264,3 @@ class AudioSink(Sink):
                 self._file.flush()
             cause = getattr(error, "error_string", "the file is incomplete")
             raise Failure(self.name, f"cannot write it: {cause}") from None
-
-
-def _rf64_to_wav(file: BinaryIO, size: int) -> None:
-    """RF64 is WAV with its sizes moved to a chunk "ds64", which becomes padding."""
-    file.seek(28)
-    (data_size,) = struct.unpack("<Q", file.read(8))
-    file.seek(0)
-    file.write(struct.pack("<4sI4s4s", b"RIFF", size - 8, b"WAVE", b"JUNK"))
-    file.seek(12)
-    while (chunk := struct.unpack("<4sI", file.read(8)))[0] != b"data":
-        file.seek(chunk[1] + chunk[1] % 2, os.SEEK_CUR)
-    file.seek(-4, os.SEEK_CUR)
-    file.write(struct.pack("<I", data_size))

@@ -46,6 +46,11 @@ def container_of(path: str) -> str:
     return _CONTAINERS.get(extension, RAW)
 
 
+def _format_of(path: str) -> SampleFormat | None:
+    """.rf64 is the container, though it also reads as "real f64"."""
+    return formats.find(_extension(path)) if container_of(path) == RAW else None
+
+
 def _named_format(name: str, option: str, text: str) -> SampleFormat:
     found = formats.find(text)
     if found is None:
@@ -68,11 +73,11 @@ def _open_plain(
     on_disk = stat.S_ISREG(status.st_mode) and path != "-"
     if file.isatty():
         raise Failure(name, "it is a terminal; pipe samples in, or name a file")
-    format = formats.find(text or _extension(path))
+    format = formats.find(text) if text else _format_of(path)
     if container in AUDIO or (on_disk and not format and _has_audio_header(file)):
-        from .audio import AudioSource
+        from .audio import open_audio
 
-        return AudioSource(name, file, on_disk)
+        return open_audio(name, file, on_disk)
     if format is None:
         raise Failure(name, f"unknown format; pass --in-format, such as {USUAL_NAMES}")
     if format.bits == 24:
@@ -86,9 +91,11 @@ def _open(
     path: str, text: str | None, channels: int, stack: contextlib.ExitStack
 ) -> Source:
     container = container_of(path)
-    if text and _CONTAINERS.get(text.lower()) in AUDIO:
-        container, text = text.upper().replace("WAVE", "WAV"), None
-    elif text and text.lower() != "sigmf":
+    if text and text.lower() in _CONTAINERS:
+        # SigMF's files are known only by their names.
+        named, text = _CONTAINERS[text.lower()], None
+        container = named if named in AUDIO else container
+    elif text:
         _named_format(path, "--in-format", text)
     # SigMF's own tools name a pair without its extension.
     if not os.path.exists(path) and os.path.exists(f"{path}.sigmf-meta"):
@@ -116,7 +123,8 @@ def open_source(
     stored = source.format
     if iq:
         source.pair_channels()
-    if formats.find(in_format or "") not in (None, stored, source.format):
+    names_samples = in_format and in_format.lower() not in _CONTAINERS
+    if names_samples and formats.find(str(in_format)) not in (stored, source.format):
         raise Failure(
             source.name, f"it holds {source.format}, not {in_format}; drop --in-format"
         )
@@ -148,7 +156,7 @@ def output_format(
         format = _named_format(path, "--out-format", out_format)
     else:
         kept = _kept_format(container, replace(source.format, iq=iq))
-        format = formats.find(_extension(path)) or kept
+        format = _format_of(path) or kept
     if container in AUDIO and iq:
         return replace(format, iq=True)
     if format.bits == 24 and container not in AUDIO:
