@@ -18,7 +18,7 @@ foreach(file IN LISTS files)
 
     # rmdir takes only what is empty.
     set(folder "${folder}/__pycache__")
-    while(folder MATCHES "multirate(/[^/]+)?(/__pycache__)?$")
+    while(folder MATCHES "multirate(/docs)?(/[^/]+)?(/__pycache__)?$")
         execute_process(COMMAND rmdir "${folder}" ERROR_QUIET)
         get_filename_component(folder "${folder}" DIRECTORY)
     endwhile()

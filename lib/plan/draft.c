@@ -72,7 +72,8 @@ static void share_by_cost(const mr_request* request,
     const double rounding = (double)count * TAP_ROUNDING / request->passband_deviation;
     const double even = fmax(0.1 * total, sharing.droop > 0 ? 0 : fmin(rounding, 0.7));
     for (size_t i = 0; i < count; i++) {
-        const double share = fmax(0, total - even) * shares[i] / sum + even / (double)count;
+        const double share =
+            fmax(0, total - even) * shares[i] / sum + even / (double)count;
         shares[i] = exp2(floor(2 * log2(share) + 1e-9) / 2);
     }
 }
@@ -103,7 +104,8 @@ static mr_status
 design_early(mr_workshop* workshop, const mr_draft* draft, mr_filter** filters)
 {
     mr_status status = MR_OK;
-    for (size_t i = 0; i + 1 < draft->chain->count && status == MR_OK; i++)
+    const size_t last = draft->chain->count - 1;
+    for (size_t i = 0; i < last && status == MR_OK; i++)
         status = mr_workshop_design(
             workshop, &draft->chain->steps[i], &draft->budgets[i], NULL, 0, &filters[i]);
     return status;

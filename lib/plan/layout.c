@@ -173,7 +173,7 @@ int64_t mr_fft_depth(const mr_stage_info* stage)
     const mr_period period = mr_stage_period(stage);
     const mr_wide taps =
         (mr_wide)(period.outputs - 1) * stage->decimation + stage->tap_count;
-    return (int64_t)mr_ceil_div(mr_ceil_div(taps, stage->interpolation), period.inputs);
+    return (int64_t)mr_ceil_div(taps, (mr_wide)period.outputs * stage->decimation);
 }
 
 bool mr_fft_size_fits(const mr_stage_info* stage, size_t size)

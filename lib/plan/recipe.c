@@ -136,8 +136,7 @@ static void choose_prototype(const menu* m, mr_recipe* recipe, double rate)
                  mr_stretch_limit(stretch.points, error) / scheme->stopband);
         multiple = ceil(rate / most / m->step->to);
         stretch.factor = rate / (multiple * m->step->to);
-    } while (length / stretch.factor > longest &&
-             stretch.points < MR_MAX_STRETCH_POINTS);
+    } while (length / stretch.factor > longest && stretch.points < MR_MAX_STRETCH_POINTS);
     if (stretch.factor < (length > longest ? 1.2 : 2))
         return;
     recipe->stretch = stretch;
@@ -158,7 +157,7 @@ static void offer_general(menu* m, mr_recipe base, double rate, double share)
     fine.equalises = m->budget->equalise;
     if (fine.equalises)
         fine.scheme.passband_deviation = m->budget->passband_deviation * share;
-    /* An L/M step makes many images of one tone, which may lie too close to tell apart. */
+    /* An L/M step makes many images of a tone, maybe too close to tell apart. */
     fine.scheme.roll_off = m->step->up > 1;
     const bool exact = !base.stage.phases;
     if (m->finesse == MR_MULTIBAND && exact && !m->step->last && m->step->overlap == 1)

@@ -30,7 +30,7 @@ typedef struct mr_request {
     mr_method method;
     int max_stages;
     bool odd;           /* Only odd lengths, so that an aligned stream has no delay. */
-    bool direct; /* No fast convolution. */
+    bool direct;        /* No fast convolution. */
     double max_latency; /* Infinite for no limit. */
 
     mr_plan_info info; /* The ratio, the shifts and the specification, as reported. */

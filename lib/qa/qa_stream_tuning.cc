@@ -157,8 +157,10 @@ BOOST_AUTO_TEST_CASE(the_output_phase_runs_on_through_retuning)
                               &consumed,
                               &produced,
                               nullptr);
-            for (at += consumed; produced > 0; produced--, phase += frequency)
+            for (at += consumed; produced > 0; produced--) {
                 wanted.samples[m++ - wanted.first] *= turn(phase);
+                phase += frequency;
+            }
         }
         BOOST_REQUIRE_LE(worst_error(y, 2, wanted), tolerance);
     }

@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 
 from ._plan import Plan
 from ._report import title
-from ._response import band_centre, edges, is_two_sided, rates, stage_response
+from ._response import (
+    band_centre, chain_response, edges, is_two_sided, rates, stage_response,
+)
 
 _POINTS = 24000
 _WHOLE = {"color": "#1b2a41", "linewidth": 0.9}
@@ -34,8 +36,8 @@ def _stage_levels(plan: Plan, freqs: NDArray[Any]) -> list[NDArray[Any]]:
     return levels
 
 
-def _whole_level(levels: list[NDArray[Any]], freqs: NDArray[Any]) -> NDArray[Any]:
-    return sum(levels, np.zeros(len(freqs)))
+def _whole_level(plan: Plan, freqs: NDArray[Any]) -> NDArray[Any]:
+    return _decibels(chain_response(plan, freqs) / (2 if is_two_sided(plan) else 1))
 
 
 def _label(axes: Axes, plan: Plan, heading: str) -> None:
@@ -68,11 +70,10 @@ def _frequencies(plan: Plan, passband: float) -> NDArray[Any]:
     return np.linspace(0, top, _POINTS)
 
 
-def _draw_stages(
-    axes: Axes, plan: Plan, freqs: NDArray[Any], levels: list[NDArray[Any]]
-) -> None:
-    """Each only as far as it needs: its response repeats, or the others have taken over."""
+def _draw_stages(axes: Axes, plan: Plan, freqs: NDArray[Any]) -> None:
+    """Each only until its response repeats, or the others have taken over."""
     found = rates(plan)
+    levels = _stage_levels(plan, freqs)
     for i, (stage, level) in enumerate(zip(plan.stages, levels)):
         shown = freqs <= max(found[i], found[i + 1]) / 2
         if min(stage.interpolation, stage.decimation) > 1:
@@ -90,7 +91,7 @@ def _draw_passband(axes: Axes, plan: Plan, band: tuple[float, float]) -> None:
     freqs = np.linspace(0, min(band[1], 1.1 * band[0]), _POINTS // 6)
     axes.fill_between([0, freqs[-1]], upper, 2 * upper, **_FORBIDDEN)
     axes.fill_between([0, band[0]], 2 * lower, lower, **_FORBIDDEN)
-    axes.plot(freqs, _whole_level(_stage_levels(plan, freqs), freqs), **_WHOLE)
+    axes.plot(freqs, _whole_level(plan, freqs), **_WHOLE)
     axes.set_xlim(0, freqs[-1])
     axes.set_ylim(1.6 * lower, 1.6 * upper)
     axes.locator_params(axis="x", nbins=4)
@@ -103,14 +104,13 @@ def _draw_specified(figure: Figure, plan: Plan, band: tuple[float, float]) -> No
     whole = figure.add_subplot(grid[1, 0])
     limit = -(plan.attenuation or 0)
     freqs = _frequencies(plan, band[0])
-    levels = _stage_levels(plan, freqs)
 
-    _draw_stages(stages, plan, freqs, levels)
+    _draw_stages(stages, plan, freqs)
     _span(stages, freqs, limit - 40)
     _label(stages, plan, "Each stage")
 
     whole.fill_between([band[1], freqs[-1]], limit, 20, label="Forbidden", **_FORBIDDEN)
-    whole.plot(freqs, _whole_level(levels, freqs), label="Response", **_WHOLE)
+    whole.plot(freqs, _whole_level(plan, freqs), label="Response", **_WHOLE)
     whole.legend(loc="upper right", fontsize="small")
     _span(whole, freqs, limit - 40)
     reached = f": {plan.achieved_attenuation or 0:.1f} dB down" if plan.stages else ""
@@ -122,7 +122,7 @@ def _draw_specified(figure: Figure, plan: Plan, band: tuple[float, float]) -> No
 def _draw_given(axes: Axes, plan: Plan) -> None:
     top = rates(plan)[0] * plan.interpolation / 2
     freqs = np.linspace(-top if plan.signal == "complex" else 0, top, _POINTS)
-    level = _whole_level(_stage_levels(plan, freqs), freqs)
+    level = _whole_level(plan, freqs)
     axes.plot(freqs, level, **_WHOLE)
     axes.set_xlim(freqs[0], top)
     axes.set_ylim(max(level.min(), level.max() - 160) - 5, level.max() + 5)

@@ -64,10 +64,24 @@ def stage_response(stage: Stage, in_rate: float, freqs: NDArray[Any]) -> NDArray
     return gain
 
 
-def _chain_response(plan: Plan, freqs: NDArray[Any]) -> NDArray[Any]:
+def _folded(freqs: NDArray[Any], rate: float) -> NDArray[Any]:
+    return np.asarray(freqs - rate * np.round(freqs / rate))
+
+
+def chain_response(plan: Plan, freqs: NDArray[Any]) -> NDArray[Any]:
+    """The stages' gain along the strongest path, from the higher rate to the lower.
+
+    Each stage sees a tone where the rate on its higher side has folded it. Past half the
+    plan's higher rate lie an L/M stage's images, which it sees where they are.
+    """
+    found = rates(plan)
+    steps = list(zip(plan.stages, found, found[1:]))
+    rising = plan.interpolation > plan.decimation
+    is_tone = np.abs(freqs) <= max(found[0], found[-1]) / 2
     gain = np.ones(len(freqs), np.complex128)
-    for stage, rate in zip(plan.stages, rates(plan)):
-        gain *= stage_response(stage, rate, freqs)
+    for stage, in_rate, out_rate in reversed(steps) if rising else steps:
+        freqs = np.where(is_tone, _folded(freqs, out_rate if rising else in_rate), freqs)
+        gain *= stage_response(stage, in_rate, freqs)
     return gain
 
 
@@ -101,7 +115,9 @@ def response(plan: Plan, freqs: ArrayLike) -> NDArray[Any]:
     values = _checked(freqs)
     row = values.ravel()
     centre = band_centre(plan)
-    gain = _chain_response(plan, row - centre)
-    if is_two_sided(plan):
-        gain = (gain + _chain_response(plan, row + centre)) / 2
-    return gain.reshape(values.shape)
+    if not centre:
+        return chain_response(plan, row).reshape(values.shape)
+    high = max(rates(plan)[0], rates(plan)[-1])
+    offsets = (-centre, centre) if is_two_sided(plan) else (-centre,)
+    gains = [chain_response(plan, _folded(row + offset, high)) for offset in offsets]
+    return np.asarray(np.mean(gains, axis=0)).reshape(values.shape)

@@ -36,7 +36,8 @@ _WITH_COMMAS = re.compile(
 )
 # A spreadsheet's errors and empty cells, which would pass for comments or titles.
 _NO_VALUE = re.compile(
-    r'(?<![^\n,;\t"])(?:#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|(?i:n/?a|null|none)$|""$)',
+    r'(?<![^\n,;\t"])'
+    r'(?:#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|(?i:n/?a|null|none)$|""$)',
     flags=re.MULTILINE,
 )
 _ACCOUNTING = re.compile(rf"(?<!\w)\({_UNSIGNED}\)")

@@ -46,12 +46,12 @@ def alternations(error, share):
 
 
 def is_equiripple(taps, error, share=0.01):
-    """The alternation theorem: no filter of this length errs less by more than `share`."""
+    """The alternation theorem: no filter this long errs less by more than `share`."""
     return alternations(error, share) >= (len(taps) + 1) // 2 + 1
 
 
 def excess(taps, passband, stopbands, attenuation, ripple):
-    """The worst ratio of a deviation to its tolerance, the gain between bands included."""
+    """The worst deviation over its tolerance, the gain between bands included."""
     passed, whole, *stopped = band_amplitudes(taps, [0, passband, 0, 0.5, *stopbands])
     return max(max(1 - passed.min(), abs(whole).max() - 1) / (10 ** (ripple / 20) - 1),
                abs(np.concatenate(stopped)).max() * 10 ** (attenuation / 20))

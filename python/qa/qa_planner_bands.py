@@ -60,7 +60,8 @@ def check_band(factor, band, real, interpolate, upright=True, share=0.4, **spec)
         # Aligned, the tone keeps its phase too.
         assert abs(gain - 1) <= wobble, (float(tone), str(plan))
         assert other <= leak, (float(tone), str(plan))
-        assert abs(plan.response(float(tone if interpolate else tone / factor)) - gain) < 1e-4 + leak
+        predicted = plan.response(float(tone if interpolate else tone / factor))
+        assert abs(predicted - gain) < 1e-4 + leak
 
     outside = [end + Fraction(0.02), start - Fraction(0.02)]
     outside += [Fraction(f) for f in rng.uniform(0, factor / 2, 4)]
@@ -101,7 +102,8 @@ def test_a_large_factor_gets_stages(factor, band, real, interpolate):
     "share, attenuation, ripple", [(0.1, 20, 0.001), (0.48, 60, 0.5), (0.4, 140, 0.01)]
 )
 def test_other_tolerances(share, attenuation, ripple, real, interpolate):
-    check_band(10, 3, real, interpolate, share=share, attenuation=attenuation, ripple=ripple)
+    spec = {"attenuation": attenuation, "ripple": ripple}
+    check_band(10, 3, real, interpolate, share=share, **spec)
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,8 @@ def saved_taps(draw):
     line_end = draw(st.sampled_from(["\n", "\r\n", "\r"]))
     comment = draw(st.sampled_from(["#", "//", "%"])) + draw(WORDS) + "\n"
     separator = draw(st.sampled_from([", ", ";", "\t", " ", "\n", ",\n", f" {comment}"]))
-    frame = draw(st.sampled_from(["@", "[@]", "(@,)", "h = [@];", "float h[] = {\n@\n};"]))
+    frames = ["@", "[@]", "(@,)", "h = [@];", "float h[] = {\n@\n};"]
+    frame = draw(st.sampled_from(frames))
     body = frame.replace("@", separator.join(map(spell, taps)))
     text = draw(st.sampled_from(["", "\n", comment])) + body
     text += draw(st.sampled_from(["", "\n"]))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures what a Stream makes of tones. It knows the promise, and nothing of the proof."""
+"""Measures what a Stream makes of tones. It knows the promise, but not the proof."""
 
 import math
 from fractions import Fraction
@@ -45,7 +45,8 @@ def split_lines(y, first, known):
     gram = [[np.vdot(a, taper * b) for b in lines] for a in lines]
     amplitudes = []
     if lines:
-        amplitudes = np.linalg.lstsq(gram, [np.vdot(a, taper * y) for a in lines], 1e-6)[0]
+        products = [np.vdot(a, taper * y) for a in lines]
+        amplitudes = np.linalg.lstsq(gram, products, 1e-6)[0]
     rest = y - sum(amplitude * line for amplitude, line in zip(amplitudes, lines))
     flat = signal.get_window("flattop", len(y))
     return amplitudes, np.abs(fft.fft(rest * flat)).max() / flat.sum()

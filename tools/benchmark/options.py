@@ -22,8 +22,8 @@ class Options:
 
     @property
     def seconds(self) -> float:
-        """How long one timed run lasts."""
-        return 0.004 if self.quick else 0.015
+        """How long one timed run lasts: short, so that some fall in quiet spells."""
+        return 0.004
 
     def selects(self, case_name: str) -> bool:
         return re.search(self.pattern, case_name) is not None

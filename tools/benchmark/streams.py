@@ -94,7 +94,7 @@ def measure(options: Options, group: Group, sample_type: str, drawn: bool) -> Ta
             inputs = result.rates["Ours"] / case.high_per_input
             share = inputs * plan.macs * (1 + is_complex) / peak
             result.remarks["Of peak"] = f"{share:.0%}"
-            if case.tap_count >= 16 * case.factors[0]:
+            if case.tap_count > 15 * case.factors[0]:
                 shares.append(share)
     table = tabulate(group, results, sample_type, drawn)
     if shares:

@@ -56,7 +56,7 @@ def draw_stages() -> str:
         common = gcd(up, down)
         stages.append((up // common, down // common, taps // common | 1,
                        rng.choice([1, 2, 2]), 0, 0, 0))
-    
+
     for _ in range(60):  # the stages at a chain's higher rate, where most time goes
         factor = spread(3, 64)
         up, down = rng.choice([(1, factor), (1, factor), (factor, 1)])
