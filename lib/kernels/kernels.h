@@ -94,6 +94,15 @@ typedef struct mr_rotation {
     float imag;
 } mr_rotation;
 
+/* Rows of complex numbers, `pitch` floats apart. Number i of row k stands for sample
+ * i rows + k of a signal whose samples have `floats` floats. */
+typedef struct mr_sequences {
+    float* first;
+    size_t rows;
+    size_t pitch;
+    int floats;
+} mr_sequences;
+
 typedef struct mr_kernels {
     /* x is the first block's first input, and y its first output. */
     bool (*banded)(const mr_band* band, const float* x, float* y, size_t periods);
@@ -119,6 +128,13 @@ typedef struct mr_kernels {
                          size_t pitch,
                          float* y,
                          size_t count);
+
+    /* Fills `length` numbers of each row, a multiple of 8. A real signal gives the real
+     * parts from x, and the imaginary ones from x + second. */
+    void (*deal)(const mr_sequences* to, const float* x, ptrdiff_t second, size_t length);
+
+    /* The reverse, for any length. A real signal takes the real parts. */
+    void (*collect)(const mr_sequences* from, float* y, size_t length);
 
     /* y[i] = (x[i] - 127.5) / 127.5 */
     void (*from_u8)(const uint8_t* x, float* y, size_t count);

@@ -9,12 +9,13 @@
 #include "kernels/halfband.h"
 #include "kernels/interpolated.h"
 #include "kernels/pointwise.h"
+#include "kernels/sequences.h"
 
 #define MR_KERNEL_TABLE                                                               \
     {                                                                                 \
         .banded = banded, .halfband_down = halfband_down, .halfband_up = halfband_up, \
         .interpolated = interpolated, .rotate = rotate, .sum_products = sum_products, \
-        .from_u8 = from_u8,                                                           \
+        .deal = deal, .collect = collect, .from_u8 = from_u8,                         \
     }
 
 #endif

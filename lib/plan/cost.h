@@ -43,10 +43,9 @@ typedef enum mr_cost_term {
     MR_COST_SCALAR,          /* scalar: multiply-adds */
     MR_COST_TRANSFORM,       /* fast convolution: transforms */
     MR_COST_BUTTERFLY,       /* fast convolution: points times their logarithm */
-    MR_COST_FAR_BUTTERFLY, /* fast convolution: the same for each doubling past the cache
-                            */
-    MR_COST_SPLIT,         /* fast convolution: points dealt out to sequences */
-    MR_COST_PRODUCT,       /* fast convolution: complex products */
+    MR_COST_FAR_BUTTERFLY,   /* fast convolution: that, per doubling past the cache */
+    MR_COST_SPLIT,           /* fast convolution: points dealt out to sequences */
+    MR_COST_PRODUCT,         /* fast convolution: complex products */
     MR_COST_TERMS
 } mr_cost_term;
 

@@ -229,6 +229,38 @@ static bool check_sum_products(const mr_kernels* kernels, mr_registers registers
     return matches(2 * count, 2.0 * (double)rows);
 }
 
+static bool check_deal(const mr_kernels* kernels, mr_registers registers)
+{
+    (void)registers;
+    const size_t length = 8 * (size_t)between(1, 9);
+    const mr_sequences to = { y, between(1, 7), 2 * length, between(1, 2) };
+    const ptrdiff_t second = to.floats == 2 ? 1 : between(0, 500);
+    clear(to.rows * to.pitch);
+    for (size_t n = 0; n < to.rows * length; n++) {
+        double* point = wanted + n % to.rows * to.pitch + n / to.rows * 2;
+        point[0] = x[n * to.floats];
+        point[1] = x[n * to.floats + second];
+    }
+    kernels->deal(&to, x, second, length);
+    return matches(to.rows * to.pitch, -4);
+}
+
+static bool check_collect(const mr_kernels* kernels, mr_registers registers)
+{
+    (void)registers;
+    const size_t length = between(0, 70);
+    const mr_sequences from = { x + between(0, 3), between(1, 7), 150, between(1, 2) };
+    const size_t floats = from.rows * length * from.floats;
+    clear(floats);
+    for (size_t i = 0; i < floats; i++) {
+        const size_t n = i / from.floats;
+        wanted[i] =
+            from.first[n % from.rows * from.pitch + n / from.rows * 2 + i % from.floats];
+    }
+    kernels->collect(&from, y, length);
+    return matches(floats, -4);
+}
+
 static bool check_from_u8(const mr_kernels* kernels, mr_registers registers)
 {
     (void)registers;
@@ -274,6 +306,8 @@ int main(void)
         { "interpolated", check_interpolated },
         { "rotate", check_rotate },
         { "sum_products", check_sum_products },
+        { "deal", check_deal },
+        { "collect", check_collect },
         { "from_u8", check_from_u8 },
         { "special values", check_special_values },
     };

@@ -16,15 +16,14 @@ typedef struct fft_state {
     fftwf_plan forward;
     fftwf_plan inverse;
     size_t size;
-    size_t
-        pitch;  /* floats from row to row: no power of two, to spread them in the cache */
-    size_t hop; /* periods that a transform yields */
+    size_t pitch; /* floats a row: no power of two, to spread rows in the cache */
+    size_t hop;   /* periods that a transform yields */
     size_t up;
     size_t down;
     /* Real samples with real taps: a second block rides in the imaginary part. */
     bool paired;
     float* responses; /* for each output sequence, a row for each input sequence */
-    float* spectra;   /* a row for each input sequence */
+    float* spectra;   /* a row for each input sequence, and one to spare */
     float* results;   /* a row for each output sequence */
     float* work;
     bool holds_block;
@@ -61,7 +60,7 @@ static bool make_transforms(fft_state* state, mr_arena* arena)
 {
     const size_t row = state->pitch * sizeof(float);
     state->responses = mr_arena_take(arena, state->up * state->down, row);
-    state->spectra = mr_arena_take(arena, state->down, row);
+    state->spectra = mr_arena_take(arena, state->down + 1, row);
     state->results = mr_arena_take(arena, state->up, row);
     state->work = mr_arena_take(arena, 1, row);
     if (!state->responses || !state->spectra || !state->results || !state->work)
@@ -100,74 +99,53 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     return true;
 }
 
-/* Copies the input sequence that starts at x into the work row. */
-static void gather(const mr_stage* stage, const fft_state* state, const float* restrict x)
-{
-    float* restrict row = state->work;
-    const size_t step = state->down;
-    const size_t size = state->size;
-    if (stage->in_floats == 2 && step == 1) {
-        memcpy(row, x, 2 * size * sizeof *x);
-    } else if (stage->in_floats == 2) {
-        for (size_t i = 0; i < size; i += 4)
-            for (size_t k = i; k < i + 4; k++)
-                memcpy(row + 2 * k, x + 2 * k * step, 2 * sizeof *x);
-    } else {
-        const float* second = x + state->hop * step;
-        for (size_t i = 0; i < size; i++) {
-            row[2 * i] = x[i * step];
-            row[2 * i + 1] = state->paired ? second[i * step] : 0;
-        }
-    }
-}
-
 static void convolve_block(const mr_stage* stage, fft_state* state, const float* x)
 {
+    const size_t pitch = state->pitch;
+    /* Each sequence starts a row further on, and its transform moves it into place. */
+    const mr_sequences dealt = {
+        state->spectra + pitch, state->down, pitch, stage->in_floats
+    };
+    const size_t second = state->paired ? state->hop * state->down : 0;
+    stage->kernels->deal(&dealt, x, (ptrdiff_t)second, state->size);
     for (size_t in = 0; in < state->down; in++) {
-        gather(stage, state, x + in * stage->in_floats);
-        transform(state->forward, state->work, state->spectra + in * state->pitch);
+        float* row = dealt.first + in * pitch;
+        if (stage->in_floats == 1 && !state->paired)
+            for (size_t i = 0; i < state->size; i++)
+                row[2 * i + 1] = 0;
+        transform(state->forward, row, row - pitch);
     }
     for (size_t out = 0; out < state->up; out++) {
-        const float* responses = state->responses + out * state->down * state->pitch;
-        stage->kernels->sum_products(responses,
-                                     state->spectra,
-                                     state->down,
-                                     state->pitch,
-                                     state->work,
-                                     state->size);
-        transform(state->inverse, state->work, state->results + out * state->pitch);
+        const float* responses = state->responses + out * state->down * pitch;
+        stage->kernels->sum_products(
+            responses, state->spectra, state->down, pitch, state->work, state->size);
+        transform(state->inverse, state->work, state->results + out * pitch);
     }
 }
 
-/* Interleaves the output sequences that start at `rows`, from output `first` on. */
-static void collect(const fft_state* state,
-                    const float* rows,
-                    int floats,
-                    size_t first,
-                    size_t count,
-                    float* y)
+/* Writes some of the `count` outputs from `place` in the block, and returns how many. */
+static size_t write_outputs(const mr_stage* stage, size_t place, size_t count, float* y)
 {
-    const size_t up = state->up;
-    if (up == 1 && floats == 2) {
-        memcpy(y, rows + 2 * first, 2 * count * sizeof *y);
-        return;
-    }
-    for (size_t start = 0; start < up && start < count; start++) {
-        const float* point =
-            rows + (first + start) % up * state->pitch + (first + start) / up * 2;
-        if (floats == 2)
-            for (size_t i = start; i < count; i += up, point += 2)
-                memcpy(y + 2 * i, point, 2 * sizeof *y);
-        else
-            for (size_t i = start; i < count; i += up, point += 2)
-                y[i] = *point;
-    }
+    const fft_state* state = stage->state;
+    const size_t row = place % state->up;
+    const size_t second = place / state->up >= state->hop;
+    const size_t period = place / state->up - second * state->hop;
+    const bool whole = row == 0 && count >= state->up;
+    const mr_sequences results = {
+        state->results + row * state->pitch + 2 * period + second,
+        whole ? state->up : (size_t)mr_min(count, state->up - row),
+        state->pitch,
+        stage->out_floats
+    };
+    const size_t length =
+        whole ? (size_t)mr_min(count / state->up, state->hop - period) : 1;
+    stage->kernels->collect(&results, y, length);
+    return length * results.rows;
 }
 
 static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
     fft_state* state = stage->state;
-    const size_t yield = state->hop * state->up;
     while (count > 0) {
         const mr_wide block = mr_floor_div(first, stage->unit);
         if (!state->holds_block || state->block != block)
@@ -175,14 +153,8 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
                 stage, state, mr_window_at(stage, x, mr_stage_needs_from(stage, first)));
         state->holds_block = true;
         state->block = block;
-        const size_t place = (size_t)(first - block * stage->unit);
-        const size_t done = (size_t)mr_min(count, yield - place % yield);
-        collect(state,
-                state->results + place / yield,
-                stage->out_floats,
-                place % yield,
-                done,
-                y);
+        const size_t done =
+            write_outputs(stage, (size_t)(first - block * stage->unit), count, y);
         first += done;
         count -= done;
         y += done * stage->out_floats;

@@ -69,7 +69,7 @@ def race(options: Options, case: Case) -> Result:
         if name == "Ours" or options.peers:
             check_tones(name, functools.partial(convert, make), case, is_complex=True)
             workloads[name] = functools.partial(clock.run, make, case)
-    return Result(case, best_rates(workloads, 20 * options.seconds,
+    return Result(case, best_rates(workloads, 75 * options.seconds,
                                    min(options.repeats, 5), lambda: clock.seconds))
 
 
