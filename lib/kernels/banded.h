@@ -9,8 +9,46 @@
 
 enum { FEW_PERIODS = 4 };
 
-/* Adds one run to the sums of `periods` periods, and returns the taps that follow it.
- * A column's taps stay in registers while each row of input is loaded once. */
+/* Adds `across` columns of a run to the sums of `periods` periods. Their taps stay in
+ * registers while each row of input is loaded once. */
+INLINE void add_columns(vec* sums,
+                        int periods,
+                        int depth,
+                        int group,
+                        int across,
+                        const float* taps,
+                        const float* rows,
+                        ptrdiff_t stride)
+{
+    if (across * depth > DEPTH)
+        __builtin_unreachable();
+    vec held[DEPTH];
+    UNROLLED
+    for (int i = 0; i < across * depth; i++)
+        held[i] = v_load(taps + i * LANES);
+    UNROLLED
+    for (int row = 0; row < periods + depth - 1; row++) {
+        if (row % 3 == 0) {
+            rows += row > 0 ? 3 * stride : 0;
+            OPAQUE(rows);
+        }
+        UNROLLED
+        for (int c = 0; c < across; c++) {
+            const vec samples = v_repeat(rows + row % 3 * stride + c * group, group);
+            /* Processors do not foresee this walk down the columns. */
+            if (group >= 8 && depth * group >= 24 && row >= depth - 1)
+                __builtin_prefetch(rows + (row % 3 + periods) * stride + c * group);
+            UNROLLED
+            for (int d = 0; d < depth; d++) {
+                if (row >= d && row - d < periods)
+                    sums[row - d] = v_fma(held[c * depth + d], samples, sums[row - d]);
+            }
+        }
+    }
+}
+
+/* Adds one run, and returns the taps that follow it. A shallow run goes several columns
+ * at a time, or finding the rows would take as many instructions as the sums. */
 INLINE const float* add_run(vec* sums,
                             int periods,
                             int depth,
@@ -20,31 +58,14 @@ INLINE const float* add_run(vec* sums,
                             const float* x,
                             ptrdiff_t stride)
 {
-    if (depth > DEPTH)
-        __builtin_unreachable();
-    for (; columns > 0; columns--, x += group, taps += depth * LANES) {
-        vec held[DEPTH];
-        UNROLLED
-        for (int d = 0; d < depth; d++)
-            held[d] = v_load(taps + d * LANES);
-        const float* rows = x;
-        UNROLLED
-        for (int row = 0; row < periods + depth - 1; row++) {
-            if (row % 3 == 0) {
-                rows += row > 0 ? 3 * stride : 0;
-                OPAQUE(rows);
-            }
-            const vec samples = v_repeat(rows + row % 3 * stride, group);
-            /* Processors do not foresee this walk down the columns. */
-            if (group >= 8 && depth * group >= 24 && row >= depth - 1)
-                __builtin_prefetch(rows + (row % 3 + periods) * stride);
-            UNROLLED
-            for (int d = 0; d < depth; d++) {
-                if (row >= d && row - d < periods)
-                    sums[row - d] = v_fma(held[d], samples, sums[row - d]);
-            }
-        }
+    const int across = depth > 2 ? 1 : DEPTH / depth > 4 ? 4 : DEPTH / depth;
+    for (; across > 1 && columns >= across; columns -= across) {
+        add_columns(sums, periods, depth, group, across, taps, x, stride);
+        x += across * group;
+        taps += across * depth * LANES;
     }
+    for (; columns > 0; columns--, x += group, taps += depth * LANES)
+        add_columns(sums, periods, depth, group, 1, taps, x, stride);
     return taps;
 }
 
