@@ -7,11 +7,10 @@
 
 #include <math.h>
 
-/* Round figures for any recent processor, and for a call from a flowgraph. */
+/* Round figures for any recent processor. */
 static const double first_cache_bytes = 32768;
 static const double second_cache_bytes = 524288;
 static const double line_floats = 16;
-static const double call_samples = 16384;
 
 static double larger(double a, double b) { return a > b ? a : b; }
 
@@ -55,8 +54,10 @@ static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layo
                           (ragged > 0) * ragged_runs + (across > ragged) * runs };
 }
 
-static void
-count_banded(const mr_stage_info* stage, const mr_layout* layout, double* terms)
+static void count_banded(const mr_stage_info* stage,
+                         const mr_layout* layout,
+                         double call,
+                         double* terms)
 {
     const mr_registers registers = mr_isa_registers(mr_isa_active());
     const mr_period period = mr_stage_period(stage);
@@ -82,7 +83,7 @@ count_banded(const mr_stage_info* stage, const mr_layout* layout, double* terms)
     const double bytes = blocks * block.steps * registers.lanes * sizeof(float);
     const double summed =
         (double)layout->group / (stage->complex_taps ? 1 : layout->in_floats);
-    const double pass = larger(inputs, outputs) * periods / call_samples;
+    const double pass = inputs * periods / call;
     const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
     terms[MR_COST_BARE_FLOAT] =
         floats / (1 + each * block.steps / floats * line_floats / 2);
@@ -142,16 +143,18 @@ static void count_fft(const mr_stage_info* stage, const mr_layout* layout, doubl
 
 void mr_layout_terms(const mr_stage_info* stage,
                      const mr_layout* layout,
+                     double call,
                      double terms[MR_COST_TERMS])
 {
     const double outputs = (double)stage->interpolation / (double)stage->decimation;
     for (int i = 0; i < MR_COST_TERMS; i++)
         terms[i] = 0;
+    terms[MR_COST_CALL] = 1 / larger(call, 1);
     terms[MR_COST_INPUT] = layout->in_floats;
     terms[MR_COST_OUTPUT] = outputs * (stage->complex_taps ? 2 : layout->in_floats);
     switch (layout->engine) {
     case MR_ENGINE_BANDED:
-        count_banded(stage, layout, terms);
+        count_banded(stage, layout, call, terms);
         break;
     case MR_ENGINE_HALFBAND:
         count_halfband(stage, layout, terms);
@@ -169,11 +172,11 @@ void mr_layout_terms(const mr_stage_info* stage,
     }
 }
 
-double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout)
+double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout, double call)
 {
     const mr_isa_level level = mr_isa_active();
     double terms[MR_COST_TERMS];
-    mr_layout_terms(stage, layout, terms);
+    mr_layout_terms(stage, layout, call, terms);
     double cost = 0;
     for (int i = 0; i < MR_COST_TERMS; i++)
         cost += mr_cost_weights[i][level] * terms[i];

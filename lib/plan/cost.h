@@ -12,11 +12,12 @@
  *
  * `taps` may be NULL, to cost a filter before designing it: the kind then tells whether
  * it is a half-band filter. `fft_size` is ignored. */
-double mr_stage_cost(const mr_stage_info* stage, double max_buffering);
+double mr_stage_cost(const mr_stage_info* stage, double max_buffering, double call);
 
 /* The model is a weighted sum of these counts, each per input sample. tools/fit_cost
  * measures the weights. */
 typedef enum mr_cost_term {
+    MR_COST_CALL,            /* calls */
     MR_COST_INPUT,           /* floats read */
     MR_COST_OUTPUT,          /* floats written */
     MR_COST_STEP,            /* banded: vector multiply-adds */
@@ -51,9 +52,10 @@ typedef enum mr_cost_term {
 
 void mr_layout_terms(const mr_stage_info* stage,
                      const mr_layout* layout,
+                     double call,
                      double terms[MR_COST_TERMS]);
 
-double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout);
+double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout, double call);
 
 /* Cycles to multiply a sample by an oscillator, in a pass of its own. */
 double mr_mixing_cost(void);

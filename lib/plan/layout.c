@@ -112,14 +112,15 @@ static mr_layout fft_layout(int in_floats, size_t size)
         mr_layout){ .engine = MR_ENGINE_FFT, .in_floats = in_floats, .fft_size = size };
 }
 
-static mr_layout fastest_direct(const mr_stage_info* stage, int in_floats, double* cost)
+static mr_layout
+fastest_direct(const mr_stage_info* stage, int in_floats, double call, double* cost)
 {
     mr_layout layouts[MR_MAX_LAYOUTS];
     const size_t count = mr_list_layouts(stage, in_floats, layouts);
     size_t best = 0;
     *cost = INFINITY;
     for (size_t i = 0; i < count; i++) {
-        const double own = mr_layout_cost(stage, &layouts[i]);
+        const double own = mr_layout_cost(stage, &layouts[i], call);
         if (own < *cost) {
             *cost = own;
             best = i;
@@ -128,9 +129,10 @@ static mr_layout fastest_direct(const mr_stage_info* stage, int in_floats, doubl
     return layouts[best];
 }
 
-static mr_layout fastest(const mr_stage_info* stage, double max_buffering, double* cost)
+static mr_layout
+fastest(const mr_stage_info* stage, double max_buffering, double call, double* cost)
 {
-    mr_layout best = fastest_direct(stage, 2, cost);
+    mr_layout best = fastest_direct(stage, 2, call, cost);
     const int64_t depth = mr_fft_depth(stage);
     if (depth < MIN_FFT_DEPTH)
         return best;
@@ -139,7 +141,7 @@ static mr_layout fastest(const mr_stage_info* stage, double max_buffering, doubl
             !(mr_fft_buffering(stage, size) <= max_buffering))
             continue;
         const mr_layout layout = fft_layout(2, size);
-        const double own = mr_layout_cost(stage, &layout);
+        const double own = mr_layout_cost(stage, &layout, call);
         if (own < *cost) {
             *cost = own;
             best = layout;
@@ -148,23 +150,23 @@ static mr_layout fastest(const mr_stage_info* stage, double max_buffering, doubl
     return best;
 }
 
-mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats)
+mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, double call)
 {
     double cost = 0;
     return stage->fft_size > 0 ? fft_layout(in_floats, stage->fft_size)
-                               : fastest_direct(stage, in_floats, &cost);
+                               : fastest_direct(stage, in_floats, call, &cost);
 }
 
-size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering)
+size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, double call)
 {
     double cost = 0;
-    return fastest(stage, max_buffering, &cost).fft_size;
+    return fastest(stage, max_buffering, call, &cost).fft_size;
 }
 
-double mr_stage_cost(const mr_stage_info* stage, double max_buffering)
+double mr_stage_cost(const mr_stage_info* stage, double max_buffering, double call)
 {
     double cost = 0;
-    fastest(stage, max_buffering, &cost);
+    fastest(stage, max_buffering, call, &cost);
     return cost;
 }
 

@@ -26,15 +26,19 @@ typedef struct mr_layout {
 
 enum { MR_MAX_LAYOUTS = 64 };
 
+/* The call that plans are made for, in samples at the higher rate. Below, `call` is what
+ * that comes to at a stage's input: too few for the widest passes, at a low rate. */
+enum { MR_USUAL_CALL = 32768 };
+
 /* Lists the layouts without fast convolution, and returns how many there are. */
 size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* layouts);
 
 /* The fastest of those, unless the stage has an fft_size. */
-mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats);
+mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, double call);
 
 /* The fastest transform length for complex samples that holds back at most
  * `max_buffering` of the stage's inputs, or 0 if a direct layout is faster. */
-size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering);
+size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, double call);
 
 /* Fast convolution splits the input into M and the output into L sequences at the rate
  * that they share. This is the most taps that lie between any two of them. */

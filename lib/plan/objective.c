@@ -50,7 +50,8 @@ static double cycles(const mr_request* request,
     if (is_halfband(step, stage))
         model.kind = MR_STAGE_HALFBAND;
     const double rate = mr_step_input_rate(request, step);
-    return rate * mr_stage_cost(&model, buffering * rate);
+    const double call = MR_USUAL_CALL * rate / mr_request_high_rate(request);
+    return rate * mr_stage_cost(&model, buffering * rate, call);
 }
 
 double mr_step_cost(const mr_request* request,

@@ -80,12 +80,22 @@ static void add_up(mr_plan* plan)
     info->latency = (info->delay + info->buffering) / info->in_rate;
 }
 
+double mr_plan_call(const mr_plan* plan, size_t stage)
+{
+    const double ratio = (double)plan->info.interpolation / (double)plan->info.decimation;
+    double call = MR_USUAL_CALL / fmax(ratio, 1);
+    for (size_t i = 0; i < stage; i++)
+        call = next_rate(&plan->stages[i], call);
+    return call;
+}
+
 static void choose_fast_convolution(mr_plan* plan, double max_buffering)
 {
     double rate = 1;
     for (size_t i = 0; i < plan->info.stage_count; i++) {
         mr_stage_info* stage = &plan->stages[i];
-        stage->fft_size = mr_choose_fft_size(stage, max_buffering * rate);
+        stage->fft_size =
+            mr_choose_fft_size(stage, max_buffering * rate, mr_plan_call(plan, i));
         max_buffering -= mr_fft_buffering(stage, stage->fft_size) / rate;
         rate = next_rate(stage, rate);
     }

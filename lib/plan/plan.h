@@ -34,6 +34,9 @@ struct mr_plan {
 /* No stages, no shifts, and NaN for the rates and the specification. */
 mr_plan_info mr_plan_info_blank(void);
 
+/* The inputs that one of the stages gets in a usual call. */
+double mr_plan_call(const mr_plan* plan, size_t stage);
+
 /* Checks the stages, copies their taps, and works out the costs and delays.
  *
  * Of `info` it reads the ratio, stage_count, signal, the shifts, the specification and

@@ -71,7 +71,8 @@ void check_stage(const filter& h, int64_t n, dice& d, size_t fft_size = 0)
     const plan_ptr plan = make_plan({ h }, { fft_size });
     mr_stage_info stage;
     mr_plan_describe_stage(plan.get(), 0, &stage, sizeof stage, nullptr);
-    mr_layout layouts[MR_MAX_LAYOUTS] = { mr_choose_layout(&stage, width) };
+    mr_layout layouts[MR_MAX_LAYOUTS] = { mr_choose_layout(
+        &stage, width, MR_USUAL_CALL) };
     const size_t count = fft_size > 0 ? 1 : mr_list_layouts(&stage, width, layouts);
     for (size_t i = 0; i < count; i++) {
         BOOST_TEST_CONTEXT(h.up << "/" << h.down << ", " << h.count() << " taps, " << n

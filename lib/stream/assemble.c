@@ -99,7 +99,10 @@ static bool make_link(mr_chain* chain, size_t i, const request* r)
     mr_layout layout = { .in_floats = before ? before->stage.out_floats
                                              : chain->ports[MR_SIDE_INPUT].floats };
     if (!copies)
-        layout = r->layouts ? r->layouts[i] : mr_choose_layout(&filter, layout.in_floats);
+        layout =
+            r->layouts
+                ? r->layouts[i]
+                : mr_choose_layout(&filter, layout.in_floats, mr_plan_call(r->plan, i));
     const int64_t advance = r->options->align ? r->plan->advance[i] : 0;
     return mr_stage_create(
                &link->stage, copies ? NULL : &filter, &layout, advance, r->arena) &&

@@ -32,13 +32,13 @@ bool mr_heterodyne_pays(const mr_stage_info* filter, int floats)
     mr_stage_info turned = *filter;
     turned.complex_taps = true;
     turned.taps = NULL;
-    const mr_layout plain_layout = mr_choose_layout(filter, 2);
-    const mr_layout turned_layout = mr_choose_layout(&turned, floats);
+    const mr_layout plain_layout = mr_choose_layout(filter, 2, MR_USUAL_CALL);
+    const mr_layout turned_layout = mr_choose_layout(&turned, floats, MR_USUAL_CALL);
     const double spared = 1 - 1 / (double)filter->decimation;
     const double promotion = floats == 1 ? 0.5 : 0; /* real samples need a pass more */
     return turned_layout.engine == MR_ENGINE_BANDED &&
-           mr_layout_cost(&turned, &turned_layout) <
-               mr_layout_cost(filter, &plain_layout) +
+           mr_layout_cost(&turned, &turned_layout, MR_USUAL_CALL) <
+               mr_layout_cost(filter, &plain_layout, MR_USUAL_CALL) +
                    (spared + promotion) * mr_mixing_cost();
 }
 

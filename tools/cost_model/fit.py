@@ -16,7 +16,8 @@ from scipy.optimize import nnls
 Array = NDArray[numpy.float64]
 ISAS = ["generic", "neon", "avx2", "avx512"]  # in the order of mr_isa_level
 STAGE, MEASURED, FIRST_TERM = 0, 7, 8  # columns of measure.c's output
-PASSES = 3
+PASSES = 6
+CALL = 32768  # MR_USUAL_CALL
 
 HEADER = """/* SPDX-License-Identifier: GPL-3.0-or-later */
 
@@ -71,7 +72,14 @@ def draw_stages() -> str:
                        rng.choice([1, 2, 2]), 0, phases, order))
     for _ in range(3):
         stages.append((70001, spread(4e4, 2e5), 70001 * spread(1, 8), 2, 0, 0, 0))
-    return "".join(" ".join(map(str, stage)) + "\n" for stage in stages)
+    lines = []
+    for stage in stages:
+        up, down, taps = stage[:3]
+        is_first = taps < 7 * max(up, down) and min(up, down) == 1
+        higher = CALL if is_first or rng.random() < 0.5 else spread(400, 8000)
+        call = max(1, min(higher, higher * down // up))
+        lines.append(" ".join(map(str, [*stage, call])) + "\n")
+    return "".join(lines)
 
 
 def measure(program: str, isa: str) -> Array | None:

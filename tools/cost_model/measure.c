@@ -3,9 +3,9 @@
 /* Times a stage in each of its layouts, for tools/fit_cost.
  *
  * Each line of input is a stage: L, M, taps, floats per sample, whether it is half-band,
- * phases and order. Each line of output is a layout: the stage's line number, the
- * layout's fields, the modelled and the measured cycles per input sample, and the model's
- * terms. */
+ * phases, order, and the inputs in a call. Each line of output is a layout: the stage's
+ * line number, the layout's fields, the modelled and the measured cycles per input
+ * sample, and the model's terms. */
 
 #include "plan/cost.h"
 #include "plan/plan.h"
@@ -16,7 +16,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { CALL = 24576, REPEATS = 7, FIELDS = 7 };
+enum { CALL = MR_USUAL_CALL, REPEATS = 3, FIELDS = 8 };
 
 static float input[2 * CALL + 4];
 static float output[2 * CALL + 4];
@@ -54,7 +54,7 @@ static float noise(void)
 }
 
 /* The buffers start off a cache line, as most callers' do. */
-static double seconds_per_input(mr_stream* stream)
+static double seconds_per_input(mr_stream* stream, size_t call)
 {
     double best = INFINITY;
     for (int repeat = 0; repeat < REPEATS; repeat++) {
@@ -62,12 +62,12 @@ static double seconds_per_input(mr_stream* stream)
         double elapsed = 0;
         size_t total = 0;
         while (elapsed < 4e-4 || total == 0) {
-            for (int call = 0; call < 8; call++) {
+            for (size_t i = 0; i < 4 * (CALL / call < 16 ? CALL / call : 16); i++) {
                 size_t consumed = 0;
                 size_t produced = 0;
                 mr_stream_process(stream,
                                   input + 4,
-                                  CALL,
+                                  call,
                                   output + 4,
                                   CALL,
                                   &consumed,
@@ -82,26 +82,34 @@ static double seconds_per_input(mr_stream* stream)
     return best;
 }
 
-static bool report(int line, const mr_plan* plan, const mr_layout* layout, double clock)
+typedef struct trial {
+    int line;
+    const mr_plan* plan;
+    int floats;
+    double call;
+    double clock;
+} trial;
+
+static bool report(const trial* t, const mr_layout* layout)
 {
     mr_stream_options options;
     mr_stream_options_defaults(&options, sizeof options);
     options.in_format = options.out_format =
         layout->in_floats == 2 ? MR_FORMAT_FC32 : MR_FORMAT_F32;
     mr_stream* stream = NULL;
-    if (mr_stream_create_with(plan, &options, layout, &stream, NULL) != MR_OK)
+    if (mr_stream_create_with(t->plan, &options, layout, &stream, NULL) != MR_OK)
         return false;
     printf("%d %d %d %d %d %zu %g %g",
-           line,
+           t->line,
            (int)layout->engine,
            layout->group,
            layout->repeats,
            layout->slides + layout->folds,
            layout->fft_size,
-           mr_layout_cost(plan->stages, layout),
-           seconds_per_input(stream) * clock);
+           mr_layout_cost(t->plan->stages, layout, t->call),
+           seconds_per_input(stream, (size_t)t->call) * t->clock);
     double terms[MR_COST_TERMS];
-    mr_layout_terms(plan->stages, layout, terms);
+    mr_layout_terms(t->plan->stages, layout, t->call, terms);
     for (int i = 0; i < MR_COST_TERMS; i++)
         printf(" %g", terms[i]);
     printf("\n");
@@ -110,23 +118,23 @@ static bool report(int line, const mr_plan* plan, const mr_layout* layout, doubl
 }
 
 /* Layouts that the model puts far behind the best are not worth their time. */
-static bool report_layouts(int line, const mr_plan* plan, int floats, double clock)
+static bool report_layouts(const trial* t)
 {
-    const mr_stage_info* stage = plan->stages;
+    const mr_stage_info* stage = t->plan->stages;
     mr_layout layouts[2 * MR_MAX_LAYOUTS];
-    size_t count = mr_list_layouts(stage, floats, layouts);
+    size_t count = mr_list_layouts(stage, t->floats, layouts);
     const size_t depth = (size_t)mr_fft_depth(stage);
-    for (size_t size = 1; floats == 2 && size <= 32 * depth && size <= CALL; size *= 2)
+    for (size_t size = 1; t->floats == 2 && size <= 32 * depth && size <= CALL; size *= 2)
         if (mr_fft_size_fits(stage, size) && depth >= 8)
             layouts[count++] =
                 (mr_layout){ .engine = MR_ENGINE_FFT, .in_floats = 2, .fft_size = size };
     double best = INFINITY;
     for (size_t i = 0; i < count; i++)
-        best = fmin(best, mr_layout_cost(stage, &layouts[i]));
+        best = fmin(best, mr_layout_cost(stage, &layouts[i], t->call));
     bool done = true;
     for (size_t i = 0; i < count; i++)
-        if (mr_layout_cost(stage, &layouts[i]) < 2.2 * best)
-            done &= report(line, plan, &layouts[i], clock);
+        if (mr_layout_cost(stage, &layouts[i], t->call) < 2.2 * best)
+            done &= report(t, &layouts[i]);
     return done;
 }
 
@@ -153,8 +161,9 @@ static bool measure(int line, char* text, double clock)
     info.decimation = stage.decimation;
     info.stage_count = 1;
     mr_plan* plan = NULL;
-    const bool done = mr_plan_assemble(&info, &stage, 0, &plan, NULL) == MR_OK &&
-                      report_layouts(line, plan, (int)field[3], clock);
+    const bool done =
+        mr_plan_assemble(&info, &stage, 0, &plan, NULL) == MR_OK &&
+        report_layouts(&(trial){ line, plan, (int)field[3], (double)field[7], clock });
     mr_plan_destroy(plan);
     free(taps);
     return done;
