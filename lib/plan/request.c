@@ -123,7 +123,7 @@ static mr_plan_info describe(double in_rate, mr_ratio ratio, const mr_plan_optio
 
 /* Where the rate rises, the transition band holds the signal's own edge, and a user who
  * has said nothing of it expects the usual 6 dB midway. Unequal deviations would take
- * that to 8.5 dB, which is enough to lose a quarter of a capture's ADS-B messages. */
+ * that past 8 dB, which is enough to lose a quarter of a capture's ADS-B messages. */
 static void centre_default_transition(mr_request* request)
 {
     const bool usual = fabs(request->passband - 0.4) < 1e-9 && request->stopband == 0.5 &&

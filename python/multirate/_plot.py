@@ -75,9 +75,8 @@ def _draw_stages(axes: Axes, plan: Plan, freqs: NDArray[Any]) -> None:
     found = rates(plan)
     levels = _stage_levels(plan, freqs)
     for i, (stage, level) in enumerate(zip(plan.stages, levels)):
-        shown = freqs <= max(found[i], found[i + 1]) / 2
-        if min(stage.interpolation, stage.decimation) > 1:
-            shown = freqs <= max(found[i], found[i + 1]) * 1.5
+        images = min(stage.interpolation, stage.decimation, 3)
+        shown = freqs <= max(found[i], found[i + 1]) * images / 2
         name = f"{stage.interpolation}/{stage.decimation} {stage.kind}"
         label = f"{i + 1}: {name}, {len(stage.taps)} taps"
         axes.plot(freqs[shown], level[shown], linewidth=1, label=label)

@@ -35,7 +35,10 @@ def test_python_blocks_run_in_order(page, tmp_path):
     for line, code in snippets(page, "python"):
         script += "\n" * (line - 1 - script.count("\n")) + code
     (tmp_path / f"{page.name}.py").write_text(script)
+    (tmp_path / "in.cf32").write_bytes(bytes(8 * 5000))  # For the README's flowgraph.
     run([sys.executable, "-B", f"{page.name}.py"], tmp_path)
+    if page.name == "README.md":
+        assert (tmp_path / "out.cf32").stat().st_size == 8 * 100
 
 
 @pytest.mark.parametrize("code", [pytest.param(code, id=f"{page.name}:{line}")
