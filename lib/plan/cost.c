@@ -129,16 +129,20 @@ static void count_fft(const mr_stage_info* stage, const mr_layout* layout, doubl
     const double up = (double)period.outputs;
     const double down = (double)period.inputs;
     const double size = (double)layout->fft_size;
-    const double inputs = (size - (double)mr_fft_depth(stage) + 1) * down;
+    const mr_fft_shape shape = mr_shape_fft(stage, layout->fft_size);
+    const double parts = (double)shape.parts;
+    const double inputs = (double)shape.hop * down;
     const double points = (up + down) * size / inputs;
     terms[MR_COST_TRANSFORM] = (up + down) / inputs;
     terms[MR_COST_BUTTERFLY] = points * log2(size);
     terms[MR_COST_FAR_BUTTERFLY] =
         points * larger(0, log2(32 * size / first_cache_bytes));
     terms[MR_COST_SPLIT] = ((up > 1) * up + (down > 1) * down) * size / inputs;
-    terms[MR_COST_PRODUCT] = up * down * size / inputs;
-    terms[MR_COST_DISTANT_TAP] = terms[MR_COST_PRODUCT] / 2 *
-                                 beyond(second_cache_bytes, 8 * size * (up + 2) * down);
+    /* Moving a part's spectra on costs about half a product. */
+    terms[MR_COST_PRODUCT] = (up * parts + (parts - 1) / 2) * down * size / inputs;
+    terms[MR_COST_DISTANT_TAP] =
+        terms[MR_COST_PRODUCT] / 2 *
+        beyond(second_cache_bytes, 8 * size * (up + 2) * down * parts);
 }
 
 void mr_layout_terms(const mr_stage_info* stage,

@@ -136,7 +136,8 @@ fastest(const mr_stage_info* stage, double max_buffering, double call, double* c
     const int64_t depth = mr_fft_depth(stage);
     if (depth < MIN_FFT_DEPTH)
         return best;
-    for (size_t size = MIN_FFT_SIZE; size <= 32 * (size_t)depth; size *= 2) {
+    const size_t longest = (size_t)mr_min((mr_wide)32 * depth, MR_MAX_FFT_SIZE);
+    for (size_t size = MIN_FFT_SIZE; size <= longest; size *= 2) {
         if (!mr_fft_size_fits(stage, size) ||
             !(mr_fft_buffering(stage, size) <= max_buffering))
             continue;
@@ -178,13 +179,23 @@ int64_t mr_fft_depth(const mr_stage_info* stage)
     return (int64_t)mr_ceil_div(taps, (mr_wide)period.outputs * stage->decimation);
 }
 
+mr_fft_shape mr_shape_fft(const mr_stage_info* stage, size_t size)
+{
+    const size_t depth = (size_t)mr_fft_depth(stage);
+    const size_t half = size / 2;
+    return depth <= half + 1 ? (mr_fft_shape){ size - depth + 1, 1 }
+                             : (mr_fft_shape){ half, (size_t)mr_ceil_div(depth, half) };
+}
+
 bool mr_fft_size_fits(const mr_stage_info* stage, size_t size)
 {
+    if (stage->kind == MR_STAGE_INTERPOLATED || size < MIN_FFT_SIZE ||
+        size > MR_MAX_FFT_SIZE || (size & (size - 1)) != 0)
+        return false;
     const mr_period period = mr_stage_period(stage);
-    const double points = (double)period.outputs * (double)period.inputs * (double)size;
-    return stage->kind != MR_STAGE_INTERPOLATED && size >= MIN_FFT_SIZE &&
-           (size & (size - 1)) == 0 && points <= MAX_FFT_POINTS &&
-           (int64_t)size > mr_fft_depth(stage);
+    const double rows = (double)period.outputs * (double)period.inputs *
+                        (double)mr_shape_fft(stage, size).parts;
+    return rows * (double)size <= MAX_FFT_POINTS;
 }
 
 double mr_fft_buffering(const mr_stage_info* stage, size_t size)
@@ -192,6 +203,8 @@ double mr_fft_buffering(const mr_stage_info* stage, size_t size)
     if (size == 0)
         return 0;
     /* A block's first output waits for its last period, which rows may outrun by one. */
-    const int64_t periods = (int64_t)size - mr_fft_depth(stage) + 2;
+    const mr_fft_shape shape = mr_shape_fft(stage, size);
+    const size_t window = size + (shape.parts - 1) * shape.hop;
+    const int64_t periods = (int64_t)window - mr_fft_depth(stage) + 2;
     return (double)periods * (double)mr_stage_period(stage).inputs;
 }

@@ -44,6 +44,17 @@ size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, doub
  * that they share. This is the most taps that lie between any two of them. */
 int64_t mr_fft_depth(const mr_stage_info* stage);
 
+/* A filter that is deeper than half the transform is cut into parts, one hop each. */
+typedef struct mr_fft_shape {
+    size_t hop; /* periods that a transform yields */
+    size_t parts;
+} mr_fft_shape;
+
+mr_fft_shape mr_shape_fft(const mr_stage_info* stage, size_t size);
+
+/* Past this length, FFTW allocates memory each time that it runs. */
+enum { MR_MAX_FFT_SIZE = 1 << 18 };
+
 bool mr_fft_size_fits(const mr_stage_info* stage, size_t size);
 
 /* The stage's inputs that a transform of this length holds back; 0 for size 0. */

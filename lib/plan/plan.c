@@ -206,7 +206,7 @@ mr_status mr_plan_restore(const mr_plan_info* info,
             *plan = NULL;
             return MR_BAD_ARGUMENT(error,
                                    "fft_size of stage %zu is %zu; it must be 0, or a "
-                                   "power of two that suits the filter's length",
+                                   "power of two from 32 to 2^18 that suits the stage",
                                    i,
                                    own[i].fft_size);
         }

@@ -114,7 +114,8 @@ size_t random_fft_size(const filter& h, dice& d)
     size_t size = 32;
     while (int64_t(size) <= h.count() / std::lcm(h.up, h.down) + 2)
         size *= 2;
-    return size << d.between(0, 2);
+    // Some are shorter than the filter, which then goes in parts.
+    return std::max<size_t>(32, 4 * size >> d.between(0, 5));
 }
 
 } // namespace
@@ -251,5 +252,33 @@ BOOST_AUTO_TEST_CASE(long_filters_choose_fast_convolution_within_their_latency)
                 REQUIRE_QUICKLY(held <= info.buffering);
             }
         }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_filter_longer_than_the_longest_transform)
+{
+    // Three echoes, so that the right answer is quick to work out.
+    const size_t count = 3 * MR_MAX_FFT_SIZE;
+    const size_t echoes[] = { 0, count / 2 + 7, count - 1 };
+    floats taps(count);
+    for (const size_t k : echoes)
+        taps[k] = 1;
+    mr_plan* made = nullptr;
+    BOOST_REQUIRE_EQUAL(
+        mr_plan_from_taps(1, 1, taps.data(), count, false, &made, nullptr), MR_OK);
+    const plan_ptr plan(made, mr_plan_destroy);
+    mr_stage_info stage;
+    mr_plan_describe_stage(made, 0, &stage, sizeof stage, nullptr);
+    BOOST_REQUIRE(stage.fft_size > 0 && stage.fft_size <= MR_MAX_FFT_SIZE);
+
+    dice d(8);
+    const floats x = d.noise(2 * count);
+    const floats y = converter(plan, make_options(false, false, false, false)).run(x);
+    BOOST_REQUIRE_EQUAL(y.size(), x.size());
+    for (size_t m = 0; m < y.size(); m++) {
+        double wanted = 0;
+        for (const size_t k : echoes)
+            wanted += m >= k ? x[m - k] : 0;
+        REQUIRE_QUICKLY(std::abs(y[m] - wanted) < 4e-6);
     }
 }

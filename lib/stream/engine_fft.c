@@ -5,6 +5,7 @@
  * The input is dealt into M sequences and the output collected from L, so every transform
  * has the same short length, whatever the factors, and no discarded output is computed.
  * Blocks sit at multiples of their length, which keeps the rounding the same on any run.
+ * A filter that is too long for one transform is a sum of parts, each a block later.
  */
 
 #include "core/fftw_planner.h"
@@ -18,12 +19,13 @@ typedef struct fft_state {
     size_t size;
     size_t pitch; /* floats a row: no power of two, to spread rows in the cache */
     size_t hop;   /* periods that a transform yields */
+    size_t parts; /* of the filter; each acts on the spectra of its own hop */
     size_t up;
     size_t down;
     /* Real samples with real taps: a second block rides in the imaginary part. */
     bool paired;
-    float* responses; /* for each output sequence, a row for each input sequence */
-    float* spectra;   /* a row for each input sequence, and one to spare */
+    float* responses; /* for each output sequence, rows as in `spectra` */
+    float* spectra;   /* for each part, a row for each input sequence; one to spare */
     float* results;   /* a row for each output sequence */
     float* work;
     bool holds_block;
@@ -35,13 +37,15 @@ static void transform(fftwf_plan plan, float* from, float* to)
     fftwf_execute_dft(plan, (fftwf_complex*)from, (fftwf_complex*)to);
 }
 
-/* The spectrum that takes input sequence `in` to output sequence `out`. */
-static void make_response(const mr_stage* stage, fft_state* state, size_t out, size_t in)
+/* The spectrum that takes a row of `spectra` to output sequence `out`. */
+static void make_response(const mr_stage* stage, fft_state* state, size_t out, size_t row)
 {
+    const size_t in = row / state->down * state->hop * state->down + row % state->down;
+    const size_t lags = state->parts > 1 ? state->hop : state->size - state->hop + 1;
     const mr_stage_info* filter = &stage->filter;
     const float scale = 1.0F / (float)state->size;
     memset(state->work, 0, 2 * state->size * sizeof *state->work);
-    for (size_t lag = 0; lag + state->hop <= state->size; lag++) {
+    for (size_t lag = 0; lag < lags; lag++) {
         const mr_wide input = mr_stage_oldest(stage, 0) + lag * state->down + in;
         const mr_wide k = (mr_wide)out * filter->decimation + stage->advance -
                           input * filter->interpolation;
@@ -53,14 +57,15 @@ static void make_response(const mr_stage* stage, fft_state* state, size_t out, s
     }
     transform(state->forward,
               state->work,
-              state->responses + (out * state->down + in) * state->pitch);
+              state->responses + (out * state->parts * state->down + row) * state->pitch);
 }
 
 static bool make_transforms(fft_state* state, mr_arena* arena)
 {
     const size_t row = state->pitch * sizeof(float);
-    state->responses = mr_arena_take(arena, state->up * state->down, row);
-    state->spectra = mr_arena_take(arena, state->down + 1, row);
+    const size_t rows = state->parts * state->down;
+    state->responses = mr_arena_take(arena, state->up * rows, row);
+    state->spectra = mr_arena_take(arena, rows + 1, row);
     state->results = mr_arena_take(arena, state->up, row);
     state->work = mr_arena_take(arena, 1, row);
     if (!state->responses || !state->spectra || !state->results || !state->work)
@@ -85,28 +90,34 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     state->paired = stage->out_floats == 1 && layout->fft_size >= 3 * depth;
     state->size = layout->fft_size / (state->paired ? 2 : 1);
     state->pitch = 2 * state->size + MR_MAX_LANES;
-    state->hop = state->size - depth + 1;
+    const mr_fft_shape shape = mr_shape_fft(&stage->filter, layout->fft_size);
+    state->hop = state->paired ? state->size - depth + 1 : shape.hop;
+    state->parts = shape.parts;
     state->up = period.outputs;
     state->down = period.inputs;
     const size_t second = state->paired ? state->hop : 0;
     stage->unit = (int64_t)((state->hop + second) * state->up);
-    stage->unit_window = (int64_t)((state->size + second) * state->down);
+    const size_t window = state->size + second + (state->parts - 1) * state->hop;
+    stage->unit_window = (int64_t)(window * state->down);
     if (!make_transforms(state, arena))
         return false;
     for (size_t out = 0; out < state->up; out++)
-        for (size_t in = 0; in < state->down; in++)
-            make_response(stage, state, out, in);
+        for (size_t row = 0; row < state->parts * state->down; row++)
+            make_response(stage, state, out, row);
     return true;
 }
 
-static void convolve_block(const mr_stage* stage, fft_state* state, const float* x)
+static void transform_part(const mr_stage* stage, size_t part, const float* x)
 {
+    const fft_state* state = stage->state;
     const size_t pitch = state->pitch;
     /* Each sequence starts a row further on, and its transform moves it into place. */
-    const mr_sequences dealt = {
-        state->spectra + pitch, state->down, pitch, stage->in_floats
-    };
+    const mr_sequences dealt = { state->spectra + (part * state->down + 1) * pitch,
+                                 state->down,
+                                 pitch,
+                                 stage->in_floats };
     const size_t second = state->paired ? state->hop * state->down : 0;
+    x += part * state->hop * state->down * stage->in_floats;
     stage->kernels->deal(&dealt, x, (ptrdiff_t)second, state->size);
     for (size_t in = 0; in < state->down; in++) {
         float* row = dealt.first + in * pitch;
@@ -115,10 +126,24 @@ static void convolve_block(const mr_stage* stage, fft_state* state, const float*
                 row[2 * i + 1] = 0;
         transform(state->forward, row, row - pitch);
     }
+}
+
+/* `follows` says that the spectra are those of the block before. */
+static void convolve_block(const mr_stage* stage, bool follows, const float* x)
+{
+    const fft_state* state = stage->state;
+    const size_t pitch = state->pitch;
+    const size_t rows = state->parts * state->down;
+    const size_t kept = follows ? state->parts - 1 : 0;
+    memmove(state->spectra,
+            state->spectra + state->down * pitch,
+            kept * state->down * pitch * sizeof(float));
+    for (size_t part = kept; part < state->parts; part++)
+        transform_part(stage, part, x);
     for (size_t out = 0; out < state->up; out++) {
-        const float* responses = state->responses + out * state->down * pitch;
+        const float* responses = state->responses + out * rows * pitch;
         stage->kernels->sum_products(
-            responses, state->spectra, state->down, pitch, state->work, state->size);
+            responses, state->spectra, rows, pitch, state->work, state->size);
         transform(state->inverse, state->work, state->results + out * pitch);
     }
 }
@@ -149,8 +174,9 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
     while (count > 0) {
         const mr_wide block = mr_floor_div(first, stage->unit);
         if (!state->holds_block || state->block != block)
-            convolve_block(
-                stage, state, mr_window_at(stage, x, mr_stage_needs_from(stage, first)));
+            convolve_block(stage,
+                           state->holds_block && state->block + 1 == block,
+                           mr_window_at(stage, x, mr_stage_needs_from(stage, first)));
         state->holds_block = true;
         state->block = block;
         const size_t done =
