@@ -85,13 +85,28 @@ value: >-
     **({} if method == 'halfband' else {'odd': odd})).tolist() }
 
 asserts:
-- ${ 0 < samp_rate < float('inf') }
-- ${ method != 'multiband' or 2 <= factor <= 8192 and factor % 1 == 0 }
-- ${ 0 < passband < samp_rate / 2 / (factor if method == 'multiband' else 2 if method == 'halfband' else 1) }
-- ${ method in ('multiband', 'halfband') or passband < stopband <= samp_rate / 2 }
-- ${ 1 <= attenuation <= 140 }
-- ${ method == 'halfband' or 1e-6 <= ripple <= 6 }
-- ${ 1e-12 <= gain <= 1e12 }
+- >-
+    ${ 0 < samp_rate < float('inf') or
+    multirate._grc.blame('samp_rate', 'use a rate above 0 Hz') }
+- >-
+    ${ method != 'multiband' or 2 <= factor <= 8192 and factor % 1 == 0 or
+    multirate._grc.blame('factor', 'use a whole number from 2 to 8192') }
+- >-
+    ${ 0 < passband * (factor if method == 'multiband' else
+    2 if method == 'halfband' else 1) < samp_rate / 2 or
+    multirate._grc.blame('passband', 'use above 0 and under half the lower rate') }
+- >-
+    ${ method in ('multiband', 'halfband') or passband < stopband <= samp_rate / 2 or
+    multirate._grc.blame('stopband', 'use more than the passband, up to half the rate') }
+- >-
+    ${ 1 <= attenuation <= 140 or
+    multirate._grc.blame('attenuation', 'use 1 to 140 dB') }
+- >-
+    ${ method == 'halfband' or 1e-6 <= ripple <= 6 or
+    multirate._grc.blame('ripple', 'use 1e-6 to 6 dB') }
+- >-
+    ${ 1e-12 <= gain <= 1e12 or
+    multirate._grc.blame('gain', 'use 1e-12 to 1e12') }
 
 # Keywords go in a dictionary, since GRC would mistake `gain=` for a variable of that name.
 templates:

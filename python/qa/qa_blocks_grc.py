@@ -232,6 +232,7 @@ def editor(tmp_path_factory):
     ("multirate_downconverter_xx", "out_rate", "-1", "within 10^7"),
     ("multirate_upconverter_cc", "stopband", "40e3", "less the passband"),
     ("variable_multirate_plan", "max_stages", "1.5", "whole number"),
+    ("variable_multirate_taps", "stopband", "100", "more than the passband"),
 ])
 def test_bad_value_marks_its_field(editor, definition, field, value, reason):
     def faults():
