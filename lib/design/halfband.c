@@ -51,19 +51,6 @@ design_length(void* context, size_t count, mr_design** design, mr_error* error)
     return mr_remez_finish(&self->remez, enough, scheme, design, error);
 }
 
-mr_status mr_fixed_halfband(const mr_scheme* scheme,
-                            size_t count,
-                            mr_design** design,
-                            mr_error* error)
-{
-    *design = NULL;
-    designer self;
-    open_designer(&self, scheme);
-    const mr_status status = design_length(&self, count, design, error);
-    mr_remez_release(&self.remez);
-    return status;
-}
-
 static mr_status search_lengths(const mr_scheme* scheme,
                                 bool* round_off,
                                 mr_design** design,

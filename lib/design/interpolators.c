@@ -24,8 +24,8 @@ mr_status mr_design_lagrange(int64_t L, int64_t R, mr_design** design, mr_error*
     return mr_fit_delays((size_t)L, (size_t)R, NULL, 0, design, error);
 }
 
-/* Point i of the Gauss-Legendre rule of `count` points from 0 to 1, by Newton's method.
- */
+/* Point i of the Gauss-Legendre rule of `count` points from 0 to 1, by
+ * Newton's method. */
 static mr_fit_point gauss_point(size_t i, size_t count)
 {
     const double n = (double)count;

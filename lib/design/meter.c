@@ -54,8 +54,8 @@ static bool fill_grid(mr_meter* meter, const double* taps)
     for (size_t k = 0; k <= meter->intervals; k++) {
         const double re = grid[2 * k];
         const double im = grid[2 * k + 1];
-        /* Half a sample turns the phase by at most 90 degrees, so re + im has the sign.
-         */
+        /* Half a sample turns the phase by at most 90 degrees, so re + im has
+         * the sign. */
         grid[k] = odd ? re : copysign(hypot(re, im), re + im);
     }
     for (size_t k = 1; k <= MARGIN; k++) {
@@ -85,12 +85,6 @@ mr_meter_create(const double* taps, size_t count, mr_meter** meter, mr_error* er
 }
 
 void mr_meter_destroy(mr_meter* meter) { free(meter); }
-
-const double* mr_meter_grid(const mr_meter* meter, size_t* intervals)
-{
-    *intervals = meter->intervals;
-    return meter->grid;
-}
 
 /* For a frequency from 0 to 0.5. */
 static double interpolate(const mr_meter* meter, double frequency)

@@ -30,8 +30,4 @@ double mr_meter_shaped_deviation(const mr_meter* meter,
                                  mr_curve* shape,
                                  const void* context);
 
-/* The amplitude at k / (2 intervals) for k = 0 to intervals: at least 8 points to a
- * lobe, or 4 past a million taps. */
-const double* mr_meter_grid(const mr_meter* meter, size_t* intervals);
-
 #endif

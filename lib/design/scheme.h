@@ -67,16 +67,11 @@ mr_shortest_equiripple(const mr_scheme* scheme, mr_design** design, mr_error* er
 mr_status
 mr_shortest_halfband(const mr_scheme* scheme, mr_design** design, mr_error* error);
 
-/* The best design of `count` taps, measured, whether or not it meets the scheme. The
- * equiripple one's deviations are in the ratio of the scheme's. A half-band's count is
- * 3, 7, 11 and so on. */
+/* The best design of `count` taps, measured, whether or not it meets the scheme. Its
+ * deviations are in the ratio of the scheme's. The tests probe the exchange with it. */
 mr_status mr_fixed_equiripple(const mr_scheme* scheme,
                               size_t count,
                               mr_design** design,
                               mr_error* error);
-mr_status mr_fixed_halfband(const mr_scheme* scheme,
-                            size_t count,
-                            mr_design** design,
-                            mr_error* error);
 
 #endif

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-/* The L/M structure (III-D) with its taps worked out for each output, by Horner's rule.
- */
+/* The L/M structure (III-D) with its taps worked out for each output, by
+ * Horner's rule. */
 #ifndef MR_KERNELS_INTERPOLATED_H
 #define MR_KERNELS_INTERPOLATED_H
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-/* All the kernels, for a file in isa/ to include once it has defined what vector.h asks.
- */
+/* All the kernels, for a file in isa/ to include once it has defined what
+ * vector.h asks. */
 #ifndef MR_KERNELS_TABLE_H
 #define MR_KERNELS_TABLE_H
 

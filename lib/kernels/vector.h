@@ -9,8 +9,7 @@
  *   v_store_first(p, a, count)     stores the first `count` lanes
  *   v_repeat(p, group)             `group` floats from p, repeated to fill the vector
  *   v_pick(a, b, channels, odd)    the even or odd samples of a, then those of b
- *   v_zip(a, b, channels, high)    samples of a and b in turn, from their low or high
- * half
+ *   v_zip(a, b, channels, high)    samples of a and b in turn, from one half of each
  */
 #ifndef MR_KERNELS_VECTOR_H
 #define MR_KERNELS_VECTOR_H

@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-/* The polynomial in (2 pi f)^2 by which the kernel's transform differs from a spline's.
- */
+/* The polynomial in (2 pi f)^2 by which the kernel's transform differs from
+ * a spline's. */
 static double lift(int order, double frequency)
 {
     return order == 1 ? 1 : 1 + pow(2 * MR_PI * frequency, 2) / 6;

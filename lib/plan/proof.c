@@ -74,8 +74,8 @@ double mr_reach(const mr_request* request,
 {
     double gain = 1;
     for (size_t i = 0; i < count; i++) {
-        /* Only a step that raises the rate finds images of the passband in its stopband.
-         */
+        /* Only a step that raises the rate finds images of the passband in
+         * its stopband. */
         const bool beyond_edge = i + 1 == count && step->up == 1;
         const double low = beyond_edge ? mr_step_stopband(request, step) : 0;
         gain *= fmax(peak(earlier[i], low, INFINITY), beyond_edge ? 0.5 : 0);

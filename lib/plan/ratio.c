@@ -162,8 +162,8 @@ mr_ratio mr_ratio_simplify(mr_ratio exact, double tolerance)
     const fraction found = simplest_between(least, most);
     if (found.bottom > 1 || found.top == 1)
         return reduced(found.top, found.bottom, rising);
-    /* Whole factors are equally simple, but they do not split into stages equally well.
-     */
+    /* Whole factors are equally simple, but they do not split into stages
+     * equally well. */
     const mr_wide factor = easiest_near((2 * larger + smaller) / (2 * smaller),
                                         found.top,
                                         mr_min(most.top / most.bottom, MR_MAX_RATIO));

@@ -17,8 +17,8 @@ typedef struct mr_link {
     mr_stage stage;
     mr_heterodyne* heterodyne; /* NULL unless the input's oscillator is folded in */
     mr_wide next;              /* the output to compute next */
-    /* The buffer holds the inputs from `base` until `end`, and has room for `capacity`.
-     */
+    /* The buffer holds the inputs from `base` until `end`, and has room
+     * for `capacity`. */
     float* buffer;
     mr_wide base;
     mr_wide end;
@@ -45,8 +45,8 @@ typedef struct mr_source {
     mr_wide end;
 } mr_source;
 
-/* Drops all history, makes `output` the next, and returns the first input that it needs.
- */
+/* Drops all history, makes `output` the next, and returns the first input that
+ * it needs. */
 mr_wide mr_chain_restart(mr_chain* chain, mr_wide output);
 
 /* From now on, the input is zero from sample `end` on. */

@@ -16,8 +16,8 @@ struct mr_heterodyne {
     mr_uwide step;      /* that the taps are turned by */
     mr_oscillator slow; /* at the output rate */
     float* inputs;      /* a copy of the inputs to settle, and zeros after them */
-    /* What earlier tunings add to the outputs from kept_first until kept_end.
-     */
+    /* What earlier tunings add to the outputs from kept_first
+     * until kept_end. */
     float* kept;
     float* addend;
     mr_wide kept_first;

@@ -85,8 +85,8 @@ mr_status mr_stream_seek(mr_stream* stream,
                                "; it must be from 0 to %" PRId64,
                                output_index,
                                (int64_t)last);
-    /* A short filter may start past the output's own time, and so past the input's end.
-     */
+    /* A short filter may start past the output's own time, and so past the
+     * input's end. */
     const mr_wide own_time =
         (mr_wide)output_index * info->decimation / info->interpolation;
     stream->consumed = mr_min(mr_chain_restart(&stream->chain, output_index), own_time);

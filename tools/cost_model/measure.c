@@ -28,8 +28,8 @@ static double seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* A multiplication of integers takes three cycles on every processor that matters here.
- */
+/* A multiplication of integers takes three cycles on every processor that
+ * matters here. */
 static double cycles_per_second(void)
 {
     const int count = 200000;

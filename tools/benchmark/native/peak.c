@@ -39,8 +39,8 @@ __attribute__((target("avx2,fma"))) DEFINE_LOOP(loop_avx2, 8)
     __attribute__((target("avx512f"))) DEFINE_LOOP(loop_avx512, 16)
 #endif
 
-    /* Runs the active instruction set's loop, and returns how many multiply-adds it did.
-     */
+    /* Runs the active instruction set's loop, and returns how many multiply-adds
+     * it did. */
     __attribute__((visibility("default"))) double bench_multiply_adds(size_t rounds)
 {
 #ifdef __x86_64__
