@@ -31,6 +31,8 @@ _WRAPPER = re.compile(
 _SPACED_COMPLEX = re.compile(
     rf"(?<=[\d.]) +([-+]) *(?={_UNSIGNED}[ij])|(?<=[\d.][-+]) +(?={_UNSIGNED}[ij])"
 )
+# NumPy pads "1.5 -2j" so, but only among other taps, and gives them all both parts.
+_PADDED_COMPLEX = re.compile(rf"(?<=[\d.]) +[-+]{_UNSIGNED}[ij]")
 _WITH_COMMAS = re.compile(
     r"[-+]?(?:\d+(?:\.\d{3})*,\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:,\d{3})+\.\d+)"
 )
@@ -149,7 +151,7 @@ def _from_list(text: str) -> list[complex]:
     text = _COMMENT.sub(_drop_comment, text).translate(_PLAIN)
     _refuse(_ACCOUNTING, text, "may be negative; write it without brackets")
     text = _WRAPPER.sub(" ", _ASSIGNMENT.sub(_keep_lines, text))
-    text = _SPACED_COMPLEX.sub(r"\1", text)
+    spaced, text = text, _SPACED_COMPLEX.sub(r"\1", text)
     bare = text.translate(_BRACKETS)
     numbered = enumerate((line.strip() for line in bare.split("\n")), 1)
     lines = [(number, line) for number, line in numbered if line.strip(",; \t")]
@@ -165,6 +167,9 @@ def _from_list(text: str) -> list[complex]:
     rows = [_words(line) for line in lines]
     _refuse_inner_commas(lines, bracketed=bare != text)
     taps = [_number(word, line[0]) for line, row in zip(lines, rows) for word in row]
+    if len(taps) == 1 or any(word[-1] not in "ij" for row in rows for word in row):
+        cause = "may be a tap, or part of the one before; put commas between taps"
+        _refuse(_PADDED_COMPLEX, spaced, cause + " and no space inside one")
     if bare == text:
         _refuse_tables(lines, rows)
     return taps

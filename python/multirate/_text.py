@@ -69,10 +69,17 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
+def _integer(digits: str) -> int:
+    """Python refuses a long one too, but in terms of its own settings."""
+    if len(digits) > 600:
+        raise ValueError(f"the JSON has a number of {len(digits)} digits")
+    return int(digits)
+
+
 def parse_json(text: str) -> Any:
     """Like json.loads, but every failure is a ValueError of one line."""
     try:
-        return json.loads(text, object_pairs_hook=_unique_keys)
+        return json.loads(text, object_pairs_hook=_unique_keys, parse_int=_integer)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise ValueError(f"not valid JSON at {where}: {error.msg}") from None

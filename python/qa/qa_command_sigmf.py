@@ -222,6 +222,12 @@ def test_a_truncated_recording_keeps_the_metadata_that_still_applies(command):
     assert result()["annotations"] == [core(sample_start=200, sample_count=50)]
 
 
+def test_a_recording_that_ends_before_its_first_capture(command):
+    record(SAMPLES[:2000], [core(sample_start=800, frequency=1e6)])
+    command.warns("convert x y.sigmf-meta --out-rate 500", "truncated")
+    assert result()["captures"] == [core(sample_start=0)]
+
+
 def test_a_truncated_archive_converts_what_is_there(command):
     record(sha512=sha512(SAMPLES))
     subprocess.check_call("tar cf x.sigmf -H ustar x.sigmf-meta x.sigmf-data".split())

@@ -9,6 +9,7 @@ import itertools
 import json
 import math
 import os
+import re
 import tarfile
 import time
 from fractions import Fraction
@@ -19,7 +20,7 @@ import pytest
 from command_runner import command_fixture  # noqa: F401
 from gnuradio.multirate._command import export, sigmf_metadata
 from gnuradio.multirate._taps import parse_taps
-from hypothesis import HealthCheck, given, note, seed, settings
+from hypothesis import HealthCheck, assume, given, note, seed, settings
 from hypothesis import strategies as st
 
 START, COUNT = "core:sample_start", "core:sample_count"
@@ -59,6 +60,8 @@ def saved_taps(draw):
     frames = ["@", "[@]", "(@,)", "h = [@];", "float h[] = {\n@\n};"]
     frame = draw(st.sampled_from(frames))
     body = frame.replace("@", separator.join(map(spell, taps)))
+    # "1 -2j" may be one tap or two.
+    assume(not re.search(r"\d [-+][\d.]+(e[-+]\d+)?j", body))
     text = draw(st.sampled_from(["", "\n", comment])) + body
     text += draw(st.sampled_from(["", "\n"]))
     return taps, text.replace("\n", line_end).encode(draw(ENCODINGS))

@@ -73,6 +73,7 @@ def test_whole_numbers(load, text):
         "1+2j -0.5j 3-0.25j",
         "array([ 1.+2.j  , -0.-0.5j ,  3. -0.25j])",
         "1 + 2i\n0 - 0.5i\n3 - 0.25i",
+        "[1.  +2.j 0.  -0.5j 3.00-0.25j]",
     ],
 )
 def test_complex_taps(load, text):
@@ -98,6 +99,9 @@ def test_version_1_still_opens(name):
     "text, cause",
     [
         ("", "0 taps"),
+        ("0.5 0.25 -3j", "-3j' may be a tap, or part of the one before"),
+        ("0.25 -3j", "may be a tap"),
+        pytest.param('{"taps": [%s]}' % ("9" * 5000), "5000 digits", id="long number"),
         ("# nothing\n[]", "0 taps"),
         ("0.1\n0.2x\n", "line 2: '0.2x' is not"),
         ("O.1\n0.2\n", "line 1: 'O.1' is not"),

@@ -62,9 +62,8 @@ def _kept(fields: Fields) -> Fields:
 def _captures(metadata: Metadata, change: Change) -> list[Fields]:
     base = metadata.base
     captures: list[Fields] = []
-    for old in metadata.captures or [{START: base}]:
-        if captures and old[START] - base > change.frames:
-            break
+    present = [old for old in metadata.captures if old[START] - base <= change.frames]
+    for old in present or [{START: base}]:
         new = _kept(old)
         new[START] = change.scale(base) + change.start(old[START] - base)
         if "core:global_index" in old:
