@@ -30,3 +30,14 @@ endif()
 
 find_package(Gnuradio 3.10 REQUIRED)
 find_package(pybind11 REQUIRED)
+
+# pybind11 shares classes only among modules that name the same compiler, though GCC and
+# Clang have one ABI. So ours take the name that is in GNU Radio's own module.
+execute_process(
+    COMMAND ${PYTHON_EXECUTABLE} -c "from gnuradio.gr import gr_python; print(gr_python.__file__)"
+    OUTPUT_VARIABLE module OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+file(STRINGS ${module} name REGEX "__pybind11_internals_v" LIMIT_COUNT 1)
+if(name MATCHES "_v[0-9]+(_[a-z]+)_libstdcpp(_cxxabi[0-9]+)__")
+    set(MULTIRATE_PYBIND11_ABI
+        PYBIND11_COMPILER_TYPE="${CMAKE_MATCH_1}" PYBIND11_BUILD_ABI="${CMAKE_MATCH_2}")
+endif()

@@ -4,8 +4,7 @@ label: Multirate Filter Taps
 category: '[Multirate]'
 flags: [show_id, python]
 
-# A field turns red only if one of its own attributes fails, so `hide` carries the
-# reason for a bad value. grcc goes by the asserts.
+# A field that is not in use becomes a string, so that it cannot hold an unseen error.
 parameters:
 -   id: method
     label: Method
@@ -17,54 +16,34 @@ parameters:
     label: Sample Rate (Hz)
     dtype: real
     default: samp_rate
-    hide: >-
-        ${ 'none' if 0 < samp_rate < float('inf')
-        else f'{samp_rate} (use a rate above 0 Hz)' }
 -   id: factor
     label: Factor
-    dtype: real
+    dtype: ${ 'string' if method != 'multiband' else 'real' }
     default: '4'
-    hide: >-
-        ${ 'all' if method != 'multiband' else
-        'none' if 2 <= factor <= 8192 and factor % 1 == 0
-        else f'{factor} (use a whole number from 2 to 8192)' }
+    hide: ${ 'all' if method != 'multiband' else 'none' }
 -   id: passband
     label: Passband (Hz)
     dtype: real
     default: samp_rate / 10
-    hide: >-
-        ${ 'none' if 0 < passband < samp_rate / 2 / (factor if method == 'multiband' else 2 if method == 'halfband' else 1)
-        else f'{passband} (use above 0 Hz and under half the lower rate)' }
 -   id: stopband
     label: Stopband (Hz)
-    dtype: real
+    dtype: ${ 'string' if method in ('multiband', 'halfband') else 'real' }
     default: samp_rate / 8
-    hide: >-
-        ${ 'all' if method in ('multiband', 'halfband') else
-        'none' if passband < stopband <= samp_rate / 2
-        else f'{stopband} (use more than the passband, up to half the sample rate)' }
+    hide: ${ 'all' if method in ('multiband', 'halfband') else 'none' }
 -   id: attenuation
     label: Attenuation (dB)
     dtype: real
     default: '80'
-    hide: >-
-        ${ 'none' if 1 <= attenuation <= 140
-        else f'{attenuation} (use 1 to 140 dB)' }
 -   id: ripple
     label: Ripple (dB)
-    dtype: real
+    dtype: ${ 'string' if method == 'halfband' else 'real' }
     default: '0.01'
-    hide: >-
-        ${ 'all' if method == 'halfband' else
-        'part' if 1e-6 <= ripple <= 6
-        else f'{ripple} (use 1e-6 to 6 dB)' }
+    hide: ${ 'all' if method == 'halfband' else 'part' }
 -   id: gain
     label: Gain
     dtype: real
     default: '1'
-    hide: >-
-        ${ ('part' if gain == 1 else 'none') if 1e-12 <= gain <= 1e12
-        else f'{gain} (use 1e-12 to 1e12)' }
+    hide: ${ 'part' if str(gain) == '1' else 'none' }
 -   id: odd
     label: Odd Length
     dtype: bool

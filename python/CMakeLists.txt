@@ -26,6 +26,7 @@ function(multirate_add_extension name library)
     endif()
     pybind11_add_module(_${name} NO_EXTRAS ${sources})
     target_include_directories(_${name} PRIVATE multirate/bindings)
+    target_compile_definitions(_${name} PRIVATE ${MULTIRATE_PYBIND11_ABI})
     target_compile_options(_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
     target_link_libraries(_${name} PRIVATE ${library})
     set_target_properties(_${name} PROPERTIES
