@@ -82,7 +82,7 @@ def parse() -> argparse.Namespace:
         help="only cases whose names match, as '1/2 N=31' or '^2.4M'")
     add("--type", choices=["ccf", "fff"], help="only one sample type in A and B")
     add("--no-peers", dest="peers", action="store_false", help="time only ours")
-    add("--repeats", type=int, help="runs of each contender (default 60; 3 if quick)")
+    add("--repeats", type=int, help="runs of each contender (default 100; 3 if quick)")
     add("--draws", type=int, default=1, help="neighbours of each case (default 1)")
     add("--seed", type=int, default=1, help="of the draws (default 1)")
     add("--markdown", type=Path, metavar="FILE", help="write the tables here too")
@@ -107,7 +107,7 @@ def main() -> None:
     arguments = parse()
     options = Options(
         build=arguments.build, jobs=arguments.jobs, quick=arguments.quick,
-        repeats=arguments.repeats or (3 if arguments.quick else 60),
+        repeats=arguments.repeats or (3 if arguments.quick else 100),
         pattern=arguments.pattern, draws=arguments.draws, seed=arguments.seed,
         types=(arguments.type,) if arguments.type else ("ccf", "fff"),
         peers=arguments.peers)

@@ -11,7 +11,7 @@ from .checks import check_taps, check_tones
 from .library import Converter, Plan, load, shared_taps
 from .options import Options
 from .report import Table, verdict
-from .timing import best_rates
+from .timing import Workload, best_rates
 from .versus import Result, tabulate
 
 PEAK_SHARE = 0.6
@@ -63,28 +63,35 @@ def check(name: str, converter: Converter) -> None:
                     least_input=converter.call_size)
 
 
-def race(options: Options, case: Case, is_complex: bool) -> tuple[Result, Plan, float]:
-    """Also returns the core's peak of multiply-adds a second, timed in the same turns."""
+def race(options: Options, cases: list[Case],
+         is_complex: bool) -> tuple[list[tuple[Result, Plan]], float]:
+    """Also returns the core's peak of multiply-adds a second, timed in the same turns.
+
+    All cases take turns, so that a quiet spell on the machine serves each of them.
+    """
     library = load(options)
-    plan = Plan.default(library, case)
-    converters = {"Ours": plan.stream(is_complex)}
-    if options.peers:
-        converters |= make_peers(library, case, is_complex)
-    for name, converter in converters.items():
-        check(name, converter)
-    workloads = {name: converter.workload() for name, converter in converters.items()}
-    rates = best_rates({**workloads, "peak": library.bench_multiply_adds},
-                       options.seconds, options.repeats)
-    peak = rates.pop("peak")
-    return Result(case, rates), plan, peak
+    plans = [Plan.default(library, case) for case in cases]
+    workloads: dict[tuple[int, str], Workload] = {
+        (-1, "peak"): library.bench_multiply_adds}
+    for index, (case, plan) in enumerate(zip(cases, plans)):
+        converters = {"Ours": plan.stream(is_complex)}
+        if options.peers:
+            converters |= make_peers(library, case, is_complex)
+        for name, converter in converters.items():
+            check(name, converter)
+            workloads[index, name] = converter.workload()
+    rates = best_rates(workloads, options.seconds, options.repeats)
+    results = [Result(case, {name: rate for (i, name), rate in rates.items() if i == own})
+               for own, case in enumerate(cases)]
+    return list(zip(results, plans)), rates[-1, "peak"]
 
 
 def measure(options: Options, group: Group, sample_type: str, drawn: bool) -> Table:
     is_complex = sample_type == "ccf"
-    results, shares, peaks = [], [], []
-    for case in group.cases(options, drawn):
-        result, plan, peak = race(options, case, is_complex)
-        peaks.append(peak)
+    raced, peak = race(options, list(group.cases(options, drawn)), is_complex)
+    results, shares = [], []
+    for result, plan in raced:
+        case = result.case
         results.append(result)
         if not case.tap_count:
             result.remarks["Stages"] = plan.outline
@@ -99,7 +106,7 @@ def measure(options: Options, group: Group, sample_type: str, drawn: bool) -> Ta
     table = tabulate(group, results, sample_type, drawn)
     if shares:
         table.notes.append(
-            f"The peak is {max(peaks) / 1e9:.0f} G multiply-adds a second. Direct "
+            f"The peak is {peak / 1e9:.0f} G multiply-adds a second. Direct "
             f"kernels with 16 taps a phase or more reach at least {min(shares):.0%} of "
             f"it (target {PEAK_SHARE:.0%}: {verdict(min(shares) >= PEAK_SHARE)}).")
     return table
