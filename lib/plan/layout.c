@@ -129,6 +129,20 @@ fastest_direct(const mr_stage_info* stage, int in_floats, double call, double* c
     return layouts[best];
 }
 
+/* A plan serves real samples too. They cost half as much if they run directly, but here
+ * they take a shorter transform or half-empty ones, so weigh that in. */
+static double fft_cost(const mr_stage_info* stage, size_t size, double call)
+{
+    const mr_layout whole = fft_layout(2, size);
+    const mr_layout half = fft_layout(2, size / 2);
+    const double complex_cost = mr_layout_cost(stage, &whole, call);
+    if (stage->complex_taps)
+        return complex_cost;
+    const double real_cost =
+        mr_fft_pairs(stage, size) ? mr_layout_cost(stage, &half, call) / 2 : complex_cost;
+    return (complex_cost + real_cost) / 1.5;
+}
+
 static mr_layout
 fastest(const mr_stage_info* stage, double max_buffering, double call, double* cost)
 {
@@ -141,11 +155,10 @@ fastest(const mr_stage_info* stage, double max_buffering, double call, double* c
         if (!mr_fft_size_fits(stage, size) ||
             !(mr_fft_buffering(stage, size) <= max_buffering))
             continue;
-        const mr_layout layout = fft_layout(2, size);
-        const double own = mr_layout_cost(stage, &layout, call);
+        const double own = fft_cost(stage, size, call);
         if (own < *cost) {
             *cost = own;
-            best = layout;
+            best = fft_layout(2, size);
         }
     }
     return best;
@@ -185,6 +198,11 @@ mr_fft_shape mr_shape_fft(const mr_stage_info* stage, size_t size)
     const size_t half = size / 2;
     return depth <= half + 1 ? (mr_fft_shape){ size - depth + 1, 1 }
                              : (mr_fft_shape){ half, (size_t)mr_ceil_div(depth, half) };
+}
+
+bool mr_fft_pairs(const mr_stage_info* stage, size_t size)
+{
+    return (int64_t)size >= 3 * mr_fft_depth(stage);
 }
 
 bool mr_fft_size_fits(const mr_stage_info* stage, size_t size)

@@ -52,6 +52,9 @@ typedef struct mr_fft_shape {
 
 mr_fft_shape mr_shape_fft(const mr_stage_info* stage, size_t size);
 
+/* Whether real samples go as two blocks of half the length, which hold back no more. */
+bool mr_fft_pairs(const mr_stage_info* stage, size_t size);
+
 /* Past this length, FFTW allocates memory each time that it runs. */
 enum { MR_MAX_FFT_SIZE = 1 << 18 };
 

@@ -86,8 +86,8 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
         return false;
     const mr_period period = mr_stage_period(&stage->filter);
     const size_t depth = (size_t)mr_fft_depth(&stage->filter);
-    /* Two blocks of half the length hold back no more than one. */
-    state->paired = stage->out_floats == 1 && layout->fft_size >= 3 * depth;
+    state->paired =
+        stage->out_floats == 1 && mr_fft_pairs(&stage->filter, layout->fft_size);
     state->size = layout->fft_size / (state->paired ? 2 : 1);
     state->pitch = 2 * state->size + MR_MAX_LANES;
     const mr_fft_shape shape = mr_shape_fft(&stage->filter, layout->fft_size);
