@@ -1,17 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The taps variable compiles with grcc, feeds a stock filter, and follows its fields."""
 
-import importlib.util
-import os
-import subprocess
-from pathlib import Path
-
 import numpy as np
 import pytest
-import yaml
+from companion import grcc, instantiate, write_flowgraph
 from filter_measures import excess, multiband_edges
 
-GRC = Path(__file__).resolve().parents[2] / "grc"
 METHODS = ["equiripple", "kaiser", "multiband", "halfband"]
 # Named as the design functions' keywords are, which GRC must not confuse with them.
 VARIABLES = {"samp_rate": "48e3", "gain": "1", "odd": "True", "passband": "4000"}
@@ -20,45 +14,27 @@ FIELDS = {"samp_rate": "samp_rate", "factor": "samp_rate / 12e3", "passband": "p
           "gain": "2 * gain", "odd": "odd"}
 
 
-def block(name, kind, **parameters):
-    return {"name": name, "id": kind, "parameters": parameters,
-            "states": {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}}
-
-
 def compile_flowgraph(folder, methods, **fields):
     """For each method: an impulse, the stock FIR filter with its taps, and a sink."""
-    blocks = [block(name, "variable", value=value) for name, value in VARIABLES.items()]
-    blocks.append(block("impulse", "blocks_vector_source_x", type="float",
-                        vector="[1] + [0] * 999", repeat="False"))
+    blocks = {name: ("variable", {"value": value}) for name, value in VARIABLES.items()}
+    blocks["impulse"] = ("blocks_vector_source_x",
+                         {"type": "float", "vector": "[1] + [0] * 999", "repeat": False})
     connections = []
     for method in methods:
-        blocks += [
-            block(f"{method}_taps", "variable_multirate_taps", method=method,
-                  **{**FIELDS, **fields}),
-            block(f"{method}_filter", "fir_filter_xxx", type="fff", decim="1",
-                  taps=f"{method}_taps"),
-            block(f"{method}_sink", "blocks_vector_sink_x", type="float")]
-        connections += [["impulse", "0", f"{method}_filter", "0"],
-                        [f"{method}_filter", "0", f"{method}_sink", "0"]]
-    options = block("designs", "options", id="designs", generate_options="no_gui",
-                    run_options="run")
-    (folder / "designs.grc").write_text(yaml.safe_dump({
-        "options": {key: options[key] for key in ("parameters", "states")},
-        "blocks": blocks, "connections": connections, "metadata": {"file_format": 1}}))
-    return subprocess.run(
-        ["grcc", "-o", folder, folder / "designs.grc"], capture_output=True, text=True,
-        env={**os.environ, "HOME": str(folder), "GRC_BLOCKS_PATH": str(GRC)}, timeout=300)
+        taps, fir, sink = (f"{method}_{part}" for part in ("taps", "filter", "sink"))
+        blocks[taps] = "variable_multirate_taps", {"method": method, **FIELDS, **fields}
+        blocks[fir] = "fir_filter_xxx", {"type": "fff", "decim": 1, "taps": taps}
+        blocks[sink] = "blocks_vector_sink_x", {"type": "float"}
+        connections += [("impulse", fir), (fir, sink)]
+    return grcc(folder, write_flowgraph(folder, "designs", blocks, connections))
 
 
 @pytest.fixture(scope="module")
-def flowgraph_class(tmp_path_factory):
+def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("grc")
     done = compile_flowgraph(folder, METHODS)
-    assert done.returncode == 0, done.stdout + done.stderr
-    spec = importlib.util.spec_from_file_location("designs", folder / "designs.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module.designs
+    assert done.returncode == 0, done.stdout
+    return folder
 
 
 def check_taps(taps, method, passband, gain):
@@ -70,8 +46,8 @@ def check_taps(taps, method, passband, gain):
     assert 0.1 < worst <= 1
 
 
-def test_stock_filter_meets_the_tolerances(flowgraph_class):
-    flowgraph = flowgraph_class()
+def test_stock_filter_meets_the_tolerances(compiled):
+    flowgraph = instantiate(compiled, "designs")
     flowgraph.run()
     for method in METHODS:
         response = np.trim_zeros(getattr(flowgraph, f"{method}_sink").data())
@@ -79,8 +55,8 @@ def test_stock_filter_meets_the_tolerances(flowgraph_class):
         check_taps(response, method, 4000, 2)
 
 
-def test_changed_variables_reach_the_stock_filter(flowgraph_class):
-    flowgraph = flowgraph_class()
+def test_changed_variables_reach_the_stock_filter(compiled):
+    flowgraph = instantiate(compiled, "designs")
     flowgraph.set_passband(5000)
     flowgraph.set_gain(3)
     for method in METHODS:
@@ -94,4 +70,4 @@ def test_changed_variables_reach_the_stock_filter(flowgraph_class):
 def test_impossible_design_stops_grcc_with_the_reason(tmp_path, stopband, message):
     done = compile_flowgraph(tmp_path, ["equiripple"], stopband=stopband)
     assert done.returncode != 0
-    assert message in done.stdout + done.stderr
+    assert message in done.stdout
