@@ -36,8 +36,8 @@ size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* lay
 /* The fastest of those, unless the stage has an fft_size. */
 mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, double call);
 
-/* The fastest transform length for complex samples that holds back at most
- * `max_buffering` of the stage's inputs, or 0 if a direct layout is faster. */
+/* The fastest transform length, for real and complex samples together, that holds back
+ * at most `max_buffering` of the stage's inputs; or 0 if a direct layout is faster. */
 size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, double call);
 
 /* Fast convolution splits the input into M and the output into L sequences at the rate

@@ -146,7 +146,6 @@ static table_writer write_table(const mr_stage* stage)
     table_writer writer = { .stage = stage,
                             .state = state,
                             .registers = mr_isa_registers(mr_isa_active()),
-
                             .runs = state->runs,
                             .taps = state->taps };
     const size_t count = state->band.block_count;

@@ -16,8 +16,7 @@ struct mr_heterodyne {
     mr_uwide step;      /* that the taps are turned by */
     mr_oscillator slow; /* at the output rate */
     float* inputs;      /* a copy of the inputs to settle, and zeros after them */
-    /* What earlier tunings add to the outputs from kept_first
-     * until kept_end. */
+    /* What earlier tunings add to the outputs from kept_first until kept_end. */
     float* kept;
     float* addend;
     mr_wide kept_first;
@@ -44,7 +43,6 @@ bool mr_heterodyne_pays(const mr_stage_info* filter, int floats)
 
 static void turn_taps(mr_heterodyne* heterodyne, size_t count)
 {
-
     for (size_t k = 0; k < count; k++) {
         const mr_phasor turn = mr_phasor_at(-heterodyne->step * k);
         heterodyne->taps[2 * k] = (float)(heterodyne->prototype[k] * turn.real);
