@@ -54,13 +54,24 @@ static double cycles(const mr_request* request,
     return rate * mr_stage_cost(&model, buffering * rate, call);
 }
 
+/* About what the widest kernels store. Each tap is there for both parts of a sample, and
+ * a vector's outputs are padded to one span, which is most of a table of short phases. */
+static double table_bytes(const mr_stage_info* stage)
+{
+    const double taps = (double)stage->tap_count;
+    if (stage->phases)
+        return 8 * taps * (stage->order + 1);
+    const double other_outputs = fmin((double)stage->interpolation, 8) - 1;
+    return 8 * (taps + other_outputs * (double)stage->decimation);
+}
+
 double mr_step_cost(const mr_request* request,
                     const mr_step* step,
                     const mr_stage_info* stage,
                     double buffering)
 {
     const double taps = (double)stage->tap_count;
-    const double excess = taps * 8 * (stage->order + 1) / TABLE_BYTES;
+    const double excess = table_bytes(stage) / TABLE_BYTES;
     const double penalty = excess > 1 ? 16 * pow(excess, 0.25) : 1;
     /* The small second terms settle ties. */
     switch (request->objective) {

@@ -121,6 +121,11 @@ def test_awkward_ratios_are_exact_and_small(rates):
     assert 4 * plan.storage < 2**20
 
 
+@pytest.mark.parametrize("rates", [(2e6, 1488375), (1488375, 2e6), (48000, 48001)])
+def test_a_huge_l_takes_an_interpolated_stage(rates):
+    assert "interpolated" in [stage.kind for stage in multirate.plan(*rates).stages]
+
+
 def test_an_interpolated_stage_does_not_drift():
     plan = multirate.plan(48000, 48001)
     assert "interpolated" in [stage.kind for stage in plan.stages]
