@@ -21,7 +21,7 @@ function(multirate_add_python_test file)
     get_filename_component(name ${file} NAME_WE)
     add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} -B -m pytest -q -rs -p no:cacheprovider ${file})
     set(environment
-        PYTHONPATH=${MULTIRATE_PYTHON_ROOT}
+        PYTHONPATH=${MULTIRATE_PYTHON_ROOT}:${PROJECT_SOURCE_DIR}/python/qa/support
         GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc
         CMAKE=${CMAKE_COMMAND}
         CC=${CMAKE_C_COMPILER}

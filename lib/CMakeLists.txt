@@ -11,7 +11,8 @@ target_link_libraries(multirate_objects PUBLIC
     ${FFTW_DOUBLE_THREADS} ${FFTW_FLOAT_THREADS} PkgConfig::FFTW PkgConfig::VOLK
     Threads::Threads m)
 
-file(GLOB sources CONFIGURE_DEPENDS core/*.c design/*.c plan/*.c stream/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS
+     core/*.c design/*.c cost/*.c plan/*.c planner/*.c stream/*.c)
 target_sources(multirate_objects PRIVATE ${sources})
 
 # One source of the kernels, compiled for each instruction set that the target may have.

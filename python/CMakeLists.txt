@@ -40,7 +40,7 @@ multirate_add_extension(design multirate)
 multirate_add_extension(blocks gnuradio-multirate)
 
 if(ENABLE_TESTING)
-    file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py)
+    file(GLOB tests CONFIGURE_DEPENDS qa/*/qa_*.py)
     foreach(file IN LISTS tests)
         multirate_add_python_test(${file})
     endforeach()

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
-file(GLOB sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(gnuradio-multirate SHARED ${sources})
+target_include_directories(gnuradio-multirate PRIVATE ..)
 target_link_libraries(gnuradio-multirate
     PUBLIC multirate gnuradio::gnuradio-runtime
     PRIVATE Threads::Threads)

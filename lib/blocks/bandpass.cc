@@ -4,7 +4,7 @@
 
 #include <gnuradio/multirate/bandpass.h>
 
-#include "blueprint.h"
+#include "blocks/settings/blueprint.h"
 
 #include <cmath>
 

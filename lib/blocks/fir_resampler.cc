@@ -6,7 +6,7 @@
 #include <gnuradio/multirate/interpolator.h>
 #include <gnuradio/multirate/rational_resampler.h>
 
-#include "blueprint.h"
+#include "blocks/settings/blueprint.h"
 
 namespace gr::multirate {
 namespace {

@@ -5,7 +5,7 @@
 #include <gnuradio/multirate/converter.h>
 #include <gnuradio/multirate/multistage.h>
 
-#include "blueprint.h"
+#include "blocks/settings/blueprint.h"
 
 #include <any>
 #include <cmath>

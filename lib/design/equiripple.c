@@ -3,7 +3,7 @@
 /* Equiripple low-pass and multiband filters from a tolerance scheme (IV-F). */
 
 #include "core/error.h"
-#include "design/remez.h"
+#include "design/remez/remez.h"
 #include "design/shortest.h"
 
 #include <math.h>

@@ -8,7 +8,7 @@
  */
 
 #include "core/error.h"
-#include "design/remez.h"
+#include "design/remez/remez.h"
 #include "design/shortest.h"
 
 #include <math.h>

@@ -6,7 +6,7 @@
 #include "design/arguments.h"
 #include "design/fractional_delay.h"
 #include "design/meter.h"
-#include "design/remez.h"
+#include "design/remez/remez.h"
 
 #include <stdlib.h>
 

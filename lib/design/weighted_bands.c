@@ -4,7 +4,7 @@
 
 #include "design/arguments.h"
 #include "design/meter.h"
-#include "design/remez.h"
+#include "design/remez/remez.h"
 
 #include <stdio.h>
 #include <stdlib.h>

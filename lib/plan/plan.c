@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 #include "core/sized.h"
-#include "plan/layout.h"
+#include "cost/choice.h"
 #include "plan/timing.h"
 #include "plan/validate.h"
 

@@ -7,7 +7,7 @@
 #include <numeric>
 
 extern "C" {
-#include "plan/layout.h"
+#include "cost/choice.h"
 #include "stream/layout_override.h"
 }
 

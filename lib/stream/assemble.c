@@ -2,6 +2,8 @@
 
 #include "stream/assemble.h"
 
+#include "cost/choice.h"
+
 enum {
     TILE_FLOATS = 4096, /* a few of these share the first cache with the taps */
     MAX_TILE = 1 << 16  /* samples, unless the filter is longer */

@@ -2,7 +2,8 @@
 
 #include "stream/heterodyne.h"
 
-#include "plan/cost.h"
+#include "cost/choice.h"
+#include "cost/cost.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
 #ifndef MR_STREAM_LAYOUT_OVERRIDE_H
 #define MR_STREAM_LAYOUT_OVERRIDE_H
 
-#include "plan/layout.h"
+#include "cost/layout.h"
 
 #include <multirate/stream.h>
 

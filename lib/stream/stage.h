@@ -8,8 +8,8 @@
 #define MR_STREAM_STAGE_H
 
 #include "core/integer.h"
+#include "cost/layout.h"
 #include "kernels/kernels.h"
-#include "plan/layout.h"
 #include "stream/arena.h"
 
 /* Input in memory: `samples` points to the one numbered `index`. */

@@ -4,7 +4,7 @@ from typing import SupportsFloat as Real, overload
 from gnuradio.gr.gr_python import block
 from numpy.typing import ArrayLike
 
-from ._plan import Plan
+from ._plans.plan import Plan
 
 
 class resampler(block):

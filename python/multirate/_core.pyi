@@ -5,7 +5,7 @@ from typing import Any, ClassVar, SupportsFloat
 
 from numpy.typing import NDArray
 
-from ._plan import Plan
+from ._plans.plan import Plan
 
 MAX_TAPS: int
 

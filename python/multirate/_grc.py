@@ -4,10 +4,10 @@ import sys
 import traceback
 from functools import lru_cache
 
-from . import _plan
+from ._plans.plan import plan as _plan
 
 # The editor evaluates every variable several times after each edit.
-plan = lru_cache(maxsize=32)(_plan.plan)
+plan = lru_cache(maxsize=32)(_plan)
 
 
 def blame(field: str, reason: str) -> bool:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Fits the weights of lib/plan/cost.h to measured kernels; see tools/fit_cost."""
+"""Fits the weights of lib/cost/cost.h to measured kernels; see tools/fit_cost."""
 
 import os
 import random
@@ -23,11 +23,11 @@ HEADER = """/* SPDX-License-Identifier: GPL-3.0-or-later */
 
 /* Cycles for each term of the cost model, written by tools/fit_cost. An instruction set
  * that has not been measured has the weights of the generic kernels. */
-#ifndef MR_PLAN_COST_WEIGHTS_H
-#define MR_PLAN_COST_WEIGHTS_H
+#ifndef MR_COST_WEIGHTS_H
+#define MR_COST_WEIGHTS_H
 
 #include "core/isa.h"
-#include "plan/cost.h"
+#include "cost/cost.h"
 
 // clang-format off
 static const double mr_cost_weights[MR_COST_TERMS][MR_ISA_COUNT] = {{
@@ -115,7 +115,7 @@ def fit(isa: str, rows: Array) -> Array:
 def main() -> None:
     program, folder, *asked = sys.argv[1:]
     names = re.findall(r"^ +(MR_COST_\w+),", Path(folder, "cost.h").read_text(), re.M)
-    target = Path(folder, "cost_weights.h")
+    target = Path(folder, "weights.h")
     old = dict(re.findall(r"\[(MR_COST_\w+)\] += \{(.*)\}", target.read_text()))
     table = numpy.array([old.get(name, "1,1,1,1").split(",") for name in names], float)
     neon_follows = (table[:, 0] == table[:, 1]).all()

@@ -7,7 +7,7 @@
  * line number, the layout's fields, the modelled and the measured cycles per input
  * sample, and the model's terms. */
 
-#include "plan/cost.h"
+#include "cost/cost.h"
 #include "plan/plan.h"
 #include "stream/layout_override.h"
 

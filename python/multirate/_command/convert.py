@@ -6,14 +6,16 @@ import os
 from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 
-from . import containers, convert_plan, engine, sigmf_rescale, specification, units
-from .formats import USUAL_NAMES
-from .messages import Failure, blame, progress, warn
-from .outputs import Outputs, shown_name
-from .sigmf_sink import ArchiveSink, PairSink
-from .sigmf_source import SigmfSource
-from .sink import Layout, Sink
-from .source import MAX_CHANNELS, Source
+from .._files import containers, sigmf_rescale
+from .._files.formats import USUAL_NAMES
+from .._files.outputs import Outputs, shown_name
+from .._files.problems import Failure, blame, warn
+from .._files.sigmf_sink import ArchiveSink, PairSink
+from .._files.sigmf_source import SigmfSource
+from .._files.sink import Layout, Sink
+from .._files.source import MAX_CHANNELS, Source
+from . import convert_plan, specification, units, workers
+from .messages import progress
 
 _MAX_JOBS = 256
 
@@ -68,14 +70,14 @@ def _shift(source: Source, center: Fraction | None, in_rate: float) -> float | N
 
 
 def _open_sink(
-    options: Namespace, job: engine.Job, layout: Layout, outputs: Outputs
+    options: Namespace, job: workers.Job, layout: Layout, outputs: Outputs
 ) -> Sink:
     path = options.output
     container = containers.container_of(path)
     if container == containers.RAW:
         return Sink(shown_name(path), outputs.create(path))
     if container in containers.AUDIO:
-        from . import audio
+        from .._files import audio
 
         with blame(path):
             audio.check_layout(container, layout)
@@ -90,11 +92,11 @@ def _open_sink(
     return sink(path, outputs, document)
 
 
-def _transfer(options: Namespace, job: engine.Job, layout: Layout, sink: Sink) -> None:
+def _transfer(options: Namespace, job: workers.Job, layout: Layout, sink: Sink) -> None:
     threads = options.jobs or min(len(os.sched_getaffinity(0)), _MAX_JOBS)
     values = clipped = 0
     with (
-        contextlib.closing(engine.convert(job, layout.format, threads)) as pieces,
+        contextlib.closing(workers.convert(job, layout.format, threads)) as pieces,
         progress("converting", layout.frames, "S", options.quiet) as advance,
     ):
         for block, block_clipped in pieces:
@@ -121,7 +123,7 @@ def run(options: Namespace, parser: ArgumentParser) -> None:
         )
         plan, in_rate = convert_plan.choose(options, source)
         shift = _shift(source, options.center, float(in_rate))
-        job = engine.Job(source, plan, shift, options.mono)
+        job = workers.Job(source, plan, shift, options.mono)
         layout = Layout(
             containers.output_format(options.output, options.out_format, source, job.iq),
             job.channels,
@@ -134,5 +136,5 @@ def run(options: Namespace, parser: ArgumentParser) -> None:
         sink = _open_sink(options, job, layout, outputs)
         stack.callback(sink.close)
         if isinstance(source, SigmfSource) and not options.no_checksum:
-            source.verify(options.quiet)
+            source.verify(lambda size: progress("checking", size, "B", options.quiet))
         _transfer(options, job, layout, sink)

@@ -5,12 +5,12 @@ import math
 from argparse import Namespace
 from fractions import Fraction
 
-from .. import _text
-from .._plan import Plan
-from .._taps import load_taps
+from .._files.problems import Failure, blame, warn
+from .._files.source import Source
+from .._files.taps import load_taps
+from .._files.text import read_file
+from .._plans.plan import Plan
 from . import specification
-from .messages import Failure, blame, warn
-from .source import Source
 
 Rate = Fraction | float
 
@@ -70,7 +70,7 @@ def choose(options: Namespace, source: Source) -> tuple[Plan, Rate]:
     """The plan, and the input's rate."""
     if options.plan:
         with blame(options.plan):
-            stored = Plan.from_json(_text.read_file(options.plan))
+            stored = Plan.from_json(read_file(options.plan))
             in_rate = _in_rate(options, source, stored.in_rate)
             _check_stored(stored, in_rate, options.out_rate)
         return stored, in_rate

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import design
+from .._files.outputs import Outputs
 from . import export, units
-from .outputs import Outputs
 from .specification import flag
 
 # Each is a function of multirate.design, whose parameters become its options.

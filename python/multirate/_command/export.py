@@ -7,7 +7,7 @@ import textwrap
 from argparse import ArgumentTypeError
 from typing import Any
 
-from .._taps import FORMAT
+from .._files.taps import FORMAT
 
 _HEADING = f"{FORMAT}, version 1"
 _C_KEYWORDS = set(

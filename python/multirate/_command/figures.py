@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 from numpy.typing import NDArray
 
-from .._plot import _FORBIDDEN, _WHOLE, _decibels
-from .messages import blame
-from .outputs import Outputs
+from .._files.outputs import Outputs
+from .._files.problems import blame
+from .._plans.plot import _FORBIDDEN, _WHOLE, _decibels
 
 _FORMATS = ("png", "svg", "pdf")
 

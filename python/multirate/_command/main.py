@@ -8,9 +8,10 @@ import warnings
 from typing import Any, NoReturn
 
 from .. import _core
+from .._files.outputs import STOP_SIGNALS
+from .._files.problems import Failure
 from . import convert, design, plan
-from .messages import Failure, say
-from .outputs import STOP_SIGNALS
+from .messages import say
 
 _COMMANDS = {"convert": convert, "plan": plan, "design": design}
 
@@ -61,6 +62,7 @@ def execute(arguments: list[str]) -> int:
     try:
         options = _parser().parse_args(_attach_negatives(arguments))
         with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             options.run(options, options.parser)
     except SystemExit as stop:

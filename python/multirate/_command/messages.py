@@ -7,26 +7,6 @@ import sys
 from collections.abc import Callable, Iterator
 
 
-class Failure(Exception):
-    """Ends the command with one line that names a file and the cause."""
-
-    def __init__(self, name: str, cause: object) -> None:
-        super().__init__(f"{name}: {cause}")
-
-
-@contextlib.contextmanager
-def blame(name: str) -> Iterator[None]:
-    """Turns an error in handling the file `name` into a Failure."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise Failure(name, error.strerror or error) from None
-    except ValueError as error:
-        raise Failure(name, error) from None
-
-
 def say(message: object) -> None:
     """Prints one line, whatever a file's name or contents hold."""
     line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(message))
@@ -34,10 +14,6 @@ def say(message: object) -> None:
         start = "\r\x1b[K" if sys.stderr.isatty() else ""
         with contextlib.suppress(OSError):
             print(f"{start}gr_multirate: {line}", file=sys.stderr)
-
-
-def warn(name: str, message: str) -> None:
-    say(f"warning: {name}: {message}")
 
 
 @contextlib.contextmanager

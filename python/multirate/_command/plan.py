@@ -3,8 +3,8 @@
 
 from argparse import ArgumentParser, Namespace
 
+from .._files.outputs import Outputs
 from . import specification, units
-from .outputs import Outputs
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -5,8 +5,8 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from fractions import Fraction
 from typing import Any
 
-from .._plan import Plan, plan
-from .._plan_fields import METHODS, OBJECTIVES
+from .._plans.fields import METHODS, OBJECTIVES
+from .._plans.plan import Plan, plan
 from . import units
 
 _OPTIONS: dict[str, dict[str, Any]] = {

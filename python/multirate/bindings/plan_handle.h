@@ -144,7 +144,7 @@ inline rates to_rates(py::handle in_rate, py::handle out_rate)
 
 inline py::object plan_class()
 {
-    return py::module_::import("gnuradio.multirate._plan").attr("Plan");
+    return py::module_::import("gnuradio.multirate._plans.plan").attr("Plan");
 }
 
 inline bool is_plan(py::handle value) { return py::isinstance(value, plan_class()); }

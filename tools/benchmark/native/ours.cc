@@ -6,7 +6,7 @@
 #include <multirate/multirate.h>
 
 extern "C" {
-#include "plan/ranking.h"
+#include "planner/ranking.h"
 }
 
 #include <stdexcept>

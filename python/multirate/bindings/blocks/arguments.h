@@ -33,7 +33,7 @@ std::vector<Tap> to_taps(py::handle taps)
     const py::module_ numpy = py::module_::import("numpy");
     if (taps.is_none() || numpy.attr("size")(taps).equal(py::int_(0)))
         return {};
-    py::object array = py::module_::import("gnuradio.multirate._plan_fields")
+    py::object array = py::module_::import("gnuradio.multirate._plans.fields")
                            .attr("single_precision")(taps);
     if (!std::is_same_v<Tap, float>)
         array = array.attr("astype")("complex64");

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// What tells one kind of block from another: its formats, and how it makes a plan.
+#ifndef MR_BLOCKS_SETTINGS_BLUEPRINT_H
+#define MR_BLOCKS_SETTINGS_BLUEPRINT_H
+
+#include "blocks/handles.h"
+#include "blocks/settings/settings.h"
+
+#include <functional>
+#include <optional>
+
+namespace gr::multirate {
+
+// The outcome of a block's settings.
+struct conversion {
+    plan_sptr plan;
+    std::int64_t band = 0;
+    // The input frequency that a complex band moves to 0, in cycles per input sample.
+    double band_shift = 0;
+    double center_freq = 0;
+};
+
+// What stays as it is for a block's life.
+struct wiring {
+    mr_format in_format;
+    mr_format out_format;
+    bool align;
+    bool flush;
+    std::string length_tag_key;
+    // Where `center_freq` is applied, in the blocks that have one.
+    std::optional<mr_side> tuned_side = std::nullopt;
+};
+
+struct blueprint {
+    std::string name;
+    wiring fixed;
+    settings initial;
+    // Makes the plan for `all`, in which `changes` have just been made.
+    std::function<conversion(settings& all, const settings& changes)> design;
+};
+
+// The letter of a block's name for a format, as in "ccf".
+inline char type_letter(mr_format format)
+{
+    if (is_complex(format))
+        return 'c';
+    return format == MR_FORMAT_S16 ? 's' : 'f';
+}
+
+} // namespace gr::multirate
+
+#endif

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// Changes of setting: designed on the caller's thread, handed over to the work thread.
+#ifndef MR_BLOCKS_SETTINGS_CONTROL_H
+#define MR_BLOCKS_SETTINGS_CONTROL_H
+
+#include "blocks/settings/blueprint.h"
+
+#include <atomic>
+#include <mutex>
+
+namespace gr::multirate {
+
+struct change {
+    conversion next;
+    stream_ptr stream; // Null if only center_freq has changed.
+};
+
+class control
+{
+public:
+    explicit control(const blueprint& parts);
+
+    // Takes all of `changes`, or throws and takes none.
+    void configure(const settings& changes);
+
+    conversion latest() const;
+    pmt::pmt_t get(const std::string& key) const;
+
+    // For the work thread: all that has changed since the last call. The first call
+    // gives the initial setting.
+    std::optional<change> take();
+
+private:
+    void retune(double center_freq);
+    void commit(const settings& all, const settings& changes, conversion next);
+    stream_ptr open_stream(const plan_sptr& plan) const;
+
+    const blueprint d_parts;
+
+    std::mutex d_design_mutex;  // Held for a whole design; the work thread never waits.
+    mutable std::mutex d_mutex; // Held briefly, for the members below.
+    settings d_settings;
+    conversion d_latest;
+    stream_ptr d_stream;
+    std::atomic<bool> d_changed{ false };
+};
+
+} // namespace gr::multirate
+
+#endif

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// Carries each tag from its input to its output.
+#ifndef MR_BLOCKS_TAGS_TAG_MAPPER_H
+#define MR_BLOCKS_TAGS_TAG_MAPPER_H
+
+#include "blocks/tags/tag_values.h"
+
+#include <optional>
+
+namespace gr::multirate {
+
+// A tag waits under its input's number until its output has been written. Only then is
+// it mapped, so that it follows a change of plan that came in between.
+class tag_mapper
+{
+public:
+    explicit tag_mapper(reporter warn) : d_values(std::move(warn)) {}
+
+    // Tags must come in the order of their offsets.
+    void add(const tag_t& tag);
+    void forget_from(std::int64_t input);
+    void clear();
+    // Drops the tags of inputs before `input`, which have no output.
+    void drop_before(std::int64_t input);
+    bool waiting_before(std::int64_t input) const;
+
+    // Places the tags of inputs before `input_end` whose outputs are before `written`,
+    // none earlier than `earliest`.
+    void place(const timeline& time,
+               std::int64_t input_end,
+               std::int64_t earliest,
+               std::int64_t written);
+    // Places all that are left of a finished burst on its last output.
+    void place_rest(const timeline& time, std::int64_t input_end, std::int64_t last);
+
+    // Adds a tag of the block's own.
+    void mark(std::int64_t output, const pmt::pmt_t& key, const pmt::pmt_t& value);
+    // A change of setting that shows from `output` on.
+    void change_at_output(std::int64_t output,
+                          const timeline& time,
+                          const tuning& tuned,
+                          std::int64_t input_offset);
+    // A retuning of the input, which shows after the filter's delay.
+    void
+    retune_at_input(std::int64_t input, const tuning& tuned, std::int64_t input_offset);
+
+    // Moves out the tags of outputs before `output`.
+    void take(std::int64_t output, std::vector<tag_t>& tags);
+
+private:
+    struct retuning {
+        tuning tuned;
+        std::int64_t input_offset;
+    };
+    struct entry {
+        tag_t tag;
+        std::optional<retuning> event; // If there is one, only the tag's offset counts.
+        std::int64_t input() const { return std::int64_t(tag.offset); }
+    };
+    using queue = std::deque<entry>;
+
+    static bool has_before(const queue& waiting, std::int64_t input);
+    void place_front(queue& waiting, const timeline& time, std::int64_t output);
+
+    tag_values d_values;
+    queue d_opening; // tx_sob and tx_time, which skip the filter's delay.
+    queue d_delayed;
+    queue d_closing;             // tx_eob.
+    std::int64_t d_noticed = -1; // The last input whose tags d_values has looked over.
+    bool d_retuned = false;      // d_delayed may hold events.
+    std::vector<tag_t> d_placed;
+};
+
+} // namespace gr::multirate
+
+#endif

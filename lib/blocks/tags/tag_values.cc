@@ -1,0 +1,158 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "blocks/tags/tag_values.h"
+
+#include "blocks/settings/settings.h"
+
+namespace gr::multirate {
+namespace {
+
+struct key_table {
+    pmt::pmt_t rate = pmt::intern("rx_rate");
+    pmt::pmt_t time = pmt::intern("rx_time");
+    pmt::pmt_t freq = pmt::intern("rx_freq");
+    pmt::pmt_t change = pmt::intern("multirate_change");
+};
+
+const key_table& keys()
+{
+    static const key_table table;
+    return table;
+}
+
+tag_t make_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    tag_t tag;
+    tag.key = key;
+    tag.value = value;
+    return tag;
+}
+
+pmt::pmt_t scaled_rate(double rate, const timeline& time)
+{
+    return pmt::from_double(double(static_cast<long double>(rate) * time.interpolation() /
+                                   time.decimation()));
+}
+
+// Adds to a time in whole and fractional seconds. Before 0, the fraction goes negative.
+std::pair<pmt::pmt_t, pmt::pmt_t>
+add_seconds(const pmt::pmt_t& whole, const pmt::pmt_t& fraction, double seconds)
+{
+    const bool is_signed = pmt::is_integer(whole);
+    const auto before =
+        is_signed ? std::uint64_t(pmt::to_long(whole)) : pmt::to_uint64(whole);
+    const double sum = pmt::to_double(fraction) + seconds;
+    double carry = std::abs(sum) < 0x1p53 ? std::floor(sum) : 0;
+    if (sum - carry == 1)
+        carry = 0; // A hair below 0: the fraction would round to 1.
+    carry = std::max(carry, -double(before));
+    const std::uint64_t after = before + std::uint64_t(std::int64_t(carry));
+    return { is_signed ? pmt::from_long(long(after)) : pmt::from_uint64(after),
+             pmt::from_double(sum - carry) };
+}
+
+bool is_split_time(const pmt::pmt_t& whole, const pmt::pmt_t& fraction)
+{
+    return (pmt::is_uint64(whole) || pmt::is_integer(whole)) &&
+           (pmt::is_real(fraction) || pmt::is_integer(fraction));
+}
+
+// Radios send a tuple, and the PDU blocks a pair. What is no time passes unchanged.
+pmt::pmt_t shifted_time(const pmt::pmt_t& stamp, double seconds)
+{
+    if (is_real_number(stamp))
+        return pmt::from_double(to_real_number(stamp) + seconds);
+    const bool is_tuple = pmt::is_tuple(stamp) && pmt::length(stamp) == 2;
+    if (!is_tuple && !pmt::is_pair(stamp))
+        return stamp;
+    const pmt::pmt_t whole = is_tuple ? pmt::tuple_ref(stamp, 0) : pmt::car(stamp);
+    const pmt::pmt_t fraction = is_tuple ? pmt::tuple_ref(stamp, 1) : pmt::cdr(stamp);
+    if (!is_split_time(whole, fraction))
+        return stamp;
+    const auto [first, second] = add_seconds(whole, fraction, seconds);
+    return is_tuple ? pmt::make_tuple(first, second) : pmt::cons(first, second);
+}
+
+pmt::pmt_t describe_change(const timeline& time, std::int64_t input_offset)
+{
+    pmt::pmt_t value = pmt::make_dict();
+    value = pmt::dict_add(
+        value, pmt::intern("interpolation"), pmt::from_long(time.interpolation()));
+    value = pmt::dict_add(
+        value, pmt::intern("decimation"), pmt::from_long(time.decimation()));
+    return pmt::dict_add(
+        value, pmt::intern("input_offset"), pmt::from_long(input_offset));
+}
+
+} // namespace
+
+void tag_values::notice(const tag_t& tag)
+{
+    if (tag.key != keys().rate || !is_real_number(tag.value))
+        return;
+    const double rate = to_real_number(tag.value);
+    if (rate > 0 && std::isfinite(rate))
+        d_tagged_rate = rate;
+}
+
+pmt::pmt_t
+tag_values::convert(const tag_t& tag, const timeline& time, std::int64_t output)
+{
+    if (tag.key == keys().time)
+        return later(tag.value, time.lag(std::int64_t(tag.offset), output));
+    if (tag.key == keys().rate && is_real_number(tag.value))
+        return scaled_rate(to_real_number(tag.value), time);
+    if (tag.key == keys().freq && is_real_number(tag.value)) {
+        d_tagged_freq = to_real_number(tag.value);
+        if (shift() != 0 && !std::isnan(shift()))
+            return pmt::from_double(d_tagged_freq + shift());
+    }
+    return tag.value;
+}
+
+std::vector<tag_t>
+tag_values::follow(const timeline& time, const tuning& tuned, std::int64_t input_offset)
+{
+    const double plan_rate = time.info().in_rate > 0 ? time.info().in_rate : NAN;
+    const bool new_in_rate = !std::isnan(plan_rate) && plan_rate != d_plan_rate;
+    const bool new_rate = new_in_rate || time.interpolation() != d_interpolation ||
+                          time.decimation() != d_decimation;
+    const bool new_shift = tuned.hertz != d_tuned.hertz || tuned.cycles != d_tuned.cycles;
+    const bool new_band = tuned.band != d_tuned.band;
+    if (new_in_rate) {
+        d_plan_rate = plan_rate;
+        d_tagged_rate = NAN;
+    }
+    d_interpolation = time.interpolation();
+    d_decimation = time.decimation();
+    d_tuned = tuned;
+
+    std::vector<tag_t> tags;
+    if (new_rate || new_shift || new_band)
+        tags.push_back(make_tag(keys().change, describe_change(time, input_offset)));
+    if (new_rate && !std::isnan(in_rate()))
+        tags.push_back(make_tag(keys().rate, scaled_rate(in_rate(), time)));
+    if (new_shift && !std::isnan(shift()))
+        tags.push_back(make_tag(keys().freq, pmt::from_double(d_tagged_freq + shift())));
+    return tags;
+}
+
+double tag_values::shift() const
+{
+    return d_tuned.hertz + (d_tuned.cycles == 0 ? 0 : d_tuned.cycles * in_rate());
+}
+
+pmt::pmt_t tag_values::later(const pmt::pmt_t& stamp, double samples)
+{
+    if (samples == 0)
+        return stamp;
+    if (!std::isnan(in_rate()))
+        return shifted_time(stamp, samples / in_rate());
+    if (!d_warned)
+        d_warn("rx_time passes unchanged, and may be off by part of an output sample: no "
+               "rx_rate tag has told the input's rate");
+    d_warned = true;
+    return stamp;
+}
+
+} // namespace gr::multirate

@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The work of every block: samples and tags through bursts and changes of setting.
+#ifndef MR_BLOCKS_WORK_WORK_LOOP_H
+#define MR_BLOCKS_WORK_WORK_LOOP_H
+
+#include "blocks/tags/tag_mapper.h"
+#include "blocks/work/epoch.h"
+#include "blocks/work/history.h"
+
+namespace gr::multirate {
+
+// What the scheduler offers in one call.
+struct work_buffers {
+    const char* in;
+    std::int64_t in_count;
+    std::uint64_t in_offset; // The flowgraph's number for in[0].
+    bool input_ends;         // No input will follow this.
+    char* out;
+    std::int64_t room;
+    std::uint64_t out_offset;
+};
+
+// For the work thread only. It numbers samples itself, because the flowgraph's offsets
+// start anew when it is reconnected.
+class work_loop
+{
+public:
+    work_loop(const wiring& fixed,
+              control& source,
+              const reporter& warn,
+              const reporter& report_error);
+
+    // How many of the unconsumed inputs have had their tags passed to work().
+    std::int64_t inputs_seen() const { return d_available - consumed(); }
+    // Forgets those, for a flowgraph that may have replaced or emptied its buffers.
+    void forget_unconsumed();
+    // Drops all that is under way, for a flowgraph that has ended downstream.
+    void abandon_burst();
+
+    // `tags` holds those of the inputs not yet seen, and receives those of the output.
+    counts work(const work_buffers& buffers, std::vector<tag_t>& tags);
+
+    // Whether work() may give more without input.
+    bool has_output() const { return d_has_output; }
+    // Whether all that the input so far owes has been given.
+    bool drained() const { return !d_in_burst && inputs_seen() == 0; }
+    const timeline& time() const { return d_current.time(); }
+
+private:
+    std::int64_t consumed() const { return d_history.end(); }
+    std::int64_t burst_end() const;
+    std::int64_t input_limit() const { return std::min(burst_end(), d_available); }
+    bool handing_over() const;
+    std::int64_t room() const;
+
+    void read_tags(const std::vector<tag_t>& tags);
+    bool step();
+    bool begin_burst();
+    bool feed();
+    bool drain();
+    void end_burst();
+    void consume(std::int64_t count);
+    void produce(std::int64_t count);
+    bool last_output_is_settled() const;
+    bool has_output_for_tags(const epoch& source, std::int64_t input) const;
+
+    void take_change();
+    void prime(epoch next);
+    void retune(double center_freq);
+    void take_change_between_bursts();
+    void hand_over();
+
+    const wiring d_fixed;
+    const size_t d_in_size;
+    const size_t d_out_size;
+    control& d_control;
+    framer d_framer;
+    tag_mapper d_tags;
+    input_history d_history;
+
+    epoch d_current;
+    std::optional<epoch> d_next; // Being primed, to take over at its first output.
+    timeline d_last_time;        // That of the last output, if a later epoch has none.
+
+    work_buffers d_buffers{};       // What is left of this call's.
+    std::int64_t d_input_shift = 0; // From our input numbers to the flowgraph's.
+    std::int64_t d_available = 0;   // The input after the last that has been offered.
+    std::int64_t d_written = 0;
+    std::int64_t d_released = 0; // Outputs given to the flowgraph: all but d_held.
+    char d_held[8] = {};
+    bool d_has_output = false;
+
+    bool d_in_burst = false;
+    std::int64_t d_burst_output = 0;           // The burst's first.
+    std::optional<std::int64_t> d_final_input; // The burst's end, once it is reached.
+    bool d_flushing = false;                   // The current stream takes no more input.
+};
+
+} // namespace gr::multirate
+
+#endif

@@ -1,0 +1,197 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "cost/cost.h"
+
+#include "core/isa.h"
+#include "cost/weights.h"
+
+#include <math.h>
+
+/* Round figures for any recent processor. */
+static const double first_cache_bytes = 32768;
+static const double second_cache_bytes = 524288;
+static const double line_floats = 16;
+
+static double larger(double a, double b) { return a > b ? a : b; }
+
+/* The share of a table that does not stay in a cache. */
+static double beyond(double cache, double bytes) { return larger(0, 1 - cache / bytes); }
+
+/* One block of a banded layout, on average. */
+typedef struct block_shape {
+    double rows; /* outputs */
+    double steps;
+    double columns; /* of all its runs */
+    double runs;
+} block_shape;
+
+static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layout)
+{
+    const mr_registers registers = mr_isa_registers(mr_isa_active());
+    const mr_period period = mr_stage_period(stage);
+    const double group = layout->group;
+    const double floats = layout->in_floats;
+    const double rows = registers.lanes / (stage->complex_taps ? 2 * group : group);
+    const double others = fmin(rows, (double)period.outputs * layout->repeats) - 1;
+    const double taps =
+        layout->folds ? ceil((double)stage->tap_count / 2)
+                      : (double)stage->tap_count + others * (double)stage->decimation;
+    const double span = taps / (double)stage->interpolation * floats;
+    const double steps =
+        period.outputs == 1 ? ceil(span / group) : (span + group - floats) / group;
+    if (!layout->slides)
+        return (block_shape){ rows, steps, steps, 1 };
+
+    const double stride = (double)period.inputs * layout->repeats * floats;
+    const double across = ceil(stride / group);
+    const double depth = floor(span / stride);
+    const double ragged = ceil((span - depth * stride) / group);
+    const double runs = layout->folds ? depth > 0 : ceil(depth / registers.depth);
+    const double ragged_runs = layout->folds ? 1 : ceil((depth + 1) / registers.depth);
+    return (block_shape){ rows,
+                          steps + depth * (across - stride / group),
+                          ragged * ragged_runs + (across - ragged) * runs,
+                          (ragged > 0) * ragged_runs + (across > ragged) * runs };
+}
+
+static void count_banded(const mr_stage_info* stage,
+                         const mr_layout* layout,
+                         double call,
+                         double* terms)
+{
+    const mr_registers registers = mr_isa_registers(mr_isa_active());
+    const mr_period period = mr_stage_period(stage);
+    const block_shape block = shape_block(stage, layout);
+    const double periods = layout->folds ? registers.periods / 2.0 : registers.periods;
+    const double inputs = (double)period.inputs * layout->repeats;
+    const double outputs = (double)period.outputs * layout->repeats;
+    const double blocks = ceil(outputs / block.rows);
+    const double each = blocks / inputs;
+    const double tap_loads = block.steps / periods;
+    if (layout->folds) {
+        terms[MR_COST_FOLDED_STEP] = each * block.steps;
+        terms[MR_COST_FOLDED_COLUMN] = each * block.columns;
+    } else {
+        const double loads = block.columns + (block.steps - block.columns) / periods;
+        const double split = loads * (layout->group - layout->in_floats) / line_floats;
+        terms[MR_COST_STEP] = each * block.steps;
+        terms[MR_COST_LOAD] = each * loads;
+        terms[MR_COST_SPLIT_LOAD] = each * split;
+        terms[MR_COST_EXCESS_LOAD] =
+            each * larger(0, loads + split + tap_loads - block.steps);
+    }
+    const double bytes = blocks * block.steps * registers.lanes * sizeof(float);
+    const double summed =
+        (double)layout->group / (stage->complex_taps ? 1 : layout->in_floats);
+    const double pass = inputs * periods / call;
+    const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
+    terms[MR_COST_BARE_FLOAT] =
+        floats / (1 + each * block.steps / floats * line_floats / 2);
+    terms[MR_COST_FAR_TAP] = each * tap_loads * beyond(first_cache_bytes, bytes);
+    terms[MR_COST_DISTANT_TAP] = each * tap_loads * beyond(second_cache_bytes, bytes);
+    terms[MR_COST_REDUCTION] = each * (1 - 1 / summed);
+    terms[MR_COST_SCATTER] = blocks > 1 ? each : 0;
+    terms[MR_COST_PARTIAL] = (blocks * block.rows > outputs) / inputs;
+    terms[MR_COST_RUN] = each * block.runs / periods;
+    terms[MR_COST_EDGE_STEP] = each * block.steps * fmin(pass, 8);
+}
+
+static void
+count_halfband(const mr_stage_info* stage, const mr_layout* layout, double* terms)
+{
+    const double lanes = mr_isa_registers(mr_isa_active()).lanes;
+    const double vectors = layout->in_floats / lanes / (double)stage->decimation;
+    terms[stage->decimation == 2 ? MR_COST_DOWN_VECTOR : MR_COST_UP_VECTOR] = vectors;
+    terms[MR_COST_PAIR] = vectors * floor((double)(stage->tap_count + 1) / 4);
+}
+
+static void
+count_interpolated(const mr_stage_info* stage, const mr_layout* layout, double* terms)
+{
+    const double lanes = mr_isa_registers(mr_isa_active()).lanes;
+    const double outputs = (double)stage->interpolation / (double)stage->decimation;
+    const double taps = (double)stage->tap_count + stage->order;
+    const double vectors = ceil(taps / stage->phases / lanes);
+    const double coefficients = vectors * (stage->order + 1);
+    const double bytes = coefficients * stage->phases * lanes * sizeof(float);
+    terms[MR_COST_PLACE] = outputs;
+    terms[MR_COST_COEFFICIENT] = outputs * coefficients;
+    terms[MR_COST_WINDOW] = outputs * vectors * layout->in_floats;
+    terms[MR_COST_FAR_COEFFICIENT] =
+        outputs * coefficients * beyond(first_cache_bytes, bytes);
+    terms[MR_COST_DISTANT_TAP] =
+        outputs * coefficients * beyond(second_cache_bytes, bytes);
+}
+
+static void count_fft(const mr_stage_info* stage, const mr_layout* layout, double* terms)
+{
+    const mr_period period = mr_stage_period(stage);
+    const double up = (double)period.outputs;
+    const double down = (double)period.inputs;
+    const double size = (double)layout->fft_size;
+    const mr_fft_shape shape = mr_shape_fft(stage, layout->fft_size);
+    const double parts = (double)shape.parts;
+    const double inputs = (double)shape.hop * down;
+    const double points = (up + down) * size / inputs;
+    terms[MR_COST_TRANSFORM] = (up + down) / inputs;
+    terms[MR_COST_BUTTERFLY] = points * log2(size);
+    terms[MR_COST_FAR_BUTTERFLY] =
+        points * larger(0, log2(32 * size / first_cache_bytes));
+    terms[MR_COST_SPLIT] = ((up > 1) * up + (down > 1) * down) * size / inputs;
+    /* Moving a part's spectra on costs about half a product. */
+    terms[MR_COST_PRODUCT] = (up * parts + (parts - 1) / 2) * down * size / inputs;
+    terms[MR_COST_DISTANT_TAP] =
+        terms[MR_COST_PRODUCT] / 2 *
+        beyond(second_cache_bytes, 8 * size * (up + 2) * down * parts);
+}
+
+void mr_layout_terms(const mr_stage_info* stage,
+                     const mr_layout* layout,
+                     double call,
+                     double terms[MR_COST_TERMS])
+{
+    const double outputs = (double)stage->interpolation / (double)stage->decimation;
+    for (int i = 0; i < MR_COST_TERMS; i++)
+        terms[i] = 0;
+    terms[MR_COST_CALL] = 1 / larger(call, 1);
+    terms[MR_COST_INPUT] = layout->in_floats;
+    terms[MR_COST_OUTPUT] = outputs * (stage->complex_taps ? 2 : layout->in_floats);
+    switch (layout->engine) {
+    case MR_ENGINE_BANDED:
+        count_banded(stage, layout, call, terms);
+        break;
+    case MR_ENGINE_HALFBAND:
+        count_halfband(stage, layout, terms);
+        break;
+    case MR_ENGINE_INTERPOLATED:
+        count_interpolated(stage, layout, terms);
+        break;
+    case MR_ENGINE_SCALAR:
+        terms[MR_COST_SCALAR] =
+            outputs * (2 + (double)stage->tap_count / (double)stage->interpolation);
+        break;
+    case MR_ENGINE_FFT:
+        count_fft(stage, layout, terms);
+        break;
+    }
+}
+
+double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout, double call)
+{
+    const mr_isa_level level = mr_isa_active();
+    double terms[MR_COST_TERMS];
+    mr_layout_terms(stage, layout, call, terms);
+    double cost = 0;
+    for (int i = 0; i < MR_COST_TERMS; i++)
+        cost += mr_cost_weights[i][level] * terms[i];
+    return cost;
+}
+
+double mr_mixing_cost(void)
+{
+    const mr_isa_level level = mr_isa_active();
+    const double steps = 2 * 5.0 / mr_isa_registers(level).lanes;
+    return steps * mr_cost_weights[MR_COST_STEP][level] +
+           2 * (mr_cost_weights[MR_COST_INPUT][level] +
+                mr_cost_weights[MR_COST_OUTPUT][level]);
+}

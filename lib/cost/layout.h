@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The ways to run a stage in the kernels. */
+#ifndef MR_COST_LAYOUT_H
+#define MR_COST_LAYOUT_H
+
+#include <multirate/plan.h>
+
+typedef enum mr_engine_kind {
+    MR_ENGINE_BANDED,
+    MR_ENGINE_HALFBAND,
+    MR_ENGINE_INTERPOLATED,
+    MR_ENGINE_SCALAR, /* for an L too large to tabulate */
+    MR_ENGINE_FFT
+} mr_engine_kind;
+
+typedef struct mr_layout {
+    mr_engine_kind engine;
+    int in_floats; /* per sample */
+    int group;     /* banded: as in mr_band */
+    int repeats;   /* banded: the stage's own periods in one of the kernel's */
+    bool slides;   /* banded: runs are deeper than 1, so periods share their loads */
+    bool folds;    /* banded: symmetric pairs of samples share a multiplication */
+    size_t fft_size;
+} mr_layout;
+
+enum { MR_MAX_LAYOUTS = 64 };
+
+/* The call that plans are made for, in samples at the higher rate. Below, `call` is what
+ * that comes to at a stage's input: too few for the widest passes, at a low rate. */
+enum { MR_USUAL_CALL = 32768 };
+
+/* Lists the layouts without fast convolution, and returns how many there are. */
+size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* layouts);
+
+/* Fast convolution splits the input into M and the output into L sequences at the rate
+ * that they share. This is the most taps that lie between any two of them. */
+int64_t mr_fft_depth(const mr_stage_info* stage);
+
+/* A filter that is deeper than half the transform is cut into parts, one hop each. */
+typedef struct mr_fft_shape {
+    size_t hop; /* periods that a transform yields */
+    size_t parts;
+} mr_fft_shape;
+
+mr_fft_shape mr_shape_fft(const mr_stage_info* stage, size_t size);
+
+/* Whether real samples go as two blocks of half the length, which hold back no more. */
+bool mr_fft_pairs(const mr_stage_info* stage, size_t size);
+
+/* Past the greatest length, FFTW allocates memory each time that it runs. */
+enum { MR_MIN_FFT_SIZE = 32, MR_MAX_FFT_SIZE = 1 << 18 };
+
+bool mr_fft_size_fits(const mr_stage_info* stage, size_t size);
+
+/* The stage's inputs that a transform of this length holds back; 0 for size 0. */
+double mr_fft_buffering(const mr_stage_info* stage, size_t size);
+
+/* Whether the taps read the same from both ends. Taps not yet designed do. */
+bool mr_stage_is_symmetric(const mr_stage_info* stage);
+
+/* The stage's factors without their common divisor. */
+typedef struct mr_period {
+    int64_t outputs;
+    int64_t inputs;
+} mr_period;
+
+mr_period mr_stage_period(const mr_stage_info* stage);
+
+#endif

@@ -1,0 +1,297 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "design/remez/interpolant.h"
+
+#include "core/error.h"
+#include "core/fftw_planner.h"
+#include "design/meter.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    LANES = 8,
+    ARRAYS = 6,
+    FACTORS_PER_RESCALE = 8, /* Each is above 1e-36, so their product cannot underflow. */
+    MAX_CORRECTIONS = 8
+};
+
+mr_interpolant* mr_interpolant_allocate(const mr_problem* problem)
+{
+    const size_t size = mr_reference_size(problem->tap_count);
+    const size_t padded = (size + LANES - 1) / LANES * LANES;
+    mr_interpolant* made = calloc(1, sizeof *made + ARRAYS * padded * sizeof(double));
+    if (!made)
+        return NULL;
+    made->problem = *problem;
+    made->size = size;
+    made->padded = padded;
+    made->sine2 = made->storage;
+    made->cosine2 = made->sine2 + padded;
+    made->weight = made->cosine2 + padded;
+    made->value = made->weight + padded;
+    made->factor = made->value + padded;
+    made->scratch = made->factor + padded;
+    for (size_t i = size; i < padded; i++)
+        made->sine2[i] = made->cosine2[i] = 2; /* Weightless, and off the axis. */
+    return made;
+}
+
+/* The smaller of sin^2(pi f) and cos^2(pi f). */
+static double abscissa(double frequency)
+{
+    const double sine = sin(MR_PI * (frequency <= 0.25 ? frequency : 0.5 - frequency));
+    return sine * sine;
+}
+
+/* What multiplies the polynomial in the amplitude. */
+static double parity_factor(const mr_interpolant* self, double frequency, double x)
+{
+    return self->problem.tap_count % 2 ? 1 : sqrt(frequency <= 0.25 ? 1 - x : x);
+}
+
+static void multiply_distances(double* restrict product,
+                               const double* restrict nodes,
+                               size_t count,
+                               double node)
+{
+    for (size_t i = 0; i < count; i++)
+        product[i] *= fabs(nodes[i] - node) + (nodes[i] == node ? 1.0 : 0.0);
+}
+
+/* frexp() in a form that vectorises. */
+static void rescale(double* restrict product, double* restrict exponent, size_t count)
+{
+    const uint64_t one = UINT64_C(1023) << 52;
+    const uint64_t two_to_52 = UINT64_C(1075) << 52;
+    for (size_t i = 0; i < count; i++) {
+        union {
+            double real;
+            uint64_t bits;
+        } mantissa = { .real = product[i] }, power;
+        power.bits = two_to_52 | mantissa.bits >> 52;
+        mantissa.bits = one | (mantissa.bits << 12 >> 12);
+        product[i] = mantissa.real;
+        exponent[i] += power.real - 0x1p52;
+    }
+}
+
+/* Weight i is the inverse product of node i's distances from the others, up to a common
+ * scale. The products span far more than a double's range, so exponents are kept apart.
+ * The first `lower` nodes lie below f = 0.25. */
+static void find_weights(mr_interpolant* self, size_t lower)
+{
+    const size_t size = self->size;
+    double* product = self->weight;
+    double* exponent = self->scratch;
+    for (size_t i = 0; i < size; i++) {
+        product[i] = 1;
+        exponent[i] = 0;
+    }
+    for (size_t j = 0; j < size; j++) {
+        multiply_distances(product, self->sine2, lower, self->sine2[j]);
+        multiply_distances(
+            product + lower, self->cosine2 + lower, size - lower, self->cosine2[j]);
+        if (j % FACTORS_PER_RESCALE == 0 || j + 1 == size)
+            rescale(product, exponent, size);
+    }
+    double least = exponent[0];
+    for (size_t i = 1; i < size; i++)
+        least = exponent[i] < least ? exponent[i] : least;
+    for (size_t i = 0; i < size; i++)
+        self->weight[i] =
+            ldexp((i % 2 ? -1 : 1) / product[i], (int)(least - exponent[i]));
+}
+
+static bool place_nodes(mr_interpolant* self, const mr_point* reference)
+{
+    size_t lower = 0;
+    for (size_t i = 0; i < self->size; i++) {
+        const double f = reference[i].frequency;
+        const double x = abscissa(f);
+        lower += f <= 0.25;
+        self->sine2[i] = f <= 0.25 ? x : 1 - x;
+        self->cosine2[i] = f <= 0.25 ? 1 - x : x;
+        self->factor[i] = parity_factor(self, f, x) *
+                          mr_band_shape(&self->problem.bands[reference[i].band], f);
+        if (i > 0 && !(f <= 0.25 ? x > self->sine2[i - 1] : x < self->cosine2[i - 1]))
+            return false;
+    }
+    find_weights(self, lower);
+    return true;
+}
+
+bool mr_interpolant_fit(mr_interpolant* self, mr_point* reference)
+{
+    if (!place_nodes(self, reference))
+        return false;
+    /* The values fit a polynomial of the filter's degree if their weighted sum is 0. */
+    double desired = 0;
+    double slack = 0;
+    double tolerance = 0;
+    for (size_t i = 0; i < self->size; i++) {
+        const mr_remez_band* band = &self->problem.bands[reference[i].band];
+        const double weight = self->weight[i] / self->factor[i];
+        desired += weight * band->desired;
+        slack += fabs(weight) * band->slack;
+        tolerance += fabs(weight) * band->tolerance;
+    }
+    self->level = (fabs(desired) - slack) / tolerance;
+    if (!(self->level > 0) || !isfinite(self->level))
+        return false;
+    for (size_t i = 0; i < self->size; i++) {
+        const mr_remez_band* band = &self->problem.bands[reference[i].band];
+        reference[i].error = (desired > 0) == (i % 2 == 0) ? 1 : -1;
+        const double allowed = self->level * band->tolerance + band->slack;
+        self->value[i] = (band->desired - reference[i].error * allowed) / self->factor[i];
+    }
+    return true;
+}
+
+/* The sum of weight[j] / (x - nodes[j]) as a product, which cannot cancel. */
+static double
+denominator_product(const mr_interpolant* self, const double* nodes, double x)
+{
+    size_t k = 0;
+    for (size_t j = 1; j < self->size; j++)
+        k = fabs(self->weight[j]) > fabs(self->weight[k]) ? j : k;
+    double product = self->weight[k];
+    int exponent = 0;
+    for (size_t j = 0; j < self->size; j++) {
+        product *= (j == k ? 1 : nodes[k] - nodes[j]) / (x - nodes[j]);
+        if (j % FACTORS_PER_RESCALE == 0) {
+            int part = 0;
+            product = frexp(product, &part);
+            exponent += part;
+        }
+    }
+    return ldexp(product, exponent);
+}
+
+/* The exchange spends most of its time here. */
+static double polynomial(const mr_interpolant* self, const double* nodes, double x)
+{
+    double numerator[LANES] = { 0 };
+    double denominator[LANES] = { 0 };
+    double magnitude[LANES] = { 0 };
+    for (size_t j = 0; j < self->padded; j += LANES) {
+#pragma GCC unroll 1 /* GCC then vectorises this loop rather than the outer one. */
+        for (size_t k = 0; k < LANES; k++) {
+            const double term = self->weight[j + k] / (x - nodes[j + k]);
+            numerator[k] += term * self->value[j + k];
+            denominator[k] += term;
+            magnitude[k] += fabs(term);
+        }
+    }
+    for (size_t k = 1; k < LANES; k++) {
+        numerator[0] += numerator[k];
+        denominator[0] += denominator[k];
+        magnitude[0] += magnitude[k];
+    }
+    /* Where an early reference leaves a hole, the sum can lose even its sign. */
+    if (fabs(denominator[0]) < 1e-11 * magnitude[0])
+        denominator[0] = denominator_product(self, nodes, x);
+    return numerator[0] / denominator[0];
+}
+
+double mr_interpolant_amplitude(const mr_interpolant* self, double frequency)
+{
+    const double x = abscissa(frequency);
+    const double* nodes = frequency <= 0.25 ? self->sine2 : self->cosine2;
+    double value = polynomial(self, nodes, x);
+    for (size_t j = 0; j < self->size && !isfinite(value); j++) {
+        if (nodes[j] == x)
+            value = self->value[j];
+    }
+    return value * parity_factor(self, frequency, x);
+}
+
+/* Samples the amplitude evenly, transforms it, and adds the result to the taps. */
+static mr_status add_taps(const mr_interpolant* self, double* taps, mr_error* error)
+{
+    const size_t count = self->problem.tap_count;
+    size_t size = 4;
+    while (size <= count)
+        size *= 2;
+    double* buffer = calloc(size + 2, sizeof *buffer);
+    if (!buffer)
+        return MR_NO_MEMORY(error);
+    mr_fftw_prepare();
+    fftw_plan plan = fftw_plan_dft_c2r_1d(
+        (int)size, (fftw_complex*)buffer, buffer, MR_FFTW_FLAGS | FFTW_UNALIGNED);
+    if (!plan) {
+        free(buffer);
+        return MR_NO_MEMORY(error);
+    }
+    for (size_t k = 0; k <= size / 2; k++) {
+        const double frequency = (double)k / (double)size;
+        const double amplitude = mr_interpolant_amplitude(self, frequency) / (double)size;
+        const double phase = count % 2 ? 0 : MR_PI * frequency; /* Half a sample. */
+        buffer[2 * k] = amplitude * cos(phase);
+        buffer[2 * k + 1] = amplitude * sin(phase);
+    }
+    fftw_execute(plan);
+    fftw_destroy_plan(plan);
+    for (size_t i = count / 2; i < count; i++)
+        taps[count - 1 - i] = taps[i] += buffer[i - count / 2];
+    free(buffer);
+    return MR_OK;
+}
+
+/* Makes the interpolant that of what the taps still miss of `target`, and returns the
+ * largest miss as a share of the level. */
+static double aim_at_residual(mr_interpolant* self,
+                              const mr_point* reference,
+                              const double* target,
+                              const mr_meter* meter)
+{
+    double imbalance = 0;
+    double total = 0;
+    double worst = 0;
+    for (size_t i = 0; i < self->size; i++) {
+        const double f = reference[i].frequency;
+        const double scale = self->problem.bands[reference[i].band].tolerance;
+        const double reached = mr_meter_amplitude(meter, f);
+        self->value[i] = target[i] - reached / parity_factor(self, f, abscissa(f));
+        imbalance += self->weight[i] * self->value[i];
+        total += fabs(self->weight[i]) * scale / self->factor[i];
+    }
+    for (size_t i = 0; i < self->size; i++) {
+        const double scale =
+            self->problem.bands[reference[i].band].tolerance / self->factor[i];
+        self->value[i] -= (i % 2 ? -1 : 1) * imbalance / total * scale;
+        const double miss = fabs(self->value[i]) / (scale * self->level);
+        worst = miss <= worst ? worst : miss;
+    }
+    return worst;
+}
+
+/* Between the bands the interpolant magnifies round-off by about the inverse of the
+ * ripple, and the transform spreads that over the bands. So the taps are corrected with
+ * the interpolant of their own residual, whose round-off is smaller in proportion. */
+mr_status mr_interpolant_taps(mr_interpolant* self,
+                              const mr_point* reference,
+                              double* taps,
+                              mr_error* error)
+{
+    const size_t count = self->problem.tap_count;
+    double* target = self->scratch;
+    memcpy(target, self->value, self->size * sizeof *target);
+    memset(taps, 0, count * sizeof *taps);
+    double previous = INFINITY;
+    for (int pass = 0; pass < MAX_CORRECTIONS; pass++) {
+        mr_meter* meter = NULL;
+        mr_status status = add_taps(self, taps, error);
+        if (status == MR_OK)
+            status = mr_meter_create(taps, count, &meter, error);
+        if (status != MR_OK)
+            return status;
+        const double miss = aim_at_residual(self, reference, target, meter);
+        mr_meter_destroy(meter);
+        if (!(miss > 1e-8 && miss < previous / 2))
+            break;
+        previous = miss;
+    }
+    return MR_OK;
+}

@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "planner/band.h"
+
+#include "core/error.h"
+#include "core/integer.h"
+#include "core/sized.h"
+
+#include <inttypes.h>
+
+static const mr_band_options DEFAULTS = { .size = sizeof DEFAULTS,
+                                          .signal = MR_SIGNAL_COMPLEX,
+                                          .upright = true,
+                                          .fractional_bw = 0.4,
+                                          .attenuation = 80,
+                                          .ripple = 0.01 };
+
+void mr_band_options_defaults(mr_band_options* options, size_t size)
+{
+    mr_sized_export(options, size, &DEFAULTS, sizeof DEFAULTS);
+}
+
+static mr_status
+check_band(int64_t factor, int64_t band, const mr_band_options* o, mr_error* error)
+{
+    if (o->signal != MR_SIGNAL_REAL && o->signal != MR_SIGNAL_COMPLEX)
+        return MR_BAD_ARGUMENT(error,
+                               "signal is %d; it must be MR_SIGNAL_REAL or "
+                               "MR_SIGNAL_COMPLEX",
+                               (int)o->signal);
+    if (factor < 1 || factor > MR_MAX_RATIO)
+        return MR_BAD_ARGUMENT(error,
+                               "%s is %" PRId64 "; it must be from 1 to %d",
+                               o->interpolate ? "interpolation" : "decimation",
+                               factor,
+                               MR_MAX_RATIO);
+    const int64_t lowest = o->signal == MR_SIGNAL_REAL ? 0 : 1 - factor;
+    if (band < lowest || band >= factor)
+        return MR_BAD_ARGUMENT(error,
+                               "band is %" PRId64 "; it must be from %" PRId64
+                               " to %" PRId64,
+                               band,
+                               lowest,
+                               factor - 1);
+    if (!(o->fractional_bw >= 0 && o->fractional_bw < 0.5))
+        return MR_BAD_ARGUMENT(error,
+                               "fractional_bw is %.15g; it must be above 0 and below "
+                               "0.5, or 0 for 0.4",
+                               o->fractional_bw);
+    return MR_OK;
+}
+
+/* The decimator's low-pass, and its shifts in cycles per `period` samples. */
+typedef struct translation {
+    double passband;
+    double stopband;
+    int64_t high_shift;
+    int64_t low_shift;
+    int64_t period;
+    bool two_sided;
+} translation;
+
+static translation translate(int64_t factor, int64_t band, const mr_band_options* o)
+{
+    const double share = o->fractional_bw > 0 ? o->fractional_bw : DEFAULTS.fractional_bw;
+    if (o->signal == MR_SIGNAL_COMPLEX)
+        return (translation){ share, 0.5, -band, 0, factor, false };
+    /* The outer bands reach an end of the spectrum, so they stay real. */
+    const bool mirrored = band % 2 == 1 && !o->upright;
+    if (band == 0)
+        return (translation){ 0.25 + share / 2, 0.5, 0, 0, 2, false };
+    if (band == factor - 1)
+        return (translation){ 0.25 + share / 2, 0.5, 1, mirrored ? 0 : 1, 2, false };
+    /* The band's centre goes to 0, and from there to a quarter of the lower rate. */
+    return (translation){ share / 2,  0.25, -(2 * band + 1), mirrored ? -factor : factor,
+                          4 * factor, true };
+}
+
+mr_status mr_request_band(int64_t factor,
+                          int64_t band,
+                          const mr_band_options* options,
+                          mr_request* request,
+                          mr_error* error)
+{
+    mr_band_options o = DEFAULTS;
+    if (mr_sized_import(&o, sizeof o, options, "options", error) ||
+        check_band(factor, band, &o, error))
+        return MR_ERROR_ARGUMENT;
+    const translation t = translate(factor, band, &o);
+    const mr_plan_options lowpass = { .size = sizeof lowpass,
+                                      .passband = t.passband,
+                                      .stopband = t.stopband,
+                                      .attenuation = o.attenuation,
+                                      .ripple = o.ripple };
+    const mr_ratio ratio =
+        o.interpolate ? (mr_ratio){ factor, 1 } : (mr_ratio){ 1, factor };
+    if (mr_request_make(0, ratio, &lowpass, request, error))
+        return MR_ERROR_ARGUMENT;
+    if (t.two_sided)
+        mr_request_split_sides(request);
+
+    mr_plan_info* info = &request->info;
+    info->signal = o.signal;
+    if (t.high_shift != 0) {
+        info->input_shift = o.interpolate ? -t.low_shift : t.high_shift;
+        info->output_shift = o.interpolate ? -t.high_shift : t.low_shift;
+        info->shift_period = t.period;
+    }
+    return MR_OK;
+}

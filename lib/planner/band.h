@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* A band of section II-D as a low-pass conversion between two frequency shifts. */
+#ifndef MR_PLANNER_BAND_H
+#define MR_PLANNER_BAND_H
+
+#include "planner/request.h"
+
+/* `options` may be NULL. */
+mr_status mr_request_band(int64_t factor,
+                          int64_t band,
+                          const mr_band_options* options,
+                          mr_request* request,
+                          mr_error* error);
+
+#endif

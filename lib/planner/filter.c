@@ -1,0 +1,214 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "planner/filter.h"
+
+#include "planner/lagrange.h"
+#include "planner/objective.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A recipe is tried if its estimate is within this factor of the best design so far. */
+static const double ESTIMATE_DOUBT = 1.1;
+
+typedef struct upstream {
+    mr_filter* const* filters;
+    size_t count;
+    double rate; /* Of the scheme that asks. */
+} upstream;
+
+double mr_filters_gain(mr_filter* const* filters, size_t count, double frequency)
+{
+    double gain = 1;
+    for (size_t i = 0; i < count; i++) {
+        const mr_recipe* recipe = &filters[i]->recipe;
+        const double f = frequency / filters[i]->rate;
+        gain *= mr_meter_amplitude(filters[i]->meter, f) / recipe->scheme.gain;
+        if (recipe->stage.order)
+            gain *= mr_lagrange_gain(recipe->stage.order, f);
+    }
+    return fabs(gain);
+}
+
+static double upstream_gain(const void* context, double frequency)
+{
+    const upstream* before = context;
+    return mr_filters_gain(before->filters, before->count, frequency * before->rate);
+}
+
+/* Filter F`k` of Table I, scaled, if it meets the scheme. */
+static mr_status table_filter(const mr_scheme* scheme, int k, mr_design** design)
+{
+    mr_status status =
+        mr_design_goodman_carey(k, k == 1 ? scheme->factor : 3, design, NULL);
+    if (status != MR_OK)
+        return status;
+    mr_design* made = *design;
+    double sum = 0;
+    for (size_t i = 0; i < made->count; i++)
+        sum += made->taps[i];
+    for (size_t i = 0; i < made->count; i++)
+        made->taps[i] /= sum;
+    status = mr_scheme_measure(scheme, made, NULL);
+    if (status == MR_OK && mr_scheme_excess(scheme, made) <= 1)
+        return MR_OK;
+    mr_design_destroy(made);
+    *design = NULL;
+    return status == MR_OK ? MR_ERROR_INFEASIBLE : status;
+}
+
+/* Fig. 41's chart, read off the filters' own responses. */
+static mr_status goodman_carey(const mr_scheme* scheme, mr_design** design)
+{
+    if (scheme->factor)
+        return table_filter(scheme, 1, design);
+    mr_status status = MR_ERROR_INFEASIBLE;
+    for (int k = 2; k <= 9 && status == MR_ERROR_INFEASIBLE; k++)
+        status = table_filter(scheme, k, design);
+    return status;
+}
+
+static mr_status follow(const mr_recipe* recipe, upstream before, mr_design** design)
+{
+    mr_scheme scheme = recipe->scheme;
+    if (recipe->equalises) {
+        scheme.cascade = upstream_gain;
+        scheme.cascade_context = &before;
+    }
+    switch (recipe->family) {
+    case MR_STAGE_KAISER:
+        return mr_shortest_kaiser(&scheme, design, NULL);
+    case MR_STAGE_HALFBAND:
+        return mr_shortest_halfband(&scheme, design, NULL);
+    case MR_STAGE_GOODMAN_CAREY:
+        return goodman_carey(&scheme, design);
+    default:
+        return mr_shortest_equiripple(&scheme, design, NULL);
+    }
+}
+
+static double effort_of(const mr_recipe* recipe)
+{
+    const double length = (double)recipe->stage.tap_count / recipe->stretch.factor;
+    if (recipe->family == MR_STAGE_KAISER || recipe->family == MR_STAGE_GOODMAN_CAREY)
+        return 10 * length;
+    const double unknowns = recipe->family == MR_STAGE_HALFBAND ? length / 2 : length;
+    return unknowns * (unknowns + 100);
+}
+
+/* Keeps the design in `filter` if it is the cheapest so far. */
+static mr_status
+try_recipe(mr_filter_cache* cache, mr_filter* filter, mr_recipe recipe, upstream before)
+{
+    const mr_request* request = cache->request;
+    cache->effort += effort_of(&recipe);
+    before.rate = request->passband / recipe.scheme.passband;
+    mr_design* design = NULL;
+    const mr_status status = follow(&recipe, before, &design);
+    if (status != MR_OK)
+        return status;
+    mr_recipe_set_length(&recipe, request, &filter->step, (double)design->count);
+    if (recipe.cost < filter->recipe.cost) {
+        mr_design* beaten = filter->design;
+        filter->recipe = recipe;
+        filter->design = design;
+        design = beaten;
+    }
+    mr_design_destroy(design);
+    return MR_OK;
+}
+
+static mr_status
+design_cheapest(mr_filter_cache* cache, mr_filter* filter, upstream before)
+{
+    filter->recipe.cost = INFINITY;
+    for (mr_finesse finesse = MR_MULTIBAND; finesse <= MR_WINDOWED; finesse++) {
+        mr_recipe recipes[MR_MAX_RECIPES];
+        const size_t count = mr_list_recipes(
+            cache->request, &filter->step, &filter->budget, finesse, recipes);
+        for (size_t i = 0; i < count; i++) {
+            /* A failed design is better retried with less finesse than replaced by a far
+             * dearer kind. */
+            const double best = fmin(filter->recipe.cost, 4 * recipes[0].cost);
+            if (recipes[i].cost > ESTIMATE_DOUBT * best)
+                break;
+            if (try_recipe(cache, filter, recipes[i], before) == MR_ERROR_MEMORY)
+                return MR_ERROR_MEMORY;
+        }
+        if (filter->design)
+            break;
+    }
+    return MR_OK;
+}
+
+static bool serves(const mr_filter* filter, const mr_step* step, const mr_budget* budget)
+{
+    const mr_step* own = &filter->step;
+    return own->up == step->up && own->down == step->down && own->to == step->to &&
+           own->last == step->last && own->overlap == step->overlap &&
+           filter->budget.passband_deviation == budget->passband_deviation &&
+           filter->budget.stopband_deviation == budget->stopband_deviation &&
+           filter->budget.spent == budget->spent && !filter->budget.equalise &&
+           !budget->equalise;
+}
+
+mr_status mr_cache_filter(mr_filter_cache* cache,
+                          const mr_step* step,
+                          const mr_budget* budget,
+                          mr_filter* const* earlier,
+                          size_t count,
+                          mr_filter** filter)
+{
+    mr_filter* found = cache->filters;
+    while (found && !serves(found, step, budget))
+        found = found->next;
+    if (!found) {
+        found = calloc(1, sizeof *found);
+        if (!found)
+            return MR_ERROR_MEMORY;
+        *found = (mr_filter){ .step = *step, .budget = *budget, .next = cache->filters };
+        cache->filters = found;
+        const upstream before = { earlier, count, 0 };
+        if (design_cheapest(cache, found, before) != MR_OK)
+            return MR_ERROR_MEMORY;
+    }
+    *filter = found;
+    return found->design ? MR_OK : MR_ERROR_INFEASIBLE;
+}
+
+void mr_cache_clear(mr_filter_cache* cache)
+{
+    while (cache->filters) {
+        mr_filter* filter = cache->filters;
+        cache->filters = filter->next;
+        mr_design_destroy(filter->design);
+        mr_meter_destroy(filter->meter);
+        free(filter->taps);
+        free(filter);
+    }
+}
+
+mr_status mr_filter_realise(mr_filter_cache* cache, mr_filter* filter)
+{
+    if (filter->meter)
+        return MR_OK;
+    mr_recipe* recipe = &filter->recipe;
+    if (recipe->stretch.factor > 1) {
+        mr_design* stretched = mr_stretched(filter->design, recipe->stretch);
+        if (!stretched)
+            return MR_ERROR_MEMORY;
+        stretched->passband_deviation = filter->design->passband_deviation;
+        mr_design_destroy(filter->design);
+        filter->design = stretched;
+    }
+    mr_design* design = filter->design;
+    filter->taps = malloc(design->count * sizeof *filter->taps);
+    if (!filter->taps)
+        return MR_ERROR_MEMORY;
+    for (size_t i = 0; i < design->count; i++)
+        design->taps[i] = filter->taps[i] = (float)design->taps[i];
+    recipe->stage.taps = filter->taps;
+    filter->rate = mr_tap_rate(cache->request, &filter->step, &recipe->stage);
+    cache->effort += 4 * (double)design->count;
+    return mr_meter_create(design->taps, design->count, &filter->meter, NULL);
+}

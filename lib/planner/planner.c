@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The planner's entry points. */
+
+#include "core/error.h"
+#include "plan/plan.h"
+#include "planner/band.h"
+#include "planner/ranking.h"
+
+#include <math.h>
+
+static mr_status plan_copy(const mr_request* request, mr_plan** plan, mr_error* error)
+{
+    mr_plan_info info = request->info;
+    info.achieved_attenuation = INFINITY;
+    info.achieved_ripple = 0;
+    return mr_plan_assemble(&info, NULL, 0, plan, error);
+}
+
+static mr_status plan_request(const mr_request* request,
+                              mr_plan** plans,
+                              size_t room,
+                              size_t* count,
+                              mr_error* error)
+{
+    if (request->high > 1 || request->stopband < 0.5)
+        return mr_rank_plans(request, plans, room, count, error);
+    const mr_status status = plan_copy(request, plans, error);
+    *count = status == MR_OK;
+    return status;
+}
+
+static mr_status plan_best(const mr_request* request, mr_plan** plan, mr_error* error)
+{
+    mr_plan* best = NULL;
+    size_t count = 0;
+    const mr_status status = plan_request(request, &best, 1, &count, error);
+    *plan = count ? best : NULL;
+    return status;
+}
+
+static mr_status clear_handle(mr_plan** plan, mr_error* error)
+{
+    if (!plan)
+        return MR_BAD_ARGUMENT(error, "plan is NULL; it must point to a handle");
+    *plan = NULL;
+    return MR_OK;
+}
+
+static mr_status request_rates(double in_rate,
+                               double out_rate,
+                               const mr_plan_options* options,
+                               mr_request* request,
+                               mr_error* error)
+{
+    mr_ratio ratio;
+    if (mr_ratio_of_rates(in_rate, out_rate, &ratio, error) ||
+        mr_request_make(in_rate, ratio, options, request, error))
+        return MR_ERROR_ARGUMENT;
+    if (request->info.interpolation == ratio.interpolation &&
+        request->info.decimation == ratio.decimation)
+        request->info.out_rate = out_rate;
+    return MR_OK;
+}
+
+mr_status mr_plan_create(double in_rate,
+                         double out_rate,
+                         const mr_plan_options* options,
+                         mr_plan** plan,
+                         mr_error* error)
+{
+    mr_request request;
+    if (clear_handle(plan, error) ||
+        request_rates(in_rate, out_rate, options, &request, error))
+        return MR_ERROR_ARGUMENT;
+    return plan_best(&request, plan, error);
+}
+
+mr_status mr_plan_candidates(double in_rate,
+                             double out_rate,
+                             const mr_plan_options* options,
+                             mr_plan** plans,
+                             size_t room,
+                             size_t* count,
+                             mr_error* error)
+{
+    *count = 0;
+    mr_request request;
+    if (request_rates(in_rate, out_rate, options, &request, error))
+        return MR_ERROR_ARGUMENT;
+    room = (size_t)mr_min(mr_max(room, 1), MR_MAX_CANDIDATES);
+    return plan_request(&request, plans, room, count, error);
+}
+
+mr_status mr_plan_create_ratio(double in_rate,
+                               int64_t interpolation,
+                               int64_t decimation,
+                               const mr_plan_options* options,
+                               mr_plan** plan,
+                               mr_error* error)
+{
+    mr_ratio ratio;
+    mr_request request;
+    if (clear_handle(plan, error) ||
+        mr_ratio_of_factors(interpolation, decimation, &ratio, error) ||
+        mr_request_make(in_rate, ratio, options, &request, error))
+        return MR_ERROR_ARGUMENT;
+    return plan_best(&request, plan, error);
+}
+
+mr_status mr_plan_create_bandpass(int64_t factor,
+                                  int64_t band,
+                                  const mr_band_options* options,
+                                  mr_plan** plan,
+                                  mr_error* error)
+{
+    mr_request request;
+    if (clear_handle(plan, error) ||
+        mr_request_band(factor, band, options, &request, error))
+        return MR_ERROR_ARGUMENT;
+    return plan_best(&request, plan, error);
+}

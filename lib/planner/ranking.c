@@ -1,0 +1,300 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "planner/ranking.h"
+
+#include "core/error.h"
+#include "planner/candidate.h"
+#include "planner/search.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The most promising first. */
+static const mr_ripple_split SPLITS[] = { { .droop = 0.1 },  { .bias = 1 },
+                                          { .bias = 0.4 },   { .bias = 2 },
+                                          { .droop = 0.02 }, { .droop = 0.2 },
+                                          { .droop = 0.35 } };
+
+/* How hard to look. */
+typedef struct search_limits {
+    size_t cascades;
+    size_t split_count;
+    /* By what factor a cost may be above the best and still be looked into: first with
+     * every length estimated, and then with only the last. */
+    double sketch_doubt;
+    double design_doubt;
+    double effort; /* For each of those two rounds. */
+} search_limits;
+
+static const search_limits QUICK = { .cascades = 16,
+                                     .split_count = 2,
+                                     .sketch_doubt = 1.15,
+                                     .design_doubt = 1.01,
+                                     .effort = 4e5 };
+static const search_limits THOROUGH = { .cascades = 200,
+                                        .split_count = sizeof SPLITS / sizeof *SPLITS,
+                                        .sketch_doubt = 1.25,
+                                        .design_doubt = 1.04,
+                                        .effort = 2e7 };
+
+typedef struct ranked_plan {
+    mr_plan* plan;
+    const mr_cascade* cascade;
+    double cost;
+} ranked_plan;
+
+typedef struct ranking {
+    const mr_request* request;
+    const search_limits* limits;
+    mr_filter_cache cache;
+    mr_cascade* cascades;
+    mr_candidate* candidates;
+    size_t candidate_count;
+    ranked_plan best[MR_MAX_CANDIDATES + 1];
+    size_t room;
+    size_t found;
+    double least_delay; /* Of the plans that were too late. */
+} ranking;
+
+static void drop_plan(ranking* r, size_t index)
+{
+    mr_plan_destroy(r->best[index].plan);
+    for (r->found--; index < r->found; index++)
+        r->best[index] = r->best[index + 1];
+}
+
+static void admit(ranking* r, ranked_plan entry)
+{
+    size_t place = r->found++;
+    for (; place > 0 && r->best[place - 1].cost > entry.cost; place--)
+        r->best[place] = r->best[place - 1];
+    r->best[place] = entry;
+    bool seen = false;
+    for (size_t i = 0; i < r->found; i++) {
+        if (r->best[i].cascade == entry.cascade && seen)
+            drop_plan(r, i);
+        else if (r->best[i].cascade == entry.cascade)
+            seen = true;
+    }
+    if (r->found > r->room)
+        drop_plan(r, r->room);
+}
+
+static mr_status finish(ranking* r, mr_candidate* candidate)
+{
+    mr_plan* plan = NULL;
+    const mr_status status = mr_candidate_finish(&r->cache, candidate, &plan);
+    if (status != MR_OK)
+        return status == MR_ERROR_MEMORY ? status : MR_OK;
+    const double delay = plan->info.delay / mr_request_input_rate(r->request);
+    if (delay <= r->request->max_latency) {
+        admit(r, (ranked_plan){ plan, candidate->cascade, candidate->cost });
+    } else {
+        r->least_delay = fmin(r->least_delay, delay);
+        mr_plan_destroy(plan);
+    }
+    return MR_OK;
+}
+
+/* A named cascade is the first of its list that works. */
+static mr_status rank_halvings(ranking* r)
+{
+    const size_t count = mr_list_halvings(r->request, r->cascades, THOROUGH.cascades);
+    mr_status status = MR_OK;
+    for (size_t i = 0; i < count && !r->found && status == MR_OK; i++) {
+        mr_candidate candidate = mr_candidate_sketch(
+            r->request, &r->cascades[i], (mr_ripple_split){ .bias = 1 });
+        if (isfinite(candidate.cost))
+            status = finish(r, &candidate);
+        if (r->least_delay < INFINITY && r->cache.effort > r->limits->effort)
+            break;
+    }
+    return status;
+}
+
+/* Droop is for the mixed method alone, and needs a last filter that can undo it. */
+static bool can_use(const mr_request* request, mr_ripple_split split)
+{
+    if (split.droop == 0)
+        return true;
+    if (request->method != MR_METHOD_AUTO || request->max_stages == 1 ||
+        split.droop <= request->passband_deviation)
+        return false;
+    mr_budget early;
+    mr_budget last;
+    mr_typical_budgets(request, split, &early, &last);
+    const mr_step step = mr_step_last(2);
+    mr_recipe recipes[MR_MAX_RECIPES];
+    return mr_list_recipes(request, &step, &last, MR_LOWPASS, recipes) > 0;
+}
+
+/* Stable, so that ties fall the same way with every C library. */
+static void sort_candidates(ranking* r)
+{
+    for (size_t i = 1; i < r->candidate_count; i++) {
+        const mr_candidate candidate = r->candidates[i];
+        size_t place = i;
+        for (; place > 0 && r->candidates[place - 1].cost > candidate.cost; place--)
+            r->candidates[place] = r->candidates[place - 1];
+        r->candidates[place] = candidate;
+    }
+    while (r->candidate_count > 0 && isinf(r->candidates[r->candidate_count - 1].cost))
+        r->candidate_count--;
+}
+
+static mr_status sketch(ranking* r)
+{
+    const search_limits* limits = r->limits;
+    const mr_ripple_split typical = SPLITS[can_use(r->request, SPLITS[0]) ? 0 : 1];
+    mr_budget early;
+    mr_budget last;
+    mr_typical_budgets(r->request, typical, &early, &last);
+    /* Any last filter will do: a cascade that ends in a plain one is planned flat. */
+    last.spent = fmin(last.spent, last.passband_deviation / 4);
+    size_t count = 0;
+    const mr_status status = mr_search_cascades(
+        r->request, &early, &last, r->cascades, limits->cascades, &count);
+    for (size_t k = 0; k < limits->split_count; k++) {
+        if (!can_use(r->request, SPLITS[k]))
+            continue;
+        for (size_t i = 0; i < count; i++)
+            if (r->cascades[i].count > 1 || k == 1)
+                r->candidates[r->candidate_count++] =
+                    mr_candidate_sketch(r->request, &r->cascades[i], SPLITS[k]);
+    }
+    sort_candidates(r);
+    return status;
+}
+
+/* Those that are not designed keep their order, behind the others, as a reserve. */
+static mr_status design_candidates(ranking* r)
+{
+    const size_t total = r->candidate_count;
+    double best = INFINITY;
+    size_t done = 0;
+    for (; done < total; done++) {
+        mr_candidate* candidate = &r->candidates[done];
+        if (r->room == 1 && isfinite(best) &&
+            (candidate->cost > r->limits->sketch_doubt * best ||
+             r->cache.effort > r->limits->effort))
+            break;
+        if (mr_candidate_design(&r->cache, candidate) != MR_OK)
+            return MR_ERROR_MEMORY;
+        best = fmin(best, candidate->cost);
+    }
+    r->candidate_count = done;
+    sort_candidates(r);
+    r->candidate_count = total;
+    return MR_OK;
+}
+
+static mr_status run_search(ranking* r)
+{
+    mr_status status = sketch(r);
+    if (status == MR_OK)
+        status = design_candidates(r);
+    const double effort = r->cache.effort + r->limits->effort * (double)r->room;
+    for (size_t i = 0; i < r->candidate_count && status == MR_OK; i++) {
+        mr_candidate* candidate = &r->candidates[i];
+        const bool full = r->found == r->room;
+        if ((full || isfinite(r->least_delay)) && r->cache.effort > effort)
+            break;
+        if (full && candidate->cost > r->limits->design_doubt * r->best[r->room - 1].cost)
+            break;
+        if (isfinite(candidate->cost))
+            status = finish(r, candidate);
+    }
+    return status;
+}
+
+static mr_status rank(const mr_request* request,
+                      const search_limits* limits,
+                      mr_plan** plans,
+                      size_t room,
+                      size_t* count,
+                      double* least_delay)
+{
+    const bool halvings = request->method == MR_METHOD_HALFBAND ||
+                          request->method == MR_METHOD_GOODMAN_CAREY;
+    ranking r = { .request = request,
+                  .limits = limits,
+                  .cache = { .request = request },
+                  .cascades = calloc(halvings ? THOROUGH.cascades : limits->cascades,
+                                     sizeof(mr_cascade)),
+                  .candidates = calloc(limits->cascades * limits->split_count,
+                                       sizeof(mr_candidate)),
+                  .room = room,
+                  .least_delay = INFINITY };
+    mr_status status = MR_ERROR_MEMORY;
+    if (r.cascades && r.candidates)
+        status = halvings ? rank_halvings(&r) : run_search(&r);
+    while (status != MR_OK && r.found > 0)
+        drop_plan(&r, 0);
+    for (size_t i = 0; i < r.found; i++)
+        plans[i] = r.best[i].plan;
+    *count = r.found;
+    *least_delay = fmin(*least_delay, r.least_delay);
+    mr_cache_clear(&r.cache);
+    free(r.cascades);
+    free(r.candidates);
+    return status;
+}
+
+static mr_status too_late(const mr_request* request, double delay, mr_error* error)
+{
+    const double low = fmin(request->info.in_rate, request->info.out_rate);
+    return MR_FAIL(error,
+                   MR_ERROR_INFEASIBLE,
+                   "max_latency is %.6g s, but the filters delay by about %.3g s: raise "
+                   "max_latency, move passband and stopband apart, or relax attenuation "
+                   "or ripple",
+                   request->max_latency / low,
+                   delay / low);
+}
+
+static mr_status too_hard(const mr_request* request, mr_error* error)
+{
+    const bool limited = request->max_stages < 3 || request->method != MR_METHOD_AUTO;
+    return MR_FAIL(error,
+                   MR_ERROR_INFEASIBLE,
+                   "no filters of at most 2^24 taps reach an attenuation of %g dB and a "
+                   "ripple of %g dB between a passband of %.15g and a stopband of %.15g: "
+                   "move those apart, or relax attenuation or ripple%s",
+                   request->info.attenuation,
+                   request->info.ripple,
+                   request->info.passband,
+                   request->info.stopband,
+                   limited ? ", or allow more stages by method and max_stages" : "");
+}
+
+mr_status mr_rank_plans(const mr_request* request,
+                        mr_plan** plans,
+                        size_t room,
+                        size_t* count,
+                        mr_error* error)
+{
+    *count = 0;
+    if (0.7 * mr_least_delay(request) > request->max_latency + 1)
+        return too_late(request, mr_least_delay(request), error);
+    const search_limits* limits =
+        request->objective == MR_OBJECTIVE_SPEED ? &QUICK : &THOROUGH;
+    double delay = INFINITY;
+    mr_status status = rank(request, limits, plans, room, count, &delay);
+    if (status == MR_OK && !*count && isfinite(request->max_latency)) {
+        /* Estimates may have hidden the one plan that is in time. */
+        mr_request prompt = *request;
+        prompt.objective = MR_OBJECTIVE_DELAY;
+        prompt.max_latency = INFINITY;
+        status = rank(&prompt, &QUICK, plans, 1, count, &delay);
+        if (*count) {
+            delay = plans[0]->info.delay / mr_request_input_rate(request);
+            if (delay > request->max_latency)
+                mr_plan_destroy(plans[--*count]);
+        }
+    }
+    if (status != MR_OK)
+        return MR_NO_MEMORY(error);
+    if (*count)
+        return MR_OK;
+    return isfinite(delay) ? too_late(request, delay, error) : too_hard(request, error);
+}

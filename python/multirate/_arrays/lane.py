@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running a C stream along one lane, a one-dimensional slice, of an array."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .. import _core
+from .._plans.plan import Plan
+
+# Samples per call. A converted block stays in the cache, and Ctrl-C is heard between two.
+_BLOCK = 1 << 16
+
+FLOAT_FORMATS = {"f": _core.Format.F32, "c": _core.Format.FC32}
+
+
+def working_type(dtype: DTypeLike, name: str) -> np.dtype[Any]:
+    """float32 for any real type, and complex64 for any complex one."""
+    given = np.dtype(dtype)
+    if given.kind not in "biufc":
+        raise TypeError(f"{name} is {given}; it must be a real or complex number type")
+    return np.dtype(np.complex64 if given.kind == "c" else np.float32)
+
+
+def makes_complex(plan: Plan) -> bool:
+    """Whether the plan's output is complex even for a real input."""
+    if plan.signal != "any":
+        return plan.signal == "complex"
+    return any(stage.taps.dtype.kind == "c" for stage in plan.stages)
+
+
+def check_axis(axis: int, ndim: int) -> None:
+    if ndim == 0:
+        raise ValueError("x is a single number; it must be an array of samples")
+    if not -ndim <= axis < ndim:
+        raise np.AxisError(axis, ndim)
+
+
+class Lane:
+    """A C stream that takes any numeric array, converting a block at a time."""
+
+    def __init__(
+        self, plan: Plan, in_type: np.dtype[Any], align: bool = True, tail: bool = True
+    ) -> None:
+        if not isinstance(plan, Plan):
+            raise TypeError(f"plan is a {type(plan).__name__}; it must be a Plan")
+        self.in_type = in_type
+        self.out_type = np.dtype(np.complex64) if makes_complex(plan) else in_type
+        formats = FLOAT_FORMATS[in_type.kind], FLOAT_FORMATS[self.out_type.kind]
+        self.stream = _core.Stream(plan, *formats, align, tail)
+
+    def feed(self, x: NDArray[Any], out: NDArray[Any]) -> int:
+        """Converts until `x` or the contiguous `out` is used up. Returns the count."""
+        produced = 0
+        for start in range(0, len(x), _BLOCK):
+            block = x[start:start + _BLOCK]
+            if block.dtype != self.in_type or not block.flags.aligned:
+                block = block.astype(self.in_type)
+            block = np.ascontiguousarray(block)
+            produced += self.stream.process(block, out[produced:])[1]
+        return produced
+
+
+def convert_span(
+    lane: Lane, x: NDArray[Any], axis: int, first: int, count: int
+) -> NDArray[Any]:
+    """Outputs `first` to `first + count` of a whole pass, along every lane of `x`.
+
+    `x` starts where a seek to `first` asks, and stops early only at the signal's end.
+    """
+    x = np.moveaxis(x, axis, -1)
+    y = np.empty((*x.shape[:-1], count), lane.out_type)
+    if y.size:
+        for index in np.ndindex(x.shape[:-1]):
+            lane.stream.seek(first)
+            produced = lane.feed(x[index], y[index])
+            lane.stream.flush(y[index][produced:])
+    return np.moveaxis(y, -1, axis)

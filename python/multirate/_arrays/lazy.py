@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Lazy conversion of a Dask array: each chunk of output is one seek and one run."""
+
+import bisect
+import itertools
+import math
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
+from numpy.typing import NDArray
+
+from .._plans.plan import Plan
+from .lane import Lane, convert_span, working_type
+
+# Interpolation splits a chunk whose output would pass this size, Dask's own default.
+_CHUNK_BYTES = 128 << 20
+
+
+def _convert_chunk(
+    plan: Plan, pieces: list[NDArray[Any]], axis: int, first: int, count: int
+) -> NDArray[Any]:
+    x = np.concatenate(pieces, axis) if len(pieces) > 1 else np.asarray(pieces[0])
+    lane = Lane(plan, working_type(x.dtype, "x's dtype"))
+    return convert_span(lane, x, axis, first, count)
+
+
+def _cut(chunk: NDArray[Any], axis: int, start: int, stop: int) -> NDArray[Any]:
+    piece: NDArray[Any] = chunk[(slice(None),) * axis + (slice(start, stop),)]
+    return piece
+
+
+def _output_spans(lane: Lane, x: da.Array, axis: int, edges: list[int]) -> list[range]:
+    """The input's chunks at the new rate, less the empty ones."""
+    shape = [int(size) for size in x.chunksize]
+    lanes = math.prod(shape[:axis] + shape[axis + 1:])
+    longest = max(_CHUNK_BYTES // (lane.out_type.itemsize * max(lanes, 1)), 1)
+    longest = max(longest, shape[axis])
+    ends = [lane.stream.flush_count(edge) for edge in edges]
+    spans = [
+        range(first, min(first + longest, stop))
+        for start, stop in itertools.pairwise(ends)
+        for first in range(start, stop, longest)
+    ]
+    return spans or [range(0)]
+
+
+def _input_cuts(lane: Lane, span: range, edges: list[int]) -> list[tuple[int, int, int]]:
+    """What `span` needs of the input, as (chunk, start in it, stop in it)."""
+    start = lane.stream.seek(span.start)
+    stop = start + lane.stream.input_count(len(span))
+    chunks = len(edges) - 1
+    first = min(bisect.bisect_right(edges, start), chunks) - 1
+    last = max(min(bisect.bisect_left(edges, stop), chunks), first + 1)
+    return [(k, max(start - edges[k], 0), stop - edges[k]) for k in range(first, last)]
+
+
+def resample_lazily(
+    x: da.Array, plan: Plan, in_type: np.dtype[Any], axis: int
+) -> da.Array:
+    if any(math.isnan(size) for size in x.shape):
+        raise ValueError("x has chunks of unknown size; call x.compute_chunk_sizes()")
+    lane = Lane(plan, in_type)
+    edges = [0, *itertools.accumulate(x.chunks[axis])]
+    spans = _output_spans(lane, x, axis, edges)
+    cuts = [_input_cuts(lane, span, edges) for span in spans]
+    chunks = (*x.chunks[:axis], tuple(map(len, spans)), *x.chunks[axis + 1:])
+
+    token = tokenize(x, axis, plan.__getstate__())
+    name, plan_key = f"resample-{token}", f"plan-{token}"
+    tasks: dict[Any, Any] = {plan_key: plan}
+    for index in np.ndindex(*map(len, chunks)):
+        pieces = []
+        for chunk, start, stop in cuts[index[axis]]:
+            source = (*index[:axis], chunk, *index[axis + 1:])
+            # A task of its own, so that only the overlap travels between workers.
+            key = (f"overlap-{token}", *source, start, stop)
+            tasks[key] = _cut, (x.name, *source), axis, start, stop
+            pieces.append(key)
+        span = spans[index[axis]]
+        tasks[(name, *index)] = (
+            _convert_chunk, plan_key, pieces, axis, span.start, len(span)
+        )
+    graph = HighLevelGraph.from_collections(name, tasks, dependencies=[x])
+    return da.Array(graph, name, chunks, meta=np.empty((0,) * x.ndim, lane.out_type))

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Converting a whole array in one call."""
+
+import functools
+import operator
+import sys
+from numbers import Number
+from typing import Any, SupportsFloat
+
+import numpy as np
+
+from .._plans.plan import Plan, plan
+from .lane import Lane, check_axis, convert_span, working_type
+
+# Planning can cost more than converting, and loops ask for the same plan over and over.
+_recent_plan = functools.lru_cache(maxsize=8, typed=True)(plan)
+
+
+def _choose_plan(in_rate: Any, out_rate: Any, spec: dict[str, Any]) -> Plan:
+    if isinstance(in_rate, Plan):
+        if out_rate is not None or spec:
+            raise TypeError("a Plan already fixes the rates and the specification")
+        return in_rate
+    values = in_rate, out_rate, *spec.values()
+    if all(value is None or isinstance(value, (Number, str)) for value in values):
+        return _recent_plan(in_rate, out_rate, **spec)
+    return plan(in_rate, out_rate, **spec)
+
+
+def _is_dask(x: object) -> bool:
+    """Without importing Dask: whoever has one of its arrays has done so."""
+    dask_array = sys.modules.get("dask.array")
+    return dask_array is not None and isinstance(x, dask_array.Array)
+
+
+def resample(
+    x: Any,
+    in_rate: SupportsFloat | Plan,
+    out_rate: SupportsFloat | None = None,
+    *,
+    axis: int = -1,
+    **spec: Any,
+) -> Any:
+    """Converts `x` along `axis`: n samples become ceil(nL/M), with no delay.
+
+    Args:
+        x: An array of any real or complex type. A Dask array gives a lazy Dask array.
+        in_rate, out_rate: Hz. Or pass a Plan in place of both.
+        axis: The axis of time.
+        spec: The keywords of plan(), such as passband and attenuation.
+
+    Returns:
+        float32 samples for a real `x`, and complex64 for a complex one.
+    """
+    lazy = _is_dask(x)
+    if not lazy:
+        x = np.asarray(x)
+    axis = operator.index(axis)
+    check_axis(axis, x.ndim)
+    in_type = working_type(x.dtype, "x's dtype")
+    chosen = _choose_plan(in_rate, out_rate, spec)
+    if lazy:
+        from .lazy import resample_lazily
+
+        return resample_lazily(x, chosen, in_type, axis % x.ndim)
+    lane = Lane(chosen, in_type)
+    return convert_span(lane, x, axis, 0, lane.stream.flush_count(x.shape[axis]))

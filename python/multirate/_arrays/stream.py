@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Streams: a plan at work on a signal that arrives in pieces."""
+
+import math
+import operator
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from .._plans.plan import Plan
+from .lane import Lane, check_axis, working_type
+
+
+class Stream:
+    """Converts a signal piece by piece, with the same bits however it is cut.
+
+    Args:
+        plan: From plan() or Plan.from_taps().
+        dtype: The input's type. A real one is computed as float32, and a complex one
+            as complex64.
+        align: Output m is the signal at input time mM/L; otherwise the filter is causal.
+        tail: flush() runs the filters past the input's end.
+        axis: The axis of time. The others are channels, fixed by the first piece.
+    """
+
+    __module__ = "gnuradio.multirate"
+
+    def __init__(
+        self,
+        plan: Plan,
+        dtype: DTypeLike = np.complex64,
+        align: bool = True,
+        *,
+        tail: bool = True,
+        axis: int = -1,
+    ) -> None:
+        in_type = working_type(dtype, "dtype")
+        self._plan = plan
+        self._settings = in_type, bool(align), bool(tail)
+        self._axis = operator.index(axis)
+        self._lanes = [Lane(plan, *self._settings)]
+        self._channels: tuple[int, ...] | None = None
+        self._start = 0
+        self._flushed = False
+        # The C streams run without the GIL, and take one thread at a time.
+        self._lock = threading.Lock()
+
+    @property
+    def plan(self) -> Plan:
+        """The plan that this stream runs."""
+        return self._plan
+
+    def process(self, x: ArrayLike) -> NDArray[Any]:
+        """Takes all of `x`, and returns the outputs that are ready."""
+        x = np.asarray(x)
+        first = self._lanes[0]
+        if working_type(x.dtype, "x's dtype").itemsize > first.in_type.itemsize:
+            raise TypeError(f"x is {x.dtype}, but the stream was made for real samples")
+        check_axis(self._axis, x.ndim)
+        x = np.moveaxis(x, self._axis, -1)
+        with self._lock:
+            if self._flushed:
+                raise RuntimeError("the stream is flushed; reset() it before more input")
+            self._fix_channels(x.shape[:-1])
+            y = self._allocate(first.stream.output_count(x.shape[-1]))
+            for lane, index in zip(self._lanes, np.ndindex(x.shape[:-1])):
+                lane.feed(x[index], y[index])
+            if 0 in x.shape[:-1]:
+                # With no channels, zeros keep the count.
+                silence = np.broadcast_to(np.float32(0), x.shape[-1])
+                first.feed(silence, np.empty(y.shape[-1], y.dtype))
+        return np.moveaxis(y, -1, self._axis)
+
+    def flush(self) -> NDArray[Any]:
+        """Ends the input, and returns the outputs that are still owed."""
+        with self._lock:
+            y = self._allocate(self._lanes[0].stream.flush_count(0))
+            for lane, index in zip(self._lanes, np.ndindex(y.shape[:-1])):
+                lane.stream.flush(y[index])
+            self._flushed = True
+        return np.moveaxis(y, -1, self._axis) if y.ndim > 1 else y
+
+    def reset(self) -> None:
+        """Forgets the signal and its channels, as if the stream were new."""
+        self.seek(0)
+
+    def seek(self, output_index: int) -> int:
+        """Resets the stream so that its next output is that one of a whole pass.
+
+        Returns the index of the input sample from which to feed it.
+        """
+        with self._lock:
+            input_index = self._lanes[0].stream.seek(output_index)
+            del self._lanes[1:]
+            self._channels, self._start, self._flushed = None, output_index, False
+        return input_index
+
+    def _fix_channels(self, channels: tuple[int, ...]) -> None:
+        if self._channels is None:
+            count = math.prod(channels)
+            others = [Lane(self._plan, *self._settings) for _ in range(count - 1)]
+            for lane in others:
+                lane.stream.seek(self._start)
+            self._lanes += others
+            self._channels = channels
+        elif channels != self._channels:
+            raise ValueError(
+                f"x's other axes have the shape {channels}; "
+                f"until a reset they must stay {self._channels}"
+            )
+
+    def _allocate(self, count: int) -> NDArray[Any]:
+        return np.empty((*(self._channels or ()), count), self._lanes[0].out_type)

@@ -1,0 +1,183 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Plans: the stages of one conversion, with their cost."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, SupportsFloat
+
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _core
+from .._files.text import decode, parse_json
+from . import store
+from .fields import KINDS, METHODS, OBJECTIVES, SIGNALS, choice, single_precision
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One filter of a plan: y[m] = sum of taps[mM - rL] x[r], equation (46).
+
+    An "interpolated" stage's taps sample a continuous filter `phases` times per input
+    sample, joined by polynomials of `order`. `fft_size` is 0 for a direct stage. `macs`,
+    `multiplies` and `delay` are this stage's share of the plan's figures.
+    """
+
+    kind: str
+    interpolation: int
+    decimation: int
+    taps: NDArray[Any]
+    phases: int
+    order: int
+    fft_size: int
+    macs: float
+    multiplies: float
+    delay: float
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Plan:
+    """The stages of one conversion. Immutable, so threads and streams may share it.
+
+    Make one with plan(), Plan.from_taps() or Plan.from_json(). Rates and edges are in Hz,
+    ripple and attenuation in dB; they and `latency` are None where the taps were given.
+    `macs` and `multiplies` count per input sample, `storage` counts coefficients, `delay`
+    and `buffering` are in input samples, and `latency` is their sum in seconds.
+    """
+
+    # Pickles name the class by its public home.
+    __module__ = "gnuradio.multirate"
+
+    interpolation: int
+    decimation: int
+    stages: tuple[Stage, ...]
+    in_rate: float | None
+    out_rate: float | None
+    passband: float | None
+    stopband: float | None
+    attenuation: float | None
+    ripple: float | None
+    achieved_attenuation: float | None
+    achieved_ripple: float | None
+    macs: float
+    multiplies: float
+    storage: int
+    delay: float
+    buffering: float
+    latency: float | None
+    signal: str
+    input_shift: int
+    output_shift: int
+    shift_period: int
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError("make a Plan with multirate.plan() or Plan.from_taps()")
+
+    @classmethod
+    def _adopt(cls, handle: object) -> Plan:
+        """Wraps the capsule of an mr_plan; the extension modules call this."""
+        self = object.__new__(cls)
+        vars(self)["_handle"] = handle
+        fields = _core.describe(self)
+        stages = [Stage(kind=KINDS[s.pop("kind")], **s) for s in fields["stages"]]
+        vars(self).update(fields, stages=tuple(stages), signal=SIGNALS[fields["signal"]])
+        return self
+
+    @staticmethod
+    def from_taps(
+        interpolation: SupportsFloat, decimation: SupportsFloat, taps: ArrayLike
+    ) -> Plan:
+        """One stage of real or complex taps, with no gain added and L/M not reduced."""
+        return _core.plan_taps(interpolation, decimation, single_precision(taps))
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Plan:
+        """Restores exactly what to_json() or `gr_multirate plan --json` wrote."""
+        return store.from_state(parse_json(decode(text)))
+
+    def to_json(self) -> str:
+        """The plan, taps included, in a versioned form that later releases will read."""
+        return store.to_json(self)
+
+    def response(self, freqs: ArrayLike) -> NDArray[Any]:
+        """The whole chain's complex gain at each frequency, with its delay taken out.
+
+        Frequencies are in Hz, or in cycles per input sample where no rate is known. Past
+        half the lower rate they are the tones that alias, or the images that are made.
+        """
+        from .response import response
+
+        return response(self, freqs)
+
+    def plot(self) -> Figure:
+        """Draws each stage's response, and the whole one against the specification.
+
+        Returns a new pyplot figure, to be shown or saved.
+        """
+        from .plot import plot
+
+        return plot(self)
+
+    def __str__(self) -> str:
+        from .report import describe
+
+        return describe(self)
+
+    def __repr__(self) -> str:
+        chain = ", ".join(f"{s.interpolation}/{s.decimation}" for s in self.stages)
+        return f"<Plan {self.interpolation}/{self.decimation}, stages [{chain}]>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return store.to_state(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(store.from_state(state)))
+
+
+def plan(
+    in_rate: SupportsFloat,
+    out_rate: SupportsFloat,
+    *,
+    passband: SupportsFloat | None = None,
+    stopband: SupportsFloat | None = None,
+    attenuation: SupportsFloat = 80,
+    ripple: SupportsFloat = 0.01,
+    objective: str = "speed",
+    method: str = "auto",
+    max_stages: int | None = None,
+    max_latency: SupportsFloat | None = None,
+    tolerance: SupportsFloat = 0,
+) -> Plan:
+    """Plans a conversion, and measures that it meets the specification.
+
+    Args:
+        in_rate, out_rate: Hz, as ints, floats or Fractions.
+        passband: One-sided edge, Hz; by default 0.4 of the lower rate.
+        stopband: One-sided edge, Hz; by default 0.5 of the lower rate.
+        attenuation: dB, 20 to 140.
+        ripple: dB, in the passband.
+        objective: "speed", or the least "multiplies", "storage" or "delay".
+        method: "auto", "single", "halfband", "optimal" or "goodman_carey".
+        max_stages: The most stages to use.
+        max_latency: Seconds of delay and buffering together.
+        tolerance: The relative error allowed in the output rate.
+
+    Raises:
+        ValueError: An argument is out of range, or the specification cannot be met.
+    """
+    return _core.plan_rates(
+        in_rate,
+        out_rate,
+        passband=passband,
+        stopband=stopband,
+        attenuation=attenuation,
+        ripple=ripple,
+        objective=choice("objective", objective, OBJECTIVES),
+        method=choice("method", method, METHODS),
+        max_stages=max_stages,
+        max_latency=max_latency,
+        tolerance=tolerance,
+    )

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""GNU Radio Companion's compiler and its results, for the tests."""
+import os
+import runpy
+import subprocess
+from functools import lru_cache
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[3]
+
+
+def write_flowgraph(folder, name, blocks, connections=(), gui=False):
+    """`blocks` maps names to (definition, fields). Other fields keep their defaults."""
+    def entry(fields, **rest):
+        return {"parameters": {key: str(value) for key, value in fields.items()},
+                "states": {"coordinate": [0, 0], "rotation": 0, "state": "enabled"},
+                **rest}
+
+    path = folder / f"{name}.grc"
+    path.write_text(yaml.safe_dump({
+        "options": entry({"id": name, "generate_options": "qt_gui" if gui else "no_gui"}),
+        "blocks": [entry(fields, name=block, id=definition)
+                   for block, (definition, fields) in blocks.items()],
+        "connections": [[source, "0", sink, "0"] for source, sink in connections],
+        "metadata": {"file_format": 1}}))
+    return path
+
+
+def grcc(folder, *flowgraphs):
+    """Compiles into `folder`, with a home of its own for GRC's cache and settings."""
+    home = Path(os.environ["MULTIRATE_BUILD_DIR"], "grc-home")
+    home.mkdir(exist_ok=True)
+    return subprocess.run(
+        ["grcc", "-o", folder, *flowgraphs], env={**os.environ, "HOME": str(home)},
+        text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=300)
+
+
+@lru_cache(maxsize=None)
+def qt_application():
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from PyQt5.QtWidgets import QApplication
+
+    return QApplication([])
+
+
+def instantiate(folder, name, **parameters):
+    """The top block of a compiled flowgraph."""
+    script = folder / f"{name}.py"
+    if "PyQt5" in script.read_text():
+        qt_application()
+    return runpy.run_path(str(script))[name](**parameters)
