@@ -17,6 +17,16 @@ extern "C" {
 
 typedef struct mr_plan mr_plan;
 
+/* `max_buffering` is the most that fast convolution may hold back beyond the filters' own
+ * delay, in input samples: 0 or more, INFINITY for no limit, or one of these two. */
+
+/** 20 ms or the filters' length, whichever is more; 8 lengths where no rate is known;
+ * with a `max_latency`, what the delay leaves of it. */
+#define MR_BUFFERING_DEFAULT (-1.0)
+/** For live signals: 2,048 samples or 5 ms, whichever is less; 0 where no rate is known;
+ * with a `max_latency`, what the delay leaves of it. */
+#define MR_BUFFERING_LIVE (-2.0)
+
 /** Where a stage's filter came from. Only MR_STAGE_INTERPOLATED changes its meaning. */
 typedef enum mr_stage_kind {
     MR_STAGE_GIVEN = 0,
@@ -100,6 +110,16 @@ MR_API mr_status mr_plan_from_taps(int64_t interpolation,
                                    bool complex_taps,
                                    mr_plan** plan,
                                    mr_error* error);
+
+/** The same with a `max_buffering` other than MR_BUFFERING_DEFAULT. */
+MR_API mr_status mr_plan_from_taps_buffered(int64_t interpolation,
+                                            int64_t decimation,
+                                            const float* taps,
+                                            size_t tap_count,
+                                            bool complex_taps,
+                                            double max_buffering,
+                                            mr_plan** plan,
+                                            mr_error* error);
 
 /** Rebuilds a plan from what mr_plan_describe and mr_plan_describe_stage reported.
  *

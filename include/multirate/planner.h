@@ -39,6 +39,8 @@ typedef struct mr_plan_options {
     int max_stages;     /**< 0 for no limit. */
     double max_latency; /**< Seconds of delay and buffering together; 0 for no limit. */
     double tolerance;   /**< Relative error allowed in the output rate; 0 by default. */
+    /** Input samples, as plan.h describes; MR_BUFFERING_DEFAULT by default. */
+    double max_buffering;
 } mr_plan_options;
 
 MR_API void mr_plan_options_defaults(mr_plan_options* options, size_t size);
@@ -74,6 +76,7 @@ typedef struct mr_band_options {
     double fractional_bw; /**< Half the band's share that is passband; 0.4 by default. */
     double attenuation;   /**< dB, 20 to 140; 80 by default. */
     double ripple;        /**< dB; 0.01 by default. */
+    double max_buffering; /**< As in mr_plan_options. */
 } mr_band_options;
 
 MR_API void mr_band_options_defaults(mr_band_options* options, size_t size);

@@ -6,6 +6,9 @@
 
 #include "cost/layout.h"
 
+/* A `max_buffering` that rules out fast convolution, as any negative one does. */
+#define MR_DIRECT_ONLY (-1.0)
+
 /* The fastest layout without fast convolution, unless the stage has an fft_size. */
 mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, double call);
 

@@ -159,6 +159,29 @@ mr_status mr_plan_from_taps(int64_t interpolation,
                             mr_plan** plan,
                             mr_error* error)
 {
+    return mr_plan_from_taps_buffered(interpolation,
+                                      decimation,
+                                      taps,
+                                      tap_count,
+                                      complex_taps,
+                                      MR_BUFFERING_DEFAULT,
+                                      plan,
+                                      error);
+}
+
+mr_status mr_plan_from_taps_buffered(int64_t interpolation,
+                                     int64_t decimation,
+                                     const float* taps,
+                                     size_t tap_count,
+                                     bool complex_taps,
+                                     double max_buffering,
+                                     mr_plan** plan,
+                                     mr_error* error)
+{
+    if (plan)
+        *plan = NULL;
+    if (mr_validate_buffering(max_buffering, error) != MR_OK)
+        return MR_ERROR_ARGUMENT;
     mr_plan_info info = mr_plan_info_blank();
     info.interpolation = interpolation;
     info.decimation = decimation;
@@ -171,7 +194,11 @@ mr_status mr_plan_from_taps(int64_t interpolation,
                                   .tap_count = tap_count,
                                   .complex_taps = complex_taps };
     const double length = (double)tap_count / fmax((double)interpolation, 1);
-    return mr_plan_assemble(&info, &stage, GIVEN_TAPS_BUFFERING * length, plan, error);
+    if (max_buffering == MR_BUFFERING_DEFAULT)
+        max_buffering = GIVEN_TAPS_BUFFERING * length;
+    else if (max_buffering == MR_BUFFERING_LIVE)
+        max_buffering = 0;
+    return mr_plan_assemble(&info, &stage, max_buffering, plan, error);
 }
 
 mr_status mr_plan_restore(const mr_plan_info* info,

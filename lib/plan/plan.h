@@ -42,7 +42,8 @@ double mr_plan_call(const mr_plan* plan, size_t stage);
  * Of `info` it reads the ratio, stage_count, signal, the shifts, the specification and
  * the achieved figures; of a stage, all but the fft_size, costs and delay. It chooses
  * fast convolution where that is faster and holds back at most `max_buffering` input
- * samples in all. The maker may set info.achieved_* until it hands the plan out.
+ * samples in all; if that is negative, none. The maker may set info.achieved_* until it
+ * hands the plan out.
  *
  * Designed stages carry their gain: L, or `phases` for an interpolated stage. A real
  * plan that shifts by other than half a cycle runs complex inside, so one of its stages

@@ -124,3 +124,13 @@ mr_status mr_validate_stages(const mr_stage_info* stages, size_t count, mr_error
     }
     return MR_OK;
 }
+
+mr_status mr_validate_buffering(double max_buffering, mr_error* error)
+{
+    if (max_buffering >= 0 || max_buffering == MR_BUFFERING_DEFAULT ||
+        max_buffering == MR_BUFFERING_LIVE)
+        return MR_OK;
+    return MR_BAD_ARGUMENT(error,
+                           "max_buffering is %.15g; it must be 0 or more input samples",
+                           max_buffering);
+}

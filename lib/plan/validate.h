@@ -11,4 +11,6 @@ mr_status mr_validate_info(const mr_plan_info* info, mr_error* error);
 /* Reads the taps, but neither the fft_size nor the costs. */
 mr_status mr_validate_stages(const mr_stage_info* stages, size_t count, mr_error* error);
 
+mr_status mr_validate_buffering(double max_buffering, mr_error* error);
+
 #endif

@@ -13,7 +13,8 @@ static const mr_band_options DEFAULTS = { .size = sizeof DEFAULTS,
                                           .upright = true,
                                           .fractional_bw = 0.4,
                                           .attenuation = 80,
-                                          .ripple = 0.01 };
+                                          .ripple = 0.01,
+                                          .max_buffering = MR_BUFFERING_DEFAULT };
 
 void mr_band_options_defaults(mr_band_options* options, size_t size)
 {
@@ -91,7 +92,8 @@ mr_status mr_request_band(int64_t factor,
                                       .passband = t.passband,
                                       .stopband = t.stopband,
                                       .attenuation = o.attenuation,
-                                      .ripple = o.ripple };
+                                      .ripple = o.ripple,
+                                      .max_buffering = o.max_buffering };
     const mr_ratio ratio =
         o.interpolate ? (mr_ratio){ factor, 1 } : (mr_ratio){ 1, factor };
     if (mr_request_make(0, ratio, &lowpass, request, error))

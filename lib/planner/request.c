@@ -4,7 +4,9 @@
 
 #include "core/error.h"
 #include "core/sized.h"
+#include "cost/choice.h"
 #include "plan/plan.h"
+#include "plan/validate.h"
 
 #include <math.h>
 
@@ -15,12 +17,15 @@ static const double GAIN_MARGIN = 6e-7;
 static const double LINE_MARGIN = 1.6e-7;
 static const double LINE_MARGIN_SHARE = 0.4;
 
-/* Seconds that fast convolution may always hold back. */
-static const double LIVE_BUFFERING = 0.02;
+/* What fast convolution may hold back under MR_BUFFERING_DEFAULT and _LIVE. */
+static const double DEFAULT_SECONDS = 0.02;
+static const double LIVE_SECONDS = 0.005;
+static const double LIVE_SAMPLES = 2048;
 
 static const mr_plan_options DEFAULTS = { .size = sizeof DEFAULTS,
                                           .attenuation = 80,
-                                          .ripple = 0.01 };
+                                          .ripple = 0.01,
+                                          .max_buffering = MR_BUFFERING_DEFAULT };
 
 void mr_plan_options_defaults(mr_plan_options* options, size_t size)
 {
@@ -46,7 +51,8 @@ static mr_status check_options(const mr_plan_options* o, bool has_rate, mr_error
         check_range("ripple", o->ripple, 1e-5, 3, " dB", error) ||
         check_range("objective", o->objective, 0, MR_OBJECTIVE_DELAY, "", error) ||
         check_range("method", o->method, 0, MR_METHOD_GOODMAN_CAREY, "", error) ||
-        check_range("tolerance", o->tolerance, 0, 0.5, "", error))
+        check_range("tolerance", o->tolerance, 0, 0.5, "", error) ||
+        mr_validate_buffering(o->max_buffering, error))
         return MR_ERROR_ARGUMENT;
     if (o->max_stages < 0)
         return MR_BAD_ARGUMENT(
@@ -155,6 +161,7 @@ static mr_request normalise(double in_rate, mr_ratio ratio, const mr_plan_option
         .odd = o.objective == MR_OBJECTIVE_SPEED,
         .direct = margin < LINE_MARGIN || o.objective == MR_OBJECTIVE_DELAY,
         .max_latency = o.max_latency > 0 ? o.max_latency * low : INFINITY,
+        .max_buffering = o.max_buffering,
         .info = describe(in_rate, ratio, &o),
     };
     /* Past half the higher rate lie that rate's own images, which nothing excuses. */
@@ -198,12 +205,18 @@ void mr_request_split_sides(mr_request* request)
 double mr_request_buffering(const mr_request* request, double delay)
 {
     if (request->direct)
-        return 0;
-    if (isfinite(request->max_latency))
-        return fmax(0, request->max_latency - delay);
+        return MR_DIRECT_ONLY;
+    const double left = fmax(0, request->max_latency - delay);
+    const double inputs = mr_request_input_rate(request);
+    if (request->max_buffering >= 0)
+        return fmin(left, request->max_buffering / inputs);
+    if (isfinite(left))
+        return left;
+    const bool live = request->max_buffering == MR_BUFFERING_LIVE;
     const double length = 2 * delay;
     if (isnan(request->info.in_rate))
-        return 8 * length;
+        return live ? 0 : 8 * length;
     const double low = fmin(request->info.in_rate, request->info.out_rate);
-    return fmax(length, LIVE_BUFFERING * low);
+    return live ? fmin(LIVE_SAMPLES / inputs, LIVE_SECONDS * low)
+                : fmax(length, DEFAULT_SECONDS * low);
 }

@@ -29,9 +29,10 @@ typedef struct mr_request {
     mr_objective objective;
     mr_method method;
     int max_stages;
-    bool odd;           /* Only odd lengths, so that an aligned stream has no delay. */
-    bool direct;        /* No fast convolution. */
-    double max_latency; /* Infinite for no limit. */
+    bool odd;             /* Only odd lengths, so that an aligned stream has no delay. */
+    bool direct;          /* No fast convolution. */
+    double max_latency;   /* Infinite for no limit. */
+    double max_buffering; /* As in the options: input samples, or a rule's name. */
 
     mr_plan_info info; /* The ratio, the shifts and the specification, as reported. */
 } mr_request;
@@ -56,7 +57,8 @@ static inline double mr_request_input_rate(const mr_request* request)
     return request->rising ? 1 : mr_request_high_rate(request);
 }
 
-/* How long fast convolution may hold samples back in a cascade with this delay. */
+/* How long fast convolution may hold samples back in a cascade with this delay; or
+ * MR_DIRECT_ONLY. */
 double mr_request_buffering(const mr_request* request, double delay);
 
 #endif
