@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
 /** \file
- * Linear-phase filter design in double precision (section IV).
+ * Filter design in double precision (section IV).
  *
  * Each function stores a new design in `*design`, or NULL if it fails. The caller
  * destroys it. Edges are in the unit of the sample rate.
@@ -19,6 +19,10 @@
 #define MR_MAX_INTERPOLATOR_R 128
 /** The most samples in the spectrum given to mr_design_mmse(). */
 #define MR_MAX_SPECTRUM_SAMPLES 4097
+/** The longest filter that mr_design_minimum_phase() takes. */
+#define MR_MAX_MINIMUM_PHASE_TAPS (1 << 17)
+/** The most integrators in a CIC decimator. */
+#define MR_MAX_CIC_ORDER 12
 
 #ifdef __cplusplus
 extern "C" {
@@ -82,6 +86,19 @@ MR_API mr_status mr_design_halfband(double passband,
                                     mr_design** design,
                                     mr_error* error);
 
+/** The shortest low-pass that undoes the droop of a CIC decimator by `factor`.
+ *
+ * It runs at that decimator's output rate. Below the stopband, the tolerances apply to
+ * the two together, the decimator's gain being taken as 1 at DC.
+ */
+MR_API mr_status mr_design_cic_compensator(int64_t factor,
+                                           int64_t order,
+                                           double passband,
+                                           double stopband,
+                                           const mr_design_options* options,
+                                           mr_design** design,
+                                           mr_error* error);
+
 /** An equiripple low-pass's length by equations (97) to (101), without designing it. */
 MR_API mr_status mr_design_estimate_taps(double passband,
                                          double stopband,
@@ -119,6 +136,43 @@ MR_API mr_status mr_design_remez(int64_t numtaps,
                                  double samp_rate,
                                  mr_design** design,
                                  mr_error* error);
+
+typedef enum mr_remez_type {
+    MR_REMEZ_BANDPASS = 0, /**< Symmetric taps. */
+    MR_REMEZ_HILBERT = 1, /**< Antisymmetric: the response is j times the desired gain. */
+    /** Antisymmetric: the desired value is a slope, in gain per cycle per sample. The
+     * weight is divided by that frequency in each band whose slope reaches 0.0001. */
+    MR_REMEZ_DIFFERENTIATOR = 2
+} mr_remez_type;
+
+/** A gain or a weight across one band. */
+typedef struct mr_band_curve {
+    double low;  /**< At the band's lower edge, from which a straight line runs */
+    double high; /**< to this at its upper edge; unless there is a function. */
+    /** NULL, or a smooth function, which is called only with frequencies in the band. */
+    double (*function)(void* context, double frequency);
+    void* context;
+} mr_band_curve;
+
+/** As mr_design_remez(), for any type of filter, and gains and weights that vary. */
+MR_API mr_status mr_design_remez_curves(int64_t numtaps,
+                                        mr_remez_type type,
+                                        size_t band_count,
+                                        const double* bands,
+                                        const mr_band_curve* desired,
+                                        const mr_band_curve* weight,
+                                        double samp_rate,
+                                        mr_design** design,
+                                        mr_error* error);
+
+/** The filter of the same length, magnitude and sign at DC that delays least.
+ *
+ * Ripples keep their heights, and the nulls between them become slightly less deep.
+ */
+MR_API mr_status mr_design_minimum_phase(const double* taps,
+                                         size_t tap_count,
+                                         mr_design** design,
+                                         mr_error* error);
 
 /** Filter F`k` of Table I, as its integers. `numtaps` is the length of F1 only. */
 MR_API mr_status mr_design_goodman_carey(int64_t k,

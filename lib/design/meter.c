@@ -127,6 +127,7 @@ double mr_meter_amplitude(const mr_meter* meter, double frequency)
 typedef struct band_walk {
     const mr_meter* meter;
     double desired;
+    mr_curve* target; /* NULL for `desired` throughout. */
     mr_curve* shape;
     const void* context;
     mr_sample last[3];
@@ -137,7 +138,9 @@ typedef struct band_walk {
 static double deviation_of(const band_walk* walk, double frequency, double amplitude)
 {
     const double shape = walk->shape ? walk->shape(walk->context, frequency) : 1;
-    return fabs(amplitude * shape - walk->desired);
+    const double desired =
+        walk->target ? walk->target(walk->context, frequency) : walk->desired;
+    return fabs(amplitude * shape - desired);
 }
 
 static double deviation_at(const void* context, double frequency)
@@ -171,25 +174,13 @@ static void step_to(band_walk* walk, double frequency)
     step(walk, frequency, deviation_at(walk, frequency));
 }
 
-double mr_meter_deviation(const mr_meter* meter, double low, double high, double desired)
+static double walk_band(band_walk walk, double low, double high)
 {
-    return mr_meter_shaped_deviation(meter, low, high, desired, NULL, NULL);
-}
-
-double mr_meter_shaped_deviation(const mr_meter* meter,
-                                 double low,
-                                 double high,
-                                 double desired,
-                                 mr_curve* shape,
-                                 const void* context)
-{
+    const mr_meter* meter = walk.meter;
     if (!isfinite(meter->grid[0]))
         return INFINITY;
     low = fmin(fmax(low, 0), 0.5);
     high = fmin(fmax(high, low), 0.5);
-    band_walk walk = {
-        .meter = meter, .desired = desired, .shape = shape, .context = context
-    };
     const double size = (double)(2 * meter->intervals);
     const double zone = fmin((high - low) / 2, EDGE_LOBES / (double)meter->count);
     const double unit = zone / (EDGE_POINTS * EDGE_POINTS);
@@ -206,4 +197,35 @@ double mr_meter_shaped_deviation(const mr_meter* meter,
     for (int i = EDGE_POINTS - zones_touch; i >= 0; i--)
         step_to(&walk, high - unit * i * i);
     return walk.peak;
+}
+
+double mr_meter_deviation(const mr_meter* meter, double low, double high, double desired)
+{
+    return walk_band((band_walk){ .meter = meter, .desired = desired }, low, high);
+}
+
+double mr_meter_shaped_deviation(const mr_meter* meter,
+                                 double low,
+                                 double high,
+                                 double desired,
+                                 mr_curve* shape,
+                                 const void* context)
+{
+    const band_walk walk = {
+        .meter = meter, .desired = desired, .shape = shape, .context = context
+    };
+    return walk_band(walk, low, high);
+}
+
+double mr_meter_curved_deviation(const mr_meter* meter,
+                                 double low,
+                                 double high,
+                                 mr_curve* target,
+                                 mr_curve* shape,
+                                 const void* context)
+{
+    const band_walk walk = {
+        .meter = meter, .target = target, .shape = shape, .context = context
+    };
+    return walk_band(walk, low, high);
 }

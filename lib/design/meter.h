@@ -30,4 +30,12 @@ double mr_meter_shaped_deviation(const mr_meter* meter,
                                  mr_curve* shape,
                                  const void* context);
 
+/* The same where the desired value is a smooth curve too. */
+double mr_meter_curved_deviation(const mr_meter* meter,
+                                 double low,
+                                 double high,
+                                 mr_curve* target,
+                                 mr_curve* shape,
+                                 const void* context);
+
 #endif

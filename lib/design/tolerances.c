@@ -151,6 +151,40 @@ mr_status mr_design_halfband(double passband,
     return mr_shortest_halfband(&scheme, design, error);
 }
 
+typedef struct cic {
+    double factor;
+    double order;
+} cic;
+
+/* At a frequency in cycles per output sample. */
+static double cic_gain(const void* context, double frequency)
+{
+    const cic* filter = context;
+    const double angle = MR_PI * fmax(frequency, 1e-20);
+    return pow(sin(angle) / (filter->factor * sin(angle / filter->factor)),
+               filter->order);
+}
+
+mr_status mr_design_cic_compensator(int64_t factor,
+                                    int64_t order,
+                                    double passband,
+                                    double stopband,
+                                    const mr_design_options* options,
+                                    mr_design** design,
+                                    mr_error* error)
+{
+    mr_scheme scheme;
+    if (!mr_check_result(design, error) ||
+        !mr_check_whole("factor", factor, 1, MR_MAX_RATIO, error) ||
+        !mr_check_whole("order", order, 1, MR_MAX_CIC_ORDER, error) ||
+        !read_lowpass(passband, stopband, options, &scheme, error))
+        return MR_ERROR_ARGUMENT;
+    const cic filter = { (double)factor, (double)order };
+    scheme.cascade = cic_gain;
+    scheme.cascade_context = &filter;
+    return mr_shortest_equiripple(&scheme, design, error);
+}
+
 mr_status mr_design_estimate_taps(double passband,
                                   double stopband,
                                   const mr_design_options* options,

@@ -1,29 +1,33 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-/* mr_design_remez(): a given length, and any weighted bands. */
+/* mr_design_remez() and mr_design_remez_curves(): a given length, and any weighted bands.
+ */
 
 #include "design/arguments.h"
 #include "design/meter.h"
 #include "design/remez/remez.h"
+#include "design/remez/weighted_band.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
+/* A filter that errs by less than this share of its gain is as good as any longer one. */
+static const double NEGLIGIBLE = 1e-10;
+
 typedef struct request {
-    size_t tap_count;
+    mr_filter_form form;
     size_t band_count;
     const double* edges;
-    const double* desired;
-    const double* weight;
-    double samp_rate;
+    mr_weighted_band* given;
+    mr_remez_band* bands; /* The same, as the exchange takes them. */
 } request;
 
-static mr_status check_edges(const request* given, mr_error* error)
+static mr_status check_edges(const request* job, mr_error* error)
 {
-    const double* edges = given->edges;
-    for (size_t i = 0; i < 2 * given->band_count; i++) {
+    const double* edges = job->edges;
+    for (size_t i = 0; i < 2 * job->band_count; i++) {
         const double least = i > 0 ? edges[i - 1] : 0;
-        if (!(edges[i] >= least && edges[i] <= given->samp_rate / 2))
+        if (!(edges[i] >= least && edges[i] <= job->form.samp_rate / 2))
             return MR_BAD_ARGUMENT(
                 error,
                 "bands[%zu] is %.12g; the edges must be in rising "
@@ -31,66 +35,91 @@ static mr_status check_edges(const request* given, mr_error* error)
                 i,
                 edges[i],
                 least,
-                given->samp_rate / 2);
+                job->form.samp_rate / 2);
     }
     return MR_OK;
 }
 
-static mr_status check_band(const request* given, size_t b, mr_error* error)
+static mr_status check_band(const request* job, size_t b, mr_error* error)
 {
-    const double* edges = given->edges + 2 * b;
-    const double desired = given->desired[b];
-    if (!(fabs(desired) <= 1e100))
-        return MR_BAD_ARGUMENT(
-            error, "desired[%zu] is %.12g; it must be from -1e100 to 1e100", b, desired);
-    if (given->weight && !(given->weight[b] >= 1e-100 && given->weight[b] <= 1e100))
-        return MR_BAD_ARGUMENT(error,
-                               "weight[%zu] is %.12g; it must be from 1e-100 to 1e100",
-                               b,
-                               given->weight[b]);
-    if (b > 0 && edges[0] == edges[-1] && desired != given->desired[b - 1])
+    const mr_remez_band* band = &job->bands[b];
+    const mr_filter_form* form = &job->form;
+    const double first = mr_band_given_gain(&job->given[b], band->low);
+    const double last = mr_band_given_gain(&job->given[b], band->high);
+    const double noise = 1e-12 * fabs(band->desired); /* As of sin(pi). */
+    if (b > 0 && band->low == band[-1].high &&
+        fabs(first - mr_band_given_gain(&job->given[b - 1], band->low)) > noise)
         return MR_BAD_ARGUMENT(
             error,
             "bands[%zu] is %.12g, where the band before it ends; bands "
             "of different gains must have a transition between them",
             2 * b,
-            edges[0]);
-    if (given->tap_count % 2 == 0 && edges[1] == given->samp_rate / 2 && desired != 0)
+            job->edges[2 * b]);
+    if (form->type == MR_REMEZ_HILBERT && band->low == 0 && fabs(first) > noise)
         return MR_BAD_ARGUMENT(error,
-                               "numtaps is %zu; it must be odd for a gain of %.12g at "
-                               "samp_rate / 2, where an even length has a zero",
-                               given->tap_count,
-                               desired);
+                               "bands[%zu] is 0, where a Hilbert transformer has a zero; "
+                               "it must be above 0 for a gain of %.12g",
+                               2 * b,
+                               first);
+    const bool odd = form->tap_count % 2;
+    if (odd == (form->type != MR_REMEZ_BANDPASS) && band->high == 0.5 &&
+        fabs(last) > noise)
+        return MR_BAD_ARGUMENT(error,
+                               "numtaps is %zu; it must be %s for a gain of %.12g at "
+                               "samp_rate / 2, where an %s length has a zero",
+                               form->tap_count,
+                               odd ? "even" : "odd",
+                               last,
+                               odd ? "odd" : "even");
     return MR_OK;
 }
 
 /* Gap g lies below band g; the last lies above them all. */
-static void find_gap(const request* given, size_t g, double* low, double* high)
+static void find_gap(const request* job, size_t g, double* low, double* high)
 {
-    *low = g > 0 ? given->edges[2 * g - 1] : 0;
-    *high = g < given->band_count ? given->edges[2 * g] : given->samp_rate / 2;
+    *low = g > 0 ? job->edges[2 * g - 1] : 0;
+    *high = g < job->band_count ? job->edges[2 * g] : job->form.samp_rate / 2;
+}
+
+/* Whether each band has one gain. */
+static bool is_stepped(const request* job)
+{
+    for (size_t b = 0; b < job->band_count; b++) {
+        const mr_band_curve* desired = &job->given[b].desired;
+        if (desired->function || desired->low != desired->high)
+            return false;
+    }
+    return job->form.type != MR_REMEZ_DIFFERENTIATOR;
+}
+
+static double peak_gain(const request* job, const mr_meter* core, double low, double high)
+{
+    const double rate = job->form.samp_rate;
+    return mr_meter_shaped_deviation(
+        core, low / rate, high / rate, 0, mr_form_gain, &job->form);
 }
 
 /* Warns if the gain in a gap is above that in every band. */
-static mr_status warn_of_peak(const request* given, mr_design* design, mr_error* error)
+static mr_status warn_of_peak(const request* job,
+                              const mr_design* core,
+                              mr_design* design,
+                              mr_error* error)
 {
     mr_meter* meter = NULL;
-    const mr_status status = mr_meter_create(design->taps, design->count, &meter, error);
+    const mr_status status = mr_meter_create(core->taps, core->count, &meter, error);
     if (status != MR_OK)
         return status;
-    const double rate = given->samp_rate;
     double usual = 0;
-    for (size_t b = 0; b < given->band_count; b++) {
-        const double* edges = given->edges + 2 * b;
+    for (size_t b = 0; b < job->band_count; b++)
         usual =
-            fmax(usual, mr_meter_deviation(meter, edges[0] / rate, edges[1] / rate, 0));
-    }
-    double highest = 1.01 * usual;
-    for (size_t g = 0; g <= given->band_count; g++) {
+            fmax(usual, peak_gain(job, meter, job->edges[2 * b], job->edges[2 * b + 1]));
+    /* A slope goes on rising for a while past its band's edge. */
+    double highest = (is_stepped(job) ? 1.01 : 2) * usual;
+    for (size_t g = 0; g <= job->band_count; g++) {
         double low = 0;
         double high = 0;
-        find_gap(given, g, &low, &high);
-        const double peak = mr_meter_deviation(meter, low / rate, high / rate, 0);
+        find_gap(job, g, &low, &high);
+        const double peak = peak_gain(job, meter, low, high);
         if (!(peak > highest))
             continue;
         highest = peak;
@@ -110,14 +139,14 @@ static mr_status warn_of_peak(const request* given, mr_design* design, mr_error*
 
 /* The ripple falls, and the gain in a wide gap grows, exponentially with the length.
  * Either way, the one ends up below the round-off of the other. */
-static mr_status explain_round_off(const request* given, mr_error* error)
+static mr_status explain_round_off(const request* job, mr_error* error)
 {
     double from = 0;
     double to = 0;
-    for (size_t g = 0; g <= given->band_count; g++) {
+    for (size_t g = 0; g <= job->band_count; g++) {
         double low = 0;
         double high = 0;
-        find_gap(given, g, &low, &high);
+        find_gap(job, g, &low, &high);
         if (high - low > to - from) {
             from = low;
             to = high;
@@ -128,47 +157,162 @@ static mr_status explain_round_off(const request* given, mr_error* error)
                    "numtaps is %zu, at which the ripple is below the round-off of the "
                    "filter's peak gain: use fewer taps, less extreme weights, or wider "
                    "bands (the widest gap is from %.12g to %.12g)",
-                   given->tap_count,
+                   job->form.tap_count,
                    from,
                    to);
 }
 
 /* One gain everywhere is met exactly by a single tap, which leaves no error to level. */
-static bool is_one_tap(const request* given)
+static bool is_one_tap(const request* job)
 {
-    for (size_t b = 1; b < given->band_count; b++) {
-        if (given->desired[b] != given->desired[0])
+    const double gain = job->bands[0].desired;
+    for (size_t b = 0; b < job->band_count; b++) {
+        const mr_band_curve* desired = &job->given[b].desired;
+        if (desired->function || desired->low != gain || desired->high != gain)
             return false;
     }
-    return given->tap_count % 2 == 1 || given->desired[0] == 0;
+    return gain == 0 || (job->form.type == MR_REMEZ_BANDPASS && job->form.tap_count % 2);
 }
 
-static mr_status approximate(const request* given, mr_design** design, mr_error* error)
+/* The core that deviates least of those tried. */
+typedef struct attempt {
+    mr_design* core;
+    double deviation;
+} attempt;
+
+/* MR_OK if the core of `count` taps is optimal. */
+static mr_status try_length(const request* job, size_t count, attempt* best)
 {
-    if (is_one_tap(given)) {
-        *design = mr_design_allocate(given->tap_count);
-        if (!*design)
-            return MR_NO_MEMORY(error);
-        (*design)->taps[given->tap_count / 2] = given->desired[0];
+    mr_remez remez = { .bands = job->bands,
+                       .band_count = job->band_count,
+                       .precision = 1e-7 };
+    mr_design* core = NULL;
+    const mr_status status = mr_remez_design(&remez, count, &core, NULL);
+    mr_remez_release(&remez);
+    if (status != MR_OK)
+        return status;
+    if (!best->core || remez.deviation < best->deviation) {
+        mr_design_destroy(best->core);
+        *best = (attempt){ core, remez.deviation };
+    } else {
+        mr_design_destroy(core);
+    }
+    return remez.optimal ? MR_OK : MR_ERROR_INFEASIBLE;
+}
+
+/* Bisects the shorter lengths of the same parity for where round-off sets in. */
+static mr_status try_shorter(const request* job, size_t count, attempt* best)
+{
+    size_t fewest = 0; /* Pairs of taps dropped. */
+    size_t most = (count + 1) / 2;
+    while (most - fewest > 1 + (count - 2 * fewest) / 64) {
+        const size_t dropped = (fewest + most) / 2;
+        const mr_status status = try_length(job, count - 2 * dropped, best);
+        if (status == MR_ERROR_MEMORY)
+            return status;
+        *(status == MR_OK ? &most : &fewest) = dropped;
+    }
+    return best->core && best->deviation <= NEGLIGIBLE ? MR_OK : MR_ERROR_INFEASIBLE;
+}
+
+static mr_status approximate(const request* job, mr_design* design, mr_error* error)
+{
+    if (is_one_tap(job)) {
+        design->taps[design->count / 2] = job->bands[0].desired;
         return MR_OK;
     }
-    mr_remez_band* bands = calloc(given->band_count, sizeof *bands);
-    if (!bands)
-        return MR_NO_MEMORY(error);
-    for (size_t b = 0; b < given->band_count; b++) {
-        bands[b].low = given->edges[2 * b] / given->samp_rate;
-        bands[b].high = given->edges[2 * b + 1] / given->samp_rate;
-        bands[b].desired = given->desired[b];
-        bands[b].tolerance = given->weight ? 1 / given->weight[b] : 1;
+    const size_t count = design->count - mr_form_lag(&job->form);
+    attempt best = { 0 };
+    mr_status status = try_length(job, count, &best);
+    if (status == MR_ERROR_INFEASIBLE) {
+        status = try_shorter(job, count, &best);
+        if (status == MR_OK)
+            (void)snprintf(design->warning,
+                           sizeof design->warning,
+                           "numtaps is %zu, but %zu taps already err by only %.2g of the "
+                           "gain, which is round-off: any others are zero",
+                           design->count,
+                           design->count - count + best.core->count,
+                           best.deviation);
     }
-    mr_remez remez = { .bands = bands,
-                       .band_count = given->band_count,
-                       .precision = 1e-7 };
-    const mr_status status = mr_remez_design(&remez, given->tap_count, design, error);
-    mr_remez_release(&remez);
-    free(bands);
-    if (status == MR_ERROR_INFEASIBLE || (status == MR_OK && !remez.optimal))
-        return explain_round_off(given, error);
+    if (status == MR_OK) {
+        mr_form_expand(&job->form, best.core, design->taps);
+        status = warn_of_peak(job, best.core, design, error);
+    }
+    mr_design_destroy(best.core);
+    if (status == MR_ERROR_INFEASIBLE)
+        return explain_round_off(job, error);
+    return status == MR_OK ? MR_OK : MR_NO_MEMORY(error);
+}
+
+/* A curve's bad value is the cause of whatever else went wrong. */
+static mr_status blame_curves(const request* job, mr_status status, mr_error* error)
+{
+    if (job->form.fault.status == MR_OK)
+        return status;
+    return MR_BAD_ARGUMENT(error, "%s", job->form.fault.message);
+}
+
+/* Checks the arguments but for the bands' values, and makes room for those. */
+static mr_status open_request(request* job,
+                              int64_t numtaps,
+                              const void* desired,
+                              mr_design** design,
+                              mr_error* error)
+{
+    const mr_filter_form* form = &job->form;
+    const int64_t shortest = form->type == MR_REMEZ_BANDPASS ? 1 : 2;
+    if (!mr_check_result(design, error) ||
+        !mr_check_whole(
+            "type", form->type, MR_REMEZ_BANDPASS, MR_REMEZ_DIFFERENTIATOR, error) ||
+        !mr_check_whole("numtaps", numtaps, shortest, MR_MAX_REMEZ_TAPS, error) ||
+        !mr_check_positive("samp_rate", form->samp_rate, error) ||
+        !mr_check_range(
+            "the number of bands", (double)job->band_count, 1, MR_MAX_REMEZ_TAPS, error))
+        return MR_ERROR_ARGUMENT;
+    if (!job->edges || !desired)
+        return MR_BAD_ARGUMENT(error,
+                               "%s is NULL; it must point to an array",
+                               job->edges ? "desired" : "bands");
+    if (check_edges(job, error) != MR_OK)
+        return MR_ERROR_ARGUMENT;
+    job->given = calloc(job->band_count, sizeof *job->given);
+    job->bands = calloc(job->band_count, sizeof *job->bands);
+    *design = mr_design_allocate(form->tap_count);
+    return job->given && job->bands && *design ? MR_OK : MR_NO_MEMORY(error);
+}
+
+static mr_band_curve flat(double value)
+{
+    return (mr_band_curve){ .low = value, .high = value };
+}
+
+static void set_band(request* job, size_t b, mr_band_curve desired, mr_band_curve weight)
+{
+    job->given[b] =
+        (mr_weighted_band){ .form = &job->form,
+                            .index = b,
+                            .edges = { job->edges[2 * b], job->edges[2 * b + 1] },
+                            .desired = desired,
+                            .weight = weight };
+    job->bands[b] = mr_band_restate(&job->given[b]);
+}
+
+/* Designs the filter if all is well so far, and frees the request. */
+static mr_status
+finish_request(request* job, mr_status status, mr_design** design, mr_error* error)
+{
+    for (size_t b = 0; b < job->band_count && status == MR_OK; b++)
+        status = check_band(job, b, error);
+    status = blame_curves(job, status, error);
+    if (status == MR_OK)
+        status = blame_curves(job, approximate(job, *design, error), error);
+    if (status != MR_OK && design) {
+        mr_design_destroy(*design);
+        *design = NULL;
+    }
+    free(job->given);
+    free(job->bands);
     return status;
 }
 
@@ -181,28 +325,32 @@ mr_status mr_design_remez(int64_t numtaps,
                           mr_design** design,
                           mr_error* error)
 {
-    if (!mr_check_result(design, error) ||
-        !mr_check_whole("numtaps", numtaps, 1, MR_MAX_REMEZ_TAPS, error) ||
-        !mr_check_positive("samp_rate", samp_rate, error) ||
-        !mr_check_range(
-            "the number of bands", (double)band_count, 1, MR_MAX_REMEZ_TAPS, error))
-        return MR_ERROR_ARGUMENT;
-    if (!bands || !desired)
-        return MR_BAD_ARGUMENT(
-            error, "%s is NULL; it must point to an array", bands ? "desired" : "bands");
-    const request given = {
-        (size_t)numtaps, band_count, bands, desired, weight, samp_rate
-    };
-    mr_status status = check_edges(&given, error);
+    request job = { .form = { .tap_count = (size_t)numtaps, .samp_rate = samp_rate },
+                    .band_count = band_count,
+                    .edges = bands };
+    const mr_status status = open_request(&job, numtaps, desired, design, error);
     for (size_t b = 0; b < band_count && status == MR_OK; b++)
-        status = check_band(&given, b, error);
-    if (status == MR_OK)
-        status = approximate(&given, design, error);
-    if (status == MR_OK)
-        status = warn_of_peak(&given, *design, error);
-    if (status != MR_OK) {
-        mr_design_destroy(*design);
-        *design = NULL;
-    }
-    return status;
+        set_band(&job, b, flat(desired[b]), flat(weight ? weight[b] : 1));
+    return finish_request(&job, status, design, error);
+}
+
+mr_status mr_design_remez_curves(int64_t numtaps,
+                                 mr_remez_type type,
+                                 size_t band_count,
+                                 const double* bands,
+                                 const mr_band_curve* desired,
+                                 const mr_band_curve* weight,
+                                 double samp_rate,
+                                 mr_design** design,
+                                 mr_error* error)
+{
+    request job = {
+        .form = { .type = type, .tap_count = (size_t)numtaps, .samp_rate = samp_rate },
+        .band_count = band_count,
+        .edges = bands
+    };
+    const mr_status status = open_request(&job, numtaps, desired, design, error);
+    for (size_t b = 0; b < band_count && status == MR_OK; b++)
+        set_band(&job, b, desired[b], weight ? weight[b] : flat(1));
+    return finish_request(&job, status, design, error);
 }

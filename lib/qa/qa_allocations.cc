@@ -200,6 +200,7 @@ BOOST_AUTO_TEST_CASE(designs_from_tolerances)
     check_design(mr_design_equiripple, 0.1, 0.15, nullptr);
     check_design(mr_design_multiband, 5, 0.02, nullptr);
     check_design(mr_design_halfband, 0.2, nullptr);
+    check_design(mr_design_cic_compensator, 8, 4, 0.1, 0.3, nullptr);
 }
 
 BOOST_AUTO_TEST_CASE(designs_of_a_given_length)
@@ -207,6 +208,11 @@ BOOST_AUTO_TEST_CASE(designs_of_a_given_length)
     const double bands[] = { 0, 0.1, 0.12, 0.3, 0.32, 0.5 }, desired[] = { 0, 1, 0 };
     const double spectrum[] = { 1, 0.5, 0.1 };
     check_design(mr_design_remez, 201, 3, bands, desired, nullptr, 1);
+    const mr_band_curve slope = { 1, 2, nullptr, nullptr };
+    const double wide[] = { 0.2, 0.3 }; // Round-off sets in before this length.
+    check_design(
+        mr_design_remez_curves, 61, MR_REMEZ_HILBERT, 1, wide, &slope, nullptr, 1);
+    check_design(mr_design_minimum_phase, desired, 3);
     check_design(mr_design_windowed, 31, 0.2, MR_WINDOW_KAISER, 5, 1);
     check_design(mr_design_goodman_carey, 5, 3);
     check_design(mr_design_mmse, 4, 3, 0.5, spectrum, 3);

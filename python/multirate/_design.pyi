@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Callable
+
 import numpy
 from numpy.typing import NDArray
 
 _Array = NDArray[numpy.float64]
+_Curve = tuple[float, float] | Callable[[float], float]
 _Options = tuple[float, float, float, float, bool, bool]
 
 MAX_SPECTRUM_SAMPLES: int
@@ -29,7 +32,16 @@ def windowed(
 
 
 def remez(
-    numtaps: int, bands: _Array, desired: _Array, weight: _Array, samp_rate: float, /
+    numtaps: int, type: int, bands: _Array, desired: list[_Curve], weight: list[_Curve],
+    samp_rate: float, /
+) -> _Array: ...
+
+
+def minimum_phase(taps: _Array, /) -> _Array: ...
+
+
+def cic_compensator(
+    factor: int, order: int, passband: float, stopband: float, options: _Options, /
 ) -> _Array: ...
 
 

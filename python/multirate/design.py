@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Linear-phase filter design, after section IV of Crochiere and Rabiner (1981).
+"""Filter design, after section IV of Crochiere and Rabiner (1981).
 
 Every design is a float64 array. Edges are one-sided, in the unit of `samp_rate`.
 Low-pass designs have gain 1, and the three interpolators gain L. A design that cannot be
 had is a ValueError that says what to change.
 
-`kaiser`, `equiripple`, `multiband` and `halfband` work from tolerances, and measure the
-filter before they return it. They share these arguments:
+`kaiser`, `equiripple`, `multiband`, `halfband` and `cic_compensator` work from
+tolerances, and measure the filter before they return it. They share these arguments:
 
 attenuation  dB, 1 to 220. The gain in a stopband is at most 10**(-attenuation/20).
 ripple       dB, 1e-10 to 6. The gain in the passband is within 10**(ripple/20) - 1 of 1,
@@ -20,7 +20,8 @@ float32      Round the taps to float32 before measuring them, as a block will ru
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any, Union
 
 import numpy
 from numpy.typing import ArrayLike, NDArray
@@ -28,11 +29,16 @@ from numpy.typing import ArrayLike, NDArray
 from . import _design
 
 __all__ = [
-    "equiripple", "estimate_taps", "goodman_carey", "halfband", "kaiser", "lagrange",
-    "minimax", "mmse", "multiband", "remez", "windowed",
+    "cic_compensator", "equiripple", "estimate_taps", "goodman_carey", "halfband",
+    "kaiser", "lagrange", "minimax", "minimum_phase", "mmse", "multiband", "remez",
+    "windowed",
 ]
 
 _HAMMING_COEFFICIENTS = {"hamming": 0.54, "hann": 0.5, "rectangular": 1.0, "boxcar": 1.0}
+_REMEZ_TYPES = "bandpass", "hilbert", "differentiator"
+
+_Function = Callable[[float], float]
+_BandValues = Union[ArrayLike, _Function, Sequence[Union[ArrayLike, _Function]]]
 
 
 def kaiser(
@@ -121,19 +127,60 @@ def windowed(
 
 
 def remez(
-    numtaps: int, bands: ArrayLike, desired: ArrayLike, weight: ArrayLike | None = None,
-    samp_rate: float = 1,
+    numtaps: int, bands: ArrayLike, desired: _BandValues,
+    weight: _BandValues | None = None, samp_rate: float = 1, *, type: str = "bandpass",
 ) -> NDArray[numpy.float64]:
-    """The symmetric filter of `numtaps` taps whose largest weighted error is least.
+    """The linear-phase filter of `numtaps` taps whose largest weighted error is least.
 
     As in scipy.signal.remez, `bands` lists two rising edges for each band, and `desired`
-    and `weight` one value each. The result is measured to be within 1% of the optimum.
-    A gain between the bands that is above theirs is a RuntimeWarning that names the gap.
-    The limit is 32,768 taps.
+    and `weight` one value each. A value may also be a pair, for a straight line from the
+    band's lower edge to its upper one, or a smooth function of frequency.
+
+    `type` is "bandpass" for symmetric taps, or "hilbert" or "differentiator" for
+    antisymmetric ones. A differentiator's `desired` is its slope, in gain per cycle per
+    sample, and its error is relative where that is not 0.
+
+    The result is measured to be within 1% of the optimum. A gain between the bands that
+    is above theirs is a RuntimeWarning that names the gap; so is a length at which the
+    error is only round-off. The limit is 32,768 taps.
     """
-    gains = _reals("desired", desired)
-    weights = numpy.ones_like(gains) if weight is None else _reals("weight", weight)
-    return _design.remez(numtaps, _reals("bands", bands), gains, weights, samp_rate)
+    if not isinstance(type, str) or type not in _REMEZ_TYPES:
+        names = ", ".join(map(repr, _REMEZ_TYPES))
+        raise ValueError(f"type is {reprlib.repr(type)}; it must be one of {names}")
+    edges = _reals("bands", bands)
+    count = len(edges) // 2
+    gains = _curves("desired", desired, count)
+    weights = _curves("weight", [1] * len(gains) if weight is None else weight, count)
+    kind = _REMEZ_TYPES.index(type)
+    return _design.remez(numtaps, kind, edges, gains, weights, samp_rate)
+
+
+def minimum_phase(taps: ArrayLike) -> NDArray[numpy.float64]:
+    """The filter of the same length and magnitude as the real `taps` that delays least.
+
+    Unlike scipy.signal.minimum_phase, it does not take the magnitude's square root.
+    Ripples keep their heights, and the nulls between them become slightly less deep.
+    The limit is 131,072 taps.
+    """
+    values = _reals("taps", taps)
+    if numpy.ndim(taps) > 1 and len(values) not in numpy.shape(taps):
+        raise ValueError(f"taps has the shape {numpy.shape(taps)}; it must be one list")
+    return _design.minimum_phase(values)
+
+
+def cic_compensator(
+    factor: int, order: int, passband: float, stopband: float, attenuation: float = 80,
+    ripple: float = 0.01, samp_rate: float = 1, *, gain: float = 1, odd: bool = False,
+    float32: bool = False,
+) -> NDArray[numpy.float64]:
+    """The shortest low-pass that undoes the droop of a CIC decimator by `factor`.
+
+    The decimator has `order` integrators, up to 12, and its output rate is `samp_rate`.
+    The ripple is that of the two together, and the attenuation this filter's alone. The
+    module's help describes the tolerances.
+    """
+    options = attenuation, ripple, samp_rate, gain, odd, float32
+    return _design.cic_compensator(factor, order, passband, stopband, options)
 
 
 def mmse(
@@ -178,6 +225,30 @@ def goodman_carey(k: int, numtaps: int = 3) -> NDArray[numpy.float64]:
     the centre tap for a gain of 1.
     """
     return _design.goodman_carey(k, numtaps)
+
+
+def _curves(name: str, values: Any, count: int) -> list[tuple[float, float] | _Function]:
+    """A pair or a function for each band. One function may serve them all."""
+    if callable(values):
+        return [values] * count
+    listed = isinstance(values, (list, tuple)) or numpy.ndim(values) > 0
+    if not listed or (len(values) != count and not any(map(callable, values))):
+        numbers = _reals(name, values)  # Such as one row of a matrix.
+        if not listed or len(numbers) == count:
+            values = numbers
+    curves: list[tuple[float, float] | _Function] = []
+    for index, value in enumerate(values):
+        if callable(value):
+            curves.append(value)
+            continue
+        ends = _reals(name, value)
+        if len(ends) not in (1, 2):
+            raise ValueError(
+                f"{name}[{index}] is {reprlib.repr(value)}; it must be a number, a pair "
+                "or a function"
+            )
+        curves.append((ends[0], ends[-1]))
+    return curves
 
 
 def _reals(name: str, values: ArrayLike) -> NDArray[numpy.float64]:

@@ -36,7 +36,7 @@ static double error_at(const error_walk* walk, double frequency)
 {
     const double amplitude = mr_interpolant_amplitude(walk->interpolant, frequency);
     const double shaped = amplitude * mr_band_shape(walk->band, frequency);
-    return (walk->band->desired - shaped) / walk->allowed;
+    return (mr_band_target(walk->band, frequency) - shaped) / walk->allowed;
 }
 
 static double height_at(const void* context, double frequency)

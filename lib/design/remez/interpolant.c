@@ -133,7 +133,8 @@ bool mr_interpolant_fit(mr_interpolant* self, mr_point* reference)
     for (size_t i = 0; i < self->size; i++) {
         const mr_remez_band* band = &self->problem.bands[reference[i].band];
         const double weight = self->weight[i] / self->factor[i];
-        desired += weight * band->desired;
+        self->value[i] = mr_band_target(band, reference[i].frequency);
+        desired += weight * self->value[i];
         slack += fabs(weight) * band->slack;
         tolerance += fabs(weight) * band->tolerance;
     }
@@ -144,7 +145,8 @@ bool mr_interpolant_fit(mr_interpolant* self, mr_point* reference)
         const mr_remez_band* band = &self->problem.bands[reference[i].band];
         reference[i].error = (desired > 0) == (i % 2 == 0) ? 1 : -1;
         const double allowed = self->level * band->tolerance + band->slack;
-        self->value[i] = (band->desired - reference[i].error * allowed) / self->factor[i];
+        self->value[i] =
+            (self->value[i] - reference[i].error * allowed) / self->factor[i];
     }
     return true;
 }

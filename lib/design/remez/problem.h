@@ -21,6 +21,7 @@ typedef struct mr_remez_band {
     double tolerance; /* The inverse of a weight. */
     double slack;     /* 0, except in a don't-care band whose gain is only bounded. */
     mr_curve* shape;  /* Positive; NULL for 1. */
+    mr_curve* target; /* NULL, or the desired values, of which `desired` is typical. */
     const void* context;
 } mr_remez_band;
 
@@ -45,6 +46,11 @@ static inline size_t mr_reference_size(size_t tap_count)
 static inline double mr_band_shape(const mr_remez_band* band, double frequency)
 {
     return band->shape ? band->shape(band->context, frequency) : 1;
+}
+
+static inline double mr_band_target(const mr_remez_band* band, double frequency)
+{
+    return band->target ? band->target(band->context, frequency) : band->desired;
 }
 
 #endif

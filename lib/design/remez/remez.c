@@ -127,6 +127,15 @@ static mr_status climb(mr_remez* remez, size_t tap_count, mr_error* error)
     return status;
 }
 
+static double deviation_in(const mr_remez_band* band, const mr_meter* meter)
+{
+    if (band->target)
+        return mr_meter_curved_deviation(
+            meter, band->low, band->high, band->target, band->shape, band->context);
+    return mr_meter_shaped_deviation(
+        meter, band->low, band->high, band->desired, band->shape, band->context);
+}
+
 static mr_status verify(mr_remez* remez, const mr_design* design, mr_error* error)
 {
     mr_meter* meter = NULL;
@@ -137,12 +146,13 @@ static mr_status verify(mr_remez* remez, const mr_design* design, mr_error* erro
     for (size_t b = 0; b < remez->band_count; b++)
         scale = fmax(scale, fabs(remez->bands[b].desired));
     remez->optimal = true;
-    for (size_t b = 0; b < remez->band_count && remez->optimal; b++) {
+    remez->deviation = 0;
+    for (size_t b = 0; b < remez->band_count; b++) {
         const mr_remez_band* band = &remez->bands[b];
         const double allowed = remez->level * band->tolerance * (1 + WORST_SPREAD);
-        const double deviation = mr_meter_shaped_deviation(
-            meter, band->low, band->high, band->desired, band->shape, band->context);
-        remez->optimal = deviation <= allowed + band->slack + ROUND_OFF * scale;
+        const double deviation = deviation_in(band, meter);
+        remez->optimal &= deviation <= allowed + band->slack + ROUND_OFF * scale;
+        remez->deviation = fmax(remez->deviation, deviation / scale);
     }
     mr_meter_destroy(meter);
     return MR_OK;

@@ -17,8 +17,9 @@ typedef struct mr_remez {
     /* Of the last design. */
     size_t tap_count;
     mr_point* reference;
-    double level; /* No filter of that length does better. */
-    bool optimal; /* It was measured to be within 1% of the level, or of round-off. */
+    double level;     /* No filter of that length does better. */
+    bool optimal;     /* It was measured to be within 1% of the level, or of round-off. */
+    double deviation; /* The largest in any band, over the largest desired gain. */
 } mr_remez;
 
 /* Round-off can leave a design that is not `optimal`, or none: MR_ERROR_INFEASIBLE. */

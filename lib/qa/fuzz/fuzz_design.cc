@@ -20,10 +20,11 @@ mr_status from_tolerances(arguments& draw, mr_design** design, mr_error* error)
     options.float32 = draw.flag();
     const mr_design_options* passed = draw.pass(options);
 
-    const int method = draw.between(0, 3);
+    const int method = draw.between(0, 4);
+    const bool has_stopband = method != 2 && method != 4;
     const int64_t factor = method == 2 ? draw.whole(2, 12) : 2;
-    const double passband = draw.real(0, method < 2 ? 0.5 : 0.5 / factor);
-    const double stopband = method < 2 ? draw.real(0, 0.5) : 1.0 / factor - passband;
+    const double passband = draw.real(0, has_stopband ? 0.5 : 0.5 / factor);
+    const double stopband = has_stopband ? draw.real(0, 0.5) : 1.0 / factor - passband;
 
     // Long filters are slow, and take no other path than short ones.
     size_t estimate = 0;
@@ -36,6 +37,9 @@ mr_status from_tolerances(arguments& draw, mr_design** design, mr_error* error)
         return mr_design_kaiser(passband, stopband, passed, design, error);
     case 1:
         return mr_design_equiripple(passband, stopband, passed, design, error);
+    case 3:
+        return mr_design_cic_compensator(
+            factor, draw.whole(1, 6), passband, stopband, passed, design, error);
     case 2:
         return mr_design_multiband(factor, passband, passed, design, error);
     default:
@@ -58,8 +62,24 @@ mr_status remez(arguments& draw, mr_design** design, mr_error* error)
     }
     const double* weights = draw.flag() ? weight.data() : nullptr;
     const double rate = draw.real(1, 1);
-    return mr_design_remez(
-        numtaps, count, bands.data(), desired.data(), weights, rate, design, error);
+    if (draw.flag())
+        return mr_design_remez(
+            numtaps, count, bands.data(), desired.data(), weights, rate, design, error);
+    std::vector<mr_band_curve> gains(count), slopes(count);
+    for (size_t i = 0; i < count; i++) {
+        gains[i] = { desired[i], draw.flag() ? desired[i] : draw.real(-2, 2), {}, {} };
+        slopes[i] = { weight[i], draw.real(0.1, 100), {}, {} };
+    }
+    const auto type = static_cast<mr_remez_type>(draw.between(0, 3));
+    return mr_design_remez_curves(numtaps,
+                                  type,
+                                  count,
+                                  bands.data(),
+                                  gains.data(),
+                                  slopes.data(),
+                                  rate,
+                                  design,
+                                  error);
 }
 
 mr_status windowed(arguments& draw, mr_design** design, mr_error* error)
@@ -110,7 +130,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     const size_t count = mr_design_tap_count(design);
     REQUIRE(count >= 1 && count <= MR_MAX_TAPS);
     for (size_t n = 0; n < count; n++)
-        REQUIRE(std::isfinite(taps[n]) && taps[n] == taps[count - 1 - n]);
+        REQUIRE(std::isfinite(taps[n]) &&
+                std::abs(taps[n]) == std::abs(taps[count - 1 - n]));
     mr_design_destroy(design);
     return 0;
 }

@@ -7,7 +7,11 @@
 #include <multirate/design.h>
 #include <pybind11/numpy.h>
 
+#include <cmath>
+#include <exception>
+#include <list>
 #include <memory>
+#include <vector>
 
 namespace {
 
@@ -99,9 +103,54 @@ array windowed(handle numtaps, handle cutoff, bool kaiser, handle parameter, han
                    to_real("samp_rate", rate));
 }
 
-void check_one_per_band(const char* name, const array& values, const array& bands)
+/* A Python function of frequency, for a design that runs without the GIL. */
+struct band_function {
+    py::object function;
+    std::exception_ptr* failure; // The first that any of the design's functions threw.
+
+    static double call(void* context, double frequency)
+    {
+        const auto& self = *static_cast<band_function*>(context);
+        if (*self.failure)
+            return NAN;
+        const py::gil_scoped_acquire held;
+        try {
+            return to_real("a band's function's value", self.function(frequency));
+        } catch (...) {
+            *self.failure = std::current_exception();
+            return NAN;
+        }
+    }
+};
+
+/* From a list that has a function or a (low, high) pair for each band. */
+class band_curves
 {
-    if (2 * values.size() != bands.size())
+public:
+    band_curves(const py::list& values, std::exception_ptr* failure)
+    {
+        for (const handle value : values) {
+            if (py::isinstance<py::function>(value)) {
+                d_functions.push_back(
+                    { py::reinterpret_borrow<py::object>(value), failure });
+                d_curves.push_back({ 0, 0, band_function::call, &d_functions.back() });
+            } else {
+                const auto [low, high] = value.cast<std::pair<double, double>>();
+                d_curves.push_back({ low, high, nullptr, nullptr });
+            }
+        }
+    }
+
+    const mr_band_curve* data() const { return d_curves.data(); }
+
+private:
+    std::list<band_function> d_functions;
+    std::vector<mr_band_curve> d_curves;
+};
+
+void check_one_per_band(const char* name, const py::list& values, const array& bands)
+{
+    if (2 * values.size() != static_cast<size_t>(bands.size()))
         throw py::value_error(std::string(name) + " has " +
                               std::to_string(values.size()) +
                               " values; it must have one for each pair of the " +
@@ -109,20 +158,50 @@ void check_one_per_band(const char* name, const array& values, const array& band
 }
 
 array remez(handle numtaps,
+            int type,
             const array& bands,
-            const array& desired,
-            const array& weight,
+            const py::list& desired,
+            const py::list& weight,
             handle samp_rate)
 {
     check_one_per_band("desired", desired, bands);
     check_one_per_band("weight", weight, bands);
-    return taps_of(mr_design_remez,
-                   to_count("numtaps", numtaps),
-                   static_cast<size_t>(desired.size()),
-                   bands.data(),
-                   desired.data(),
-                   weight.data(),
-                   to_real("samp_rate", samp_rate));
+    std::exception_ptr failure;
+    const band_curves gains(desired, &failure);
+    const band_curves weights(weight, &failure);
+    try {
+        return taps_of(mr_design_remez_curves,
+                       to_count("numtaps", numtaps),
+                       static_cast<mr_remez_type>(type),
+                       desired.size(),
+                       bands.data(),
+                       gains.data(),
+                       weights.data(),
+                       to_real("samp_rate", samp_rate));
+    } catch (...) {
+        std::rethrow_exception(failure ? failure : std::current_exception());
+    }
+}
+
+array minimum_phase(const array& taps)
+{
+    return taps_of(
+        mr_design_minimum_phase, taps.data(), static_cast<size_t>(taps.size()));
+}
+
+array cic_compensator(handle factor,
+                      handle order,
+                      handle passband,
+                      handle stopband,
+                      const py::tuple& values)
+{
+    const mr_design_options options = to_options(values);
+    return taps_of(mr_design_cic_compensator,
+                   to_count("factor", factor),
+                   to_count("order", order),
+                   to_real("passband", passband),
+                   to_real("stopband", stopband),
+                   &options);
 }
 
 array mmse(handle L, handle R, handle alpha, const array& spectrum)
@@ -165,6 +244,8 @@ PYBIND11_MODULE(_design, module)
     module.def("estimate_taps", estimate_taps);
     module.def("windowed", windowed);
     module.def("remez", remez);
+    module.def("minimum_phase", minimum_phase);
+    module.def("cic_compensator", cic_compensator);
     module.def("mmse", mmse);
     module.def("minimax", minimax);
     module.def("lagrange", lagrange);

@@ -33,6 +33,12 @@ DESIGNS = {
     "remez --numtaps 31 --bands 0,.2,.3,.5 --desired -1,0 --weight '[1, 10]'": (
         lambda: design.remez(31, [0, 0.2, 0.3, 0.5], [-1, 0], [1, 10])
     ),
+    "remez --numtaps 31 --bands .05,.45 --desired 1 --type hilbert": (
+        lambda: design.remez(31, [0.05, 0.45], [1], type="hilbert")
+    ),
+    "cic-compensator --factor 8 --order 4 --passband .2 --stopband .3": (
+        lambda: design.cic_compensator(8, 4, 0.2, 0.3)
+    ),
     "mmse --interpolation 4 --half-length 3 --alpha .5": lambda: design.mmse(4, 3, 0.5),
     "minimax --interpolation 4 --half-length 3 --alpha .5": (
         lambda: design.minimax(4, 3, 0.5)

@@ -82,8 +82,6 @@ def test_warning_can_be_made_an_error_and_a_plain_design_has_none():
 
 
 @pytest.mark.parametrize("count, edges, desired", [
-    (1000, [0, 0.1, 0.3, 0.5], [1, 0]),
-    (32_768, [0, 0.1, 0.3, 0.5], [1, 0]),
     (201, [0.1, 0.2, 0.25, 0.3], [1, 0]),
     (11, [0.1, 0.1, 0.2, 0.2], [0, 1]),
 ])
