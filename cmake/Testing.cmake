@@ -22,7 +22,7 @@ function(multirate_add_python_test file)
     add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} -B -m pytest -q -rs -p no:cacheprovider ${file})
     set(environment
         PYTHONPATH=${MULTIRATE_PYTHON_ROOT}:${PROJECT_SOURCE_DIR}/python/qa/support
-        GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc
+        GRC_BLOCKS_PATH=${PROJECT_BINARY_DIR}/grc
         CMAKE=${CMAKE_COMMAND}
         CC=${CMAKE_C_COMPILER}
         CXX=${CMAKE_CXX_COMPILER}

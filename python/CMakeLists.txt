@@ -7,6 +7,7 @@ multirate_relative_path(libraries ${installed} ${CMAKE_INSTALL_LIBDIR})
 # Links, so that an edit to a Python file needs no rebuild.
 file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/multirate
      multirate/*.py multirate/*.pyi multirate/py.typed)
+list(REMOVE_ITEM modules _blocks.pyi)
 foreach(module IN LISTS modules)
     get_filename_component(folder ${package}/${module} DIRECTORY)
     file(MAKE_DIRECTORY ${folder})
@@ -15,8 +16,14 @@ foreach(module IN LISTS modules)
     install(FILES multirate/${module} DESTINATION ${folder})
 endforeach()
 
-# All that an import needs, without the tests.
+multirate_expand_keywords(blocks_stub
+    ${CMAKE_CURRENT_SOURCE_DIR}/multirate/_blocks.pyi ${CMAKE_CURRENT_BINARY_DIR}/stubs/_blocks.pyi)
+file(CREATE_LINK ${CMAKE_CURRENT_BINARY_DIR}/stubs/_blocks.pyi ${package}/_blocks.pyi SYMBOLIC)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/stubs/_blocks.pyi DESTINATION ${installed})
+
+# All that an import and Companion need, without the tests.
 add_custom_target(python_package)
+add_dependencies(python_package blocks_stub grc_definitions)
 
 # Each file or folder in bindings/ becomes the extension module _NAME.
 function(multirate_add_extension name library)
@@ -28,7 +35,7 @@ function(multirate_add_extension name library)
     target_include_directories(_${name} PRIVATE multirate/bindings)
     target_compile_definitions(_${name} PRIVATE ${MULTIRATE_PYBIND11_ABI})
     target_compile_options(_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
-    target_link_libraries(_${name} PRIVATE ${library})
+    target_link_libraries(_${name} PRIVATE ${library} keywords)
     set_target_properties(_${name} PROPERTIES
         LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH $ORIGIN/${libraries})
     add_dependencies(python_package _${name})

@@ -6,35 +6,13 @@
 #include <gnuradio/multirate/multistage.h>
 
 #include "blocks/settings/blueprint.h"
+#include "blocks/settings/specification.h"
 
 #include <any>
 #include <cmath>
-#include <cstring>
 
 namespace gr::multirate {
 namespace {
-
-// The caller's struct may be an older and shorter one.
-spec completed(const spec& given)
-{
-    spec whole;
-    std::memcpy(static_cast<mr_plan_options*>(&whole),
-                &given,
-                std::min(given.size, sizeof whole));
-    whole.size = sizeof whole;
-    return whole;
-}
-
-settings rate_settings(double in_rate, double out_rate, const spec& tolerances)
-{
-    return { { "in_rate", pmt::from_double(in_rate) },
-             { "out_rate", pmt::from_double(out_rate) },
-             { "passband", pmt::from_double(tolerances.passband) },
-             { "stopband", pmt::from_double(tolerances.stopband) },
-             { "attenuation", pmt::from_double(tolerances.attenuation) },
-             { "ripple", pmt::from_double(tolerances.ripple) },
-             { "max_latency", pmt::from_double(tolerances.max_latency) } };
-}
 
 // What a ready plan was made from, as far as it tells, for a later change of rates.
 settings settings_behind(const plan_sptr& plan)
@@ -52,17 +30,6 @@ settings settings_behind(const plan_sptr& plan)
         tolerances.ripple = info.ripple;
     }
     return rate_settings(info.in_rate, info.out_rate, tolerances);
-}
-
-plan_sptr plan_rates(const settings& all, spec tolerances)
-{
-    tolerances.passband = all.real("passband");
-    tolerances.stopband = all.real("stopband");
-    tolerances.attenuation = all.real("attenuation");
-    tolerances.ripple = all.real("ripple");
-    tolerances.max_latency = all.real("max_latency");
-    return make_plan(
-        mr_plan_create, all.real("in_rate"), all.real("out_rate"), &tolerances);
 }
 
 // The type inside a PMT's `any` is Boost's or the standard library's, by release.

@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 
 from ._plans.plan import Plan
 
+# The build puts the keywords of the specification in place of each `**spec`.
+
 
 class resampler(block):
     def plan(self) -> Plan: ...
@@ -169,10 +171,9 @@ class multistage(resampler):
     @overload
     def __init__(
         self, in_rate: Real, out_rate: Real, *,
-        passband: Real | None = ..., stopband: Real | None = ...,
-        attenuation: Real = ..., ripple: Real = ..., max_latency: Real | None = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
         in_format: str = ...,
+        **spec: object,
     ) -> None: ...
     def set_rates(self, in_rate: Real, out_rate: Real) -> None: ...
     def set_plan(self, plan: Plan) -> None: ...
@@ -195,10 +196,9 @@ class converter(resampler):
 class _downconverter(converter):
     def __init__(
         self, in_rate: Real, out_rate: Real, center_freq: Real, *,
-        passband: Real | None = ..., stopband: Real | None = ...,
-        attenuation: Real = ..., ripple: Real = ..., max_latency: Real | None = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
         in_format: str = ...,
+        **spec: object,
     ) -> None: ...
 
 
@@ -213,7 +213,6 @@ class downconverter_fc(_downconverter):
 class upconverter_cc(converter):
     def __init__(
         self, in_rate: Real, out_rate: Real, center_freq: Real, *,
-        passband: Real | None = ..., stopband: Real | None = ...,
-        attenuation: Real = ..., ripple: Real = ..., max_latency: Real | None = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        **spec: object,
     ) -> None: ...

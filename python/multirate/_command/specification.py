@@ -3,34 +3,18 @@
 
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from fractions import Fraction
-from typing import Any
+from typing import Any, Callable
 
-from .._plans.fields import METHODS, OBJECTIVES
+from .._keywords import KEYWORDS
 from .._plans.plan import Plan, plan
 from . import units
 
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "passband": dict(
-        type=units.rate, metavar="HZ", help="one-sided edge (0.4 of the lower rate)"
-    ),
-    "stopband": dict(
-        type=units.rate, metavar="HZ", help="one-sided edge (0.5 of the lower rate)"
-    ),
-    "attenuation": dict(type=units.decibels, metavar="DB", help="20 to 140 (80)"),
-    "ripple": dict(type=units.decibels, metavar="DB", help="in the passband (0.01)"),
-    "objective": dict(choices=OBJECTIVES, help="what to optimise (speed)"),
-    "method": dict(
-        choices=METHODS,
-        type=lambda text: text.replace("-", "_"),
-        help="how to split the conversion into stages (auto)",
-    ),
-    "max_stages": dict(type=units.count, metavar="N", help="the most stages to use"),
-    "max_latency": dict(
-        type=units.seconds, metavar="SECONDS", help="delay and buffering together"
-    ),
-    "tolerance": dict(
-        type=units.number, metavar="SHARE", help="error allowed in the output rate (0)"
-    ),
+# By a keyword's unit. Any other is a plain number.
+_READERS: dict[str, Callable[[str], Any]] = {
+    "HZ": units.rate,
+    "DB": units.decibels,
+    "SECONDS": units.seconds,
+    "N": units.count,
 }
 
 
@@ -39,13 +23,18 @@ def flag(name: str) -> str:
 
 
 def add_options(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("specification (defaults in brackets)")
-    for name, settings in _OPTIONS.items():
-        group.add_argument(flag(name), default=SUPPRESS, **settings)
+    group = parser.add_argument_group("specification")
+    for name, keyword in KEYWORDS.items():
+        if keyword.choices:
+            how: Any = dict(choices=keyword.choices, type=lambda s: s.replace("-", "_"))
+        else:
+            reader = _READERS.get(keyword.unit, units.number)
+            how = dict(type=reader, metavar=keyword.unit)
+        group.add_argument(flag(name), default=SUPPRESS, help=keyword.explain(), **how)
 
 
 def given(options: Namespace) -> dict[str, Any]:
-    return {name: value for name, value in vars(options).items() if name in _OPTIONS}
+    return {name: value for name, value in vars(options).items() if name in KEYWORDS}
 
 
 def make_plan(options: Namespace, in_rate: Fraction | float) -> Plan:

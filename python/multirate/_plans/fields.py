@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 
 # In the order of C's enumerations.
-OBJECTIVES = ("speed", "multiplies", "storage", "delay")
-METHODS = ("auto", "single", "halfband", "optimal", "goodman_carey")
 SIGNALS = ("any", "real", "complex")
 KINDS = (
     "given",

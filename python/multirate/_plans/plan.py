@@ -3,15 +3,16 @@
 
 from __future__ import annotations
 
+import inspect
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core
+from .. import _core, _keywords
 from .._files.text import decode, parse_json
 from . import store
-from .fields import KINDS, METHODS, OBJECTIVES, SIGNALS, choice, single_precision
+from .fields import KINDS, SIGNALS, single_precision
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -155,29 +156,13 @@ def plan(
 
     Args:
         in_rate, out_rate: Hz, as ints, floats or Fractions.
-        passband: One-sided edge, Hz; by default 0.4 of the lower rate.
-        stopband: One-sided edge, Hz; by default 0.5 of the lower rate.
-        attenuation: dB, 20 to 140.
-        ripple: dB, in the passband.
-        objective: "speed", or the least "multiplies", "storage" or "delay".
-        method: "auto", "single", "halfband", "optimal" or "goodman_carey".
-        max_stages: The most stages to use.
-        max_latency: Seconds of delay and buffering together.
-        tolerance: The relative error allowed in the output rate.
-
+    {keywords}
     Raises:
         ValueError: An argument is out of range, or the specification cannot be met.
     """
-    return _core.plan_rates(
-        in_rate,
-        out_rate,
-        passband=passband,
-        stopband=stopband,
-        attenuation=attenuation,
-        ripple=ripple,
-        objective=choice("objective", objective, OBJECTIVES),
-        method=choice("method", method, METHODS),
-        max_stages=max_stages,
-        max_latency=max_latency,
-        tolerance=tolerance,
-    )
+    given = locals()
+    keywords = {name: given[name] for name in _keywords.KEYWORDS}
+    return _core.plan_rates(in_rate, out_rate, **keywords)
+
+
+plan.__doc__ = (inspect.getdoc(plan) or "").format(keywords=_keywords.docstring(False))

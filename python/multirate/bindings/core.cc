@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
 /* The private module _core: plans and streams, much as the C API has them. */
-#include "plan_handle.h"
+#include "specification.h"
 
 #include <multirate/stream.h>
 #include <pybind11/numpy.h>
@@ -24,42 +24,18 @@ py::object make_plan(Make make)
     return adopt_plan(plan);
 }
 
-/* C writes "not given" as 0 and Python as None, so a 0 from Python is a mistake. */
-double optional_real(const char* name, py::handle value)
-{
-    if (value.is_none())
-        return 0;
-    const double real = to_real(name, value);
-    if (real == 0)
-        throw py::value_error(complaint(name, value, "above 0, or None"));
-    return real;
-}
-
-int stage_limit(py::handle value)
-{
-    if (value.is_none())
-        return 0;
-    const char* expected = "a whole number from 1 up, or None";
-    const int64_t limit = to_whole("max_stages", value, expected);
-    if (limit < 1)
-        throw py::value_error(complaint("max_stages", value, expected));
-    return static_cast<int>(std::min<int64_t>(limit, INT_MAX));
-}
-
 py::object plan_rates(py::handle in_rate, py::handle out_rate, const py::kwargs& given)
 {
     const rates both = to_rates(in_rate, out_rate);
     mr_plan_options options;
     mr_plan_options_defaults(&options, sizeof options);
-    options.passband = optional_real("passband", given["passband"]);
-    options.stopband = optional_real("stopband", given["stopband"]);
-    options.attenuation = to_real("attenuation", given["attenuation"]);
-    options.ripple = to_real("ripple", given["ripple"]);
-    options.objective = static_cast<mr_objective>(given["objective"].cast<int>());
-    options.method = static_cast<mr_method>(given["method"].cast<int>());
-    options.max_stages = stage_limit(given["max_stages"]);
-    options.max_latency = optional_real("max_latency", given["max_latency"]);
-    options.tolerance = to_real("tolerance", given["tolerance"]);
+    for_each_keyword(options, [&](const keyword& key, auto& field) {
+        /* Where C writes "not given" as 0 and Python as None, a 0 is a mistake. */
+        const bool zero_is_unset = key.optional && field == 0;
+        if (read_keyword(key, given, field) && zero_is_unset && field == 0)
+            throw py::value_error(
+                complaint(key.name, given[key.name], "above 0, or None"));
+    });
     return make_plan([&](mr_plan** plan, mr_error* error) {
         return both.plan(&options, plan, error);
     });

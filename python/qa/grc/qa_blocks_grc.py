@@ -6,12 +6,12 @@ import shutil
 import numpy as np
 import pytest
 import yaml
-from companion import ROOT, grcc, instantiate, write_flowgraph
+from companion import BUILT_DEFINITIONS, grcc, instantiate, write_flowgraph
 from flowgraphs import Tag, log, noise, run, wait_for_end
 from gnuradio import gr, multirate
 
 DEFINITIONS = {path.name.split(".")[0]: yaml.safe_load(path.read_text())
-               for path in (ROOT / "grc").glob("*.block.yml")}
+               for path in BUILT_DEFINITIONS.glob("*.block.yml")}
 ITEMS = {"c": "complex", "f": "float", "s": "short"}
 PAIRS = {"sc16": "short", "sc8": "byte", "cu8": "byte"}
 
@@ -217,7 +217,7 @@ def editor(tmp_path_factory):
         folder = tmp_path_factory.mktemp("definitions")
         for name in "options", "variable":
             shutil.copy(os.path.join(core[0], f"{name}.block.yml"), folder)
-        made.build_library([str(folder), str(ROOT / "grc")])
+        made.build_library([str(folder), str(BUILT_DEFINITIONS)])
     return made
 
 

@@ -11,6 +11,7 @@ import subprocess
 from pathlib import Path
 
 import yaml
+from companion import BUILT_DEFINITIONS
 from gnuradio import multirate
 from gnuradio.multirate import design
 
@@ -45,7 +46,7 @@ def python_names(module):
 
 
 def companion_fields():
-    for file in ROOT.glob("grc/*.block.yml"):
+    for file in BUILT_DEFINITIONS.glob("*.block.yml"):
         block = yaml.safe_load(file.read_text())
         yield f"grc:{block['id']}", [field["id"] for field in block["parameters"]]
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import yaml
 
 ROOT = Path(__file__).resolve().parents[3]
+BUILT_DEFINITIONS = Path(os.environ["MULTIRATE_BUILD_DIR"], "grc")
 
 
 def write_flowgraph(folder, name, blocks, connections=(), gui=False):
@@ -32,8 +33,9 @@ def grcc(folder, *flowgraphs):
     """Compiles into `folder`, with a home of its own for GRC's cache and settings."""
     home = Path(os.environ["MULTIRATE_BUILD_DIR"], "grc-home")
     home.mkdir(exist_ok=True)
+    settings = {"HOME": str(home), "GRC_BLOCKS_PATH": str(BUILT_DEFINITIONS)}
     return subprocess.run(
-        ["grcc", "-o", folder, *flowgraphs], env={**os.environ, "HOME": str(home)},
+        ["grcc", "-o", folder, *flowgraphs], env={**os.environ, **settings},
         text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=300)
 
 

@@ -4,7 +4,7 @@
 #ifndef MULTIRATE_BINDINGS_BLOCKS_ARGUMENTS_H
 #define MULTIRATE_BINDINGS_BLOCKS_ARGUMENTS_H
 
-#include "plan_handle.h"
+#include "specification.h"
 
 #include <gnuradio/multirate/types.h>
 #include <pmt/pmt.h>
@@ -44,21 +44,20 @@ std::vector<Tap> to_taps(py::handle taps)
     return { first, first + buffer.size };
 }
 
-inline spec to_spec(py::handle passband,
-                    py::handle stopband,
-                    py::handle attenuation,
-                    py::handle ripple,
-                    py::handle max_latency)
+// The keywords that a constructor has not taken for itself.
+inline spec to_spec(const py::kwargs& keywords)
 {
-    const auto or_default = [](const char* name, py::handle value) {
-        return value.is_none() ? 0 : to_real(name, value);
-    };
     spec tolerances;
-    tolerances.passband = or_default("passband", passband);
-    tolerances.stopband = or_default("stopband", stopband);
-    tolerances.attenuation = to_real("attenuation", attenuation);
-    tolerances.ripple = to_real("ripple", ripple);
-    tolerances.max_latency = or_default("max_latency", max_latency);
+    const py::dict left = keywords.attr("copy")();
+    for_each_keyword(tolerances, [&](const keyword& key, auto& field) {
+        if (!key.of_blocks)
+            return;
+        read_keyword(key, keywords, field);
+        left.attr("pop")(key.name, py::none());
+    });
+    if (!left.empty())
+        throw py::type_error("the block has no keyword " +
+                             py::repr(left.begin()->first).cast<std::string>());
     return tolerances;
 }
 
@@ -93,10 +92,16 @@ inline pmt::pmt_t to_setting(const std::string& key, py::handle value)
         return pmt::from_bool(py::bool_(py::reinterpret_borrow<py::object>(value)));
     if (key == "interpolation" || key == "decimation")
         return pmt::from_long(to_factor(key.c_str(), value));
-    const bool has_default =
-        key == "passband" || key == "stopband" || key == "max_latency";
-    return pmt::from_double(has_default && value.is_none() ? 0
-                                                           : to_real(key.c_str(), value));
+    pmt::pmt_t setting;
+    const spec defaults;
+    for_each_keyword(defaults, [&](const keyword& known, auto field) {
+        if (key != known.name)
+            return;
+        read_keyword(known, py::dict(py::arg(known.name) = value), field);
+        setting = known.choices.empty() ? pmt::from_double(field)
+                                        : pmt::intern(known.choices.at(size_t(field)));
+    });
+    return setting ? setting : pmt::from_double(to_real(key.c_str(), value));
 }
 
 inline pmt::pmt_t to_settings(const py::dict& settings)

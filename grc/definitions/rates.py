@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks that take two rates."""
+
+from _keywords import OF_BLOCKS
+from fields import (
+    COMPLEX_OR_FLOAT, FORMATTED_INPUT, IN_FORMAT, Field, ends, menu, of_keyword, rates,
+)
+from layout import stream_block
+
+SPECIFICATION = [of_keyword(keyword) for keyword in OF_BLOCKS.values()]
+
+SOURCE = menu(
+    "source", "Set By", {"rates": "Rates", "plan": "Plan"},
+    help="Rates, to plan from the fields here; or Plan, to run that of a Multirate Plan "
+    "block.",
+)
+PLAN = Field(
+    "plan", "Plan", "None", "The ID of a Multirate Plan block.",
+    dtype="'raw'", used="source == 'plan'",
+    checks={"hasattr(plan, 'stages')": "use the ID of a Multirate Plan block"},
+)
+FREQ_PORT = {
+    "freq": "Retunes on the stock message: a (freq . value) pair or a dictionary with "
+    "that key, in Hz."
+}
+
+
+def center_freq(help: str) -> Field:
+    return Field("center_freq", "Center Freq (Hz)", "0",
+                 f"{help} The phase runs on unbroken when it changes.",
+                 checks={"abs(center_freq) < float('inf')": "use a finite frequency"})
+
+
+BLOCKS = [
+    stream_block(
+        "multirate_multistage_xx", "Multistage Resampler",
+        "Converts between any two rates, by the fastest stages that are measured to meet "
+        "the specification. Tags stay on their samples, and rx_rate and rx_time stay "
+        "true.",
+        [COMPLEX_OR_FLOAT, IN_FORMAT, SOURCE, PLAN,
+         *(each.only_if("source == 'rates'") for each in rates() + SPECIFICATION),
+         *ends(True)],
+        "multistage_${type}", FORMATTED_INPUT, "${ type.item }",
+    ),
+    stream_block(
+        "multirate_downconverter_xx", "Downconverter",
+        "Moves Center Freq to 0 Hz and converts between any two rates. Tags stay on "
+        "their samples, and rx_rate, rx_time and rx_freq stay true.",
+        [menu("type", "Type", {"cc": "Complex->Complex", "fc": "Float->Complex"}),
+         IN_FORMAT, *rates(), center_freq("The input frequency that comes out at 0 Hz."),
+         *SPECIFICATION, *ends(True)],
+        "downconverter_${type}", FORMATTED_INPUT, "complex", FREQ_PORT,
+    ),
+    stream_block(
+        "multirate_upconverter_cc", "Upconverter",
+        "Converts between any two rates and moves 0 Hz to Center Freq. Tags stay on "
+        "their samples; tx_sob and tx_time go on a burst's first sample, and tx_eob on "
+        "its last.",
+        [*rates("48e3", "samp_rate"), center_freq("Where the input's 0 Hz comes out."),
+         *SPECIFICATION, *ends(True)],
+        "upconverter_cc", "complex", "complex", FREQ_PORT,
+    ),
+]

@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "blocks/settings/specification.h"
+
+#include <keywords.h>
+
+#include <cstring>
+
+namespace gr::multirate {
+namespace {
+
+// A choice is a symbol, and anything else a number.
+template <class Field>
+pmt::pmt_t to_setting(const keyword& key, Field field)
+{
+    const bool named = std::is_enum_v<Field> && size_t(field) < key.choices.size();
+    return named ? pmt::intern(key.choices[size_t(field)]) : pmt::from_double(field);
+}
+
+template <class Field>
+void read_setting(const keyword& key, const settings& all, Field& field)
+{
+    if constexpr (std::is_enum_v<Field>) {
+        const pmt::pmt_t& value = all.at(key.name);
+        const int choice =
+            pmt::is_symbol(value) ? key.find(pmt::symbol_to_string(value)) : -1;
+        if (choice < 0)
+            refuse(key.name, value, key.expected());
+        field = Field(choice);
+    } else {
+        field = Field(all.real(key.name));
+    }
+}
+
+} // namespace
+
+spec completed(const spec& given)
+{
+    spec whole;
+    std::memcpy(static_cast<mr_plan_options*>(&whole),
+                &given,
+                std::min(given.size, sizeof whole));
+    whole.size = sizeof whole;
+    return whole;
+}
+
+settings rate_settings(double in_rate, double out_rate, const spec& tolerances)
+{
+    settings all{ { "in_rate", pmt::from_double(in_rate) },
+                  { "out_rate", pmt::from_double(out_rate) } };
+    for_each_keyword(tolerances, [&](const keyword& key, const auto& field) {
+        if (key.of_blocks)
+            all.set(key.name, to_setting(key, field));
+    });
+    return all;
+}
+
+spec spec_in(const settings& all, spec tolerances)
+{
+    for_each_keyword(tolerances, [&](const keyword& key, auto& field) {
+        if (key.of_blocks)
+            read_setting(key, all, field);
+    });
+    return tolerances;
+}
+
+plan_sptr plan_rates(const settings& all, const spec& tolerances)
+{
+    const spec options = spec_in(all, tolerances);
+    return make_plan(mr_plan_create, all.real("in_rate"), all.real("out_rate"), &options);
+}
+
+} // namespace gr::multirate

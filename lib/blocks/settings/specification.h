@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The rates and the specification as a block's settings, and the plan that they give.
+#ifndef MR_BLOCKS_SETTINGS_SPECIFICATION_H
+#define MR_BLOCKS_SETTINGS_SPECIFICATION_H
+
+#include "blocks/handles.h"
+#include "blocks/settings/settings.h"
+
+namespace gr::multirate {
+
+// The caller's struct may be an older and shorter one.
+spec completed(const spec& given);
+
+// in_rate, out_rate, and each keyword that blocks have.
+settings rate_settings(double in_rate, double out_rate, const spec& tolerances);
+
+// `tolerances` supplies the fields that are no settings.
+spec spec_in(const settings& all, spec tolerances);
+plan_sptr plan_rates(const settings& all, const spec& tolerances);
+
+} // namespace gr::multirate
+
+#endif

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The keywords of the specification, each declared once.
+
+The command's flags and the docstrings are made from this table at import. The build
+makes from it the C++ table, the blocks' stubs and Companion's fields, so this module
+imports nothing of the package.
+"""
+
+from __future__ import annotations
+
+import textwrap
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Keyword:
+    """A field of mr_plan_options, which has the same name and checks the range."""
+
+    name: str
+    label: str  # In Companion.
+    help: str
+    unit: str = ""  # How the command reads it, and shows it in its usage.
+    # None leaves the field as mr_plan_options_defaults() sets it; `unset` says what that
+    # means. So C can tell a keyword that was not given, by a value of its own choice.
+    default: float | str | None = None
+    unset: str = ""
+    # Each choice with its label, in the order of C's enumeration.
+    choices: dict[str, str] = field(default_factory=dict)
+    blocks: bool = True  # Whether the blocks that take rates have it, as plan() does.
+    advanced: bool = False  # Whether Companion puts it on the Advanced tab.
+
+    def explain(self) -> str:
+        shown = self.unset if self.default is None else self.default
+        return f"{self.help} By default {shown}."
+
+
+KEYWORDS = {keyword.name: keyword for keyword in (
+    Keyword(
+        "passband", "Passband (Hz)",
+        "The one-sided edge, in Hz, up to which the gain is 1.",
+        unit="HZ", unset="0.4 of the lower rate",
+    ),
+    Keyword(
+        "stopband", "Stopband (Hz)",
+        "The one-sided edge, in Hz, from which all is attenuated.",
+        unit="HZ", unset="0.5 of the lower rate, so that nothing aliases",
+    ),
+    Keyword(
+        "attenuation", "Attenuation (dB)",
+        "Of the stopband, aliases and images: 20 to 140 dB.",
+        unit="DB", default=80,
+    ),
+    Keyword(
+        "ripple", "Ripple (dB)",
+        "The most that the passband's gain may deviate, in dB.",
+        unit="DB", default=0.01, advanced=True,
+    ),
+    Keyword(
+        "max_latency", "Max Latency (s)",
+        "A limit on delay and buffering together, in seconds.",
+        unit="SECONDS", advanced=True,
+        unset="none, and buffering adds at most 20 ms or the filter's length",
+    ),
+    Keyword(
+        "objective", "Objective",
+        "What the planner optimises. Any but speed may take some seconds.",
+        default="speed", blocks=False,
+        choices={"speed": "Speed", "multiplies": "Fewest multiplies",
+                 "storage": "Least storage", "delay": "Least delay"},
+    ),
+    Keyword(
+        "method", "Method",
+        "How to split the conversion into stages. The automatic choice mixes the others.",
+        default="auto", blocks=False, advanced=True,
+        choices={"auto": "Automatic", "single": "Single stage",
+                 "halfband": "Half-band cascade", "optimal": "Optimal factors",
+                 "goodman_carey": "Goodman-Carey"},
+    ),
+    Keyword(
+        "max_stages", "Max Stages",
+        "The most stages to use.",
+        unit="N", unset="no limit", blocks=False, advanced=True,
+    ),
+    Keyword(
+        "tolerance", "Rate Tolerance",
+        "The relative error allowed in the output rate, for the sake of a simpler ratio.",
+        unit="SHARE", default=0, blocks=False, advanced=True,
+    ),
+)}
+
+OF_BLOCKS = {name: keyword for name, keyword in KEYWORDS.items() if keyword.blocks}
+
+
+def docstring(blocks: bool) -> str:
+    """The keywords' entries under `Args:`."""
+    text = ""
+    for name, keyword in (OF_BLOCKS if blocks else KEYWORDS).items():
+        choices = f" One of {', '.join(keyword.choices)}." if keyword.choices else ""
+        entry = f"{name}: {keyword.explain()}{choices}"
+        text += textwrap.indent("\n    ".join(textwrap.wrap(entry, 78)), "    ") + "\n"
+    return text

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// What each family of blocks needs to bind itself, in a file of its own.
+#ifndef MULTIRATE_BINDINGS_BLOCKS_FAMILY_H
+#define MULTIRATE_BINDINGS_BLOCKS_FAMILY_H
+
+#include "arguments.h"
+#include "docstrings.h"
+
+#include <gnuradio/multirate/resampler.h>
+
+namespace bindings {
+
+using namespace gr::multirate;
+using namespace py::literals;
+using arg = py::handle;
+using text = const std::string&;
+
+template <class Block, class Base>
+auto add_class(py::module_& module, text name, text doc)
+{
+    return py::class_<Block, Base, std::shared_ptr<Block>>(
+        module, name.c_str(), doc.c_str());
+}
+
+inline void configure(resampler& block, const py::dict& settings)
+{
+    unlocked([&](const pmt::pmt_t& changes) { block.configure(changes); },
+             to_settings(settings));
+}
+
+// Adds the method set_KEY(KEY).
+template <class Class>
+void add_setter(Class& type, const char* key, const char* doc)
+{
+    const auto setter = [key](resampler& block, arg value) {
+        configure(block, py::dict(py::arg(key) = value));
+    };
+    type.def((std::string("set_") + key).c_str(), setter, py::arg(key), doc);
+}
+
+template <class Class>
+void add_setter(
+    Class& type, const char* name, const char* first, const char* second, const char* doc)
+{
+    const auto setter = [first, second](resampler& block, arg one, arg other) {
+        configure(block, py::dict(py::arg(first) = one, py::arg(second) = other));
+    };
+    type.def(name, setter, py::arg(first), py::arg(second), doc);
+}
+
+template <class T>
+py::arg_v format_argument()
+{
+    return "in_format"_a = std::is_same_v<T, float> ? "f32" : "fc32";
+}
+
+// A family's file ends with `const family name(bind_function);`. The module calls those
+// functions in no set order, once it has bound `resampler`.
+struct family {
+    using binder = void (*)(py::module_&);
+
+    explicit family(binder bind) { all().push_back(bind); }
+
+    static std::vector<binder>& all()
+    {
+        static std::vector<binder> binders;
+        return binders;
+    }
+};
+
+} // namespace bindings
+
+#endif

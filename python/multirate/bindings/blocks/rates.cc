@@ -1,0 +1,175 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The blocks that take two rates.
+
+#include "family.h"
+
+#include <gnuradio/multirate/converter.h>
+#include <gnuradio/multirate/multistage.h>
+
+namespace bindings {
+namespace {
+
+constexpr char multistage_doc[] =
+    R"(Converts between any two rates, by the fastest stages that meet a specification.
+
+Give the two rates, or a plan from multirate.plan().
+
+Args:
+    plan: A multirate.Plan, in place of the rates and the specification.
+)";
+
+constexpr char downconverter_doc[] =
+    R"(Moves `center_freq` to 0 Hz, and converts between any two rates.
+
+The message port `freq` retunes it, as it does the stock blocks.
+
+Args:
+    center_freq: Hz. Input n is multiplied by exp(-2j pi center_freq n / in_rate).
+)";
+
+constexpr char upconverter_doc[] =
+    R"(Converts between any two rates, and moves 0 Hz to `center_freq`.
+
+The message port `freq` retunes it, as it does the stock blocks.
+
+Args:
+    center_freq: Hz. Output m is multiplied by exp(2j pi center_freq m / out_rate).
+)";
+
+template <class T>
+void bind_multistage(py::module_& module, text name)
+{
+    const auto make = [](const auto&... arguments) {
+        return multistage<T>::make(arguments...);
+    };
+    const auto from_rates = [make](arg in_rate,
+                                   arg out_rate,
+                                   bool align,
+                                   bool flush,
+                                   text key,
+                                   arg format,
+                                   const py::kwargs& keywords) {
+        return unlocked(make,
+                        to_real("in_rate", in_rate),
+                        to_real("out_rate", out_rate),
+                        to_spec(keywords),
+                        align,
+                        flush,
+                        key,
+                        to_format(format, format_of<T>::value));
+    };
+    const auto from_plan =
+        [make](const plan_argument& plan, bool align, bool flush, text key, arg format) {
+            return unlocked(make,
+                            share_plan(plan),
+                            align,
+                            flush,
+                            key,
+                            to_format(format, format_of<T>::value));
+        };
+    auto type = add_class<multistage<T>, multistage_base>(
+        module, name, multistage_doc + doc::rates() + doc::in_format + doc::ends);
+    type.def(py::init(from_plan),
+             "plan"_a,
+             "align"_a = true,
+             "flush"_a = true,
+             "length_tag_key"_a = "",
+             format_argument<T>());
+    type.def(py::init(from_rates),
+             "in_rate"_a,
+             "out_rate"_a,
+             py::kw_only(),
+             "align"_a = true,
+             "flush"_a = true,
+             "length_tag_key"_a = "",
+             format_argument<T>());
+}
+
+template <class Class, class Make, class... More>
+void add_converter_constructor(Class& type, Make make, More... more)
+{
+    type.def(py::init(make),
+             "in_rate"_a,
+             "out_rate"_a,
+             "center_freq"_a,
+             py::kw_only(),
+             "align"_a = true,
+             "flush"_a = true,
+             "length_tag_key"_a = "",
+             more...);
+}
+
+template <class T>
+void bind_downconverter(py::module_& module, text name)
+{
+    const auto make = [](arg in_rate,
+                         arg out_rate,
+                         arg center_freq,
+                         bool align,
+                         bool flush,
+                         text key,
+                         arg format,
+                         const py::kwargs& keywords) {
+        return unlocked(downconverter<T>::make,
+                        to_real("in_rate", in_rate),
+                        to_real("out_rate", out_rate),
+                        to_real("center_freq", center_freq),
+                        to_spec(keywords),
+                        align,
+                        flush,
+                        key,
+                        to_format(format, format_of<T>::value));
+    };
+    auto type = add_class<downconverter<T>, converter>(
+        module, name, downconverter_doc + doc::rates() + doc::in_format + doc::ends);
+    add_converter_constructor(type, make, format_argument<T>());
+}
+
+void bind_upconverter(py::module_& module)
+{
+    const auto make = [](arg in_rate,
+                         arg out_rate,
+                         arg center_freq,
+                         bool align,
+                         bool flush,
+                         text key,
+                         const py::kwargs& keywords) {
+        return unlocked(upconverter_cc::make,
+                        to_real("in_rate", in_rate),
+                        to_real("out_rate", out_rate),
+                        to_real("center_freq", center_freq),
+                        to_spec(keywords),
+                        align,
+                        flush,
+                        key);
+    };
+    auto type = add_class<upconverter_cc, converter>(
+        module, "upconverter_cc", upconverter_doc + doc::rates() + doc::ends);
+    add_converter_constructor(type, make);
+}
+
+void bind_blocks_with_rates(py::module_& module)
+{
+    const char* const plans_anew =
+        "Plans anew. Edges left to their defaults follow the rates.";
+    auto plain = add_class<multistage_base, resampler>(module, "multistage", "");
+    add_setter(plain, "set_rates", "in_rate", "out_rate", plans_anew);
+    add_setter(plain, "plan", "Goes on with another Plan.");
+    bind_multistage<gr_complex>(module, "multistage_cc");
+    bind_multistage<float>(module, "multistage_ff");
+
+    auto tuned =
+        add_class<converter, resampler>(module, "converter", "A block that tunes.");
+    add_setter(tuned, "set_rates", "in_rate", "out_rate", plans_anew);
+    add_setter(tuned, "center_freq", "Retunes, in Hz, with no jump in phase.");
+    tuned.def("center_freq", &converter::center_freq, "The tuning, in Hz.");
+    bind_downconverter<gr_complex>(module, "downconverter_cc");
+    bind_downconverter<float>(module, "downconverter_fc");
+    bind_upconverter(module);
+}
+
+const family with_rates(bind_blocks_with_rates);
+
+} // namespace
+} // namespace bindings

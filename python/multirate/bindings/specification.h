@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The specification's keywords, from Python to C. Hold the GIL for every function here.
+ */
+#ifndef MULTIRATE_BINDINGS_SPECIFICATION_H
+#define MULTIRATE_BINDINGS_SPECIFICATION_H
+
+#include "keywords.h"
+#include "plan_handle.h"
+
+#include <climits>
+
+namespace bindings {
+
+using gr::multirate::for_each_keyword;
+using gr::multirate::keyword;
+
+/* There is an overload for each type of field. */
+inline void convert(const keyword& key, py::handle value, double& field)
+{
+    field = to_real(key.name, value);
+}
+
+inline void convert(const keyword& key, py::handle value, int& field)
+{
+    const char* expected = "a whole number from 1 up, or None";
+    const int64_t count = to_whole(key.name, value, expected);
+    if (count < 1)
+        throw py::value_error(complaint(key.name, value, expected));
+    field = static_cast<int>(std::min<int64_t>(count, INT_MAX));
+}
+
+template <class Enum>
+std::enable_if_t<std::is_enum_v<Enum>>
+convert(const keyword& key, py::handle value, Enum& field)
+{
+    const bool is_text = py::isinstance<py::str>(value);
+    const int choice = is_text ? key.find(value.cast<std::string>()) : -1;
+    if (choice < 0)
+        throw py::value_error(complaint(key.name, value, key.expected().c_str()));
+    field = static_cast<Enum>(choice);
+}
+
+/* Sets `field` to what `given` has for the keyword. Returns whether that is a value. */
+template <class Field>
+bool read_keyword(const keyword& key, const py::dict& given, Field& field)
+{
+    if (!given.contains(key.name) || (key.optional && given[key.name].is_none()))
+        return false;
+    convert(key, given[key.name], field);
+    return true;
+}
+
+} // namespace bindings
+
+#endif
