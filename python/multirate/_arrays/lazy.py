@@ -32,13 +32,16 @@ def _cut(chunk: NDArray[Any], axis: int, start: int, stop: int) -> NDArray[Any]:
     return piece
 
 
-def _output_spans(lane: Lane, x: da.Array, axis: int, edges: list[int]) -> list[range]:
+def _output_spans(
+    lane: Lane, x: da.Array, axis: int, edges: list[int], outputs: range
+) -> list[range]:
     """The input's chunks at the new rate, less the empty ones."""
     shape = [int(size) for size in x.chunksize]
     lanes = math.prod(shape[:axis] + shape[axis + 1:])
     longest = max(_CHUNK_BYTES // (lane.out_type.itemsize * max(lanes, 1)), 1)
     longest = max(longest, shape[axis])
     ends = [lane.stream.flush_count(edge) for edge in edges]
+    ends = [min(max(end, outputs.start), outputs.stop) for end in ends]
     spans = [
         range(first, min(first + longest, stop))
         for start, stop in itertools.pairwise(ends)
@@ -58,17 +61,17 @@ def _input_cuts(lane: Lane, span: range, edges: list[int]) -> list[tuple[int, in
 
 
 def resample_lazily(
-    x: da.Array, plan: Plan, in_type: np.dtype[Any], axis: int
+    x: da.Array, plan: Plan, lane: Lane, axis: int, outputs: range
 ) -> da.Array:
-    if any(math.isnan(size) for size in x.shape):
-        raise ValueError("x has chunks of unknown size; call x.compute_chunk_sizes()")
-    lane = Lane(plan, in_type)
-    edges = [0, *itertools.accumulate(x.chunks[axis])]
-    spans = _output_spans(lane, x, axis, edges)
+    """`x` starts where a seek to the first of `outputs` asks."""
+    start = lane.stream.seek(outputs.start)
+    edges = list(itertools.accumulate(x.chunks[axis], initial=start))
+    lane.stream.seek(0)
+    spans = _output_spans(lane, x, axis, edges, outputs)
     cuts = [_input_cuts(lane, span, edges) for span in spans]
     chunks = (*x.chunks[:axis], tuple(map(len, spans)), *x.chunks[axis + 1:])
 
-    token = tokenize(x, axis, plan.__getstate__())
+    token = tokenize(x, axis, outputs.stop, plan.__getstate__())
     name, plan_key = f"resample-{token}", f"plan-{token}"
     tasks: dict[Any, Any] = {plan_key: plan}
     for index in np.ndindex(*map(len, chunks)):

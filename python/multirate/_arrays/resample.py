@@ -2,6 +2,7 @@
 """Converting a whole array in one call."""
 
 import functools
+import math
 import operator
 import sys
 from numbers import Number
@@ -11,6 +12,7 @@ import numpy as np
 
 from .._plans.plan import Plan, plan
 from .lane import Lane, check_axis, convert_span, working_type
+from .padding import pad_ends
 
 # Planning can cost more than converting, and loops ask for the same plan over and over.
 _recent_plan = functools.lru_cache(maxsize=8, typed=True)(plan)
@@ -39,6 +41,7 @@ def resample(
     out_rate: SupportsFloat | None = None,
     *,
     axis: int = -1,
+    pad: str = "constant",
     **spec: Any,
 ) -> Any:
     """Converts `x` along `axis`: n samples become ceil(nL/M), with no delay.
@@ -47,6 +50,8 @@ def resample(
         x: An array of any real or complex type. A Dask array gives a lazy Dask array.
         in_rate, out_rate: Hz. Or pass a Plan in place of both.
         axis: The axis of time.
+        pad: What lies beyond the ends, as SciPy's padtype: "constant" (zeros), "mean",
+            "edge", "line", "reflect", "symmetric" or "wrap".
         spec: The keywords of plan(), such as passband and attenuation.
 
     Returns:
@@ -59,9 +64,18 @@ def resample(
     check_axis(axis, x.ndim)
     in_type = working_type(x.dtype, "x's dtype")
     chosen = _choose_plan(in_rate, out_rate, spec)
+    if lazy and any(math.isnan(size) for size in x.shape):
+        raise ValueError("x has chunks of unknown size; call x.compute_chunk_sizes()")
+    axis %= x.ndim
+    lane = Lane(chosen, in_type)
+    padded = pad_ends(x, axis, pad, chosen, lane)
+    outputs = padded.outputs
     if lazy:
         from .lazy import resample_lazily
 
-        return resample_lazily(x, chosen, in_type, axis % x.ndim)
-    lane = Lane(chosen, in_type)
-    return convert_span(lane, x, axis, 0, lane.stream.flush_count(x.shape[axis]))
+        y = resample_lazily(padded.samples, chosen, lane, axis, outputs)
+    else:
+        y = convert_span(lane, padded.samples, axis, outputs.start, len(outputs))
+    if padded.level is not None:
+        y += padded.level
+    return y

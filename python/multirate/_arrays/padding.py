@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What lies beyond an array's ends, for NumPy and Dask arrays alike.
+
+A stream takes its input to be zero before sample 0. So the array is moved later by a
+whole number of the plan's periods, and the samples that the filters reach are put on
+both sides of it.
+"""
+
+import math
+import reprlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._plans.plan import Plan
+from .lane import Lane
+
+PADS = "constant", "mean", "edge", "line", "reflect", "symmetric", "wrap"
+
+
+@dataclass(frozen=True)
+class Padded:
+    samples: Any  # From where a seek to the first of `outputs` asks.
+    outputs: range
+    level: Any = None  # Taken from the samples, and to be added to the outputs.
+
+
+def _period(plan: Plan) -> int:
+    """The fewest outputs after which the stages and the frequency shifts all repeat."""
+    up, down = plan.interpolation, plan.decimation
+    turn = plan.input_shift * down + plan.output_shift * up
+    return up * (plan.shift_period // math.gcd(turn, plan.shift_period) if turn else 1)
+
+
+def _sources(pad: str, places: NDArray[np.int64], n: int) -> NDArray[np.int64]:
+    """The samples that are repeated at those places."""
+    if pad == "wrap":
+        return places % n
+    if pad == "symmetric":
+        return np.minimum(places % (2 * n), (-1 - places) % (2 * n))
+    if pad == "reflect" and n > 1:
+        return np.minimum(places % (2 * n - 2), -places % (2 * n - 2))
+    return places.clip(0, n - 1)
+
+
+def _beyond(x: Any, axis: int, pad: str, places: NDArray[np.int64], wide: Any) -> Any:
+    n = x.shape[axis]
+    repeated = np.take(x, _sources(pad, places, n), axis).astype(wide)
+    if pad != "line" or n == 1:
+        return repeated
+    first, last = (np.take(x, [end], axis).astype(wide) for end in (0, n - 1))
+    steps = (places - places.clip(0, n - 1)).reshape(-1, *[1] * (x.ndim - axis - 1))
+    return repeated + (last - first) / (n - 1) * steps
+
+
+def pad_ends(x: Any, axis: int, pad: str, plan: Plan, lane: Lane) -> Padded:
+    """`axis` counts from the first, and `lane` is at its start."""
+    if not isinstance(pad, str) or pad not in PADS:
+        names = ", ".join(map(repr, PADS))
+        raise ValueError(f"pad is {reprlib.repr(pad)}; it must be one of {names}")
+    n = x.shape[axis]
+    count = lane.stream.flush_count(n)
+    if pad == "constant" or x.size == 0:
+        return Padded(x, range(count))
+
+    first = _period(plan)
+    while (start := lane.stream.seek(first)) == 0:
+        first *= 2
+    start -= first * plan.decimation // plan.interpolation
+    stop = start + lane.stream.input_count(count)
+    lane.stream.seek(0)
+
+    wide = np.result_type(lane.in_type, np.float64)
+    sides = np.arange(start, 0), np.arange(n, stop)
+    level = None
+    if pad == "mean":
+        mean = x.mean(axis, wide, keepdims=True).astype(lane.in_type)
+        # SciPy presumes that taps pass 0 Hz unchanged. A designed plan need not.
+        if plan.ripple is None:
+            x, level, mean = x - mean, mean, np.zeros_like(mean)
+        ends = [np.take(mean, np.zeros_like(places), axis) for places in sides]
+    else:
+        ends = [_beyond(x, axis, pad, places, wide) for places in sides]
+    pieces = [piece.astype(lane.in_type, copy=False) for piece in (ends[0], x, ends[1])]
+    samples = np.concatenate([piece for piece in pieces if piece.size], axis)
+    return Padded(samples, range(first, first + count), level)
