@@ -70,6 +70,7 @@ def resample(
     lane = Lane(chosen, in_type)
     padded = pad_ends(x, axis, pad, chosen, lane)
     outputs = padded.outputs
+    y: Any
     if lazy:
         from .lazy import resample_lazily
 
