@@ -12,7 +12,7 @@ target_link_libraries(multirate_objects PUBLIC
     Threads::Threads m)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-     core/*.c design/*.c cost/*.c plan/*.c planner/*.c stream/*.c)
+     core/*.c design/*.c cost/*.c plan/*.c planner/*.c stream/*.c steering/*.c)
 target_sources(multirate_objects PRIVATE ${sources})
 
 # One source of the kernels, compiled for each instruction set that the target may have.

@@ -27,6 +27,9 @@ typedef struct mr_plan mr_plan;
  * with a `max_latency`, what the delay leaves of it. */
 #define MR_BUFFERING_LIVE (-2.0)
 
+/** The widest range in which a ratio can be trimmed. */
+#define MR_MAX_PPM 200000
+
 /** Where a stage's filter came from. Only MR_STAGE_INTERPOLATED changes its meaning. */
 typedef enum mr_stage_kind {
     MR_STAGE_GIVEN = 0,
@@ -97,6 +100,10 @@ typedef struct mr_plan_info {
     double delay;      /**< Of the filters, in input samples, before any alignment. */
     double buffering;  /**< The most that fast convolution holds back, input samples. */
     double latency;    /**< Delay and buffering in seconds; NaN for given taps. */
+
+    /** How far a stream may trim the ratio. If above 0, the last stage is interpolated.
+     */
+    double max_ppm;
 } mr_plan_info;
 
 /** Makes a one-stage plan from a copy of `taps`, with no gain added and L/M not reduced.

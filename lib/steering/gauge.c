@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "steering/gauge.h"
+
+#include <math.h>
+
+/* Seconds. A sink that moves further than this at once has taken several periods. */
+static const double LONGEST_PERIOD = 0.05;
+
+/* Seconds. Converting moves signal from `waiting` to `unread`, which changes their sum
+ * by the trim and by a sample's rounding. That is no arrival. */
+static const double LEAST_ARRIVAL = 5e-4;
+
+void mr_gauge_start(mr_gauge* gauge, const mr_steering_reading* reading)
+{
+    *gauge = (mr_gauge){ .last = *reading,
+                         .supplied = reading->taken + reading->unread,
+                         .move_time = reading->time };
+}
+
+static void note_source(mr_gauge* gauge, const mr_steering_reading* now)
+{
+    const double supplied = now->taken + now->unread + now->waiting - gauge->slipped;
+    const double more = supplied - gauge->supplied;
+    gauge->arrival = more > LEAST_ARRIVAL ? more : 0;
+    if (fabs(more) > LEAST_ARRIVAL)
+        gauge->supplied = supplied;
+    const mr_steering_reading* before = &gauge->last;
+    const double left = before->unread + before->waiting;
+    gauge->starved = gauge->arrival > 0 && left < LONGEST_PERIOD &&
+                     now->time - gauge->move_time > left + 2 * LONGEST_PERIOD;
+}
+
+void mr_gauge_read(mr_gauge* gauge, const mr_steering_reading* reading)
+{
+    const double elapsed = reading->time - gauge->last.time;
+    const double taken = reading->taken - gauge->last.taken;
+    note_source(gauge, reading);
+    if (taken > 0) {
+        gauge->move_time = reading->time;
+        gauge->move_length = taken;
+        gauge->move_unread = reading->unread;
+    }
+    gauge->last = *reading;
+
+    /* A lump that came between two readings was there for half of that time. */
+    mr_stretch_mean* sums = &gauge->sums;
+    sums->duration += elapsed;
+    sums->queue += elapsed * (mr_gauge_queue(gauge) - (gauge->arrival - elapsed) / 2);
+    sums->unread += elapsed * reading->unread;
+    sums->taken += taken;
+    sums->full |= reading->full;
+}
+
+double mr_gauge_queue(const mr_gauge* gauge)
+{
+    const mr_steering_reading* now = &gauge->last;
+    const double period = fmin(gauge->move_length, LONGEST_PERIOD);
+    const double played = fmin(now->time - gauge->move_time, gauge->move_unread + period);
+    return now->unread + now->waiting + period / 2 - played;
+}
+
+bool mr_gauge_close(mr_gauge* gauge, double duration, mr_stretch_mean* mean)
+{
+    if (gauge->sums.duration < duration || gauge->arrival == 0 || gauge->sums.taken == 0)
+        return false;
+    *mean = gauge->sums;
+    mean->queue /= mean->duration;
+    mean->unread /= mean->duration;
+    gauge->sums = (mr_stretch_mean){ 0 };
+    return true;
+}

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The length of a queue whose two ends move in lumps.
+ *
+ * Sampling the queue at one side's lumps would not do: where the two sides' periods
+ * nearly agree, the samples stand still for minutes while the clocks drift. So the gauge
+ * averages over time, which uses the moment of every lump, and over whole periods of the
+ * source. A sink may take all that is queued and say so only when it has played it, so
+ * between its moves it is taken to play on at the nominal rate. */
+#ifndef MR_STEERING_GAUGE_H
+#define MR_STEERING_GAUGE_H
+
+#include <multirate/steering.h>
+
+/* The averages over one stretch of time. */
+typedef struct mr_stretch_mean {
+    double duration;
+    double queue;
+    double unread;
+    double taken; /* By the sink, in all. */
+    bool full;    /* At any reading. */
+} mr_stretch_mean;
+
+typedef struct mr_gauge {
+    mr_steering_reading last;
+    double slipped;  /* Silence advised, less drops. */
+    double supplied; /* By the source, in all. */
+    double arrival;  /* What of that came with the last reading. */
+    bool starved;    /* Before that arrival, the sink had run out. */
+
+    double move_time;   /* The sink's last move, */
+    double move_length; /* how far it went, */
+    double move_unread; /* and what it left. */
+
+    mr_stretch_mean sums;
+} mr_gauge;
+
+void mr_gauge_start(mr_gauge* gauge, const mr_steering_reading* reading);
+void mr_gauge_read(mr_gauge* gauge, const mr_steering_reading* reading);
+
+/* The queue now, with the sink's lumps smoothed out but not the source's. */
+double mr_gauge_queue(const mr_gauge* gauge);
+
+/* Ends the present stretch, if it has lasted `duration` and both sides have moved. */
+bool mr_gauge_close(mr_gauge* gauge, double duration, mr_stretch_mean* mean);
+
+#endif
