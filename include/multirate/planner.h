@@ -41,6 +41,9 @@ typedef struct mr_plan_options {
     double tolerance;   /**< Relative error allowed in the output rate; 0 by default. */
     /** Input samples, as plan.h describes; MR_BUFFERING_DEFAULT by default. */
     double max_buffering;
+    /** How far mr_stream_set_ppm may trim the ratio, up to MR_MAX_PPM; 0 by default. The
+     * specification then holds at every ratio in that range. */
+    double max_ppm;
 } mr_plan_options;
 
 MR_API void mr_plan_options_defaults(mr_plan_options* options, size_t size);

@@ -15,6 +15,10 @@
  *     false  true   all that the input reaches, as SciPy's upfirdn
  *     true   true   ceil(nL/M)
  *     true   false  those that need no input past the end
+ *
+ * With a ppm, L/M is the trimmed ratio. A time offset moves the signal against the
+ * outputs. With `align` and `tail` it leaves their count alone, unless it is a longer
+ * delay than the plan's own; otherwise the output's end moves with the signal.
  */
 #ifndef MULTIRATE_STREAM_H
 #define MULTIRATE_STREAM_H
@@ -48,6 +52,10 @@ typedef struct mr_stream_options {
     bool align;   /**< Output m is the signal at input time mM/L; true by default. */
     bool tail;    /**< A flush runs the filters past the input's end; true by default. */
     bool tunable; /**< Allows mr_stream_tune; false by default. */
+    uint8_t reserved[5]; /**< Padding in the first release. */
+    /** With `tunable`, allows a slope in mr_stream_sweep; false by default. The input's
+     * oscillator then cannot be folded into a filter, which may cost some speed. */
+    bool sweeps;
 } mr_stream_options;
 
 MR_API void mr_stream_options_defaults(mr_stream_options* options, size_t size);
@@ -115,6 +123,12 @@ MR_API mr_status mr_stream_tune(mr_stream* stream,
                                 double frequency,
                                 mr_error* error);
 
+/** The same with a frequency that then rises by `slope` cycles per sample at each sample,
+ * so that k samples on, the phase has grown by frequency k + slope k^2 / 2. After a reset
+ * or a seek, each sample has the frequency that this line gives for its index. */
+MR_API mr_status mr_stream_sweep(
+    mr_stream* stream, mr_side side, double frequency, double slope, mr_error* error);
+
 /** An oscillator's phase at the next sample of that side, in cycles from 0 to 1. */
 MR_API double mr_stream_phase(const mr_stream* stream, mr_side side);
 
@@ -123,6 +137,45 @@ MR_API mr_status mr_stream_set_phase(mr_stream* stream,
                                      mr_side side,
                                      double phase,
                                      mr_error* error);
+
+/** Makes the output rate the plan's times 1 + ppm / 10^6, within the plan's max_ppm.
+ *
+ * The next output keeps its time, and those after it have the new spacing. A reset or a
+ * seek keeps the setting, as though it had held from sample 0.
+ */
+MR_API mr_status mr_stream_set_ppm(mr_stream* stream, double ppm, mr_error* error);
+
+/** Delays the signal by `seconds`, which may be negative, in a plan with max_ppm.
+ *
+ * Before the first sample, and at a reset or a seek, the offset holds at once. Otherwise
+ * it glides there, with the ratio at one end of its range. If the plan has no rate, the
+ * unit is an input sample.
+ */
+MR_API mr_status mr_stream_set_time_offset(mr_stream* stream,
+                                           double seconds,
+                                           mr_error* error);
+
+/** Whether a stream of this plan would take these two settings. */
+MR_API mr_status mr_plan_check_clock(const mr_plan* plan,
+                                     double ppm,
+                                     double time_offset,
+                                     mr_error* error);
+
+/** Where a stream's outputs lie in time. */
+typedef struct mr_clock_info {
+    size_t size;
+    double ppm; /**< As set. */
+    double time_offset;
+    double present_ppm;  /**< The ratio's trim now, which during a glide is not `ppm`. */
+    size_t steady_count; /**< The outputs until a glide ends; SIZE_MAX if none will. */
+    /** The next output is the signal at input + fraction, less mr_plan_delay(). */
+    int64_t input;
+    double fraction;
+} mr_clock_info;
+
+/** Fills `info`; pass `sizeof *info`. */
+MR_API void
+mr_stream_describe_clock(const mr_stream* stream, mr_clock_info* info, size_t size);
 
 #ifdef __cplusplus
 }

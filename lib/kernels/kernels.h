@@ -94,6 +94,13 @@ typedef struct mr_rotation {
     float imag;
 } mr_rotation;
 
+/* Sample i is turned by phase + i step + bends[i], in units of 2^-32 cycles. */
+typedef struct mr_sweep {
+    uint32_t phase;
+    uint32_t step;
+    const uint32_t* bends;
+} mr_sweep;
+
 /* Rows of complex numbers, `pitch` floats apart. Number i of row k stands for sample
  * i rows + k of a signal whose samples have `floats` floats. */
 typedef struct mr_sequences {
@@ -119,6 +126,7 @@ typedef struct mr_kernels {
 
     /* Multiplies `count` complex samples by the rotation; no -0 results. y may be x. */
     void (*rotate)(const mr_rotation* rotation, const float* x, float* y, size_t count);
+    void (*sweep)(const mr_sweep* tone, const float* x, float* y, size_t count);
 
     /* y = the sum over `rows` of a's row times b's row. A row is `count` complex numbers,
      * a multiple of the lanes, and rows are `pitch` floats apart. */

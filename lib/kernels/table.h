@@ -10,12 +10,13 @@
 #include "kernels/interpolated.h"
 #include "kernels/pointwise.h"
 #include "kernels/sequences.h"
+#include "kernels/sweep.h"
 
 #define MR_KERNEL_TABLE                                                               \
     {                                                                                 \
         .banded = banded, .halfband_down = halfband_down, .halfband_up = halfband_up, \
         .interpolated = interpolated, .rotate = rotate, .sum_products = sum_products, \
-        .deal = deal, .collect = collect, .from_u8 = from_u8,                         \
+        .deal = deal, .collect = collect, .from_u8 = from_u8, .sweep = sweep,         \
     }
 
 #endif

@@ -10,6 +10,9 @@
 
 enum { MAX_PHASES = 1 << 16 };
 
+/* So that a trimmed stage's step, in 2^58ths of a sample, fits 63 bits. */
+enum { MOST_TRIMMED_FALL = 16 };
+
 static mr_status check_range(
     const char* name, int64_t value, int64_t lowest, int64_t highest, mr_error* error)
 {
@@ -37,6 +40,39 @@ static mr_status check_factors(int64_t up, int64_t down, int64_t highest, mr_err
                                down,
                                MR_MAX_RATIO,
                                MR_MAX_RATIO);
+    return MR_OK;
+}
+
+mr_status mr_validate_max_ppm(double max_ppm, mr_error* error)
+{
+    if (max_ppm >= 0 && max_ppm <= MR_MAX_PPM)
+        return MR_OK;
+    return MR_BAD_ARGUMENT(
+        error, "max_ppm is %.15g; it must be from 0 to %d", max_ppm, MR_MAX_PPM);
+}
+
+mr_status mr_validate_trimming(const mr_plan_info* info,
+                               const mr_stage_info* stages,
+                               mr_error* error)
+{
+    if (mr_validate_max_ppm(info->max_ppm, error) != MR_OK)
+        return MR_ERROR_ARGUMENT;
+    if (info->max_ppm == 0)
+        return MR_OK;
+    const mr_stage_info* last = info->stage_count ? &stages[info->stage_count - 1] : NULL;
+    if (!last || last->kind != MR_STAGE_INTERPOLATED ||
+        last->decimation > (mr_wide)MOST_TRIMMED_FALL * last->interpolation)
+        return MR_BAD_ARGUMENT(error,
+                               "max_ppm is %.15g; it must be 0 unless the last stage is "
+                               "interpolated, and lowers the rate by at most %d",
+                               info->max_ppm,
+                               MOST_TRIMMED_FALL);
+    if (info->output_shift != 0 &&
+        (mr_wide)2 * info->output_shift % info->shift_period == 0)
+        return MR_BAD_ARGUMENT(error,
+                               "max_ppm is %.15g; it must be 0 where the output is "
+                               "shifted by half cycles",
+                               info->max_ppm);
     return MR_OK;
 }
 

@@ -12,5 +12,11 @@ mr_status mr_validate_info(const mr_plan_info* info, mr_error* error);
 mr_status mr_validate_stages(const mr_stage_info* stages, size_t count, mr_error* error);
 
 mr_status mr_validate_buffering(double max_buffering, mr_error* error);
+mr_status mr_validate_max_ppm(double max_ppm, mr_error* error);
+
+/* Whether valid stages can be trimmed as `info` says. */
+mr_status mr_validate_trimming(const mr_plan_info* info,
+                               const mr_stage_info* stages,
+                               mr_error* error);
 
 #endif

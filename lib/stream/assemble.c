@@ -3,6 +3,7 @@
 #include "stream/assemble.h"
 
 #include "cost/choice.h"
+#include "stream/trim.h"
 
 enum {
     TILE_FLOATS = 4096, /* a few of these share the first cache with the taps */
@@ -81,7 +82,7 @@ static bool make_buffer(mr_link* link, const mr_link* before, mr_arena* arena)
 static bool fold_oscillator(mr_chain* chain, mr_stage_info* filter, const request* r)
 {
     const int floats = mr_format_is_complex(r->options->in_format) ? 2 : 1;
-    if (r->layouts || !turns(r->plan, r->options, MR_SIDE_INPUT) ||
+    if (r->layouts || r->options->sweeps || !turns(r->plan, r->options, MR_SIDE_INPUT) ||
         !mr_heterodyne_pays(filter, floats))
         return true;
     chain->ports[MR_SIDE_INPUT].floats = floats;
@@ -105,6 +106,8 @@ static bool make_link(mr_chain* chain, size_t i, const request* r)
             r->layouts
                 ? r->layouts[i]
                 : mr_choose_layout(&filter, layout.in_floats, mr_plan_call(r->plan, i));
+    if (r->plan->info.max_ppm > 0 && i + 1 == chain->count)
+        mr_trim_refine(&filter);
     const int64_t advance = r->options->align ? r->plan->advance[i] : 0;
     return mr_stage_create(
                &link->stage, copies ? NULL : &filter, &layout, advance, r->arena) &&

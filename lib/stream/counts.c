@@ -8,15 +8,18 @@ typedef mr_wide (*stage_map)(const mr_stage*, mr_wide);
 
 static mr_wide forwards(const mr_stream* stream, stage_map map, mr_wide index)
 {
-    for (size_t i = 0; i < stream->chain.count; i++)
+    const size_t fixed = stream->chain.count - (stream->trim != NULL);
+    for (size_t i = 0; i < fixed; i++)
         index = map(&stream->chain.links[i].stage, index);
-    return index;
+    return stream->trim ? mr_trim_map(stream->trim, map, index) : index;
 }
 
 /* For a map to one past the last input, so from one past the last output. */
 static mr_wide backwards(const mr_stream* stream, stage_map map, mr_wide end)
 {
-    for (size_t i = stream->chain.count; i-- > 0;)
+    if (stream->trim)
+        end = map(mr_trim_stage_at(stream->trim, end - 1), end - 1);
+    for (size_t i = stream->chain.count - (stream->trim != NULL); i-- > 0;)
         end = map(&stream->chain.links[i].stage, end - 1);
     return end;
 }
@@ -31,11 +34,29 @@ static bool counts_as_upfirdn(const mr_stream* stream)
     return stream->options.tail && !stream->options.align;
 }
 
-/* ceil(nL/M) */
+/* The outputs whose times are before the inputs' end: ceil(nL/M), if not trimmed. */
 static mr_wide nominal(const mr_stream* stream, mr_wide inputs)
 {
+    if (stream->trim)
+        return inputs > 0 ? mr_trim_output_from(stream->trim, inputs) : 0;
     const mr_plan_info* info = &stream->plan->info;
     return mr_ceil_div(inputs * info->interpolation, info->decimation);
+}
+
+/* The fewest inputs for which that is `outputs`. */
+static mr_wide nominal_inputs(const mr_stream* stream, mr_wide outputs)
+{
+    if (stream->trim)
+        return mr_max(mr_trim_input_at(stream->trim, outputs - 1, NULL) + 1, 1);
+    const mr_plan_info* info = &stream->plan->info;
+    return mr_floor_div((outputs - 1) * info->decimation, info->interpolation) + 1;
+}
+
+/* A time offset leaves the count as it is, unless it is a longer delay than the filters'
+ * look-ahead can make up: there is nowhere else to hold the input back. */
+static bool keeps_count(const mr_stream* stream)
+{
+    return stream->trim && mr_trim_delay(stream->trim) <= stream->plan->info.delay;
 }
 
 /* The outputs of a stream that ends after `inputs`. */
@@ -43,10 +64,13 @@ static mr_wide total(const mr_stream* stream, mr_wide inputs)
 {
     if (counts_as_upfirdn(stream))
         return inputs > 0 ? forwards(stream, mr_stage_first_past, inputs) : 0;
-    if (stream->options.tail)
+    if (stream->options.tail && !keeps_count(stream))
         return nominal(stream, inputs);
-    return mr_min(nominal(stream, inputs),
-                  forwards(stream, mr_stage_first_reaching, inputs));
+    const mr_wide within = mr_min(nominal(stream, inputs),
+                                  forwards(stream, mr_stage_first_reaching, inputs));
+    return stream->options.tail
+               ? mr_max(within, mr_trim_undelayed_from(stream->trim, inputs))
+               : within;
 }
 
 /* The outputs that are due while the input may go on. They never outnumber the total. */
@@ -60,10 +84,8 @@ static mr_wide due(const mr_stream* stream, mr_wide inputs)
 /* The fewest inputs for which `outputs` are due. */
 static mr_wide needed(const mr_stream* stream, mr_wide outputs)
 {
-    const mr_plan_info* info = &stream->plan->info;
-    const mr_wide inputs =
-        mr_max(backwards(stream, mr_stage_needs_until, outputs),
-               mr_floor_div((outputs - 1) * info->decimation, info->interpolation) + 1);
+    const mr_wide inputs = mr_max(backwards(stream, mr_stage_needs_until, outputs),
+                                  nominal_inputs(stream, outputs));
     return counts_as_upfirdn(stream)
                ? mr_max(inputs, backwards(stream, past_oldest, outputs))
                : inputs;
@@ -77,9 +99,10 @@ static size_t as_count(mr_wide count)
 mr_wide mr_stream_input_limit(const mr_stream* stream)
 {
     const mr_plan_info* info = &stream->plan->info;
+    const mr_wide most = stream->trim ? INT64_MAX / 2 : INT64_MAX;
     return info->interpolation <= info->decimation
-               ? INT64_MAX
-               : (mr_wide)INT64_MAX * info->decimation / info->interpolation;
+               ? most
+               : most * info->decimation / info->interpolation;
 }
 
 static mr_wide after(const mr_stream* stream, size_t in_count)

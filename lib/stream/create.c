@@ -47,6 +47,18 @@ check_formats(const mr_plan* plan, const mr_stream_options* options, mr_error* e
     return MR_OK;
 }
 
+/* False if memory ran out. */
+static bool assemble(mr_stream* stream, const mr_layout* layouts)
+{
+    const mr_plan* plan = stream->plan;
+    if (!mr_chain_create(&stream->chain, plan, &stream->options, layouts, &stream->arena))
+        return false;
+    if (plan->info.max_ppm == 0)
+        return true;
+    stream->trim = mr_trim_create(&plan->info, &stream->chain, &stream->arena);
+    return stream->trim != NULL;
+}
+
 mr_status mr_stream_create_with(const mr_plan* plan,
                                 const mr_stream_options* options,
                                 const mr_layout* layouts,
@@ -69,7 +81,7 @@ mr_status mr_stream_create_with(const mr_plan* plan,
         return MR_NO_MEMORY(error);
     made->plan = mr_plan_share(plan);
     made->options = own;
-    if (!mr_chain_create(&made->chain, plan, &own, layouts, &made->arena)) {
+    if (!assemble(made, layouts)) {
         mr_stream_destroy(made);
         return MR_NO_MEMORY(error);
     }

@@ -12,6 +12,7 @@ struct mr_oscillator_tables {
     float cosines[2 * ROW + MR_MAX_LANES];
     float sines[2 * ROW + MR_MAX_LANES];
     mr_phasor rows[PAGE_ROWS];
+    uint32_t bends[ROW]; /* bend i^2, while there is one */
     const mr_kernels* kernels;
     bool has_page;
     mr_uwide page;
@@ -74,10 +75,10 @@ bool mr_oscillator_create(mr_oscillator* oscillator,
     return true;
 }
 
-void mr_oscillator_set(mr_oscillator* oscillator, mr_ramp tuned)
+static void change_ramp(mr_oscillator* oscillator, mr_ramp* own, mr_ramp ramp)
 {
-    const bool same_step = tuned.step == oscillator->tuned.step;
-    oscillator->tuned = tuned;
+    const bool same_step = ramp.step == own->step;
+    *own = ramp;
     if (!oscillator->tables)
         return;
     oscillator->tables->has_page = false;
@@ -85,10 +86,30 @@ void mr_oscillator_set(mr_oscillator* oscillator, mr_ramp tuned)
         fill_tables(oscillator->tables, mr_oscillator_ramp(oscillator).step);
 }
 
+void mr_oscillator_set(mr_oscillator* oscillator, mr_ramp tuned)
+{
+    change_ramp(oscillator, &oscillator->tuned, tuned);
+}
+
+void mr_oscillator_replan(mr_oscillator* oscillator, mr_ramp planned)
+{
+    change_ramp(oscillator, &oscillator->planned, planned);
+}
+
+/* In units of 2^-32 cycles. */
+static uint32_t rounded(mr_uwide phase) { return (uint32_t)(((phase >> 95) + 1) >> 1); }
+
+void mr_oscillator_bend(mr_oscillator* oscillator, mr_uwide bend)
+{
+    for (size_t i = 0; i < ROW && bend != oscillator->bend; i++)
+        oscillator->tables->bends[i] = rounded(bend * i * i);
+    oscillator->bend = bend;
+}
+
 bool mr_oscillator_is_idle(const mr_oscillator* oscillator)
 {
     const mr_ramp ramp = mr_oscillator_ramp(oscillator);
-    return ramp.origin == 0 && ramp.step == 0;
+    return ramp.origin == 0 && ramp.step == 0 && oscillator->bend == 0;
 }
 
 static void alternate(mr_wide index, const float* x, float* y, size_t count)
@@ -103,6 +124,29 @@ static void alternate(mr_wide index, const float* x, float* y, size_t count)
         y[i] = sign * x[i];
 }
 
+/* Each row starts from its exact phase and frequency. */
+static void sweep(const mr_oscillator* oscillator,
+                  mr_uwide index,
+                  const float* x,
+                  float* y,
+                  size_t count)
+{
+    const mr_ramp ramp = mr_oscillator_ramp(oscillator);
+    for (size_t done = 0; done < count;) {
+        const uint32_t place = (uint32_t)((index + done) % ROW);
+        const mr_uwide row = index + done - place;
+        const mr_uwide bent = oscillator->bend * row;
+        const uint32_t step = rounded(ramp.step + 2 * bent);
+        const uint32_t phase = rounded(ramp.origin + (ramp.step + bent) * row);
+        const mr_sweep tone = { phase + place * step,
+                                step,
+                                oscillator->tables->bends + place };
+        const size_t length = (size_t)mr_min(count - done, ROW - place);
+        oscillator->tables->kernels->sweep(&tone, x + 2 * done, y + 2 * done, length);
+        done += length;
+    }
+}
+
 void mr_oscillator_apply(const mr_oscillator* oscillator,
                          int floats,
                          mr_wide index,
@@ -112,6 +156,10 @@ void mr_oscillator_apply(const mr_oscillator* oscillator,
 {
     if (floats == 1) {
         alternate(index, x, y, count);
+        return;
+    }
+    if (oscillator->bend != 0) {
+        sweep(oscillator, (mr_uwide)index, x, y, count);
         return;
     }
     mr_oscillator_tables* tables = oscillator->tables;

@@ -27,6 +27,7 @@ typedef struct mr_oscillator_tables mr_oscillator_tables;
 typedef struct mr_oscillator {
     mr_ramp planned;              /* the plan's shift */
     mr_ramp tuned;                /* the user's */
+    mr_uwide bend;                /* the user's too: the phase has bend n^2 more */
     mr_oscillator_tables* tables; /* NULL unless it multiplies complex samples */
 } mr_oscillator;
 
@@ -40,8 +41,12 @@ bool mr_oscillator_create(mr_oscillator* oscillator,
                           bool complex,
                           mr_arena* arena);
 
-/* Sets the user's ramp. */
+/* Sets the user's ramp, or the bend. */
 void mr_oscillator_set(mr_oscillator* oscillator, mr_ramp tuned);
+void mr_oscillator_bend(mr_oscillator* oscillator, mr_uwide bend);
+
+/* Sets the plan's ramp. */
+void mr_oscillator_replan(mr_oscillator* oscillator, mr_ramp planned);
 
 /* Both ramps together. */
 mr_ramp mr_oscillator_ramp(const mr_oscillator* oscillator);

@@ -13,6 +13,20 @@ static mr_status refuse_null(const char* name, mr_error* error)
     return MR_BAD_ARGUMENT(error, "%s is NULL; it must not be", name);
 }
 
+/* The last stage runs along one line at a time, so a glide's end cuts a call in two. */
+static void pull(mr_stream* stream, const mr_source* source, char* out, size_t count)
+{
+    const mr_wide next = mr_stream_produced(stream);
+    if (stream->trim && stream->trim->knee <= next + count) {
+        const size_t gliding = (size_t)(stream->trim->knee - next);
+        mr_chain_pull(&stream->chain, source, out, gliding);
+        mr_trim_settle(stream->trim);
+        out += gliding * mr_format_bytes(stream->options.out_format);
+        count -= gliding;
+    }
+    mr_chain_pull(&stream->chain, source, out, count);
+}
+
 mr_status mr_stream_process(mr_stream* stream,
                             const void* in,
                             size_t in_count,
@@ -44,7 +58,7 @@ mr_status mr_stream_process(mr_stream* stream,
     *consumed = due <= out_count ? in_count : mr_stream_input_count(stream, out_count);
     const mr_source source = { in, stream->consumed, stream->consumed + *consumed };
     const mr_float_mode mode = mr_float_mode_enter();
-    mr_chain_pull(&stream->chain, &source, out, *produced);
+    pull(stream, &source, out, *produced);
     mr_chain_absorb(&stream->chain, &source);
     mr_float_mode_leave(mode);
     stream->consumed = source.end;
@@ -64,7 +78,7 @@ mr_status mr_stream_flush(
     *produced = (size_t)mr_min(mr_stream_flush_count(stream, 0), out_count);
     const mr_source nothing = { NULL, stream->consumed, stream->consumed };
     const mr_float_mode mode = mr_float_mode_enter();
-    mr_chain_pull(&stream->chain, &nothing, out, *produced);
+    pull(stream, &nothing, out, *produced);
     mr_float_mode_leave(mode);
     return MR_OK;
 }
@@ -77,8 +91,8 @@ mr_status mr_stream_seek(mr_stream* stream,
     if (!stream || !input_index)
         return refuse_null(stream ? "input_index" : "stream", error);
     const mr_plan_info* info = &stream->plan->info;
-    const mr_wide last =
-        mr_stream_input_limit(stream) * info->interpolation / info->decimation;
+    const mr_wide last = mr_stream_input_limit(stream) * info->interpolation /
+                         info->decimation / (stream->trim ? 2 : 1);
     if (output_index < 0 || output_index > last)
         return MR_BAD_ARGUMENT(error,
                                "output_index is %" PRId64
@@ -87,8 +101,11 @@ mr_status mr_stream_seek(mr_stream* stream,
                                (int64_t)last);
     /* A short filter may start past the output's own time, and so past the
      * input's end. */
-    const mr_wide own_time =
-        (mr_wide)output_index * info->decimation / info->interpolation;
+    mr_wide own_time = (mr_wide)output_index * info->decimation / info->interpolation;
+    if (stream->trim) {
+        mr_trim_rewind(stream->trim);
+        own_time = mr_trim_undelayed_at(stream->trim, output_index);
+    }
     stream->consumed = mr_min(mr_chain_restart(&stream->chain, output_index), own_time);
     stream->flushing = false;
     for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {

@@ -62,6 +62,14 @@ void mr_stage_destroy(mr_stage* stage)
         stage->engine->destroy(stage);
 }
 
+void mr_stage_retime(mr_stage* stage, mr_wide origin, int64_t decimation)
+{
+    stage->ahead += origin - stage->origin;
+    stage->behind -= origin - stage->origin;
+    stage->origin = origin;
+    stage->filter.decimation = decimation;
+}
+
 int64_t mr_stage_span(const mr_stage* stage)
 {
     if (stage->unit_window > 0)

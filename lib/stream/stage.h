@@ -44,7 +44,8 @@ struct mr_stage {
     /* Output m reaches the inputs r with -behind <= rL - mM <= ahead. */
     mr_wide ahead;
     mr_wide behind;
-    int in_floats; /* per sample */
+    mr_wide origin; /* added to mM; 0 but in a trimmed stage, and counted in those two */
+    int in_floats;  /* per sample */
     int out_floats;
     const mr_kernels* kernels;
     const mr_engine* engine;
@@ -70,6 +71,9 @@ bool mr_stage_create(mr_stage* stage,
                      mr_arena* arena);
 
 void mr_stage_destroy(mr_stage* stage);
+
+/* Puts an interpolated stage's output m at (origin + m decimation) / L. */
+void mr_stage_retime(mr_stage* stage, mr_wide origin, int64_t decimation);
 
 /* Computes outputs from `first` on. One whose taps reach a non-finite sample is NaN. */
 void mr_stage_run(

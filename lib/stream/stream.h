@@ -6,12 +6,14 @@
 
 #include "plan/plan.h"
 #include "stream/chain.h"
+#include "stream/trim.h"
 
 struct mr_stream {
     mr_plan* plan;
     mr_stream_options options;
     mr_arena arena;
     mr_chain chain;
+    mr_trim* trim;    /* NULL unless the plan has max_ppm */
     mr_wide consumed; /* the index of the next input */
     bool flushing;
 };

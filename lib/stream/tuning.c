@@ -28,26 +28,45 @@ static mr_status check_tuning(const mr_stream* stream,
 
 static mr_uwide phase_now(const mr_stream* stream, mr_side side)
 {
-    const mr_ramp ramp = stream->chain.ports[side].oscillator.tuned;
-    return ramp.origin + ramp.step * (mr_uwide)mr_stream_position(stream, side);
+    const mr_oscillator* oscillator = &stream->chain.ports[side].oscillator;
+    const mr_uwide n = (mr_uwide)mr_stream_position(stream, side);
+    return oscillator->tuned.origin + (oscillator->tuned.step + oscillator->bend * n) * n;
 }
 
-/* Has the oscillator go on from the next sample with this phase and step. */
+/* Has the oscillator go on from the next sample with this phase, and with this step as
+ * seen from sample 0. */
 static void go_on(mr_stream* stream, mr_side side, mr_uwide phase, mr_uwide step)
 {
-    const mr_uwide origin = phase - step * (mr_uwide)mr_stream_position(stream, side);
+    const mr_uwide n = (mr_uwide)mr_stream_position(stream, side);
+    const mr_uwide origin =
+        phase - (step + stream->chain.ports[side].oscillator.bend * n) * n;
     const mr_float_mode mode = mr_float_mode_enter();
     mr_chain_tune(&stream->chain, side, (mr_ramp){ origin, step }, stream->consumed);
     mr_float_mode_leave(mode);
 }
 
+mr_status mr_stream_sweep(
+    mr_stream* stream, mr_side side, double frequency, double slope, mr_error* error)
+{
+    mr_status status = check_tuning(stream, side, "frequency", frequency, error);
+    if (status == MR_OK)
+        status = check_tuning(stream, side, "slope", slope, error);
+    if (status != MR_OK)
+        return status;
+    if (slope != 0 && !stream->options.sweeps)
+        return MR_FAIL(error, MR_ERROR_STATE, "the stream was not created with sweeps");
+    const mr_uwide phase = phase_now(stream, side);
+    const mr_uwide bend = mr_cycles(slope / 2);
+    const mr_uwide n = (mr_uwide)mr_stream_position(stream, side);
+    mr_oscillator_bend(&stream->chain.ports[side].oscillator, bend);
+    go_on(stream, side, phase, mr_cycles(frequency) - 2 * bend * n);
+    return MR_OK;
+}
+
 mr_status
 mr_stream_tune(mr_stream* stream, mr_side side, double frequency, mr_error* error)
 {
-    const mr_status status = check_tuning(stream, side, "frequency", frequency, error);
-    if (status == MR_OK)
-        go_on(stream, side, phase_now(stream, side), mr_cycles(frequency));
-    return status;
+    return mr_stream_sweep(stream, side, frequency, 0, error);
 }
 
 mr_status

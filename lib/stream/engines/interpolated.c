@@ -12,13 +12,13 @@ static int64_t window_length(const mr_stage_info* filter)
     return (int64_t)mr_ceil_div(mr_stage_length(filter) - 1, filter->phases);
 }
 
-/* Where output m is, if the filter looked `advance` taps ahead. */
+/* Where a time in L-ths of a sample is, if the filter looked `advance` taps ahead. */
 static mr_place
-place_of(const mr_stage_info* filter, mr_wide m, int64_t advance, mr_wide* sample)
+place_of(const mr_stage_info* filter, mr_wide time, int64_t advance, mr_wide* sample)
 {
     const mr_wide up = filter->interpolation;
-    const mr_wide whole = mr_floor_div(m * filter->decimation, up);
-    const mr_wide part = (m * filter->decimation - whole * up) * filter->phases;
+    const mr_wide whole = mr_floor_div(time, up);
+    const mr_wide part = (time - whole * up) * filter->phases;
     const mr_wide phase = mr_floor_div(part, up) + advance;
     *sample = whole + mr_floor_div(phase, filter->phases);
     return (
@@ -67,15 +67,12 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
                 entry[term * lanes] = (float)powers[term];
         }
     }
-    mr_wide samples = 0;
     *state = (mr_polynomials){ .table = table,
                                .vectors = vectors,
                                .phases = filter->phases,
                                .modulus = filter->interpolation,
-                               .step = place_of(filter, 1, 0, &samples),
                                .order = filter->order,
                                .channels = stage->in_floats };
-    state->step.sample = (int64_t)samples;
     stage->margin = lanes + 2;
     stage->batch = 4;
     return true;
@@ -83,10 +80,18 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
 
 static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
+    const mr_stage_info* filter = &stage->filter;
+    /* A trimmed stage's step may be another at each call. */
+    mr_polynomials taps = *(const mr_polynomials*)stage->state;
+    mr_wide samples = 0;
+    taps.step = place_of(filter, filter->decimation, 0, &samples);
+    taps.step.sample = (int64_t)samples;
+
+    const mr_wide time = stage->origin + first * filter->decimation;
     mr_wide newest = 0;
-    const mr_place place = place_of(&stage->filter, first, stage->advance, &newest);
-    const float* in = mr_window_at(stage, x, newest - window_length(&stage->filter) + 1);
-    return stage->kernels->interpolated(stage->state, place, in, y, count);
+    const mr_place place = place_of(filter, time, stage->advance, &newest);
+    const float* in = mr_window_at(stage, x, newest - window_length(filter) + 1);
+    return stage->kernels->interpolated(&taps, place, in, y, count);
 }
 
 const mr_engine mr_interpolated_engine = { .create = create, .run = run };
