@@ -6,31 +6,24 @@ import os
 from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 
-from .._files import containers, sigmf_rescale
-from .._files.formats import USUAL_NAMES
-from .._files.outputs import Outputs, shown_name
-from .._files.problems import Failure, blame, warn
-from .._files.sigmf_sink import ArchiveSink, PairSink
-from .._files.sigmf_source import SigmfSource
-from .._files.sink import Layout, Sink
-from .._files.source import MAX_CHANNELS, Source
-from . import convert_plan, specification, units, workers
+from .._files import writing
+from .._files.outputs import Outputs
+from .._files.problems import warn
+from .._files.sink import Change, Layout, Sink
+from .._files.source import Source
+from . import convert_plan, recordings, specification, units, workers
 from .messages import progress
 
 _MAX_JOBS = 256
 
 
 def add_options(parser: ArgumentParser) -> None:
+    recordings.add_input_options(parser)
     add = parser.add_argument
-    add("input", metavar="IN", help="raw samples, WAV, FLAC or SigMF; - for a pipe")
-    add("output", metavar="OUT", help="the same; the extension picks the format")
+    add("output", metavar="OUT", help="raw samples, WAV, FLAC or SigMF, by its extension")
     add("--out-rate", type=units.rate, metavar="RATE", help="as 48k, 2.4M or 13e6/48")
-    add("--in-rate", type=units.rate, metavar="RATE", help="where IN does not state it")
-    add("--in-format", metavar="FORMAT", help=f"{USUAL_NAMES} and others, or wav")
     add("--out-format", metavar="FORMAT", help="by default, the input's sample format")
     add("--center", type=units.frequency, metavar="HZ", help="first move HZ to 0 Hz")
-    add("--iq", action="store_true", help="take two channels as I and Q")
-    add("--channels", type=units.count, metavar="N", help="interleaved in a raw input")
     add("--mono", action="store_true", help="convert the mean of the channels")
     filters = parser.add_mutually_exclusive_group()
     filters.add_argument("--taps", metavar="FILE", help="use these taps, as they are")
@@ -49,47 +42,20 @@ def _check_options(options: Namespace, parser: ArgumentParser) -> None:
         if options.taps or options.plan:
             fixed = "--taps" if options.taps else "--plan"
             parser.error(f"{fixed} fixes the filter; drop {specification.flag(name)}")
-    for name, most in (("channels", MAX_CHANNELS), ("jobs", _MAX_JOBS)):
-        value = getattr(options, name)
-        if value is not None and value > most:
-            parser.error(f"--{name} is {value}; it must be from 1 to {most}")
+    if options.jobs and options.jobs > _MAX_JOBS:
+        parser.error(f"--jobs is {options.jobs}; it must be from 1 to {_MAX_JOBS}")
     if options.output == "-" and os.isatty(1):
         parser.error("standard output is a terminal; pipe the samples, or name a file")
 
 
-def _shift(source: Source, center: Fraction | None, in_rate: float) -> float | None:
+def _shift(source: Source, options: Namespace) -> float | None:
+    center = options.center
     if center is None or (center == 0 and source.format.iq):
         return None
-    if abs(center) > in_rate / 2:
-        raise Failure(
-            source.name,
-            f"--center is {float(center):.15g} Hz; it is an offset from the recording's "
-            f"centre, so it must be within {in_rate / 2:.15g} Hz of 0",
-        )
-    return -float(center) / in_rate
-
-
-def _open_sink(
-    options: Namespace, job: workers.Job, layout: Layout, outputs: Outputs
-) -> Sink:
-    path = options.output
-    container = containers.container_of(path)
-    if container == containers.RAW:
-        return Sink(shown_name(path), outputs.create(path))
-    if container in containers.AUDIO:
-        from .._files import audio
-
-        with blame(path):
-            audio.check_layout(container, layout)
-        return audio.AudioSink(path, outputs.create(path), container, layout)
-    source = job.source
-    ratio = Fraction(job.plan.interpolation, job.plan.decimation)
-    change = sigmf_rescale.Change(ratio, float(options.center or 0), source.frames or 0)
-    metadata = source.metadata if isinstance(source, SigmfSource) else None
-    with blame(path):
-        document = sigmf_rescale.rescale(metadata, change, layout)
-    sink = PairSink if container == containers.PAIR else ArchiveSink
-    return sink(path, outputs, document)
+    recordings.check_center(source, center, "--center")
+    if not options.mono:
+        recordings.warn_if_unpaired(source)
+    return -float(center) / float(recordings.rate_of(source))
 
 
 def _transfer(options: Namespace, job: workers.Job, layout: Layout, sink: Sink) -> None:
@@ -118,23 +84,20 @@ def _transfer(options: Namespace, job: workers.Job, layout: Layout, sink: Sink) 
 def run(options: Namespace, parser: ArgumentParser) -> None:
     _check_options(options, parser)
     with contextlib.ExitStack() as stack:
-        source = containers.open_source(
-            options.input, options.in_format, options.channels, options.iq, stack
-        )
+        source = recordings.open_input(options, stack)
         plan, in_rate = convert_plan.choose(options, source)
-        shift = _shift(source, options.center, float(in_rate))
-        job = workers.Job(source, plan, shift, options.mono)
+        job = workers.Job(source, plan, _shift(source, options), options.mono)
         layout = Layout(
-            containers.output_format(options.output, options.out_format, source, job.iq),
+            writing.output_format(options.output, options.out_format, source, job.iq),
             job.channels,
             convert_plan.out_rate_of(plan, in_rate),
             job.frames,
         )
-        inputs = source.paths if isinstance(source, SigmfSource) else [options.input]
-        inputs = inputs + [path for path in (options.taps, options.plan) if path]
+        ratio = Fraction(plan.interpolation, plan.decimation)
+        change = Change(source, ratio, float(options.center or 0))
+        inputs = source.paths + [path for path in (options.taps, options.plan) if path]
         outputs = stack.enter_context(Outputs(options.force, inputs))
-        sink = _open_sink(options, job, layout, outputs)
+        sink = writing.open_sink(options.output, layout, change, outputs)
         stack.callback(sink.close)
-        if isinstance(source, SigmfSource) and not options.no_checksum:
-            source.verify(lambda size: progress("checking", size, "B", options.quiet))
+        recordings.verify(source, options)
         _transfer(options, job, layout, sink)

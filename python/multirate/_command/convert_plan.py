@@ -10,22 +10,13 @@ from .._files.source import Source
 from .._files.taps import load_taps
 from .._files.text import read_file
 from .._plans.plan import Plan
-from . import specification
+from . import recordings, specification
 
 Rate = Fraction | float
 
 
 def _same(one: Rate, other: Rate) -> bool:
     return math.isclose(one, other, rel_tol=1e-15)
-
-
-def _in_rate(options: Namespace, source: Source, planned: float | None) -> Rate:
-    if options.in_rate and source.rate and not _same(options.in_rate, source.rate):
-        warn(source.name, f"--in-rate overrides its rate, {float(source.rate):.15g} Hz")
-    rate: Rate | None = options.in_rate or source.rate or planned
-    if not rate:
-        raise Failure(source.name, "its sample rate is unknown; pass --in-rate")
-    return rate
 
 
 def _exact(rate: Rate) -> Fraction:
@@ -71,10 +62,11 @@ def choose(options: Namespace, source: Source) -> tuple[Plan, Rate]:
     if options.plan:
         with blame(options.plan):
             stored = Plan.from_json(read_file(options.plan))
-            in_rate = _in_rate(options, source, stored.in_rate)
+            source.facts.learn("the plan", rate=stored.in_rate)
+            in_rate = recordings.rate_of(source)
             _check_stored(stored, in_rate, options.out_rate)
         return stored, in_rate
-    in_rate = _in_rate(options, source, None)
+    in_rate = recordings.rate_of(source)
     if options.taps:
         return _from_taps(options.taps, in_rate, options.out_rate), in_rate
     with blame(source.name):

@@ -53,7 +53,7 @@ def _passband(kind: str, given: dict[str, Any]) -> Band | None:
     return (0, given["passband"]) if "passband" in given else None
 
 
-def _label(axes: Axes, heading: str, x: str, y: str) -> None:
+def label(axes: Axes, heading: str, x: str, y: str) -> None:
     axes.set_title(heading, loc="left", fontsize="medium", fontweight="bold")
     axes.set(xlabel=x, ylabel=y, axisbelow=True)
     axes.grid(color="0.85", linewidth=0.6)
@@ -70,7 +70,7 @@ def _draw_gain(
     if rate != 1:
         axes.xaxis.set_major_formatter(EngFormatter("Hz"))
     name = "Frequency (cycles per sample)" if rate == 1 else "Frequency"
-    _label(axes, heading, name, "Gain (dB)")
+    label(axes, heading, name, "Gain (dB)")
 
 
 def _draw_taps(axes: Axes, taps: NDArray[Any]) -> None:
@@ -80,7 +80,7 @@ def _draw_taps(axes: Axes, taps: NDArray[Any]) -> None:
     else:
         axes.plot(taps, **_WHOLE)
     axes.locator_params(axis="x", integer=True)
-    _label(axes, "Taps", "Index", "Value")
+    label(axes, "Taps", "Index", "Value")
 
 
 def draw_design(taps: NDArray[Any], kind: str, given: dict[str, Any]) -> Figure:

@@ -10,10 +10,10 @@ from typing import Any, NoReturn
 from .. import _core
 from .._files.outputs import STOP_SIGNALS
 from .._files.problems import Failure
-from . import convert, design, plan
+from . import convert, design, info, plan, recordings
 from .messages import say
 
-_COMMANDS = {"convert": convert, "plan": plan, "design": design}
+_COMMANDS = {"convert": convert, "plan": plan, "design": design, "info": info}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="gr_multirate", description=__doc__)
     version = f"gr_multirate {_core.version()} ({_core.isa()})"
     parser.add_argument("--version", action="version", version=version)
-    commands = parser.add_subparsers(metavar="{convert,plan,design}", required=True)
+    commands = parser.add_subparsers(metavar=f"{{{','.join(_COMMANDS)}}}", required=True)
     for name, module in _COMMANDS.items():
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__
@@ -69,7 +69,9 @@ def execute(arguments: list[str]) -> int:
         return int(stop.code or 0)
     except BrokenPipeError:
         return 0
-    except (Failure, ValueError, OSError) as error:
+    except Failure as failure:
+        say(failure.worded(recordings.flag))
+    except (ValueError, OSError) as error:
         say(error)
     except MemoryError:
         say("out of memory")

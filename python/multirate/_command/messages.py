@@ -7,13 +7,16 @@ import sys
 from collections.abc import Callable, Iterator
 
 
+def one_line(message: object) -> str:
+    """Printable, whatever a file's name or contents hold."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(message))
+
+
 def say(message: object) -> None:
-    """Prints one line, whatever a file's name or contents hold."""
-    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(message))
     if sys.stderr is not None:
         start = "\r\x1b[K" if sys.stderr.isatty() else ""
         with contextlib.suppress(OSError):
-            print(f"{start}gr_multirate: {line}", file=sys.stderr)
+            print(f"{start}gr_multirate: {one_line(message)}", file=sys.stderr)
 
 
 @contextlib.contextmanager

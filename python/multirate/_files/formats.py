@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .problems import Failure
+
 USUAL_NAMES = "cf32, cs16, cs8, cu8, f32, s16"
 
 _WIDTHS = {"f": (32, 64), "s": (8, 16, 24, 32), "u": (8, 16, 32)}
@@ -102,6 +104,14 @@ class SampleFormat:
             clipped = codes.size - np.count_nonzero((codes >= low) & (codes <= high))
             codes = np.nan_to_num(codes, copy=False, nan=round(zero)).clip(low, high)
         return codes.astype(self.dtype), clipped
+
+
+def require(file: str, name: str) -> SampleFormat:
+    """The format that the user named for a file."""
+    format = find(name)
+    if format is None:
+        raise Failure(file, f"unknown format {name!r}; the usual are {USUAL_NAMES}")
+    return format
 
 
 def find(name: str) -> SampleFormat | None:

@@ -13,7 +13,9 @@ from .problems import Failure, blame
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
-_EXISTS = "it exists; pass --force to replace it"
+
+def _exists(name: str) -> Failure:
+    return Failure(name, "it exists", "pass `force` to replace it")
 
 
 def shown_name(path: str) -> str:
@@ -85,7 +87,7 @@ class Outputs:
         if stores and any(os.path.samestat(existing, kept) for kept in self._inputs):
             raise ValueError("it is also an input, which is never overwritten")
         if stores and path != "-" and not self._force:
-            raise ValueError(_EXISTS)
+            raise _exists(path)
         return existing
 
     def _start_draft(self, path: str, existing: os.stat_result | None) -> BinaryIO:
@@ -144,5 +146,5 @@ class Outputs:
                 os.link(draft.temporary, draft.target)
                 return
             if os.path.lexists(draft.target):
-                raise ValueError(_EXISTS)
+                raise _exists(draft.name)
         os.replace(draft.temporary, draft.target)

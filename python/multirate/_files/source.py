@@ -1,37 +1,54 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where samples come from: the interface, plain files and pipes."""
+"""Where samples come from: the interface, and runs of samples in a file or a pipe."""
 
 import bisect
-import itertools
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import replace
-from fractions import Fraction
-from typing import Any, BinaryIO
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, ContextManager
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .facts import Facts
 from .formats import SampleFormat
+from .input import BLOCK_BYTES, Input
 from .problems import Failure, blame, warn
 
 # libsndfile's limit, taken for every format. Each channel has a stream in each thread.
 MAX_CHANNELS = 1024
 
-# Small enough to stay in the cache, large enough that Python's share is slight.
-BLOCK_BYTES = 1 << 20
+# A container's reader lays out its samples as runs. It yields a count of bytes when the
+# input stands at the first of them, and is resumed behind them, or at the input's end.
+Runs = Iterable[int]
+TO_THE_END = 2**63
+
+# Given the bytes to go through, a context whose function is told of each step.
+Progress = Callable[[int], ContextManager[Callable[[int], object]]]
 
 
 class Source(ABC):
     """A recording. A frame is one sample, real or I/Q, of every channel."""
 
-    name: str
-    format: SampleFormat
-    channels: int
-    rate: Fraction | float | None = None
-    # None where it is not known beforehand, and the input can only be read in order.
-    frames: int | None = None
+    # The container's name, and why the input was taken for one.
+    container = evidence = ""
+
+    def __init__(
+        self, name: str, format: SampleFormat, channels: int, facts: Facts
+    ) -> None:
+        if not 1 <= channels <= MAX_CHANNELS:
+            cause = f"it has {channels} channels; there must be 1 to {MAX_CHANNELS}"
+            raise Failure(name, cause)
+        self.name, self.format, self.channels, self.facts = name, format, channels, facts
+        # The files that it is made of.
+        self.paths: list[str] = []
+
+    @property
+    @abstractmethod
+    def frames(self) -> int | None:
+        """None for a pipe until its end. A pipe can be read only once, and in order."""
 
     @property
     def block_format(self) -> SampleFormat:
@@ -45,84 +62,158 @@ class Source(ABC):
         Where `frames` is known, several threads may be reading at once.
         """
 
+    def samples(self, start: int, stop: int) -> Iterator[NDArray[Any]]:
+        """The same as float32 or complex64, of the shape (time, channel)."""
+        dtype = np.complex64 if self.format.iq else np.float32
+        for block in self.blocks(start, stop):
+            values = self.block_format.decode(block).reshape(-1)
+            yield values.view(dtype).reshape(-1, self.channels)
+
+    def verify(self, progress: Progress) -> None:
+        """Reads the recording through, if it has a checksum to compare."""
+
     def pair_channels(self) -> None:
         """Takes two real channels as I and Q."""
         if self.format.iq:
             return
         if self.channels != 2:
-            raise Failure(self.name, f"--iq needs 2 channels, and it has {self.channels}")
+            cause = f"I and Q are 2 channels, and it has {self.channels}"
+            raise Failure(self.name, cause, "drop `iq`")
         self.format, self.channels = replace(self.format, iq=True), 1
 
 
-def _warn_of_leftover(name: str, size: int) -> None:
-    if size:
-        bytes_ = "byte" if size == 1 else f"{size} bytes"
-        warn(name, f"it ends in a partial sample; ignoring the last {bytes_}")
+@dataclass(frozen=True)
+class Packing:
+    """Numbers that NumPy cannot view as they are: the bytes in one, and their values."""
+
+    size: int
+    unpack: Callable[[NDArray[np.uint8]], NDArray[np.float32]]
 
 
-class FileSource(Source):
-    """Plain samples in a file. `extents` lists their runs, as (first byte, bytes)."""
+def _unpack_low_24(data: NDArray[np.uint8]) -> NDArray[np.float32]:
+    return np.multiply(data.view("<i4"), 2.0**-23, dtype=np.float32)
 
+
+# SDRangel's: 24 bits at the bottom of 32.
+LOW_24_BITS = Packing(4, _unpack_low_24)
+
+
+class PlainSource(Source):
+    """Frames that lie uncompressed in the input."""
+
+    packing: Packing | None = None
+    # The bytes in all runs.
+    size: int | None = None
+
+    @property
+    def frame_bytes(self) -> int:
+        number = self.packing.size if self.packing else self.format.bits // 8
+        return number * self.format.parts * self.channels
+
+    @property
+    def frames(self) -> int | None:
+        return None if self.size is None else self.size // self.frame_bytes
+
+    @property
+    def block_format(self) -> SampleFormat:
+        return SampleFormat("f", 32, self.format.iq) if self.packing else self.format
+
+    def warn_of_leftover(self) -> None:
+        if size := (self.size or 0) % self.frame_bytes:
+            bytes_ = "byte" if size == 1 else f"{size} bytes"
+            warn(self.name, f"it ends in a partial sample; ignoring the last {bytes_}")
+
+    def _allocate(self, most_frames: int) -> NDArray[np.uint8]:
+        frames = min(BLOCK_BYTES // self.frame_bytes, most_frames)
+        return np.empty(frames * self.frame_bytes, np.uint8)
+
+    def _numbers(self, data: NDArray[np.uint8]) -> NDArray[Any]:
+        return self.packing.unpack(data) if self.packing else data.view(self.format.dtype)
+
+
+class FileSource(PlainSource):
     def __init__(
-        self,
-        name: str,
-        file: BinaryIO,
-        format: SampleFormat,
-        channels: int,
-        extents: list[tuple[int, int]],
+        self, input: Input, format: SampleFormat, channels: int, facts: Facts, runs: Runs
     ) -> None:
-        self.name, self.format, self.channels = name, format, channels
-        self._file = file
-        self._frame_bytes = format.sample_bytes * channels
-        self._offsets = [offset for offset, _ in extents]
-        counts = (size // self._frame_bytes for _, size in extents)
-        self._edges = [0, *itertools.accumulate(counts)]
-        self.frames = self._edges[-1]
-        self.leftover = sum(size % self._frame_bytes for _, size in extents)
-        _warn_of_leftover(name, self.leftover)
+        super().__init__(input.name, format, channels, facts)
+        self._file = input.file
+        # Where each run is in the file, and how many bytes of samples come before it.
+        self._offsets, self._edges = array("q"), array("q", [0])
+        for size in runs:
+            self._offsets.append(input.position)
+            self._edges.append(self._edges[-1] + input.skip(size))
+        self.size = self._edges[-1]
 
     def blocks(self, start: int, stop: int) -> Iterator[NDArray[Any]]:
         # Not a memory map, whose pages would count as our memory.
-        step = max(BLOCK_BYTES // self._frame_bytes, 1)
-        buffer = np.empty(step * self._frame_bytes, np.uint8)
-        while start < min(stop, self._edges[-1]):
-            run = bisect.bisect_right(self._edges, start) - 1
-            count = min(step, stop - start, self._edges[run + 1] - start)
-            block = buffer[: count * self._frame_bytes]
-            skipped = (start - self._edges[run]) * self._frame_bytes
-            self._fill(block.data, self._offsets[run] + skipped)
-            yield block.view(self.format.dtype)
-            start += count
+        stop = min(stop, self.frames or 0)
+        buffer = self._allocate(max(stop - start, 1))
+        end = stop * self.frame_bytes
+        for first in range(start * self.frame_bytes, end, len(buffer)):
+            block = buffer[: end - first]
+            with blame(self.name):
+                self._fill(block.data, first)
+            yield self._numbers(block)
 
-    def _fill(self, space: memoryview, offset: int) -> None:
-        with blame(self.name):
-            while space:
-                size = os.preadv(self._file.fileno(), [space], offset)
-                if size == 0:
-                    raise ValueError("it became shorter while it was being read")
-                space, offset = space[size:], offset + size
+    def _fill(self, space: memoryview, first: int) -> None:
+        while space:
+            run = bisect.bisect_right(self._edges, first) - 1
+            offset = self._offsets[run] + first - self._edges[run]
+            part = space[: self._edges[run + 1] - first]
+            size = os.preadv(self._file.fileno(), [part], offset)
+            if size == 0:
+                raise ValueError("it became shorter while it was being read")
+            space, first = space[size:], first + size
 
 
-class PipeSource(Source):
-    """Plain samples from a pipe, passed on as soon as they arrive."""
+class PipeSource(PlainSource):
+    """Passes samples on as soon as they arrive."""
 
     def __init__(
-        self, name: str, file: BinaryIO, format: SampleFormat, channels: int
+        self, input: Input, format: SampleFormat, channels: int, facts: Facts, runs: Runs
     ) -> None:
-        self.name, self.format, self.channels = name, format, channels
-        self._file = file
+        super().__init__(input.name, format, channels, facts)
+        self._input, self._runs = input, runs
 
     def blocks(self, start: int, stop: int) -> Iterator[NDArray[Any]]:
-        frame_bytes = self.format.sample_bytes * self.channels
-        buffer = np.empty(BLOCK_BYTES + frame_bytes, np.uint8)
-        held = 0
-        while size := self._read(buffer[held:].data):
-            whole = (held + size) // frame_bytes * frame_bytes
-            held += size - whole
-            yield buffer[:whole].view(self.format.dtype)
-            buffer[:held] = buffer[whole:whole + held]
-        _warn_of_leftover(self.name, held)
-
-    def _read(self, space: memoryview) -> int:
+        buffer = self._allocate(stop - start)
+        held = total = 0
         with blame(self.name):
-            return os.readv(self._file.fileno(), [space])
+            for left in self._runs:
+                while left and (size := self._input.receive(buffer[held:].data[:left])):
+                    left, total = left - size, total + size
+                    whole = (held + size) // self.frame_bytes * self.frame_bytes
+                    held += size - whole
+                    yield self._numbers(buffer[:whole])
+                    buffer[:held] = buffer[whole:whole + held]
+        self.size = total
+        self.warn_of_leftover()
+
+
+def plain_source(
+    input: Input,
+    format: SampleFormat,
+    channels: int,
+    facts: Facts,
+    runs: Runs = (TO_THE_END,),
+    packing: Packing | None = None,
+) -> PlainSource:
+    """A file's runs are all found at once; a pipe's, as they come."""
+    kind = PipeSource if input.size is None else FileSource
+    source: PlainSource = kind(input, format, channels, facts, runs)
+    source.packing = packing
+    return source
+
+
+def warn_of_truncation(name: str) -> None:
+    warn(name, "it is truncated; reading the samples that are there")
+
+
+def warn_of_unfinished_header(name: str) -> None:
+    warn(name, "its header is unfinished; reading all up to its end as samples")
+
+
+def warn_of_unread(input: Input, what: str) -> None:
+    """For an input that goes on where its reader must stop."""
+    rest = "rest" if input.size is None else f"last {input.size - input.position} bytes"
+    warn(input.name, f"{what} at byte {input.position}; ignoring the {rest}")

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 import soundfile
 from command_runner import codes, command_fixture, contents, launcher  # noqa: F401
+from gnuradio.multirate._files.containers import sndfile
 from numpy.testing import assert_array_equal
 
 RATES = "--in-rate 8k --out-rate 4k"
@@ -80,12 +81,11 @@ def test_a_mistake_is_one_line(command, line, words):
 
 
 def test_a_missing_package_is_named(command, monkeypatch):
-    import gnuradio.multirate._command as package
-
-    monkeypatch.delattr(package, "audio", raising=False)
-    monkeypatch.delitem(sys.modules, f"{package.__name__}.audio", raising=False)
+    soundfile.write("x.flac", SAMPLES, 8000)
+    sndfile._sound_file.cache_clear()
     monkeypatch.setitem(sys.modules, "soundfile", None)
-    command.fails(f"convert x.wav y {RATES}", "python3-soundfile")
+    command.fails(f"convert x.flac y {RATES}", "python3-soundfile")
+    command.succeeds(f"convert x.wav y.wav {RATES}")
 
 
 @pytest.mark.parametrize(

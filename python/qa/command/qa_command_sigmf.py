@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from command_runner import codes, command_fixture  # noqa: F401
-from gnuradio.multirate._files.sigmf_sink import tar_header
+from gnuradio.multirate._files.containers.sigmf.sink import tar_header
 from numpy.testing import assert_allclose
 
 SAMPLES = (codes("<i2", 2000) // 4).tobytes()

@@ -19,7 +19,7 @@ import numpy as np
 import pytest
 from command_runner import command_fixture  # noqa: F401
 from gnuradio.multirate._command import export
-from gnuradio.multirate._files import sigmf_metadata
+from gnuradio.multirate._files.containers.sigmf import metadata as sigmf_metadata
 from gnuradio.multirate._files.taps import parse_taps
 from hypothesis import HealthCheck, assume, given, note, seed, settings
 from hypothesis import strategies as st

@@ -7,14 +7,22 @@ import reprlib
 from dataclasses import dataclass
 from typing import Any
 
-from . import formats
-from .formats import SampleFormat
-from .source import MAX_CHANNELS
-from .text import decode, parse_json
+from ... import formats
+from ...facts import HEADER, Capture, Facts, from_timestamp, has_date
+from ...formats import SampleFormat
+from ...source import MAX_CHANNELS
+from ...text import decode, parse_json
 
 START = "core:sample_start"
 COUNT = "core:sample_count"
 EDGES = ("core:freq_lower_edge", "core:freq_upper_edge")
+FREQUENCY = "core:frequency"
+DATETIME = "core:datetime"
+
+# SDRangel gives each capture a length and a rate, and its files have this global field.
+LENGTH = "core:length"
+CAPTURE_RATE = "sdrangel:sample_rate"
+SDRANGEL = "sdrangel:version"
 
 # The schema's limits.
 MAX_INDEX = 2**63 - 1
@@ -40,6 +48,23 @@ class Metadata:
         return int(self.overall.get("core:num_channels", 1))
 
     @property
+    def has_low_24_bits(self) -> bool:
+        bits = SDRANGEL in self.overall and self.overall.get("sdrangel:rx_bits", 24)
+        return bits == 24 and self.format == SampleFormat("s", 32, iq=True)
+
+    @property
+    def required_extensions(self) -> list[str]:
+        """Those that a reader must know, and that we do not; quoted for a message."""
+        listed = self.overall.get("core:extensions")
+        return [
+            reprlib.repr(extension.get("name"))
+            for extension in (listed if isinstance(listed, list) else [])
+            if isinstance(extension, dict)
+            and extension.get("optional") is False
+            and extension.get("name") != "sdrangel"
+        ]
+
+    @property
     def base(self) -> int:
         """The index that the lists give to the first sample in the file.
 
@@ -53,9 +78,30 @@ class Metadata:
     @property
     def frames_described(self) -> int:
         """The fewest samples that the file must hold for the lists to be true."""
-        ends = [capture[START] for capture in self.captures]
+        ends = [capture[START] + capture.get(LENGTH, 0) for capture in self.captures]
         ends += [note[START] + note.get(COUNT, 0) for note in self.annotations]
         return int(max(ends, default=self.base)) - self.base
+
+    def facts(self) -> Facts:
+        rates = [part[CAPTURE_RATE] for part in self.captures if part.get(CAPTURE_RATE)]
+        if len(set(rates)) > 1:
+            raise ValueError(
+                f"its captures have rates from {min(rates):.15g} to {max(rates):.15g} "
+                "Hz, so they cannot be read as one"
+            )
+        captures = [Capture(0)]
+        for part in self.captures:
+            start = from_timestamp(part.get(DATETIME))
+            start = start if start is not None and has_date(start) else None
+            if part[START] == self.base:
+                captures.clear()
+            captures.append(Capture(part[START] - self.base, part.get(FREQUENCY), start))
+        first, captures[0] = captures[0], Capture(0)
+        facts = Facts(captures=captures[:1])
+        rate = rates[0] if rates else self.overall.get("core:sample_rate")
+        facts.learn(HEADER, rate, first.center, first.start)
+        facts.captures += captures[1:]
+        return facts
 
     def extents(self, size: int) -> list[tuple[int, int]]:
         """The runs of samples, as (first byte, bytes), in a dataset of `size` bytes."""
@@ -141,7 +187,11 @@ def _overall(document: Fields) -> Fields:
 
 
 def _segments(
-    document: Fields, name: str, wholes: tuple[str, ...], hertz: tuple[str, ...]
+    document: Fields,
+    name: str,
+    wholes: tuple[str, ...],
+    hertz: tuple[str, ...],
+    defaults: Fields,
 ) -> list[Fields]:
     given = document.get(name)
     if not isinstance(given, (list, type(None))):
@@ -151,7 +201,7 @@ def _segments(
         where = f"{name}[{number}]"
         if not isinstance(segment, dict):
             raise _wrong(where, segment, "an object")
-        segment = _without_nulls(segment)
+        segment = {**defaults, **_without_nulls(segment)}
         if START not in segment:
             raise ValueError(f"{where} has no {START}")
         for key in (START, *wholes):
@@ -167,11 +217,14 @@ def parse(data: bytes) -> Metadata:
     document = parse_json(decode(data))
     if not isinstance(document, dict):
         raise _wrong("the metadata", document, "a JSON object")
-    capture_wholes = ("core:global_index", "core:header_bytes")
+    overall = _overall(document)
+    # SDRangel leaves out whatever is zero.
+    defaults = {START: 0} if SDRANGEL in overall else {}
+    wholes = ("core:global_index", "core:header_bytes", LENGTH)
     return Metadata(
-        _overall(document),
-        _segments(document, "captures", capture_wholes, ("core:frequency",)),
-        _segments(document, "annotations", (COUNT,), EDGES),
+        overall,
+        _segments(document, "captures", wholes, (FREQUENCY, CAPTURE_RATE), defaults),
+        _segments(document, "annotations", (COUNT,), EDGES, defaults),
     )
 
 

@@ -6,20 +6,31 @@ import json
 import os
 import tarfile
 import time
-from typing import Any, BinaryIO
+from dataclasses import replace
+from typing import Any
 
 from numpy.typing import NDArray
 
-from .outputs import Outputs
-from .problems import Failure, blame
-from .sigmf_metadata import Fields, partner
-from .sink import Sink
+from ...formats import SampleFormat
+from ...outputs import Outputs
+from ...problems import blame, warn
+from ...sink import Change, Layout, Sink
+from .metadata import partner
+from .rescale import rescale
+
+
+def nearest_format(format: SampleFormat) -> SampleFormat:
+    return replace(format, bits=32) if format.bits == 24 else format
 
 
 class _HashingSink(Sink):
-    def __init__(self, name: str, file: BinaryIO, document: Fields) -> None:
-        super().__init__(name, file)
-        self._document = document
+    def __init__(
+        self, path: str, layout: Layout, change: Change, outputs: Outputs
+    ) -> None:
+        # What SigMF cannot state is refused now, and not after the work.
+        rescale(change, layout)
+        super().__init__(path, outputs.create(path))
+        self._layout, self._change = layout, change
         self._digest = hashlib.sha512()
 
     def write(self, block: NDArray[Any]) -> None:
@@ -27,16 +38,22 @@ class _HashingSink(Sink):
         self._digest.update(block.data)
 
     def _metadata(self) -> bytes:
-        self._document["global"]["core:sha512"] = self._digest.hexdigest()
-        text = json.dumps(self._document, indent=4, ensure_ascii=False) + "\n"
+        document, outside = rescale(self._change, self._layout)
+        if outside:
+            lie = "1 annotation lies" if outside == 1 else f"{outside} annotations lie"
+            warn(self.name, f"{lie} outside the new band, and will not be kept")
+        document["global"]["core:sha512"] = self._digest.hexdigest()
+        text = json.dumps(document, indent=4, ensure_ascii=False) + "\n"
         # A lone surrogate, which UTF-8 cannot hold, goes back to being a JSON escape.
         return text.encode(errors="backslashreplace")
 
 
 class PairSink(_HashingSink):
-    def __init__(self, path: str, outputs: Outputs, document: Fields) -> None:
-        data_path, self._meta_path = partner(path, "data"), partner(path, "meta")
-        super().__init__(data_path, outputs.create(data_path), document)
+    def __init__(
+        self, path: str, layout: Layout, change: Change, outputs: Outputs
+    ) -> None:
+        super().__init__(partner(path, "data"), layout, change, outputs)
+        self._meta_path = partner(path, "meta")
         self._meta_file = outputs.create(self._meta_path)
 
     def finish(self) -> None:
@@ -56,14 +73,14 @@ def tar_header(name: str, size: int) -> bytes:
 class ArchiveSink(_HashingSink):
     """Streams the samples into the archive, where tarfile would need them whole."""
 
-    def __init__(self, path: str, outputs: Outputs, document: Fields) -> None:
-        super().__init__(path, outputs.create(path), document)
-        if not self._file.seekable():
-            raise Failure(path, "a SigMF archive can be written only to an ordinary file")
+    def __init__(
+        self, path: str, layout: Layout, change: Change, outputs: Outputs
+    ) -> None:
+        super().__init__(path, layout, change, outputs)
+        self._need_ordinary_file("a SigMF archive")
         stem = os.path.basename(path)[: -len(".sigmf")].strip(".") or "recording"
         self._stem = f"{stem}/{stem}"
-        with blame(path):
-            self._start = self._file.write(tar_header(f"{self._stem}.sigmf-data", 0))
+        self._start = self._file.write(tar_header(f"{self._stem}.sigmf-data", 0))
 
     def finish(self) -> None:
         with blame(self.name):

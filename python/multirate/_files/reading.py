@@ -1,0 +1,143 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opening a recording. What the user says wins over a header, and that over a name."""
+
+import contextlib
+from dataclasses import replace
+
+from . import containers, formats, names
+from .containers import Container, sigmf
+from .facts import Facts
+from .formats import USUAL_NAMES, SampleFormat
+from .input import Input
+from .problems import Failure, blame, warn
+from .source import PlainSource, Source, plain_source
+
+# Files that we do not read, and that may be given a raw file's name.
+_OTHER_HEADERS = {
+    b"FORM": "an AIFF file",
+    b".snd": "an AU file",
+    b"caff": "a CAF file",
+    b"OggS": "an Ogg file",
+    b"riff": "a Wave64 file",
+    b"RIFF": "a RIFF file",
+    b"\x89HDF": "an HDF5 file",
+    b"MATL": "a MATLAB file",
+    b"BLUE": "a Midas BLUE file",
+    b"BZh9": "a bzip2 file",
+    b"\x28\xb5\x2f\xfd": "a Zstandard file",
+}
+
+
+def _recognise(input: Input) -> tuple[Container | None, str]:
+    for container in containers.TABLE:
+        if evidence := container.recognise(input):
+            return container, evidence
+    return None, ""
+
+
+def _refuse_24_bits(name: str, format: SampleFormat) -> None:
+    if format.bits == 24:
+        raise Failure(name, "24-bit samples can be read only from WAV and FLAC")
+
+
+def _read_raw(input: Input, format: SampleFormat | None, channels: int) -> Source:
+    if format is None:
+        advice = f"pass `format`, such as {USUAL_NAMES}"
+        raise Failure(input.name, "unknown format", advice)
+    _refuse_24_bits(input.name, format)
+    if other := _OTHER_HEADERS.get(input.glance(4)):
+        warn(input.name, f"it begins as {other} does, but is all taken for samples")
+    return plain_source(input, format, channels, Facts())
+
+
+def _agrees(source: Source, format: SampleFormat) -> bool:
+    """Whether the source holds that format, if need be once its channels are paired."""
+    if source.channels == 2 and format == replace(source.format, iq=True):
+        source.pair_channels()
+    return source.format == format
+
+
+def _impose(
+    source: Source, format: SampleFormat | None, channels: int | None, is_named: bool
+) -> None:
+    """Overrides a header. If the name bears the header out, the user is mistaken."""
+    stored = source.format
+    counts = {None, source.channels}
+    format_agrees = format is None or _agrees(source, format)
+    if format_agrees and channels in {*counts, source.channels}:
+        return
+    if is_named or format is None or not isinstance(source, PlainSource):
+        if format_agrees:
+            cause = f"it has {source.channels} channels, not {channels}"
+            raise Failure(source.name, cause, "drop `channels`")
+        raise Failure(source.name, f"it holds {stored}, not {format}", "drop `format`")
+    _refuse_24_bits(source.name, format)
+    warn(
+        source.name,
+        f"its header says {source.channels} x {source.format}; "
+        f"reading what follows the header as {channels or 1} x {format}",
+    )
+    source.format, source.channels, source.packing = format, channels or 1, None
+
+
+def _read(input: Input, path: str, word: str | None, channels: int | None) -> Source:
+    """`word` is the user's name for the sample format, or for the container."""
+    called = containers.called(word) if word else None
+    given = formats.require(input.name, word) if word and not called else None
+    named = called or containers.named(path)
+    container, evidence = _recognise(input)
+    unrecognised = "it has no header that is known, and " + (
+        "the format was given" if word else "its name gives the format"
+    )
+    if container is None and named and given:
+        warn(input.name, f"it is not {named.name}, so it is all taken for samples")
+    else:
+        container = container or named
+    if container is None:
+        if named is None:
+            containers.refuse_foreign(path)
+        source = _read_raw(input, given or names.sample_format(path), channels or 1)
+    else:
+        source = container.read(input)
+        _impose(source, given, channels, is_named=named is not None)
+        if not (named or given) and (implied := names.sample_format(path)):
+            if not _agrees(source, implied):
+                cause = f"it is {container.name} and holds {source.format}"
+                warn(source.name, f"{cause}, though its name says {implied}")
+    source.container = container.name if container else "raw samples"
+    source.evidence = evidence or unrecognised
+    return source
+
+
+def _follow_clues(source: Source, path: str) -> None:
+    for clue in names.clues(path):
+        source.paths += [clue.path] if clue.path else []
+        source.facts.learn(clue.origin, rate=clue.rate)
+        # SigMF's captures are kept as they are, so nothing is added to them.
+        if not isinstance(source, sigmf.SigmfSource):
+            # In the name of a sound, 440Hz is a pitch.
+            tuned = clue.center and (source.format.iq or clue.path)
+            center = float(clue.center or 0) if tuned else None
+            source.facts.learn(clue.origin, center=center, start=clue.start)
+
+
+def open_source(
+    path: str,
+    stack: contextlib.ExitStack,
+    format: str | None = None,
+    channels: int | None = None,
+    iq: bool = False,
+) -> Source:
+    """Opens `path`, or standard input for "-", for as long as `stack` lasts."""
+    path = sigmf.existing_name(path)
+    input = Input.open(path, stack)
+    with blame(input.name):
+        source = _read(input, path, format, channels)
+        source.paths.append(path)
+        if iq:
+            source.pair_channels()
+        if input.path:
+            _follow_clues(source, path)
+    if isinstance(source, PlainSource):
+        source.warn_of_leftover()
+    return source
