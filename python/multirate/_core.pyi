@@ -20,7 +20,10 @@ def plan_rates(
 
 
 def plan_taps(
-    interpolation: SupportsFloat, decimation: SupportsFloat, taps: NDArray[Any]
+    interpolation: SupportsFloat,
+    decimation: SupportsFloat,
+    taps: NDArray[Any],
+    max_buffering: SupportsFloat | None,
 ) -> Plan: ...
 
 

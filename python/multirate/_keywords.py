@@ -59,7 +59,13 @@ KEYWORDS = {keyword.name: keyword for keyword in (
         "max_latency", "Max Latency (s)",
         "A limit on delay and buffering together, in seconds.",
         unit="SECONDS", advanced=True,
-        unset="none, and buffering adds at most 20 ms or the filter's length",
+        unset="no limit",
+    ),
+    Keyword(
+        "max_buffering", "Max Buffering",
+        "The most input samples that fast convolution may hold back, from 0 up.",
+        unit="SAMPLES", blocks=False, advanced=True,
+        unset="20 ms or the filters' length, whichever is more",
     ),
     Keyword(
         "objective", "Objective",

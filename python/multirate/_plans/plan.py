@@ -89,10 +89,20 @@ class Plan:
 
     @staticmethod
     def from_taps(
-        interpolation: SupportsFloat, decimation: SupportsFloat, taps: ArrayLike
+        interpolation: SupportsFloat,
+        decimation: SupportsFloat,
+        taps: ArrayLike,
+        *,
+        max_buffering: SupportsFloat | None = None,
     ) -> Plan:
-        """One stage of real or complex taps, with no gain added and L/M not reduced."""
-        return _core.plan_taps(interpolation, decimation, single_precision(taps))
+        """One stage of real or complex taps, with no gain added and L/M not reduced.
+
+        Fast convolution may hold back `max_buffering` input samples, by default eight
+        times the filter's length.
+        """
+        return _core.plan_taps(
+            interpolation, decimation, single_precision(taps), max_buffering
+        )
 
     @staticmethod
     def from_json(text: str | bytes) -> Plan:
@@ -150,6 +160,7 @@ def plan(
     method: str = "auto",
     max_stages: int | None = None,
     max_latency: SupportsFloat | None = None,
+    max_buffering: SupportsFloat | None = None,
     tolerance: SupportsFloat = 0,
 ) -> Plan:
     """Plans a conversion, and measures that it meets the specification.

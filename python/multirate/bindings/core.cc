@@ -82,17 +82,23 @@ mr_stage_info stage_of(py::handle interpolation, py::handle decimation, py::hand
     return stage;
 }
 
-py::object plan_taps(py::handle interpolation, py::handle decimation, py::handle taps)
+py::object plan_taps(py::handle interpolation,
+                     py::handle decimation,
+                     py::handle taps,
+                     py::handle max_buffering)
 {
     const mr_stage_info stage = stage_of(interpolation, decimation, taps);
+    const double limit =
+        max_buffering.is_none() ? MR_BUFFERING_DEFAULT : to_buffering(max_buffering);
     return make_plan([&](mr_plan** plan, mr_error* error) {
-        return mr_plan_from_taps(stage.interpolation,
-                                 stage.decimation,
-                                 stage.taps,
-                                 stage.tap_count,
-                                 stage.complex_taps,
-                                 plan,
-                                 error);
+        return mr_plan_from_taps_buffered(stage.interpolation,
+                                          stage.decimation,
+                                          stage.taps,
+                                          stage.tap_count,
+                                          stage.complex_taps,
+                                          limit,
+                                          plan,
+                                          error);
     });
 }
 

@@ -9,16 +9,28 @@
 #include "plan_handle.h"
 
 #include <climits>
+#include <string_view>
 
 namespace bindings {
 
 using gr::multirate::for_each_keyword;
 using gr::multirate::keyword;
 
+/* C names its default rules by negative numbers, which a user does not mean. */
+inline double to_buffering(py::handle value)
+{
+    const double samples = to_real("max_buffering", value);
+    if (!(samples >= 0))
+        throw py::value_error(
+            complaint("max_buffering", value, "0 or more input samples, or None"));
+    return samples;
+}
+
 /* There is an overload for each type of field. */
 inline void convert(const keyword& key, py::handle value, double& field)
 {
-    field = to_real(key.name, value);
+    field = std::string_view(key.name) == "max_buffering" ? to_buffering(value)
+                                                          : to_real(key.name, value);
 }
 
 inline void convert(const keyword& key, py::handle value, int& field)
