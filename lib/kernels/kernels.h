@@ -11,6 +11,7 @@
 #define MR_KERNELS_KERNELS_H
 
 #include "core/isa.h"
+#include "kernels/bank/kernels.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -146,6 +147,8 @@ typedef struct mr_kernels {
 
     /* y[i] = (x[i] - 127.5) / 127.5 */
     void (*from_u8)(const uint8_t* x, float* y, size_t count);
+
+    mr_bank_kernels bank;
 } mr_kernels;
 
 /* The level must be supported. */

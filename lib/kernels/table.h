@@ -6,6 +6,7 @@
 #define MR_KERNELS_TABLE_H
 
 #include "kernels/banded.h"
+#include "kernels/bank/rows.h"
 #include "kernels/halfband.h"
 #include "kernels/interpolated.h"
 #include "kernels/pointwise.h"
@@ -17,6 +18,7 @@
         .banded = banded, .halfband_down = halfband_down, .halfband_up = halfband_up, \
         .interpolated = interpolated, .rotate = rotate, .sum_products = sum_products, \
         .deal = deal, .collect = collect, .from_u8 = from_u8, .sweep = sweep,         \
+        .bank = MR_BANK_KERNEL_TABLE,                                                 \
     }
 
 #endif

@@ -23,6 +23,20 @@ static const mr_engine* engine_for(mr_engine_kind kind)
     }
 }
 
+mr_stage mr_stage_outline(const mr_stage_info* filter, int64_t advance)
+{
+    const mr_wide up = filter->interpolation;
+    const int64_t ticks = mr_stage_ticks(filter);
+    return (mr_stage){
+        .filter = *filter,
+        .advance = advance,
+        .ahead = mr_floor_div(advance * up, ticks),
+        .behind = mr_floor_div((mr_stage_length(filter) - 1 - advance) * up, ticks),
+        .unit = 1,
+        .batch = 1,
+    };
+}
+
 bool mr_stage_create(mr_stage* stage,
                      const mr_stage_info* filter,
                      const mr_layout* layout,
@@ -33,20 +47,11 @@ bool mr_stage_create(mr_stage* stage,
                                         .decimation = 1,
                                         .tap_count = 1 };
     const mr_stage_info* info = filter ? filter : &copy;
-    const mr_wide up = info->interpolation;
-    const int64_t ticks = mr_stage_ticks(info);
-    *stage = (mr_stage){
-        .filter = *info,
-        .advance = advance,
-        .ahead = mr_floor_div(advance * up, ticks),
-        .behind = mr_floor_div((mr_stage_length(info) - 1 - advance) * up, ticks),
-        .in_floats = layout->in_floats,
-        .out_floats = info->complex_taps ? 2 : layout->in_floats,
-        .kernels = mr_kernels_for(mr_isa_active()),
-        .engine = filter ? engine_for(layout->engine) : &mr_copy_engine,
-        .unit = 1,
-        .batch = 1,
-    };
+    *stage = mr_stage_outline(info, advance);
+    stage->in_floats = layout->in_floats;
+    stage->out_floats = info->complex_taps ? 2 : layout->in_floats;
+    stage->kernels = mr_kernels_for(mr_isa_active());
+    stage->engine = filter ? engine_for(layout->engine) : &mr_copy_engine;
     if (!stage->engine->create(stage, layout, arena))
         return false;
     if (stage->unit_window > 0)

@@ -62,6 +62,9 @@ struct mr_stage {
     float* scratch;
 };
 
+/* What a filter reaches, in a stage that has no engine and can't be run. */
+mr_stage mr_stage_outline(const mr_stage_info* filter, int64_t advance);
+
 /* `filter` NULL makes a stage that copies. Its taps must outlive the stage. False if
  * memory ran out; call mr_stage_destroy either way. */
 bool mr_stage_create(mr_stage* stage,

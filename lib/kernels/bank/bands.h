@@ -1,0 +1,241 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The coarse bands: a polyphase filter and a transform, for a batch of frames at once. */
+#ifndef MR_KERNELS_BANK_BANDS_H
+#define MR_KERNELS_BANK_BANDS_H
+
+#include "kernels/vector.h"
+
+enum { POINT_FLOATS = 2 * LANES };
+
+/* Transposes a square of LANES vectors. */
+INLINE void v_turn_square(vec* square)
+{
+    UNROLLED
+    for (int level = 0; level < __builtin_ctz(LANES); level++) {
+        vec zipped[LANES];
+        UNROLLED
+        for (int i = 0; i < LANES; i++)
+            zipped[i] = v_zip(square[i / 2], square[i / 2 + LANES / 2], 1, i % 2);
+        UNROLLED
+        for (int i = 0; i < LANES; i++)
+            square[i] = zipped[i];
+    }
+}
+
+typedef struct band_point {
+    vec re;
+    vec im;
+} band_point;
+
+INLINE band_point p_load(const float* p)
+{
+    return (band_point){ v_load(p), v_load(p + LANES) };
+}
+INLINE band_point p_add(band_point a, band_point b)
+{
+    return (band_point){ a.re + b.re, a.im + b.im };
+}
+INLINE band_point p_sub(band_point a, band_point b)
+{
+    return (band_point){ a.re - b.re, a.im - b.im };
+}
+
+INLINE band_point p_times(band_point a, band_point b)
+{
+    return (band_point){ v_fma(-a.im, b.im, a.re * b.re),
+                         v_fma(a.im, b.re, a.re * b.im) };
+}
+
+INLINE band_point p_scale(band_point a, float k)
+{
+    return (band_point){ a.re * v_splat(k), a.im * v_splat(k) };
+}
+
+/* a + k b */
+INLINE band_point p_add_scaled(band_point a, float k, band_point b)
+{
+    return (band_point){ v_fma(v_splat(k), b.re, a.re), v_fma(v_splat(k), b.im, a.im) };
+}
+
+/* a - j b and a + j b */
+INLINE void p_cross(band_point a, band_point b, band_point* minus, band_point* plus)
+{
+    *minus = (band_point){ a.re + b.im, a.im - b.re };
+    *plus = (band_point){ a.re - b.im, a.im + b.re };
+}
+
+INLINE void small_transform(band_point* x, int radix)
+{
+    const band_point first = x[0];
+    if (radix == 2) {
+        x[0] = p_add(first, x[1]);
+        x[1] = p_sub(first, x[1]);
+    } else if (radix == 3) {
+        const band_point sum = p_add(x[1], x[2]);
+        const band_point odd = p_scale(p_sub(x[1], x[2]), 0.86602540378F);
+        x[0] = p_add(first, sum);
+        p_cross(p_add_scaled(first, -0.5F, sum), odd, &x[1], &x[2]);
+    } else if (radix == 4) {
+        const band_point even = p_add(first, x[2]);
+        const band_point odd = p_add(x[1], x[3]);
+        p_cross(p_sub(first, x[2]), p_sub(x[1], x[3]), &x[1], &x[3]);
+        x[0] = p_add(even, odd);
+        x[2] = p_sub(even, odd);
+    } else {
+        const float cos1 = 0.30901699437F, cos2 = -0.80901699437F;
+        const float sin1 = 0.95105651630F, sin2 = 0.58778525229F;
+        const band_point sum1 = p_add(x[1], x[4]), odd1 = p_sub(x[1], x[4]);
+        const band_point sum2 = p_add(x[2], x[3]), odd2 = p_sub(x[2], x[3]);
+        x[0] = p_add(first, p_add(sum1, sum2));
+        p_cross(p_add_scaled(p_add_scaled(first, cos1, sum1), cos2, sum2),
+                p_add_scaled(p_scale(odd1, sin1), sin2, odd2),
+                &x[1],
+                &x[4]);
+        p_cross(p_add_scaled(p_add_scaled(first, cos2, sum1), cos1, sum2),
+                p_add_scaled(p_scale(odd1, sin2), -sin1, odd2),
+                &x[2],
+                &x[3]);
+    }
+}
+
+INLINE void band_butterfly(float* at, size_t step, int radix, const float* twiddles)
+{
+    band_point x[5];
+    UNROLLED
+    for (int k = 0; k < radix; k++)
+        x[k] = p_load(at + k * step);
+    small_transform(x, radix);
+    UNROLLED
+    for (int k = 0; k < radix; k++) {
+        if (twiddles && k > 0) {
+            const float* w = twiddles + 2 * (ptrdiff_t)(k - 1);
+            x[k] = p_times(x[k], (band_point){ v_splat(w[0]), v_splat(w[1]) });
+        }
+        v_store(at + k * step, x[k].re);
+        v_store(at + k * step + LANES, x[k].im);
+    }
+}
+
+INLINE void band_butterflies(const mr_radix_pass* pass, int radix, float* x, size_t count)
+{
+    const size_t span = pass->span;
+    const size_t step = span * POINT_FLOATS;
+    const float* twiddles = pass->twiddles;
+    for (const float* end = x + count * POINT_FLOATS; x < end; x += radix * step) {
+        band_butterfly(x, step, radix, NULL);
+        for (size_t j = 1; j < span; j++)
+            band_butterfly(
+                x + j * POINT_FLOATS, step, radix, twiddles + 2 * j * (radix - 1));
+    }
+}
+
+static void run_radix_pass(const mr_radix_pass* pass, float* points, size_t count)
+{
+    if (pass->radix == 2)
+        band_butterflies(pass, 2, points, count);
+    else if (pass->radix == 3)
+        band_butterflies(pass, 3, points, count);
+    else if (pass->radix == 4)
+        band_butterflies(pass, 4, points, count);
+    else
+        band_butterflies(pass, 5, points, count);
+}
+
+/* Each of the first pass's parts is finished while it is in the first cache. */
+static void transform_bands(const mr_polyphase* f, float* points)
+{
+    const size_t part = f->passes[0].span;
+    run_radix_pass(f->passes, points, 2 * f->factor);
+    for (size_t k = 0; k < f->passes[0].radix; k++)
+        for (size_t i = 1; i < f->pass_count; i++)
+            run_radix_pass(&f->passes[i], points + k * part * POINT_FLOATS, part);
+}
+
+static void
+copy_vectors(const float* x, size_t x_step, float* y, size_t y_step, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        v_store(y + i * y_step, v_load(x + i * x_step));
+}
+
+INLINE void clear_square(vec* square)
+{
+    UNROLLED
+    for (int t = 0; t < LANES; t++)
+        square[t] = v_zero();
+}
+
+INLINE void add_lines(vec* sums, const float* tap, const float* lines)
+{
+    const vec weight = v_load(tap);
+    OPAQUE(lines);
+    UNROLLED
+    for (int t = 0; t < LANES; t++)
+        sums[t] = v_fma(weight, v_load(lines + t * LANES), sums[t]);
+}
+
+/* A line's samples are interleaved, so its floats transpose to the two halves of points.
+ */
+static void analyse(const mr_polyphase* f, const float* strips, float* points)
+{
+    const size_t line = 2 * f->factor;
+    for (size_t s = 0; s < f->strips; s++) {
+        const float* taps = f->taps + s * f->depth * LANES;
+        const float* x = strips + s * f->pitch;
+        const size_t valid = line - s * LANES;
+        for (size_t half = 0; half < 2; half++) {
+            vec sums[LANES];
+            clear_square(sums);
+            for (size_t q = half; q < f->depth; q += 2)
+                add_lines(sums, taps + q * LANES, x + q * LANES);
+            v_turn_square(sums);
+            float* y = points + (half * line + s * LANES) * LANES;
+            UNROLLED
+            for (int i = 0; i < LANES; i++)
+                if ((size_t)i < valid)
+                    v_store(y + i * LANES, sums[i]);
+        }
+    }
+    transform_bands(f, points);
+}
+
+static void synthesise(const mr_polyphase* f, float* points, float* strips)
+{
+    transform_bands(f, points);
+    for (size_t half = 0; half < 2; half++) {
+        const int32_t* places = f->places + half * f->factor;
+        for (size_t s = 0; s < f->strips; s++) {
+            vec square[LANES];
+            UNROLLED
+            for (int i = 0; i < LANES; i++) {
+                const size_t n = (s * LANES + i) / 2;
+                const size_t place = n < f->factor ? places[n] : 0;
+                square[i] = v_load(points + place * POINT_FLOATS + i % 2 * LANES);
+            }
+            v_turn_square(square);
+            float* y = strips + (half * f->strips + s) * f->pitch;
+            UNROLLED
+            for (int t = 0; t < LANES; t++)
+                v_store(y + t * LANES, square[t]);
+        }
+    }
+}
+
+static void overlap_add(const mr_polyphase* f, const float* strips, float* lines)
+{
+    for (size_t s = 0; s < f->strips; s++) {
+        const float* taps = f->taps + s * f->depth * LANES;
+        vec sums[LANES];
+        clear_square(sums);
+        for (size_t q = 0; q < f->depth; q++)
+            add_lines(sums,
+                      taps + q * LANES,
+                      strips + (q % 2 * f->strips + s) * f->pitch - q * LANES);
+        UNROLLED
+        for (int t = 0; t < LANES; t++)
+            v_store(lines + (t * f->strips + s) * LANES, sums[t]);
+    }
+}
+
+#endif

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* The inner loops of a bank's shared split.
+ *
+ * No lane of a vector ever meets another in a sum. In the coarse bands, lanes are
+ * consecutive frames; in the channels' own stages, they are channels. So a result depends
+ * neither on its lane nor on what the others hold, which may be anything. */
+#ifndef MR_KERNELS_BANK_KERNELS_H
+#define MR_KERNELS_BANK_KERNELS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* A row is one sample of a group of channels: the real parts, then the imaginary ones. */
+enum { MR_GROUP = 16, MR_ROW_FLOATS = 2 * MR_GROUP };
+
+/* One pass of a transform by decimation in frequency, over blocks of radix * span points.
+ * A point is a vector of real parts and one of imaginary parts. */
+typedef struct mr_radix_pass {
+    size_t radix; /* 2 to 5 */
+    size_t span;
+    const float* twiddles; /* radix - 1 complex numbers for each place in the span */
+} mr_radix_pass;
+
+enum { MR_MAX_RADIX_PASSES = 12 };
+
+/* 2 `factor` bands, each decimated by `factor`.
+ *
+ * The wide signal is cut into lines of `factor` complex samples, one for each frame, and
+ * the filter spans `depth` lines. A strip holds the same vector of consecutive lines, and
+ * strips are `pitch` floats apart. */
+typedef struct mr_polyphase {
+    size_t factor;
+    size_t depth;
+    size_t strips;
+    size_t pitch;
+    const float* taps;     /* `depth` vectors for each strip */
+    const int32_t* places; /* where the transform leaves each of its outputs */
+    mr_radix_pass passes[MR_MAX_RADIX_PASSES];
+    size_t pass_count;
+} mr_polyphase;
+
+/* A tap, and how many floats past the output's oldest row it applies. */
+typedef struct mr_term {
+    int32_t offset;
+    float tap;
+} mr_term;
+
+/* Outputs that share their taps, and the floats between their oldest rows and between
+ * their own. */
+typedef struct mr_branch {
+    const mr_term* terms;
+    size_t term_count;
+    size_t in_step;
+    size_t out_step;
+} mr_branch;
+
+/* A batch is as many frames as a vector has lanes. */
+typedef struct mr_bank_kernels {
+    /* Copies `count` vectors that are so many floats apart. */
+    void (*copy_vectors)(
+        const float* x, size_t x_step, float* y, size_t y_step, size_t count);
+
+    /* The bands of a batch, from the strips at its first frame's oldest line. */
+    void (*analyse)(const mr_polyphase* f, const float* strips, float* points);
+
+    /* Transforms a batch of bands in place, and writes each frame as two lines: one to
+     * the first f->strips strips, and one to as many more. */
+    void (*synthesise)(const mr_polyphase* f, float* points, float* strips);
+
+    /* Filters what `synthesise` wrote into a batch of lines, each f->strips vectors long.
+     * `strips` is at the first line's own frame. */
+    void (*overlap_add)(const mr_polyphase* f, const float* strips, float* lines);
+
+    /* Makes a batch of rows, whose channel i is point places[i]. */
+    void (*pick)(const float* points, const int32_t* places, float* rows);
+
+    /* The reverse, which adds the first `used` channels to their points. */
+    void (*put)(const float* rows, const int32_t* places, size_t used, float* points);
+
+    /* Multiplies each row by its own row of `table` and by the one row `factor`. */
+    void (*turn)(float* rows, const float* table, const float* factor, size_t count);
+
+    void (*filter)(const mr_branch* branch, const float* x, float* y, size_t count);
+
+    /* Writes `count` complex samples to each of `used` channels that is not NULL. It
+     * reads whole batches of rows. */
+    void (*unpack)(const float* rows, size_t count, float* const* channels, size_t used);
+} mr_bank_kernels;
+
+#endif
