@@ -104,6 +104,9 @@ MR_API mr_status mr_stream_seek(mr_stream* stream,
                                 int64_t* input_index,
                                 mr_error* error);
 
+/** The `*input_index` that mr_stream_seek would give. The stream stays as it is. */
+MR_API int64_t mr_stream_first_input(const mr_stream* stream, int64_t output_index);
+
 /** The outputs that `in_count` more inputs would yield, given room. */
 MR_API size_t mr_stream_output_count(const mr_stream* stream, size_t in_count);
 

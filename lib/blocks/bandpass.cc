@@ -4,7 +4,7 @@
 
 #include <gnuradio/multirate/bandpass.h>
 
-#include "blocks/settings/blueprint.h"
+#include "blocks/settings/specification.h"
 
 #include <cmath>
 
@@ -21,6 +21,7 @@ conversion design(const settings& all, mr_format format)
     options.fractional_bw = all.real("fractional_bw");
     options.attenuation = all.real("attenuation");
     options.ripple = all.real("ripple");
+    options.max_buffering = buffering_in(all);
     const std::int64_t factor =
         all.factor(options.interpolate ? "interpolation" : "decimation");
     const std::int64_t band = all.whole("band", "a whole number");
@@ -51,6 +52,7 @@ blueprint for_band(const std::string& name,
                { "fractional_bw", pmt::from_double(fractional_bw) },
                { "attenuation", pmt::from_double(attenuation) },
                { "ripple", pmt::from_double(ripple) },
+               { "max_buffering", pmt::from_double(0) },
                { "upright", pmt::from_bool(upright) } },
              [format](settings& all, const settings&) { return design(all, format); } };
 }

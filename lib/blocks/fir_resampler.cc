@@ -6,7 +6,7 @@
 #include <gnuradio/multirate/interpolator.h>
 #include <gnuradio/multirate/rational_resampler.h>
 
-#include "blocks/settings/blueprint.h"
+#include "blocks/settings/specification.h"
 
 namespace gr::multirate {
 namespace {
@@ -74,19 +74,26 @@ plan_sptr design(const settings& all, bool complex_taps)
     const std::int64_t M = all.has("decimation") ? all.factor("decimation") : 1;
     spec tolerances;
     tolerances.passband = passband_in(all);
+    tolerances.max_buffering = buffering_in(all);
 
     const std::vector<gr_complex> taps = taps_in(all.at("taps"));
     if (taps.empty())
         return make_plan(mr_plan_create_ratio, 0.0, L, M, &tolerances);
-    if (!complex_taps)
-        return make_plan(
-            mr_plan_from_taps, L, M, real_parts(taps).data(), taps.size(), false);
-    const auto* pairs = reinterpret_cast<const float*>(taps.data());
-    return make_plan(mr_plan_from_taps, L, M, pairs, taps.size(), true);
+    const std::vector<float> reals =
+        complex_taps ? std::vector<float>() : real_parts(taps);
+    return make_plan(mr_plan_from_taps_buffered,
+                     L,
+                     M,
+                     complex_taps ? reinterpret_cast<const float*>(taps.data())
+                                  : reals.data(),
+                     taps.size(),
+                     complex_taps,
+                     tolerances.max_buffering);
 }
 
-blueprint with_taps(const std::string& name, const wiring& fixed, const settings& initial)
+blueprint with_taps(const std::string& name, const wiring& fixed, settings initial)
 {
+    initial.set("max_buffering", pmt::from_double(0));
     const bool complex_taps = pmt::is_c32vector(initial.at("taps"));
     const std::string type = { '_',
                                type_letter(fixed.in_format),

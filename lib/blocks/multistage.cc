@@ -53,7 +53,7 @@ design_multistage(settings& all, const settings& changes, const spec& tolerances
 {
     if (!changes.has("plan") || pmt::is_null(changes.at("plan"))) {
         all.set("plan", pmt::PMT_NIL);
-        return { plan_rates(all, tolerances) };
+        return convert_rates(all, tolerances);
     }
     const plan_sptr plan = plan_in(changes.at("plan"));
     if (changes.size() > 1 && !changes.same_keys(all))
@@ -106,7 +106,7 @@ blueprint for_converter(const wiring& fixed,
              fixed,
              initial,
              [tolerances](settings& all, const settings&) {
-                 return conversion{ plan_rates(all, tolerances) };
+                 return convert_rates(all, tolerances);
              } };
 }
 

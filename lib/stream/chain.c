@@ -13,7 +13,19 @@ static mr_wide base_for(const mr_link* link, mr_wide first)
     return first - ((first - mr_stage_oldest(&link->stage, 0)) & (MR_LINE_SAMPLES - 1));
 }
 
-mr_wide mr_chain_restart(mr_chain* chain, mr_wide output)
+static mr_wide first_live_input(const mr_link* link, mr_wide output)
+{
+    return mr_max(mr_stage_needs_from(&link->stage, output), link->live_first);
+}
+
+mr_wide mr_chain_first_input(const mr_chain* chain, mr_wide output)
+{
+    for (size_t i = chain->count; i-- > 0;)
+        output = first_live_input(&chain->links[i], output);
+    return output;
+}
+
+void mr_chain_restart(mr_chain* chain, mr_wide output)
 {
     for (size_t i = chain->count; i-- > 0;) {
         mr_link* link = &chain->links[i];
@@ -25,9 +37,8 @@ mr_wide mr_chain_restart(mr_chain* chain, mr_wide output)
         link->end = mr_stage_needs_from(&link->stage, output);
         link->base = base_for(link, link->end);
         link->live_end = never;
-        output = mr_max(link->end, link->live_first);
+        output = first_live_input(link, output);
     }
-    return output;
 }
 
 void mr_chain_close(mr_chain* chain, mr_wide end)

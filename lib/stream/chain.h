@@ -45,9 +45,11 @@ typedef struct mr_source {
     mr_wide end;
 } mr_source;
 
-/* Drops all history, makes `output` the next, and returns the first input that
- * it needs. */
-mr_wide mr_chain_restart(mr_chain* chain, mr_wide output);
+/* The first input that a chain with no history needs for `output`. */
+mr_wide mr_chain_first_input(const mr_chain* chain, mr_wide output);
+
+/* Drops all history, and makes `output` the next. */
+void mr_chain_restart(mr_chain* chain, mr_wide output);
 
 /* From now on, the input is zero from sample `end` on. */
 void mr_chain_close(mr_chain* chain, mr_wide end);

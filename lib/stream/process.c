@@ -83,6 +83,20 @@ mr_status mr_stream_flush(
     return MR_OK;
 }
 
+int64_t mr_stream_first_input(const mr_stream* stream, int64_t output_index)
+{
+    const mr_plan_info* info = &stream->plan->info;
+    const mr_wide output = mr_max(output_index, 0);
+    /* A short filter may start past the output's own time, and so past the
+     * input's end. */
+    const mr_wide own_time = stream->trim
+                                 ? mr_trim_undelayed_at(stream->trim, output)
+                                 : output * info->decimation / info->interpolation;
+    if (own_time > INT64_MAX)
+        return INT64_MAX;
+    return (int64_t)mr_min(mr_chain_first_input(&stream->chain, output), own_time);
+}
+
 mr_status mr_stream_seek(mr_stream* stream,
                          int64_t output_index,
                          int64_t* input_index,
@@ -99,14 +113,10 @@ mr_status mr_stream_seek(mr_stream* stream,
                                "; it must be from 0 to %" PRId64,
                                output_index,
                                (int64_t)last);
-    /* A short filter may start past the output's own time, and so past the
-     * input's end. */
-    mr_wide own_time = (mr_wide)output_index * info->decimation / info->interpolation;
-    if (stream->trim) {
+    if (stream->trim)
         mr_trim_rewind(stream->trim);
-        own_time = mr_trim_undelayed_at(stream->trim, output_index);
-    }
-    stream->consumed = mr_min(mr_chain_restart(&stream->chain, output_index), own_time);
+    mr_chain_restart(&stream->chain, output_index);
+    stream->consumed = mr_stream_first_input(stream, output_index);
     stream->flushing = false;
     for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {
         const mr_ramp from_zero = { 0, stream->chain.ports[side].oscillator.tuned.step };

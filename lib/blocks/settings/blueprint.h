@@ -19,6 +19,9 @@ struct conversion {
     // The input frequency that a complex band moves to 0, in cycles per input sample.
     double band_shift = 0;
     double center_freq = 0;
+    // Optional: plans the same with a ratio that is off by a hair, and so has a huge L.
+    // Such a plan can put its first output at any time between two inputs.
+    std::function<plan_sptr()> plan_finely = nullptr;
 };
 
 // What stays as it is for a block's life.
@@ -30,6 +33,8 @@ struct wiring {
     std::string length_tag_key;
     // Where `center_freq` is applied, in the blocks that have one.
     std::optional<mr_side> tuned_side = std::nullopt;
+    // The number of inputs, and of outputs.
+    size_t streams = 1;
 };
 
 struct blueprint {

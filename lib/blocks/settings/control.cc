@@ -2,7 +2,10 @@
 
 #include "blocks/settings/control.h"
 
+#include "blocks/tags/timeline.h"
+
 #include <cmath>
+#include <utility>
 
 namespace gr::multirate {
 namespace {
@@ -58,18 +61,34 @@ void control::retune(double center_freq)
 void control::commit(const settings& all, const settings& changes, conversion next)
 {
     // What these two replace is freed after the lock is released.
-    stream_ptr stream = open_stream(next.plan);
+    change made = { {}, open_streams(next.plan), fine_plan_for(next), {} };
+    if (made.fine_plan)
+        made.fine_streams = open_streams(made.fine_plan);
     settings values = all;
 
     const std::lock_guard guard(d_mutex);
     next.center_freq = changes.has(tuning) ? changes.real(tuning) : d_latest.center_freq;
     std::swap(d_settings, values);
-    std::swap(d_stream, stream);
+    std::swap(d_pending, made);
     d_latest = next;
     d_changed = true;
 }
 
-stream_ptr control::open_stream(const plan_sptr& plan) const
+// Only the work thread can tell whether it will need one, and by then it is too late.
+plan_sptr control::fine_plan_for(const conversion& next)
+{
+    const timeline time(next.plan, true, 0, 0);
+    const bool off_grid = std::exchange(d_off_grid, d_off_grid || !time.meets_soon());
+    if (!off_grid || !d_parts.fixed.align || time.is_fine() || !next.plan_finely)
+        return nullptr;
+    try {
+        return next.plan_finely();
+    } catch (const std::invalid_argument&) {
+        return nullptr; // It misses a limit that the plan itself meets, so time may step.
+    }
+}
+
+std::vector<stream_ptr> control::open_streams(const plan_sptr& plan) const
 {
     const wiring& fixed = d_parts.fixed;
     mr_stream_options options;
@@ -83,9 +102,13 @@ stream_ptr control::open_stream(const plan_sptr& plan) const
     options.tunable =
         fixed.tuned_side || (widens && describe(plan).signal != MR_SIGNAL_COMPLEX);
 
-    mr_stream* stream = nullptr;
-    call(mr_stream_create, plan.get(), &options, &stream);
-    return stream_ptr(stream);
+    std::vector<stream_ptr> streams(fixed.streams);
+    for (stream_ptr& each : streams) {
+        mr_stream* stream = nullptr;
+        call(mr_stream_create, plan.get(), &options, &stream);
+        each.reset(stream);
+    }
+    return streams;
 }
 
 conversion control::latest() const
@@ -100,13 +123,16 @@ pmt::pmt_t control::get(const std::string& key) const
     return key == tuning ? pmt::from_double(d_latest.center_freq) : d_settings.at(key);
 }
 
-std::optional<change> control::take()
+std::optional<change> control::take(bool tuning_only)
 {
     if (!d_changed)
         return std::nullopt;
     const std::lock_guard guard(d_mutex);
+    if (tuning_only && !d_pending.streams.empty())
+        return std::nullopt;
     d_changed = false;
-    return change{ d_latest, std::move(d_stream) };
+    d_pending.next = d_latest;
+    return std::exchange(d_pending, {});
 }
 
 } // namespace gr::multirate

@@ -13,7 +13,10 @@ namespace gr::multirate {
 
 struct change {
     conversion next;
-    stream_ptr stream; // Null if only center_freq has changed.
+    std::vector<stream_ptr> streams; // None if only center_freq has changed.
+    // To run instead, if time would step otherwise.
+    plan_sptr fine_plan;
+    std::vector<stream_ptr> fine_streams;
 };
 
 class control
@@ -28,21 +31,24 @@ public:
     pmt::pmt_t get(const std::string& key) const;
 
     // For the work thread: all that has changed since the last call. The first call
-    // gives the initial setting.
-    std::optional<change> take();
+    // gives the initial setting. With `tuning_only`, a change of more is left for later.
+    std::optional<change> take(bool tuning_only = false);
 
 private:
     void retune(double center_freq);
     void commit(const settings& all, const settings& changes, conversion next);
-    stream_ptr open_stream(const plan_sptr& plan) const;
+    plan_sptr fine_plan_for(const conversion& next);
+    std::vector<stream_ptr> open_streams(const plan_sptr& plan) const;
 
     const blueprint d_parts;
 
-    std::mutex d_design_mutex;  // Held for a whole design; the work thread never waits.
+    std::mutex d_design_mutex; // Held for a whole design; the work thread never waits.
+    bool d_off_grid = false;   // Outputs may have come to lie far from every input.
+
     mutable std::mutex d_mutex; // Held briefly, for the members below.
     settings d_settings;
     conversion d_latest;
-    stream_ptr d_stream;
+    change d_pending;
     std::atomic<bool> d_changed{ false };
 };
 

@@ -55,12 +55,20 @@ settings rate_settings(double in_rate, double out_rate, const spec& tolerances)
     return all;
 }
 
+double buffering_in(const settings& all)
+{
+    const double samples = all.real("max_buffering");
+    return samples == MR_BUFFERING_DEFAULT ? MR_BUFFERING_LIVE : samples;
+}
+
 spec spec_in(const settings& all, spec tolerances)
 {
     for_each_keyword(tolerances, [&](const keyword& key, auto& field) {
         if (key.of_blocks)
             read_setting(key, all, field);
     });
+    tolerances.max_buffering =
+        all.has("max_buffering") ? buffering_in(all) : MR_BUFFERING_LIVE;
     return tolerances;
 }
 
@@ -68,6 +76,18 @@ plan_sptr plan_rates(const settings& all, const spec& tolerances)
 {
     const spec options = spec_in(all, tolerances);
     return make_plan(mr_plan_create, all.real("in_rate"), all.real("out_rate"), &options);
+}
+
+conversion convert_rates(const settings& all, const spec& tolerances)
+{
+    constexpr double hair = 0x1p-44; // 5 ns in a day.
+    conversion made{ plan_rates(all, tolerances) };
+    made.plan_finely = [all, tolerances] {
+        settings finer = all;
+        finer.set("out_rate", pmt::from_double(all.real("out_rate") * (1 + hair)));
+        return plan_rates(finer, tolerances);
+    };
+    return made;
 }
 
 } // namespace gr::multirate

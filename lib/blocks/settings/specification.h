@@ -4,8 +4,7 @@
 #ifndef MR_BLOCKS_SETTINGS_SPECIFICATION_H
 #define MR_BLOCKS_SETTINGS_SPECIFICATION_H
 
-#include "blocks/handles.h"
-#include "blocks/settings/settings.h"
+#include "blocks/settings/blueprint.h"
 
 namespace gr::multirate {
 
@@ -15,9 +14,14 @@ spec completed(const spec& given);
 // in_rate, out_rate, and each keyword that blocks have.
 settings rate_settings(double in_rate, double out_rate, const spec& tolerances);
 
+// The setting max_buffering as C takes it, with the blocks' own default.
+double buffering_in(const settings& all);
+
 // `tolerances` supplies the fields that are no settings.
 spec spec_in(const settings& all, spec tolerances);
 plan_sptr plan_rates(const settings& all, const spec& tolerances);
+// The same plan, and the way to a fine one.
+conversion convert_rates(const settings& all, const spec& tolerances);
 
 } // namespace gr::multirate
 

@@ -4,6 +4,7 @@
 
 #include "blocks/settings/settings.h"
 
+#include <algorithm>
 #include <climits>
 #include <cmath>
 
@@ -26,18 +27,18 @@ bool ends_burst(const tag_t& tag)
     return tag.key == tx_eob && !pmt::is_false(tag.value);
 }
 
+void insert_in_order(std::deque<tag_t>& tags, const tag_t& tag)
+{
+    const auto is_not_later = [&](const tag_t& other) {
+        return other.offset <= tag.offset;
+    };
+    tags.insert(std::find_if(tags.rbegin(), tags.rend(), is_not_later).base(), tag);
+}
+
 framer::framer(const std::string& length_tag_key, reporter report_error)
     : d_has_packets(!length_tag_key.empty()), d_length_key(pmt::intern(length_tag_key)),
       d_report_error(std::move(report_error))
 {
-}
-
-bool framer::absorb(const tag_t& tag)
-{
-    const bool is_length = d_has_packets && tag.key == d_length_key;
-    if (is_length || (!d_has_packets && ends_burst(tag)))
-        d_marks.push_back(tag);
-    return is_length;
 }
 
 void framer::forget_from(std::int64_t input)

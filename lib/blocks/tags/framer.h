@@ -17,6 +17,9 @@ using reporter = std::function<void(const std::string&)>;
 // Whether this is a tx_eob, and not one that says false.
 bool ends_burst(const tag_t& tag);
 
+// Adds a tag behind all that are not later than it.
+void insert_in_order(std::deque<tag_t>& tags, const tag_t& tag);
+
 // An input without either kind of tag is one burst.
 class framer
 {
@@ -31,9 +34,15 @@ public:
     // What to add to an input's number to name it as the flowgraph does.
     void set_offset_shift(std::int64_t shift) { d_offset_shift = shift; }
 
-    // Takes note of the next tag. Returns true for a length tag, which goes no further.
-    bool absorb(const tag_t& tag);
+    bool is_length(const tag_t& tag) const
+    {
+        return d_has_packets && tag.key == d_length_key;
+    }
+    // Takes a length tag or, if there are no packets, a tx_eob.
+    void add(const tag_t& tag) { insert_in_order(d_marks, tag); }
     void forget_from(std::int64_t input);
+    // Lets the rest of a packet go by without a complaint.
+    void skip_packet() { d_between_packets = true; }
 
     // Begins a burst at `input` and returns 0. If no packet begins there, it returns
     // how many of the inputs before `available` belong to none.

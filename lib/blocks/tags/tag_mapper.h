@@ -6,8 +6,6 @@
 
 #include "blocks/tags/tag_values.h"
 
-#include <optional>
-
 namespace gr::multirate {
 
 // A tag waits under its input's number until its output has been written. Only then is
@@ -17,8 +15,9 @@ class tag_mapper
 public:
     explicit tag_mapper(reporter warn) : d_values(std::move(warn)) {}
 
-    // Tags must come in the order of their offsets.
     void add(const tag_t& tag);
+    // Once the tags of a burst's first input have been added.
+    void begin_burst(std::int64_t input);
     void forget_from(std::int64_t input);
     void clear();
     // Drops the tags of inputs before `input`, which have no output.
@@ -26,9 +25,10 @@ public:
     bool waiting_before(std::int64_t input) const;
 
     // Places the tags of inputs before `input_end` whose outputs are before `written`,
-    // none earlier than `earliest`.
+    // none earlier than `earliest`. The burst ends before `burst_end`.
     void place(const timeline& time,
                std::int64_t input_end,
+               std::int64_t burst_end,
                std::int64_t earliest,
                std::int64_t written);
     // Places all that are left of a finished burst on its last output.
@@ -41,34 +41,24 @@ public:
                           const timeline& time,
                           const tuning& tuned,
                           std::int64_t input_offset);
-    // A retuning of the input, which shows after the filter's delay.
-    void
-    retune_at_input(std::int64_t input, const tuning& tuned, std::int64_t input_offset);
+    // Tells the time of `output`, where it does not follow from that of the one before.
+    void restate_time(std::int64_t output, const timeline& time);
 
     // Moves out the tags of outputs before `output`.
     void take(std::int64_t output, std::vector<tag_t>& tags);
 
 private:
-    struct retuning {
-        tuning tuned;
-        std::int64_t input_offset;
-    };
-    struct entry {
-        tag_t tag;
-        std::optional<retuning> event; // If there is one, only the tag's offset counts.
-        std::int64_t input() const { return std::int64_t(tag.offset); }
-    };
-    using queue = std::deque<entry>;
+    using queue = std::deque<tag_t>;
 
     static bool has_before(const queue& waiting, std::int64_t input);
+    void skip_delay(std::int64_t input, bool (*chosen)(const tag_t&));
     void place_front(queue& waiting, const timeline& time, std::int64_t output);
 
     tag_values d_values;
-    queue d_opening; // tx_sob and tx_time, which skip the filter's delay.
+    queue d_opening; // Those that skip the filter's delay.
     queue d_delayed;
-    queue d_closing;             // tx_eob.
+    queue d_closing;             // Those for the burst's last output.
     std::int64_t d_noticed = -1; // The last input whose tags d_values has looked over.
-    bool d_retuned = false;      // d_delayed may hold events.
     std::vector<tag_t> d_placed;
 };
 

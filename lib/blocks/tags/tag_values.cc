@@ -4,6 +4,8 @@
 
 #include "blocks/settings/settings.h"
 
+#include <sstream>
+
 namespace gr::multirate {
 namespace {
 
@@ -91,21 +93,65 @@ void tag_values::notice(const tag_t& tag)
     if (tag.key != keys().rate || !is_real_number(tag.value))
         return;
     const double rate = to_real_number(tag.value);
-    if (rate > 0 && std::isfinite(rate))
-        d_tagged_rate = rate;
+    if (!(rate > 0 && std::isfinite(rate)) || rate == d_tagged_rate)
+        return;
+    advance_clock(std::int64_t(tag.offset));
+    d_tagged_rate = rate;
+    check_rate();
+}
+
+void tag_values::check_rate()
+{
+    constexpr double rounding = 1e-6; // Radios report the rate with their divider's.
+    if (d_warned_of_rate || !(std::abs(d_tagged_rate / d_plan_rate - 1) > rounding))
+        return;
+    d_warned_of_rate = true;
+    std::ostringstream text;
+    text.precision(10);
+    text << "the rx_rate tag says " << d_tagged_rate << ", but in_rate is " << d_plan_rate
+         << ". The output rate and all frequencies are off in that proportion, and the "
+            "tags tell the true ones; set in_rate to the radio's real rate";
+    d_warn(text.str());
+}
+
+void tag_values::start_clock(std::int64_t input)
+{
+    if (!d_clock)
+        d_clock = { pmt::make_tuple(pmt::from_uint64(0), pmt::from_double(0)), input, 0 };
+}
+
+// Before the input's rate changes at `input`.
+void tag_values::advance_clock(std::int64_t input)
+{
+    if (!d_clock || std::isnan(in_rate()))
+        return;
+    d_clock->seconds += double(input - d_clock->input) / in_rate();
+    d_clock->input = input;
+}
+
+std::optional<tag_t> tag_values::time_of(const timeline& time, std::int64_t output) const
+{
+    if (!d_clock || std::isnan(in_rate()))
+        return std::nullopt;
+    const double seconds =
+        d_clock->seconds + time.lag(d_clock->input, output) / in_rate();
+    return make_tag(keys().time, shifted_time(d_clock->stamp, seconds));
 }
 
 pmt::pmt_t
 tag_values::convert(const tag_t& tag, const timeline& time, std::int64_t output)
 {
-    if (tag.key == keys().time)
+    if (tag.key == keys().time) {
+        d_clock = { tag.value, std::int64_t(tag.offset), 0 };
         return later(tag.value, time.lag(std::int64_t(tag.offset), output));
+    }
     if (tag.key == keys().rate && is_real_number(tag.value))
         return scaled_rate(to_real_number(tag.value), time);
     if (tag.key == keys().freq && is_real_number(tag.value)) {
         d_tagged_freq = to_real_number(tag.value);
+        d_shown_shift = 0;
         if (shift() != 0 && !std::isnan(shift()))
-            return pmt::from_double(d_tagged_freq + shift());
+            return show_frequency();
     }
     return tag.value;
 }
@@ -120,8 +166,10 @@ tag_values::follow(const timeline& time, const tuning& tuned, std::int64_t input
     const bool new_shift = tuned.hertz != d_tuned.hertz || tuned.cycles != d_tuned.cycles;
     const bool new_band = tuned.band != d_tuned.band;
     if (new_in_rate) {
+        advance_clock(time.input_at(time.first_output()));
         d_plan_rate = plan_rate;
         d_tagged_rate = NAN;
+        d_warned_of_rate = false;
     }
     d_interpolation = time.interpolation();
     d_decimation = time.decimation();
@@ -133,13 +181,29 @@ tag_values::follow(const timeline& time, const tuning& tuned, std::int64_t input
     if (new_rate && !std::isnan(in_rate()))
         tags.push_back(make_tag(keys().rate, scaled_rate(in_rate(), time)));
     if (new_shift && !std::isnan(shift()))
-        tags.push_back(make_tag(keys().freq, pmt::from_double(d_tagged_freq + shift())));
+        tags.push_back(make_tag(keys().freq, show_frequency()));
     return tags;
 }
 
+std::optional<tag_t> tag_values::corrected_frequency()
+{
+    if (!(std::abs(shift() - d_shown_shift) > 0))
+        return std::nullopt;
+    return make_tag(keys().freq, show_frequency());
+}
+
+pmt::pmt_t tag_values::show_frequency()
+{
+    d_shown_shift = shift();
+    return pmt::from_double(d_tagged_freq + d_shown_shift);
+}
+
+// The oscillator turns by so much a sample, whatever the samples' real rate is.
 double tag_values::shift() const
 {
-    return d_tuned.hertz + (d_tuned.cycles == 0 ? 0 : d_tuned.cycles * in_rate());
+    const double stretch = std::isnan(d_plan_rate) ? 1 : in_rate() / d_plan_rate;
+    return d_tuned.hertz * stretch +
+           (d_tuned.cycles == 0 ? 0 : d_tuned.cycles * in_rate());
 }
 
 pmt::pmt_t tag_values::later(const pmt::pmt_t& stamp, double samples)
@@ -148,10 +212,10 @@ pmt::pmt_t tag_values::later(const pmt::pmt_t& stamp, double samples)
         return stamp;
     if (!std::isnan(in_rate()))
         return shifted_time(stamp, samples / in_rate());
-    if (!d_warned)
+    if (!d_warned_of_time)
         d_warn("rx_time passes unchanged, and may be off by part of an output sample: no "
                "rx_rate tag has told the input's rate");
-    d_warned = true;
+    d_warned_of_time = true;
     return stamp;
 }
 

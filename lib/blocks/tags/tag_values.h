@@ -8,11 +8,13 @@
 #include "blocks/tags/timeline.h"
 
 #include <cmath>
+#include <optional>
 #include <vector>
 
 namespace gr::multirate {
 
-// The input frequency that comes out at 0 Hz is hertz + cycles * the input rate.
+// The input frequency that comes out at 0 Hz is hertz + cycles * the input rate, if that
+// rate is the one that was planned for.
 struct tuning {
     double hertz = 0;
     double cycles = 0;
@@ -27,6 +29,10 @@ public:
     // Learns the input's rate, if the tag tells it.
     void notice(const tag_t& tag);
 
+    // Until an rx_time comes, the first input that this is told of counts as time 0.
+    void start_clock(std::int64_t input);
+    void stop_clock() { d_clock.reset(); }
+
     // The value of an input's tag on `output`.
     pmt::pmt_t convert(const tag_t& tag, const timeline& time, std::int64_t output);
 
@@ -35,19 +41,39 @@ public:
     std::vector<tag_t>
     follow(const timeline& time, const tuning& tuned, std::int64_t input_offset);
 
+    // For tags from follow() that were not sent.
+    void forget_shown() { d_shown_shift = NAN; }
+
+    // A new rx_freq, if the input's rate has made the last one false.
+    std::optional<tag_t> corrected_frequency();
+    // An rx_time for `output`, if the input's rate is known.
+    std::optional<tag_t> time_of(const timeline& time, std::int64_t output) const;
+
 private:
+    struct clock {
+        pmt::pmt_t stamp;
+        std::int64_t input; // Lies so many seconds after the stamp.
+        double seconds;
+    };
+
     double in_rate() const
     {
         return std::isnan(d_tagged_rate) ? d_plan_rate : d_tagged_rate;
     }
+    void advance_clock(std::int64_t input);
+    void check_rate();
     double shift() const;
+    pmt::pmt_t show_frequency();
     pmt::pmt_t later(const pmt::pmt_t& stamp, double samples);
 
     const reporter d_warn;
-    bool d_warned = false;
+    bool d_warned_of_time = false;
+    bool d_warned_of_rate = false;
+    std::optional<clock> d_clock;
     double d_tagged_rate = NAN;
     double d_plan_rate = NAN;
     double d_tagged_freq = 0;
+    double d_shown_shift = NAN; // That in the last rx_freq that went out.
     std::int64_t d_interpolation = 0;
     std::int64_t d_decimation = 0;
     tuning d_tuned;

@@ -5,6 +5,7 @@
 #include <boost/integer/mod_inverse.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace gr::multirate {
@@ -18,40 +19,103 @@ constexpr std::int64_t lead_in = INT64_C(1) << 36;
 
 } // namespace
 
-timeline::timeline(plan_sptr plan, bool align, std::int64_t input, std::int64_t output)
-    : d_plan(std::move(plan)), d_info(describe(d_plan)),
-      d_align(align), d_origin{ input, output }, d_first_output(output)
+timeline::timeline(const plan_sptr& plan,
+                   bool align,
+                   std::int64_t input,
+                   std::int64_t output)
+    : d_info(describe(plan)), d_align(align), d_origin{ input, output },
+      d_first_output(output)
 {
-    const std::int64_t common = std::gcd(d_info.interpolation, d_info.decimation);
-    d_interpolation = d_info.interpolation / common;
-    d_decimation = d_info.decimation / common;
+    run(plan);
 }
 
-timeline timeline::handed_to(plan_sptr plan, std::int64_t output) const
+void timeline::run(plan_sptr running)
 {
-    timeline next(
-        std::move(plan), d_align, origin(MR_SIDE_INPUT), origin(MR_SIDE_OUTPUT));
+    const mr_plan_info info = describe(running);
+    const std::int64_t common = std::gcd(info.interpolation, info.decimation);
+    d_up = info.interpolation / common;
+    d_down = info.decimation / common;
+    d_running = std::move(running);
+}
+
+std::int64_t timeline::interpolation() const
+{
+    return d_info.interpolation / std::gcd(d_info.interpolation, d_info.decimation);
+}
+
+std::int64_t timeline::decimation() const
+{
+    return d_info.decimation / std::gcd(d_info.interpolation, d_info.decimation);
+}
+
+// The outputs for which a change may be put off: those of 10 ms, within bounds.
+std::int64_t timeline::patience() const
+{
+    if (!(d_info.out_rate > 0))
+        return 256;
+    return std::int64_t(std::clamp(d_info.out_rate / 100, 16.0, 4096.0));
+}
+
+// In input samples. Two errors of this size in the time of a tone at half the lower rate
+// differ by no more than the stopband lets through.
+double timeline::tolerance() const
+{
+    const double attenuation = d_info.attenuation > 0 ? d_info.attenuation : 120;
+    const double period = std::max(1.0, double(d_down) / double(d_up));
+    return std::pow(10, -attenuation / 20) * period / (2 * M_PI);
+}
+
+// The time that `output` should have, to the nearest of so many parts of a sample.
+timeline::rounding timeline::round_time(std::int64_t output, std::int64_t parts) const
+{
+    const wide scaled = wide(output - origin(MR_SIDE_OUTPUT)) * d_down % d_up * parts;
+    const double rest = double(scaled % d_up) / double(d_up) + d_slip * double(parts);
+    const double whole = std::floor(rest + 0.5);
+    return { scaled / d_up + wide(whole), (rest - whole) / double(parts) };
+}
+
+std::optional<std::int64_t> timeline::meeting(const plan_sptr& plan,
+                                              std::int64_t output) const
+{
+    const timeline next(plan, d_align, 0, 0);
+    const double allowed = std::min(tolerance(), next.tolerance());
+    const std::int64_t end = output + std::min(patience(), d_up);
+    for (; output < end; output++) {
+        if (std::abs(round_time(output, next.d_up).slip) <= allowed)
+            return output;
+    }
+    return std::nullopt;
+}
+
+timeline
+timeline::handed_to(const plan_sptr& plan, plan_sptr running, std::int64_t output) const
+{
+    timeline next = *this;
+    next.d_info = describe(plan);
     next.d_first_output = output;
-    if (same_ratio(next))
+    next.run(std::move(running));
+    const std::int64_t L = next.d_up, M = next.d_down;
+    if (L == d_up && M == d_down)
         return next;
 
     // Output j of the new stream lies (jM mod L) / L of a sample after an input. Find
-    // the j for which that fraction is nearest to the one that `output` has here.
-    const std::int64_t L = next.d_interpolation, M = next.d_decimation;
-    const wide fraction =
-        wide(output - origin(MR_SIDE_OUTPUT)) * d_decimation % d_interpolation;
-    const wide phase = (fraction * L + d_interpolation / 2) / d_interpolation;
-    const wide first = L == 1 ? 0 : phase * boost::integer::mod_inverse(M % L, L) % L;
+    // the j for which that fraction is the one that `output` should have.
+    const auto [phase, slip] = round_time(output, L);
+    const wide first =
+        L == 1 ? 0 : (phase % L + L) % L * boost::integer::mod_inverse(M % L, L) % L;
     const wide j = first + wide(L) * ((lead_in + M - 1) / M);
 
     next.d_origin[MR_SIDE_INPUT] = input_at(output) - std::int64_t((j * M - phase) / L);
     next.d_origin[MR_SIDE_OUTPUT] = output - std::int64_t(j);
+    next.d_slip = slip;
     return next;
 }
 
-bool timeline::same_ratio(const timeline& other) const
+bool timeline::steps_to(const timeline& next) const
 {
-    return d_interpolation == other.d_interpolation && d_decimation == other.d_decimation;
+    const std::int64_t output = next.first_output(), input = input_at(output);
+    return std::abs(next.lag(input, output) - lag(input, output)) >
+           tolerance() + next.tolerance();
 }
 
 std::int64_t timeline::index_of(std::int64_t input) const
@@ -62,27 +126,26 @@ std::int64_t timeline::index_of(std::int64_t input) const
 std::int64_t timeline::delayed(std::int64_t input) const
 {
     return origin(MR_SIDE_OUTPUT) +
-           mr_plan_map_index(d_plan.get(), d_align, index_of(input), nullptr);
+           mr_plan_map_index(d_running.get(), d_align, index_of(input), nullptr);
 }
 
 std::int64_t timeline::output_from(std::int64_t input) const
 {
-    const wide scaled = wide(index_of(input)) * d_interpolation;
-    return origin(MR_SIDE_OUTPUT) +
-           std::int64_t((scaled + d_decimation - 1) / d_decimation);
+    const wide scaled = wide(index_of(input)) * d_up;
+    return origin(MR_SIDE_OUTPUT) + std::int64_t((scaled + d_down - 1) / d_down);
 }
 
 std::int64_t timeline::input_at(std::int64_t output) const
 {
-    const wide scaled = wide(output - origin(MR_SIDE_OUTPUT)) * d_decimation;
-    return origin(MR_SIDE_INPUT) + std::int64_t(scaled / d_interpolation);
+    const wide scaled = wide(output - origin(MR_SIDE_OUTPUT)) * d_down;
+    return origin(MR_SIDE_INPUT) + std::int64_t(scaled / d_up);
 }
 
 double timeline::lag(std::int64_t input, std::int64_t output) const
 {
-    const wide ticks = wide(output - origin(MR_SIDE_OUTPUT)) * d_decimation -
-                       wide(input - origin(MR_SIDE_INPUT)) * d_interpolation;
-    return double(ticks) / double(d_interpolation) - mr_plan_delay(d_plan.get(), d_align);
+    const wide ticks = wide(output - origin(MR_SIDE_OUTPUT)) * d_down -
+                       wide(input - origin(MR_SIDE_INPUT)) * d_up;
+    return double(ticks) / double(d_up) - mr_plan_delay(d_running.get(), d_align);
 }
 
 } // namespace gr::multirate

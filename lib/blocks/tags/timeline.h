@@ -6,6 +6,8 @@
 
 #include "blocks/handles.h"
 
+#include <optional>
+
 namespace gr::multirate {
 
 // Inputs and outputs are counted from the block's first, across bursts and changes. The
@@ -16,16 +18,26 @@ public:
     timeline() = default;
 
     // For a stream whose input 0 and output 0 are the block's `input` and `output`.
-    timeline(plan_sptr plan, bool align, std::int64_t input, std::int64_t output);
+    timeline(const plan_sptr& plan, bool align, std::int64_t input, std::int64_t output);
 
-    // For a plan that takes over at `output`, which keeps its time as nearly as the
-    // new ratio allows.
-    timeline handed_to(plan_sptr plan, std::int64_t output) const;
+    // For a plan that takes over at `output`, which keeps its time as nearly as the new
+    // ratio allows. What is lost by that is made up at the next change. The stream runs
+    // `running`, which is `plan` or one whose ratio differs from it by a hair.
+    timeline
+    handed_to(const plan_sptr& plan, plan_sptr running, std::int64_t output) const;
+    // The first output from `output` on, if it comes soon, whose time `plan` can keep.
+    std::optional<std::int64_t> meeting(const plan_sptr& plan, std::int64_t output) const;
+    // Whether a meeting comes soon with any plan at all.
+    bool meets_soon() const { return d_up <= patience(); }
+    // Whether an output can lie at any time, as nearly as the specification cares.
+    bool is_fine() const { return 0.5 / double(d_up) <= tolerance(); }
+    // Whether the signal's time steps where `next` takes over.
+    bool steps_to(const timeline& next) const;
 
     const mr_plan_info& info() const { return d_info; }
-    std::int64_t interpolation() const { return d_interpolation; }
-    std::int64_t decimation() const { return d_decimation; }
-    bool same_ratio(const timeline& other) const;
+    // In lowest terms, unlike the plan's own.
+    std::int64_t interpolation() const;
+    std::int64_t decimation() const;
 
     std::int64_t origin(mr_side side) const { return d_origin[side]; }
     std::int64_t first_output() const { return d_first_output; }
@@ -40,13 +52,23 @@ public:
     double lag(std::int64_t input, std::int64_t output) const;
 
 private:
+    struct rounding {
+        __int128 phase; // From input_at(output), in parts of a sample.
+        double slip;
+    };
+
+    void run(plan_sptr running);
+    std::int64_t patience() const;
+    double tolerance() const;
+    rounding round_time(std::int64_t output, std::int64_t parts) const;
     std::int64_t index_of(std::int64_t input) const;
 
-    plan_sptr d_plan;
     mr_plan_info d_info{};
     bool d_align = false;
-    std::int64_t d_interpolation = 1; // In lowest terms, unlike the plan's own.
-    std::int64_t d_decimation = 1;
+    plan_sptr d_running;
+    std::int64_t d_up = 1; // Its ratio, in lowest terms.
+    std::int64_t d_down = 1;
+    double d_slip = 0; // The input samples by which changes have left the outputs early.
     std::int64_t d_origin[2] = { 0, 0 };
     std::int64_t d_first_output = 0;
 };

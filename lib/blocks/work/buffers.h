@@ -1,50 +1,44 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// How large a block asks its two buffers to be.
+// How large a block asks its buffers to be.
 #ifndef MR_BLOCKS_WORK_BUFFERS_H
 #define MR_BLOCKS_WORK_BUFFERS_H
 
-#include "blocks/settings/blueprint.h"
+#include <gnuradio/block.h>
 
-#include <algorithm>
+#include "blocks/handles.h"
 
 namespace gr::multirate {
 
-struct buffer_sizes {
-    long input;
-    long output;
+// The most inputs that a plan's stream takes in beyond the outputs that it has given.
+// `delay` is what remains of the filters' in the output.
+double inputs_held(const mr_plan_info& plan, double delay);
+
+class buffer_request
+{
+public:
+    // For check_topology(), which the scheduler calls just before it allocates. It
+    // leaves the block with a false relative rate, which start() must put right.
+    void make(gr::block& block, int outputs, const mr_plan_info& plan, double delay);
+
+    // For start().
+    void note_allocation(gr::block& block);
+
+private:
+    // A limit on a buffer that either the user or somebody else has written.
+    struct limit {
+        long users = -1;
+        long others = -1;
+
+        long recall(long shown) { return users = shown == others ? users : shown; }
+    };
+    struct port {
+        limit least; // We write our request into it.
+        limit most;  // GNU Radio writes the size into it that it has allocated.
+    };
+
+    std::vector<port> d_ports;
 };
-
-// With the scheduler's 64 KiB, waking threads costs more than filtering. But a buffer in
-// front of a slow sink runs full, and its length is then latency. So both buffers span
-// the same time, and the one at the higher rate is large only where that time is short.
-inline buffer_sizes wanted_buffers(const wiring& fixed, const mr_plan_info& plan)
-{
-    constexpr double usual_bytes = 0x1p16, least_bytes = 0x1p18, most_bytes = 0x1p20;
-    constexpr double longest_seconds = 0.1;
-
-    const double ratio = double(plan.interpolation) / double(plan.decimation);
-    const double factor = std::max(ratio, 1 / ratio);
-    const double item =
-        double(std::max(item_size(fixed.in_format), item_size(fixed.out_format)));
-    const double items = plan.in_rate > 0
-                             ? longest_seconds * std::max(plan.in_rate, plan.out_rate)
-                             : std::max(usual_bytes * factor, least_bytes) / item;
-    const long higher = long(std::min(items, most_bytes / item));
-    const long lower = long(double(higher) / factor);
-    return ratio < 1 ? buffer_sizes{ higher, lower } : buffer_sizes{ lower, higher };
-}
-
-// Where a branch goes around the block and meets its output again, the input buffer has
-// to hold all that the block takes in before it gives, or the flowgraph stalls.
-inline long needed_input_buffer(const wiring& fixed, const mr_plan_info& plan)
-{
-    constexpr double most_items = 0x1p23;
-
-    const double period = double(plan.decimation) / double(plan.interpolation);
-    const double lag = plan.buffering + (fixed.align ? plan.delay : 0) + period;
-    return long(std::min(2 * lag, most_items));
-}
 
 } // namespace gr::multirate
 

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// One setting at work: its stream, addressed by the block's own sample numbers.
+// One setting at work: its streams, addressed by the block's own sample numbers.
 #ifndef MR_BLOCKS_WORK_EPOCH_H
 #define MR_BLOCKS_WORK_EPOCH_H
 
 #include "blocks/settings/control.h"
 #include "blocks/tags/tag_values.h"
+#include "blocks/work/lanes.h"
 
 namespace gr::multirate {
 
@@ -14,6 +15,7 @@ struct counts {
     std::int64_t produced = 0;
 };
 
+// All of its streams are told the same, so they stay at the same sample and phase.
 class epoch
 {
 public:
@@ -27,29 +29,45 @@ public:
     // The outputs that the inputs before `input_end` yield, without and with a flush.
     std::int64_t ready(std::int64_t input_end) const;
     std::int64_t owed(std::int64_t input_end) const;
+    // The end of the inputs that yield so many more outputs.
+    std::int64_t input_end_for(std::int64_t outputs) const;
+    // The input from which the stream would have to be fed to start again at `output`.
+    std::int64_t first_input(std::int64_t output) const;
+    // `output`, or the first later one that needs no input before `oldest`.
+    std::int64_t first_output_with(std::int64_t output, std::int64_t oldest) const;
 
     // Starts a burst at these samples.
     void restart(std::int64_t input, std::int64_t output);
     // Prepares to take over from `current` at `output`, or at the first later one that
-    // needs no input before `oldest`.
+    // needs no input before `oldest` and, if it is aligned, keeps the time.
     void succeed(const epoch& current, std::int64_t output, std::int64_t oldest);
     // The last step of taking over, when `current` has given its last output.
     void take_over(const epoch& current);
+
+    // From the oscillator's next sample on.
     void retune(double center_freq);
+    // Goes back to first_input() of the next output, so that all inputs under the filter
+    // are mixed anew. The two oscillators agree at `input`.
+    void retune_again(double center_freq, std::int64_t input);
 
     // Once the room is full, it still takes the inputs that yield nothing.
-    counts process(const char* in, std::int64_t count, char* out, std::int64_t room);
-    std::int64_t flush(char* out, std::int64_t room);
+    counts process(in_lanes in, std::int64_t count, out_lanes out, std::int64_t room);
+    std::int64_t flush(out_lanes out, std::int64_t room);
 
 private:
+    const std::vector<stream_ptr>& streams() const;
+    const mr_stream* stream() const { return streams()[0].get(); }
+    void seek(std::int64_t output);
+
     double frequency() const;
     void tune();
-    void continue_phase(const epoch& current, mr_side side, std::int64_t meeting);
+    double phase_at(mr_side side, std::int64_t sample) const;
+    void set_phase_at(mr_side side, std::int64_t sample, double phase);
 
     std::optional<mr_side> d_tuned_side;
     bool d_align;
-    conversion d_conversion;
-    stream_ptr d_stream;
+    change d_setting;
+    bool d_fine = false; // The fine plan's streams are the ones that run.
     timeline d_time;
 };
 

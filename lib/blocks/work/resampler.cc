@@ -8,34 +8,21 @@
 
 #include "blocks/settings/designer.h"
 #include "blocks/work/buffers.h"
+#include "blocks/work/inlet.h"
+#include "blocks/work/stall.h"
 #include "blocks/work/work_loop.h"
 
+#include <algorithm>
 #include <chrono>
 #include <thread>
 
 namespace gr::multirate {
 namespace {
 
-enum class input_state {
-    flowing,
-    ending, // Marked done, as a sibling reader's end does too, but more may come.
-    ended
-};
-
-input_state state_of(buffer_reader& reader, int offered)
+io_signature::sptr ports(const wiring& fixed, mr_format format)
 {
-    const gr::thread::scoped_lock guard(*reader.mutex());
-    if (!reader.done())
-        return input_state::flowing;
-    const bool writer_done = reader.buffer()->link()->detail()->done();
-    return writer_done && reader.items_available() == offered ? input_state::ended
-                                                              : input_state::ending;
-}
-
-bool marked_done(buffer_reader& reader)
-{
-    const gr::thread::scoped_lock guard(*reader.mutex());
-    return reader.done();
+    const int streams = int(fixed.streams);
+    return io_signature::make(streams, streams, int(item_size(format)));
 }
 
 // The stock blocks take a dictionary's "freq", or the value of any pair.
@@ -59,9 +46,16 @@ struct resampler::impl {
               setting,
               [&owner](const std::string& text) { owner.d_logger->warn("{}", text); },
               [&owner](const std::string& text) { owner.d_logger->error("{}", text); }),
-          background(
-              [this](const settings& changes) { attempt([&] { configure(changes); }); })
+          tags(fixed.streams), background([this](const settings& changes) {
+              attempt([&] { configure(changes); });
+          })
     {
+        for (unsigned k = 0; k < fixed.streams; k++) {
+            readers.emplace_back(
+                [&owner, k](std::vector<tag_t>& found, auto from, auto until) {
+                    owner.get_tags_in_range(found, k, from, until);
+                });
+        }
     }
 
     void configure(const settings& changes)
@@ -111,18 +105,38 @@ struct resampler::impl {
         shown_ratio = ratio;
     }
 
+    // With an output multiple, the block waits for a whole batch as a stock block does,
+    // but not past the end of a burst, nor for more than its buffer can be sure to hold.
+    int inputs_for_batch(int outputs)
+    {
+        static const pmt::pmt_t tx_eob = pmt::intern("tx_eob");
+        std::int64_t wanted = samples.inputs_for(outputs);
+        const std::uint64_t first = block.nitems_read(0);
+        for (unsigned k = 0; k < fixed.streams; k++) {
+            const int room = block.detail()->input(k)->max_possible_items_available();
+            wanted = std::min<std::int64_t>(wanted, room - room / 4);
+            block.get_tags_in_window(tags[k], k, 0, std::uint64_t(wanted), tx_eob);
+            if (!tags[k].empty())
+                wanted = std::int64_t(tags[k].front().offset - first) + 1;
+        }
+        return int(wanted);
+    }
+
     resampler& block;
     const wiring fixed;
     control setting;
 
     // For the work thread.
     work_loop samples;
-    std::vector<tag_t> tags;
+    std::vector<tag_reader> readers;
+    tag_lists tags;
+    stall_watch stall;
     bool has_flowed = false;
 
     // While the block is scheduled, only its own thread may set the relative rate.
     std::mutex scheduler_mutex;
     bool scheduled = false;
+    buffer_request buffers;
     std::pair<std::int64_t, std::int64_t> shown_ratio;
 
     designer background; // Last, so that its thread ends before the rest is destroyed.
@@ -130,8 +144,8 @@ struct resampler::impl {
 
 resampler::resampler(const blueprint& parts)
     : gr::block(parts.name,
-                io_signature::make(1, 1, int(item_size(parts.fixed.in_format))),
-                io_signature::make(1, 1, int(item_size(parts.fixed.out_format)))),
+                ports(parts.fixed, parts.fixed.in_format),
+                ports(parts.fixed, parts.fixed.out_format)),
       d_impl(std::make_unique<impl>(*this, parts))
 {
     set_tag_propagation_policy(TPP_DONT);
@@ -175,29 +189,22 @@ void resampler::set(const char* key, const pmt::pmt_t& value)
 
 pmt::pmt_t resampler::get(const char* key) const { return d_impl->setting.get(key); }
 
-// The scheduler calls this just before it allocates buffers, and sizes the one upstream
-// at 2 / relative_rate items. So until start(), the relative rate is our request. Unlike
-// an output multiple or a history, it never makes the block wait for a buffer to fill.
-bool resampler::check_topology(int, int)
+bool resampler::check_topology(int, int outputs)
 {
-    const mr_plan_info info = describe(plan());
-    buffer_sizes wanted = wanted_buffers(d_impl->fixed, info);
-    if (max_output_buffer(0) > 0)
-        wanted = { 0, 0 }; // The user would rather have low latency.
-    wanted.input = std::max(wanted.input, needed_input_buffer(d_impl->fixed, info));
-    if (min_output_buffer(0) <= 0 && wanted.output > 0)
-        set_min_output_buffer(0, wanted.output);
-
     const std::lock_guard guard(d_impl->scheduler_mutex);
     d_impl->scheduled = true;
-    set_relative_rate(1, std::uint64_t(std::max(wanted.input / 2 - 1, 1L)));
+    d_impl->buffers.make(*this, outputs, describe(plan()), delay());
     return true;
 }
 
 bool resampler::start()
 {
     d_impl->set_scheduled(true);
-    d_impl->samples.forget_unconsumed();
+    d_impl->buffers.note_allocation(*this);
+    d_impl->samples.resume();
+    for (tag_reader& reader : d_impl->readers)
+        reader.restart();
+    d_impl->stall.restart();
     return gr::block::start();
 }
 
@@ -211,11 +218,25 @@ bool resampler::stop()
 }
 
 // There is no flush hook: only by asking for no input is a block called after its end.
-void resampler::forecast(int, gr_vector_int& ninput_items_required)
+void resampler::forecast(int noutput_items, gr_vector_int& ninput_items_required)
 {
-    const bool has_work =
-        d_impl->samples.has_output() || marked_done(*detail()->input(0));
-    ninput_items_required[0] = has_work ? 0 : 1;
+    const int wanted = output_multiple() > 1 ? d_impl->inputs_for_batch(noutput_items)
+                                             : !d_impl->samples.has_output();
+    bool at_end = false;
+    for (unsigned k = 0; k < ninput_items_required.size(); k++) {
+        buffer_reader& reader = *detail()->input(k);
+        const bool done = marked_done(reader);
+        ninput_items_required[k] = done ? 0 : wanted;
+        at_end |= done && state_of(reader, 0) == input_state::ended;
+    }
+    if (at_end) // The shortest stream ends them all.
+        std::fill(ninput_items_required.begin(), ninput_items_required.end(), 0);
+
+    // This is the least that the scheduler offers before it lets the block wait.
+    if (wanted > 0 && noutput_items <= output_multiple()) {
+        if (const std::optional<std::string> stall = d_impl->stall.check(*this))
+            d_logger->warn("{}", *stall);
+    }
 }
 
 int resampler::general_work(int noutput_items,
@@ -224,21 +245,25 @@ int resampler::general_work(int noutput_items,
                             gr_vector_void_star& output_items)
 {
     work_loop& samples = d_impl->samples;
-    const input_state state = state_of(*detail()->input(0), ninput_items[0]);
-    const work_buffers buffers = { static_cast<const char*>(input_items[0]),
-                                   ninput_items[0],
-                                   nitems_read(0),
-                                   state == input_state::ended,
-                                   static_cast<char*>(output_items[0]),
-                                   noutput_items,
+    tag_lists& tags = d_impl->tags;
+    const int offered = *std::min_element(ninput_items.begin(), ninput_items.end());
+    const auto due =
+        std::uint64_t(std::min((noutput_items + 1.0) / relative_rate(), 1e9));
+    input_state state = input_state::flowing;
+    for (unsigned k = 0; k < tags.size(); k++) {
+        state = std::max(state, state_of(*detail()->input(k), offered));
+        d_impl->readers[k].read(nitems_read(k), std::uint64_t(offered), due, tags[k]);
+    }
+    const work_buffers buffers = { { input_items.data() },  offered,
+                                   nitems_read(0),          state == input_state::ended,
+                                   { output_items.data() }, noutput_items,
                                    nitems_written(0) };
 
-    std::vector<tag_t>& tags = d_impl->tags;
-    get_tags_in_window(
-        tags, 0, std::uint64_t(samples.inputs_seen()), std::uint64_t(buffers.in_count));
     const counts done = samples.work(buffers, tags);
-    for (const tag_t& tag : tags)
-        add_item_tag(0, tag);
+    for (unsigned k = 0; k < tags.size(); k++) {
+        for (const tag_t& tag : tags[k])
+            add_item_tag(k, tag);
+    }
     consume_each(int(done.consumed));
     d_impl->has_flowed |= done.consumed > 0;
 

@@ -11,6 +11,9 @@ namespace {
 // filter that needs more takes over as soon as it has seen enough.
 constexpr std::int64_t history_length = 4096;
 
+// A downconverter keeps all that a retune has to mix anew, up to this many.
+constexpr std::int64_t longest_history = INT64_C(1) << 20;
+
 // During a change, inputs pile up while the old filter looks further ahead than the new.
 // Past this many, it is flushed instead.
 constexpr std::int64_t longest_backlog = INT64_C(1) << 24;
@@ -31,29 +34,38 @@ work_loop::work_loop(const wiring& fixed,
                      const reporter& warn,
                      const reporter& report_error)
     : d_fixed(fixed), d_in_size(item_size(fixed.in_format)),
-      d_out_size(item_size(fixed.out_format)), d_control(source),
-      d_framer(fixed.length_tag_key, report_error), d_tags(warn), d_history(d_in_size),
-      d_current(fixed, initial_setting(source))
+      d_out_size(item_size(fixed.out_format)), d_control(source), d_warn(warn),
+      d_framer(fixed.length_tag_key, report_error),
+      d_tags(fixed.streams, tag_mapper(warn)), d_history(d_in_size, fixed.streams),
+      d_current(fixed, initial_setting(source)), d_held(fixed.streams)
 {
 }
 
-void work_loop::forget_unconsumed()
+void work_loop::resume()
 {
     d_available = consumed();
     d_framer.forget_from(d_available);
-    d_tags.forget_from(d_available);
+    for (tag_mapper& tags : d_tags)
+        tags.forget_from(d_available);
+    // Its length tag is gone with the buffers, and so may be some of its samples.
+    if (d_in_burst && d_framer.has_packets()) {
+        d_warn("the flowgraph was restarted inside a packet, whose rest is dropped");
+        abandon_burst();
+        d_framer.skip_packet();
+    }
 }
 
 void work_loop::abandon_burst()
 {
     d_framer.forget_from(0);
-    d_tags.clear();
+    for (tag_mapper& tags : d_tags)
+        tags.clear();
     d_written = d_released;
     d_in_burst = d_flushing = d_has_output = false;
     d_final_input.reset();
 }
 
-counts work_loop::work(const work_buffers& buffers, std::vector<tag_t>& tags)
+counts work_loop::work(const work_buffers& buffers, tag_lists& tags)
 {
     const counts before = { consumed(), d_released };
     d_buffers = buffers;
@@ -62,33 +74,65 @@ counts work_loop::work(const work_buffers& buffers, std::vector<tag_t>& tags)
     read_tags(tags);
 
     if (d_written > d_released) {
-        std::memcpy(d_buffers.out, d_held, d_out_size);
+        for (size_t k = 0; k < d_held.size(); k++)
+            std::memcpy(d_buffers.out[k], d_held[k].data(), d_out_size);
         d_written = d_released;
         produce(1);
     }
     while (step()) {
     }
     const bool hold = d_written > d_released && !last_output_is_settled();
-    if (hold)
-        std::memcpy(d_held, d_buffers.out - d_out_size, d_out_size);
+    for (size_t k = 0; hold && k < d_held.size(); k++)
+        std::memcpy(d_held[k].data(), d_buffers.out[k] - d_out_size, d_out_size);
     d_released = d_written - hold;
     d_has_output = d_buffers.room == 0 && !hold;
 
-    tags.clear();
-    d_tags.take(d_released, tags);
-    for (tag_t& tag : tags)
-        tag.offset += buffers.out_offset - std::uint64_t(before.produced);
+    for (size_t k = 0; k < tags.size(); k++) {
+        tags[k].clear();
+        d_tags[k].take(d_released, tags[k]);
+        for (tag_t& tag : tags[k])
+            tag.offset += buffers.out_offset - std::uint64_t(before.produced);
+    }
     return { consumed() - before.consumed, d_released - before.produced };
 }
 
-void work_loop::read_tags(const std::vector<tag_t>& tags)
+std::int64_t work_loop::inputs_for(std::int64_t outputs) const
+{
+    if (!d_in_burst || d_final_input)
+        return d_has_output ? 0 : 1;
+    // The last of them is sure to leave only if there is another behind it.
+    const std::int64_t more = d_released + outputs + 1 - d_written;
+    const std::int64_t end = std::min(d_current.input_end_for(more), d_framer.end());
+    return std::max<std::int64_t>(end - consumed(), 0);
+}
+
+void work_loop::read_tags(const tag_lists& tags)
 {
     d_framer.set_offset_shift(d_input_shift);
-    for (tag_t tag : tags) {
-        tag.offset -= std::uint64_t(d_input_shift);
-        if (!d_framer.absorb(tag))
-            d_tags.add(tag);
+    for (size_t k = 0; k < tags.size(); k++) {
+        for (const tag_t& tag : tags[k])
+            read_tag(tag, k);
     }
+}
+
+// All streams share their bursts: those of the first one's length tags, or of any tx_eob.
+void work_loop::read_tag(tag_t tag, size_t stream)
+{
+    tag.offset -= std::uint64_t(d_input_shift);
+    const bool late = std::int64_t(tag.offset) < consumed();
+    if (d_framer.is_length(tag)) {
+        if (stream == 0 && !late)
+            d_framer.add(tag);
+        return;
+    }
+    if (ends_burst(tag) && late) {
+        if (!d_in_burst || d_final_input)
+            return;
+        tag.offset = std::uint64_t(consumed() - 1);
+    }
+    if (ends_burst(tag) && !d_framer.has_packets())
+        d_framer.add(tag);
+    d_tags[stream].add(tag);
 }
 
 // Returns false when nothing more can be done with this call's buffers.
@@ -99,6 +143,8 @@ bool work_loop::step()
     take_change();
     if (handing_over() && d_written == d_next->time().first_output())
         hand_over();
+    while (!d_retunings.empty() && d_written == d_retunings.front().output)
+        finish_retuning();
     return (!d_flushing && feed()) || drain();
 }
 
@@ -111,6 +157,8 @@ std::int64_t work_loop::burst_end() const
 
 std::int64_t work_loop::room() const
 {
+    if (!d_retunings.empty())
+        return std::min(d_buffers.room, d_retunings.front().output - d_written);
     if (!handing_over())
         return d_buffers.room;
     return std::min(d_buffers.room, d_next->time().first_output() - d_written);
@@ -122,21 +170,25 @@ bool work_loop::begin_burst()
         return false;
     if (const std::int64_t stray = d_framer.begin(consumed(), d_available)) {
         consume(stray);
-        d_tags.drop_before(consumed());
+        drop_tags();
         return true;
     }
     take_change_between_bursts();
     d_history.forget();
     d_in_burst = true;
     d_burst_output = d_written;
-    if (d_framer.has_packets()) {
-        if (const std::int64_t length = d_current.owed(d_framer.end()))
-            d_tags.mark(d_written, d_framer.length_key(), pmt::from_long(length));
+    const std::int64_t length =
+        d_framer.has_packets() ? d_current.owed(d_framer.end()) : 0;
+    for (tag_mapper& tags : d_tags) {
+        tags.begin_burst(consumed());
+        if (length > 0)
+            tags.mark(d_written, d_framer.length_key(), pmt::from_long(length));
     }
     return true;
 }
 
-// A stream that has just taken over may be behind the input, or need none of it yet.
+// A stream that has just taken over, or been retuned, may be behind the input, or need
+// none of it yet.
 bool work_loop::feed()
 {
     const std::int64_t wanted = d_current.position(MR_SIDE_INPUT);
@@ -181,38 +233,63 @@ void work_loop::end_burst()
 {
     if (d_written > d_burst_output) {
         const bool has_output = d_written > time().first_output();
-        d_tags.place_rest(has_output ? time() : d_last_time, consumed(), d_written - 1);
+        for (tag_mapper& tags : d_tags)
+            tags.place_rest(has_output ? time() : d_last_time, consumed(), d_written - 1);
     }
-    d_tags.drop_before(consumed());
+    drop_tags();
     d_framer.finish(consumed());
     d_in_burst = false;
     d_flushing = false;
     d_final_input.reset();
 }
 
+void work_loop::drop_tags()
+{
+    for (tag_mapper& tags : d_tags)
+        tags.drop_before(consumed());
+}
+
+// The first input to keep, once those before `end` are consumed.
+std::int64_t work_loop::history_start(std::int64_t end) const
+{
+    if (d_framer.has_packets() || !d_in_burst)
+        return end;
+    std::int64_t start = end - history_length;
+    const auto keep_for = [&](std::int64_t output, std::int64_t most) {
+        start = std::min(start, std::max(d_current.first_input(output), end - most));
+    };
+    if (d_next)
+        start = std::min(start, d_next->position(MR_SIDE_INPUT));
+    if (d_fixed.tuned_side == MR_SIDE_INPUT)
+        keep_for(time().delayed(end), longest_history);
+    if (!d_retunings.empty())
+        keep_for(d_retunings.front().output, longest_backlog);
+    return start;
+}
+
 void work_loop::consume(std::int64_t count)
 {
-    std::int64_t keep_from =
-        consumed() + count - (d_framer.has_packets() ? 0 : history_length);
-    if (d_next && d_in_burst)
-        keep_from = std::min(keep_from, d_next->position(MR_SIDE_INPUT));
-    d_history.append(d_buffers.in, count, keep_from);
-    d_buffers.in += size_t(count) * d_in_size;
+    if (count == 0)
+        return;
+    d_history.append(d_buffers.in, count, history_start(consumed() + count));
+    d_buffers.in.offset += size_t(count) * d_in_size;
 
     if (d_next && d_in_burst) {
         const std::int64_t wanted = d_next->position(MR_SIDE_INPUT);
         if (wanted < consumed())
-            d_next->process(d_history.at(wanted), consumed() - wanted, nullptr, 0);
+            d_next->process(d_history.at(wanted), consumed() - wanted, {}, 0);
     }
 }
 
 void work_loop::produce(std::int64_t count)
 {
-    d_buffers.out += size_t(count) * d_out_size;
+    d_buffers.out.offset += size_t(count) * d_out_size;
     d_buffers.room -= count;
     d_written += count;
-    if (d_in_burst)
-        d_tags.place(time(), input_limit(), d_released, d_written);
+    if (!d_in_burst)
+        return;
+    for (tag_mapper& tags : d_tags)
+        tags.place(time(), input_limit(), d_framer.end(), d_released, d_written);
 }
 
 // A tag cannot be added to an output that the flowgraph already has. So the last output
@@ -234,7 +311,10 @@ bool work_loop::last_output_is_settled() const
 // Whether an output will come for the tags that wait, or for any from `input` on.
 bool work_loop::has_output_for_tags(const epoch& source, std::int64_t input) const
 {
-    return source.owed(d_tags.waiting_before(input) ? input : input + 1) > 0;
+    const bool waiting = std::any_of(d_tags.begin(), d_tags.end(), [&](const auto& tags) {
+        return tags.waiting_before(input);
+    });
+    return source.owed(waiting ? input : input + 1) > 0;
 }
 
 // A change that would begin at or after the burst's end waits for the next burst.
@@ -243,16 +323,16 @@ bool work_loop::handing_over() const
     return d_next && time().input_at(d_next->time().first_output()) < burst_end();
 }
 
-// One change at a time, and none within a packet, whose length is already out.
+// One new plan at a time, and none within a packet, whose length is already out.
 void work_loop::take_change()
 {
     if (d_next || d_final_input || d_framer.has_packets() ||
         d_current.position(MR_SIDE_INPUT) != consumed())
         return;
-    std::optional<change> made = d_control.take();
+    std::optional<change> made = d_control.take(!d_retunings.empty());
     if (!made)
         return;
-    if (made->stream)
+    if (!made->streams.empty())
         prime(epoch(d_fixed, std::move(*made)));
     else
         retune(made->next.center_freq);
@@ -270,46 +350,76 @@ void work_loop::prime(epoch next)
     d_next = std::move(next);
 }
 
+// A step in a mixer's frequency would splash strong neighbours into the passband. So the
+// old tuning runs on until the next input comes out of the filter, and from there all
+// the inputs under the filter are mixed with the new one.
 void work_loop::retune(double center_freq)
 {
-    d_current.retune(center_freq);
-    if (d_fixed.tuned_side == MR_SIDE_INPUT) {
-        d_tags.retune_at_input(consumed(), d_current.tuned(), consumed() + d_input_shift);
-        d_history.forget(); // A later stream would mix it at the wrong frequency.
-    } else {
-        d_tags.change_at_output(d_written,
-                                time(),
-                                d_current.tuned(),
-                                time().input_at(d_written) + d_input_shift);
+    if (d_fixed.tuned_side == MR_SIDE_OUTPUT) {
+        d_current.retune(center_freq);
+        mark_change(time().input_at(d_written));
+        return;
     }
+    const std::int64_t due = std::max(time().delayed(consumed()), d_written);
+    const std::int64_t earliest = d_retunings.empty() ? due : d_retunings.back().output;
+    const std::int64_t output =
+        d_current.first_output_with(std::max(due, earliest), d_history.oldest());
+    const std::int64_t put_off = time().input_at(output) - time().input_at(due);
+    d_retunings.push_back({ center_freq, consumed() + put_off, output });
+}
+
+void work_loop::finish_retuning()
+{
+    const retuning due = d_retunings.front();
+    d_retunings.pop_front();
+    if (d_current.first_input(d_written) >= d_history.oldest()) {
+        d_current.retune_again(due.center_freq, due.input);
+        d_flushing = false;
+    } else {
+        d_current.retune(due.center_freq); // The filter is longer than any backlog.
+    }
+    mark_change(due.input);
 }
 
 void work_loop::take_change_between_bursts()
 {
+    if (!d_retunings.empty())
+        d_current.retune(d_retunings.back().center_freq);
+    d_retunings.clear();
     if (d_next)
         d_current = std::move(*d_next);
     d_next.reset();
     if (std::optional<change> made = d_control.take()) {
-        if (made->stream)
+        if (!made->streams.empty())
             d_current = epoch(d_fixed, std::move(*made));
         else
             d_current.retune(made->next.center_freq);
     }
     d_current.restart(consumed(), d_written);
-    d_tags.change_at_output(
-        d_written, time(), d_current.tuned(), consumed() + d_input_shift);
+    mark_change(consumed());
 }
 
 void work_loop::hand_over()
 {
     const std::int64_t input = time().input_at(d_written);
+    const bool steps = time().steps_to(d_next->time());
     if (d_written > time().first_output())
         d_last_time = time();
     d_next->take_over(d_current);
     d_current = std::move(*d_next);
     d_next.reset();
     d_flushing = false;
-    d_tags.change_at_output(d_written, time(), d_current.tuned(), input + d_input_shift);
+    mark_change(input);
+    for (size_t k = 0; steps && k < d_tags.size(); k++)
+        d_tags[k].restate_time(d_written, time());
+}
+
+// The next output, which is the signal at `input`, is the first of a new setting.
+void work_loop::mark_change(std::int64_t input)
+{
+    for (tag_mapper& tags : d_tags)
+        tags.change_at_output(
+            d_written, time(), d_current.tuned(), input + d_input_shift);
 }
 
 } // namespace gr::multirate

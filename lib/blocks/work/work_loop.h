@@ -8,18 +8,23 @@
 #include "blocks/work/epoch.h"
 #include "blocks/work/history.h"
 
+#include <array>
+
 namespace gr::multirate {
 
 // What the scheduler offers in one call.
 struct work_buffers {
-    const char* in;
+    in_lanes in;
     std::int64_t in_count;
     std::uint64_t in_offset; // The flowgraph's number for in[0].
     bool input_ends;         // No input will follow this.
-    char* out;
+    out_lanes out;
     std::int64_t room;
     std::uint64_t out_offset;
 };
+
+// One list for each stream.
+using tag_lists = std::vector<std::vector<tag_t>>;
 
 // For the work thread only. It numbers samples itself, because the flowgraph's offsets
 // start anew when it is reconnected.
@@ -31,35 +36,46 @@ public:
               const reporter& warn,
               const reporter& report_error);
 
-    // How many of the unconsumed inputs have had their tags passed to work().
-    std::int64_t inputs_seen() const { return d_available - consumed(); }
-    // Forgets those, for a flowgraph that may have replaced or emptied its buffers.
-    void forget_unconsumed();
+    // Goes on in a flowgraph that may have replaced or emptied its buffers.
+    void resume();
     // Drops all that is under way, for a flowgraph that has ended downstream.
     void abandon_burst();
 
-    // `tags` holds those of the inputs not yet seen, and receives those of the output.
-    counts work(const work_buffers& buffers, std::vector<tag_t>& tags);
+    // `tags` holds the input's that have not been passed since resume(), and receives
+    // those of the output.
+    counts work(const work_buffers& buffers, tag_lists& tags);
 
     // Whether work() may give more without input.
     bool has_output() const { return d_has_output; }
+    // The inputs with which work() gives so many outputs, or all that the burst has left.
+    std::int64_t inputs_for(std::int64_t outputs) const;
     // Whether all that the input so far owes has been given.
-    bool drained() const { return !d_in_burst && inputs_seen() == 0; }
+    bool drained() const { return !d_in_burst && d_available == consumed(); }
     const timeline& time() const { return d_current.time(); }
 
 private:
+    // A downconverter's, at an input whose output is still to come.
+    struct retuning {
+        double center_freq;
+        std::int64_t input;
+        std::int64_t output;
+    };
+
     std::int64_t consumed() const { return d_history.end(); }
     std::int64_t burst_end() const;
     std::int64_t input_limit() const { return std::min(burst_end(), d_available); }
     bool handing_over() const;
     std::int64_t room() const;
 
-    void read_tags(const std::vector<tag_t>& tags);
+    void read_tags(const tag_lists& tags);
+    void read_tag(tag_t tag, size_t stream);
     bool step();
     bool begin_burst();
     bool feed();
     bool drain();
     void end_burst();
+    void drop_tags();
+    std::int64_t history_start(std::int64_t end) const;
     void consume(std::int64_t count);
     void produce(std::int64_t count);
     bool last_output_is_settled() const;
@@ -68,27 +84,31 @@ private:
     void take_change();
     void prime(epoch next);
     void retune(double center_freq);
+    void finish_retuning();
     void take_change_between_bursts();
     void hand_over();
+    void mark_change(std::int64_t input);
 
     const wiring d_fixed;
     const size_t d_in_size;
     const size_t d_out_size;
     control& d_control;
+    const reporter d_warn;
     framer d_framer;
-    tag_mapper d_tags;
+    std::vector<tag_mapper> d_tags; // One for each stream.
     input_history d_history;
 
     epoch d_current;
     std::optional<epoch> d_next; // Being primed, to take over at its first output.
-    timeline d_last_time;        // That of the last output, if a later epoch has none.
+    std::deque<retuning> d_retunings;
+    timeline d_last_time; // That of the last output, if a later epoch has none.
 
     work_buffers d_buffers{};       // What is left of this call's.
     std::int64_t d_input_shift = 0; // From our input numbers to the flowgraph's.
     std::int64_t d_available = 0;   // The input after the last that has been offered.
     std::int64_t d_written = 0;
     std::int64_t d_released = 0; // Outputs given to the flowgraph: all but d_held.
-    char d_held[8] = {};
+    std::vector<std::array<char, 8>> d_held;
     bool d_has_output = false;
 
     bool d_in_burst = false;

@@ -121,7 +121,7 @@ def test_tag_maps_from_the_point_of_change():
     assert len(result.y) == 200 + 1000
     assert result.tagged("multirate_change") == [
         (200, {"interpolation": 1, "decimation": 2, "input_offset": 1000})]
-    assert result.tagged("rx_rate") == [(4, 200), (200, 500)]
+    assert result.tagged("rx_rate") == [(0, 200), (200, 500)]
     assert result.tagged("hit") == [(np.argmax(result.y), 1)] == [(200 + 35, 1)]
 
 
@@ -148,13 +148,15 @@ def test_downconverter_keeps_its_phase_on_retuning(out_rate, align):
     tags = [Tag(0, "rx_freq", 433e6), Tag(15_000, "rx_freq", 434e6)]
     result = run(block, x, tags, pauses={at: partial(block.set_center_freq, 150e3)})
 
-    mixed = (x * retuned(1e6, len(x), at, -100e3, -150e3)).astype(np.complex64)
-    plain = multirate.multistage_cc(block.plan(), align)
-    assert_close(result.y, run(plain, mixed).y, 1e-5)
     L, M = block.plan().interpolation, block.plan().decimation
+    point, n = mapped(at, block.delay(), L, M), np.arange(len(x))
+    before, after = (
+        run(multirate.multistage_cc(block.plan(), align),
+            (x * np.exp(-2j * np.pi * (0.1 * at + cycles * (n - at)))).astype(x.dtype)).y
+        for cycles in (0.1, 0.15))
+    assert_close(result.y, np.concatenate([before[:point], after[point:]]), 1e-5)
     assert result.tagged("rx_freq") == [
-        (mapped(n, block.delay(), L, M), hertz)
-        for n, hertz in [(0, 433.1e6), (at, 433.15e6), (15_000, 434.15e6)]]
+        (0, 433.1e6), (point, 433.15e6), (mapped(15_000, block.delay(), L, M), 434.15e6)]
 
 
 def test_upconverter_keeps_its_phase_on_retuning():

@@ -204,7 +204,9 @@ def test_branch_around_a_long_filter_does_not_deadlock(align):
     taps[100_000 * align] = 1
     top, source, both = gr.top_block(), vector_source(x), blocks.sub_ff()
     sink = blocks.vector_sink_f()
-    top.connect(source, multirate.decimator_fff(1, taps, align, align), both, sink)
+    block = multirate.decimator_fff(1, taps, align, align)
+    block.configure(max_buffering=np.inf)
+    top.connect(source, block, both, sink)
     top.connect(source, (both, 1))
     top.start()
     wait_for_end(top, 20)
