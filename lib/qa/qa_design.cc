@@ -189,9 +189,9 @@ BOOST_AUTO_TEST_CASE(failures_leave_no_design_and_tell_their_kind)
                       MR_ERROR_ARGUMENT);
     BOOST_CHECK(made == nullptr);
 
-    const double bands[] = { 0, 0.1, 0.3, 0.5 };
+    const double bands[] = { 0.1, 0.2, 0.25, 0.3 };
     const double desired[] = { 1, 0 };
-    BOOST_CHECK_EQUAL(mr_design_remez(1000, 2, bands, desired, nullptr, 1, &made, &error),
+    BOOST_CHECK_EQUAL(mr_design_remez(201, 2, bands, desired, nullptr, 1, &made, &error),
                       MR_ERROR_INFEASIBLE);
     BOOST_CHECK(made == nullptr && error.status == MR_ERROR_INFEASIBLE);
     BOOST_CHECK_EQUAL(mr_design_remez(11, 2, bands, nullptr, nullptr, 1, &made, &error),
