@@ -48,6 +48,19 @@ typedef enum mr_signal {
     MR_SIGNAL_COMPLEX = 2 /**< The output is complex, whatever the input. */
 } mr_signal;
 
+/** A named set of defaults for the passband, the attenuation and the ripple. */
+typedef enum mr_quality {
+    MR_QUALITY_RADIO = 0, /**< 0.4 of the lower rate, 80 dB and 0.01 dB. */
+    MR_QUALITY_AUDIO = 1  /**< 0.4569 of the lower rate, 125 dB and 0.00001 dB. */
+} mr_quality;
+
+typedef enum mr_phase {
+    MR_PHASE_LINEAR = 0,
+    /** The same magnitudes with the least delay, which then varies with frequency. Every
+     * `delay` is the group delay at 0 Hz, or at a band's centre. */
+    MR_PHASE_MINIMUM = 1
+} mr_phase;
+
 /** One stage: y[m] = sum over r of h[mM - rL] x[r], the paper's equation (46).
  *
  * An interpolated stage's taps sample a continuous filter `phases` times per input
@@ -104,6 +117,21 @@ typedef struct mr_plan_info {
     /** How far a stream may trim the ratio. If above 0, the last stage is interpolated.
      */
     double max_ppm;
+
+    mr_quality quality;
+    mr_phase phase;
+    /* More of the specification and of the result. NaN for given taps. */
+    double gain;
+    double far_attenuation; /**< As given, or as the default depth has it. */
+    double noise_rejection; /**< The default depth's; NaN where that does not apply. */
+    double achieved_far_attenuation; /**< Infinite if neither rate holds a far line. */
+    /** The power of white noise from below the stopband's edge, over that of all its
+     * aliases or images, in dB. */
+    double achieved_noise_rejection;
+    /** The lower and upper edges of a band that stays where it is; otherwise zeros.
+     * `passband` and `stopband` are then distances from its centre. */
+    double passband_edges[2];
+    double stopband_edges[2];
 } mr_plan_info;
 
 /** Makes a one-stage plan from a copy of `taps`, with no gain added and L/M not reduced.

@@ -30,10 +30,10 @@ typedef enum mr_method {
 /** Tolerances and limits. `low` is the lower of the two rates. */
 typedef struct mr_plan_options {
     size_t size;
-    double passband;    /**< One-sided edge, Hz; 0 for 0.4 low. */
+    double passband;    /**< One-sided edge, Hz; 0 for the quality's. */
     double stopband;    /**< One-sided edge, Hz, at most low - passband; 0 for 0.5 low. */
-    double attenuation; /**< dB, 20 to 140; 80 by default. */
-    double ripple;      /**< dB; 0.01 by default. */
+    double attenuation; /**< dB, 20 to 140; 80 by default; 0 for the quality's. */
+    double ripple;      /**< dB; 0.01 by default; 0 for the quality's. */
     mr_objective objective;
     mr_method method;
     int max_stages;     /**< 0 for no limit. */
@@ -44,9 +44,33 @@ typedef struct mr_plan_options {
     /** How far mr_stream_set_ppm may trim the ratio, up to MR_MAX_PPM; 0 by default. The
      * specification then holds at every ratio in that range. */
     double max_ppm;
+
+    /** dB, for every alias or image more than 10 low from the passband; from
+     * `attenuation` to 140. With 0 and MR_OBJECTIVE_SPEED, far lines are 32 dB deeper
+     * than `attenuation` and the sum of white noise's aliases or images 7 dB, each up to
+     * 125 dB. */
+    double far_attenuation;
+    /** Says what 0 means for `passband`, `attenuation` and `ripple`. Fill the struct with
+     * mr_plan_options_for_quality to have all three follow it. */
+    mr_quality quality;
+    mr_phase phase;
+    double gain; /**< In the passband; its magnitude from 1e-12 to 1e12; 0 for 1. */
+
+    /** In place of `passband`: the lower and upper edges, in Hz, of a band that stays
+     * where it is, inside -low/2 to low/2. Zeros for none. */
+    double passband_edges[2];
+    /** Zeros for a tenth of that band's width outside it, or as far as there is room. */
+    double stopband_edges[2];
+    /** For such a band only. MR_SIGNAL_REAL makes a band-pass for real samples, and
+     * either of the others a one-sided filter for complex ones. */
+    mr_signal signal;
 } mr_plan_options;
 
 MR_API void mr_plan_options_defaults(mr_plan_options* options, size_t size);
+
+/** The defaults, but with `quality` set, and 0 for `attenuation` and `ripple`. */
+MR_API void
+mr_plan_options_for_quality(mr_plan_options* options, size_t size, mr_quality quality);
 
 /** Plans from `in_rate` to `out_rate`, in Hz. `options` may be NULL for the defaults.
  *

@@ -25,3 +25,11 @@ const char* mr_design_warning(const mr_design* design)
 }
 
 void mr_design_destroy(mr_design* design) { free(design); }
+
+double mr_design_sum(const mr_design* design)
+{
+    double sum = 0;
+    for (size_t i = 0; i < design->count; i++)
+        sum += design->taps[i];
+    return sum;
+}

@@ -22,4 +22,7 @@ struct mr_design {
 /* A design of `count` zeros, or NULL. */
 mr_design* mr_design_allocate(size_t count);
 
+/* Of its taps: the gain at 0. */
+double mr_design_sum(const mr_design* design);
+
 #endif

@@ -15,43 +15,72 @@ typedef struct designer {
     mr_remez remez;
 } designer;
 
-static double roll_off(const void* context, double frequency)
+/* Of the passband's tolerance, at 0 if the gain is to be exact. Scaling does the rest. */
+static const double PINNED_SHARE = 0.01;
+
+static double lowpass_weight(const void* context, double frequency)
 {
     const mr_scheme* scheme = context;
-    return fmin(frequency / scheme->stopband, 32);
+    const double roll_off = scheme->roll_off ? fmin(frequency / scheme->stopband, 32) : 1;
+    return fmax(roll_off, mr_skirt_depth(scheme, frequency));
+}
+
+/* A don't-care band above the first stopband, whose gain is only bounded. */
+static mr_remez_band gap(const mr_scheme* scheme, double low, double high)
+{
+    const mr_skirt* skirt = &scheme->skirt;
+    const double most = skirt->far_gap > 0 && high > skirt->far_edge ? skirt->far_gap : 1;
+    return (mr_remez_band){ .low = low,
+                            .high = high,
+                            .tolerance = most * scheme->passband_deviation,
+                            .slack = most };
+}
+
+static mr_remez_band stopband(const mr_scheme* scheme, size_t k)
+{
+    mr_remez_band band = { .tolerance = scheme->stopband_deviation, .context = scheme };
+    mr_scheme_stopband(scheme, k, &band.low, &band.high);
+    if (scheme->factor > 1)
+        band.tolerance /= mr_skirt_band_depth(scheme, k);
+    else
+        band.shape = lowpass_weight;
+    return band;
 }
 
 /* With the deviations as tolerances, the scheme is met at a level of 1 or less. The
  * gain in a don't-care band is then at most 1 + passband_deviation. */
 static size_t list_bands(const mr_scheme* scheme, mr_remez_band* bands)
 {
-    const bool bounded = scheme->factor > 2;
-    const mr_remez_band dont_care = { .tolerance = scheme->passband_deviation,
-                                      .slack = 1 };
+    const mr_remez_band passband = { .high = scheme->passband,
+                                     .desired = 1,
+                                     .tolerance = scheme->passband_deviation,
+                                     .shape = scheme->cascade,
+                                     .context = scheme->cascade_context };
     size_t count = 0;
-    bands[count++] = (mr_remez_band){ .high = scheme->passband,
-                                      .desired = 1,
-                                      .tolerance = scheme->passband_deviation };
+    if (scheme->exact_gain) {
+        bands[count] = passband;
+        bands[count].high = 0;
+        bands[count++].tolerance *= PINNED_SHARE;
+    }
+    bands[count++] = passband;
+    if (scheme->factor > 2) {
+        bands[count] = passband;
+        bands[count].low = scheme->passband;
+        bands[count].high = scheme->stopband;
+        bands[count].desired = 0;
+        bands[count++].slack = 1;
+    }
     for (size_t k = 1; k <= mr_scheme_stopband_count(scheme); k++) {
-        mr_remez_band stopband = { .tolerance = scheme->stopband_deviation,
-                                   .shape = scheme->roll_off ? roll_off : NULL,
-                                   .context = scheme };
-        mr_scheme_stopband(scheme, k, &stopband.low, &stopband.high);
-        if (bounded) {
-            bands[count] = dont_care;
-            bands[count].low = bands[count - 1].high;
-            bands[count++].high = stopband.low;
+        const mr_remez_band band = stopband(scheme, k);
+        if (k > 1) {
+            bands[count] = gap(scheme, bands[count - 1].high, band.low);
+            count++;
         }
-        bands[count++] = stopband;
+        bands[count++] = band;
     }
     if (bands[count - 1].high < 0.5) {
-        bands[count] = dont_care;
-        bands[count].low = bands[count - 1].high;
-        bands[count++].high = 0.5;
-    }
-    for (size_t b = 0; b <= (bounded ? 1 : 0); b++) {
-        bands[b].shape = scheme->cascade;
-        bands[b].context = scheme->cascade_context;
+        bands[count] = gap(scheme, bands[count - 1].high, 0.5);
+        count++;
     }
     return count;
 }
@@ -66,7 +95,7 @@ static mr_status open_designer(designer* self, const mr_scheme* scheme, mr_error
                        "in several stages",
                        (long long)scheme->factor,
                        MR_MAX_MULTIBAND_TAPS);
-    self->bands = calloc(2 * mr_scheme_stopband_count(scheme) + 2, sizeof *self->bands);
+    self->bands = calloc(2 * mr_scheme_stopband_count(scheme) + 3, sizeof *self->bands);
     if (!self->bands)
         return MR_NO_MEMORY(error);
     self->remez = (mr_remez){ .bands = self->bands,

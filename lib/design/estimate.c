@@ -8,8 +8,10 @@
 
 double mr_estimate_kaiser(const mr_scheme* scheme)
 {
-    const double attenuation =
-        -20 * log10(fmin(scheme->passband_deviation, scheme->stopband_deviation));
+    /* A window's own sidelobes fall by about this much across a typical skirt. */
+    const double stopband =
+        fmin(scheme->stopband_deviation, 3 * mr_scheme_typical_deviation(scheme));
+    const double attenuation = -20 * log10(fmin(scheme->passband_deviation, stopband));
     const double span = attenuation > 21 ? (attenuation - 7.95) / 14.36 : 0.9222;
     return span / (scheme->stopband - scheme->passband) + 1;
 }
@@ -42,7 +44,7 @@ double mr_estimate_equiripple(const mr_scheme* scheme)
 {
     const double lowpass = lowpass_length(scheme->stopband - scheme->passband,
                                           scheme->passband_deviation,
-                                          scheme->stopband_deviation);
+                                          mr_scheme_typical_deviation(scheme));
     return fmax(lowpass * mr_multiband_share(scheme),
                 fmin(lowpass, (double)scheme->factor));
 }

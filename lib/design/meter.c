@@ -21,7 +21,9 @@ enum {
 struct mr_meter {
     size_t count;
     size_t intervals;
-    double* grid; /* Points into `storage`, past the margin. */
+    /* These point into `storage`, past a margin. */
+    double* grid;
+    double* imaginary; /* NULL for a symmetric filter. */
     double storage[];
 };
 
@@ -32,6 +34,15 @@ static size_t transform_size(size_t count)
     while (size < least)
         size *= 2;
     return size;
+}
+
+/* Fills the margins, with the sign that each end's reflection has. */
+static void mirror(double* grid, size_t intervals, double below, double above)
+{
+    for (size_t k = 1; k <= MARGIN; k++) {
+        *(grid - k) = below * grid[k];
+        grid[intervals + k] = above * grid[intervals - k];
+    }
 }
 
 /* Transforms in place. The filter's centre is at time 0, or -1/2 for an even count. */
@@ -50,32 +61,37 @@ static bool fill_grid(mr_meter* meter, const double* taps)
     fftw_execute(plan);
     fftw_destroy_plan(plan);
 
-    const bool odd = meter->count % 2;
+    double* imaginary = meter->imaginary;
+    const bool whole = meter->count % 2 || imaginary;
     for (size_t k = 0; k <= meter->intervals; k++) {
         const double re = grid[2 * k];
         const double im = grid[2 * k + 1];
         /* Half a sample turns the phase by at most 90 degrees, so re + im has
          * the sign. */
-        grid[k] = odd ? re : copysign(hypot(re, im), re + im);
+        grid[k] = whole ? re : copysign(hypot(re, im), re + im);
+        if (imaginary)
+            imaginary[k] = im;
     }
-    for (size_t k = 1; k <= MARGIN; k++) {
-        *(grid - k) = grid[k];
-        grid[meter->intervals + k] = (odd ? 1 : -1) * grid[meter->intervals - k];
-    }
+    mirror(grid, meter->intervals, 1, whole ? 1 : -1);
+    if (imaginary)
+        mirror(imaginary, meter->intervals, -1, -1);
     return true;
 }
 
-mr_status
-mr_meter_create(const double* taps, size_t count, mr_meter** meter, mr_error* error)
+static mr_status create(
+    const double* taps, size_t count, bool symmetric, mr_meter** meter, mr_error* error)
 {
     *meter = NULL;
     const size_t size = transform_size(count);
-    mr_meter* made = calloc(1, sizeof *made + (MARGIN + size + 2) * sizeof(double));
+    const size_t points = MARGIN + size + 2;
+    mr_meter* made =
+        calloc(1, sizeof *made + (symmetric ? 1 : 2) * points * sizeof(double));
     if (!made)
         return MR_NO_MEMORY(error);
     made->count = count;
     made->intervals = size / 2;
     made->grid = made->storage + MARGIN;
+    made->imaginary = symmetric ? NULL : made->grid + points;
     if (!fill_grid(made, taps)) {
         free(made);
         return MR_NO_MEMORY(error);
@@ -84,22 +100,34 @@ mr_meter_create(const double* taps, size_t count, mr_meter** meter, mr_error* er
     return MR_OK;
 }
 
+mr_status
+mr_meter_create(const double* taps, size_t count, mr_meter** meter, mr_error* error)
+{
+    return create(taps, count, true, meter, error);
+}
+
+mr_status mr_meter_create_magnitude(const double* taps,
+                                    size_t count,
+                                    mr_meter** meter,
+                                    mr_error* error)
+{
+    return create(taps, count, false, meter, error);
+}
+
 void mr_meter_destroy(mr_meter* meter) { free(meter); }
 
-/* For a frequency from 0 to 0.5. */
-static double interpolate(const mr_meter* meter, double frequency)
+static double interpolate_grid(const double* grid, double position)
 {
     /* The barycentric weights of evenly spaced points: alternating binomials. */
     static const double weights[STENCIL] = { 1,    -15,   105,  -455,  1365, -3003,
                                              5005, -6435, 6435, -5005, 3003, -1365,
                                              455,  -105,  15,   -1 };
-    const double position = frequency * (double)(2 * meter->intervals);
     const ptrdiff_t below = (ptrdiff_t)position;
     const double fraction = position - (double)below;
     if (fraction < 1e-100)
-        return meter->grid[below];
+        return grid[below];
     const int lead = STENCIL / 2 - 1;
-    const double* values = meter->grid + below - lead;
+    const double* values = grid + below - lead;
     double terms[STENCIL];
     for (int i = 0; i < STENCIL; i++)
         terms[i] = weights[i] / (fraction - (i - lead));
@@ -112,6 +140,20 @@ static double interpolate(const mr_meter* meter, double frequency)
     return numerator / denominator;
 }
 
+/* For a frequency from 0 to 0.5. */
+static double interpolate(const mr_meter* meter, double frequency)
+{
+    const double position = frequency * (double)(2 * meter->intervals);
+    const double real = interpolate_grid(meter->grid, position);
+    return meter->imaginary ? hypot(real, interpolate_grid(meter->imaginary, position))
+                            : real;
+}
+
+static double on_grid(const mr_meter* meter, size_t k)
+{
+    return meter->imaginary ? hypot(meter->grid[k], meter->imaginary[k]) : meter->grid[k];
+}
+
 double mr_meter_amplitude(const mr_meter* meter, double frequency)
 {
     if (frequency >= 0 && frequency <= 0.5)
@@ -119,7 +161,8 @@ double mr_meter_amplitude(const mr_meter* meter, double frequency)
     if (!isfinite(frequency))
         return NAN;
     const double turns = nearbyint(frequency);
-    const bool inverted = meter->count % 2 == 0 && fmod(turns, 2) != 0;
+    const bool inverted =
+        meter->count % 2 == 0 && !meter->imaginary && fmod(turns, 2) != 0;
     return (inverted ? -1 : 1) * interpolate(meter, fabs(frequency - turns));
 }
 
@@ -191,7 +234,7 @@ static double walk_band(band_walk walk, double low, double high)
     const size_t first = (size_t)((low + zone) * size + 1.25);
     for (size_t k = first; (double)k + 0.25 < (high - zone) * size; k++) {
         const double frequency = (double)k / size;
-        step(&walk, frequency, deviation_of(&walk, frequency, meter->grid[k]));
+        step(&walk, frequency, deviation_of(&walk, frequency, on_grid(meter, k)));
     }
     const bool zones_touch = high - low - 2 * zone < unit;
     for (int i = EDGE_POINTS - zones_touch; i >= 0; i--)

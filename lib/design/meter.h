@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-/* The response meter: a symmetric filter's amplitude, its response less the delay. */
+/* The response meter: a symmetric filter's amplitude, which is its response less the
+ * delay; or any filter's magnitude. */
 #ifndef MR_DESIGN_METER_H
 #define MR_DESIGN_METER_H
 
@@ -13,6 +14,11 @@ typedef struct mr_meter mr_meter;
 /* Keeps no pointer to the taps. */
 mr_status
 mr_meter_create(const double* taps, size_t count, mr_meter** meter, mr_error* error);
+/* The same for taps of any shape. Their "amplitude" is the magnitude. */
+mr_status mr_meter_create_magnitude(const double* taps,
+                                    size_t count,
+                                    mr_meter** meter,
+                                    mr_error* error);
 void mr_meter_destroy(mr_meter* meter);
 
 /* The signed amplitude at any frequency, in cycles per sample, in constant time. */

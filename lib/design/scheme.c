@@ -24,11 +24,88 @@ void mr_scheme_stopband(const mr_scheme* scheme, size_t k, double* low, double* 
         *high = 0.5;
 }
 
+mr_scheme mr_scheme_slowed(const mr_scheme* scheme, double factor)
+{
+    mr_scheme slowed = *scheme;
+    slowed.passband *= factor;
+    slowed.stopband *= factor;
+    slowed.skirt.falling_power *= factor * factor;
+    slowed.skirt.middle *= factor;
+    slowed.skirt.far_edge *= factor;
+    return slowed;
+}
+
+static double noise_depth(const mr_scheme* scheme, double frequency)
+{
+    const mr_skirt* skirt = &scheme->skirt;
+    const double distance = (frequency - skirt->middle) * (frequency + skirt->middle);
+    if (skirt->falling_power == 0 || distance <= 0)
+        return 1;
+    const double power = skirt->level_power + skirt->falling_power / distance;
+    return fmax(1, scheme->stopband_deviation / sqrt(power));
+}
+
+double mr_skirt_depth(const void* scheme, double frequency)
+{
+    const mr_scheme* own = scheme;
+    const mr_skirt* skirt = &own->skirt;
+    const double depth = noise_depth(own, frequency);
+    if (skirt->far_edge == 0)
+        return depth;
+    /* The exchange needs a smooth weight, and depth near the edge is the dearest. */
+    const double start = fmin(own->stopband, skirt->far_edge / 2);
+    const double along = fmin(1, (frequency - start) / (skirt->far_edge - start));
+    const double rise = own->stopband_deviation / skirt->far_deviation - 1;
+    return fmax(depth, 1 + rise * (along * along) * (along * along));
+}
+
+double mr_skirt_band_depth(const mr_scheme* scheme, size_t k)
+{
+    double low = 0;
+    double high = 0;
+    mr_scheme_stopband(scheme, k, &low, &high);
+    const mr_skirt* skirt = &scheme->skirt;
+    const double depth = noise_depth(scheme, (double)k / (double)scheme->factor);
+    return skirt->far_edge > 0 && high > skirt->far_edge
+               ? fmax(depth, scheme->stopband_deviation / skirt->far_deviation)
+               : depth;
+}
+
+double mr_scheme_typical_deviation(const mr_scheme* scheme)
+{
+    const double beyond = fmin(0.5, 2 * scheme->stopband - scheme->passband);
+    return scheme->stopband_deviation /
+           (scheme->factor > 1 ? mr_skirt_band_depth(scheme, scheme->factor > 3 ? 2 : 1)
+                               : mr_skirt_depth(scheme, beyond));
+}
+
+/* What makes the gain at 0 exact, if it is to be. */
+static double correction(const mr_scheme* scheme, const mr_design* design)
+{
+    if (!scheme->exact_gain)
+        return 1;
+    const double others =
+        scheme->cascade ? scheme->cascade(scheme->cascade_context, 0) : 1;
+    const double whole = others * mr_design_sum(design);
+    return whole > 0 ? 1 / whole : 1;
+}
+
+static double stopband_peak(const mr_scheme* scheme, const mr_meter* meter, size_t k)
+{
+    double low = 0;
+    double high = 0;
+    mr_scheme_stopband(scheme, k, &low, &high);
+    if (scheme->factor > 1)
+        return mr_skirt_band_depth(scheme, k) * mr_meter_deviation(meter, low, high, 0);
+    return mr_meter_shaped_deviation(meter, low, high, 0, mr_skirt_depth, scheme);
+}
+
 mr_status mr_scheme_measure(const mr_scheme* scheme, mr_design* design, mr_error* error)
 {
     const double gain = scheme->gain != 0 ? scheme->gain : 1;
+    const double scale = gain * correction(scheme, design);
     for (size_t i = 0; i < design->count; i++) {
-        const double tap = design->taps[i] * gain;
+        const double tap = design->taps[i] * scale;
         design->taps[i] = scheme->float32 ? (float)tap : tap;
     }
     mr_meter* meter = NULL;
@@ -48,7 +125,7 @@ mr_status mr_scheme_measure(const mr_scheme* scheme, mr_design* design, mr_error
         double low = 0;
         double high = 0;
         mr_scheme_stopband(scheme, k, &low, &high);
-        stopped = fmax(stopped, mr_meter_deviation(meter, low, high, 0));
+        stopped = fmax(stopped, stopband_peak(scheme, meter, k));
         if (edge < low)
             between = fmax(between, mr_meter_deviation(meter, edge, low, 0));
         edge = high;

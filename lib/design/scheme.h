@@ -12,6 +12,20 @@
 #include "design/design.h"
 #include "design/peak.h"
 
+/* Limits on the stopband besides its deviation, which deepen it away from its edge. Each
+ * is off while it is 0. */
+typedef struct mr_skirt {
+    /* The squared gain is at most level_power + falling_power / (f^2 - middle^2). */
+    double level_power;
+    double falling_power;
+    double middle;
+    /* Past far_edge, the gain is at most far_deviation, or far_gap between a multiband
+     * filter's stopbands. */
+    double far_edge;
+    double far_deviation;
+    double far_gap;
+} mr_skirt;
+
 typedef struct mr_scheme {
     double passband;
     double stopband;
@@ -20,11 +34,13 @@ typedef struct mr_scheme {
     int64_t factor;
     double passband_deviation;
     double stopband_deviation;
+    mr_skirt skirt;
     double gain;     /* Applied before any rounding; 0 for 1. */
     size_t max_taps; /* Give up early past this length; 0 for the method's own limit. */
     bool odd;        /* Only odd lengths. */
     bool roll_off;   /* Equiripple only: stopband ripples that fall as 1/f, by 30 dB. */
     bool float32;    /* Round the taps to float before measuring them. */
+    bool exact_gain; /* No deviation at all at 0. */
     /* The positive gain of other stages, or NULL. Below the stopband, the tolerances
      * apply to its product with the filter's, so an equiripple design undoes its droop.
      */
@@ -36,8 +52,19 @@ typedef struct mr_scheme {
 size_t mr_scheme_stopband_count(const mr_scheme* scheme);
 void mr_scheme_stopband(const mr_scheme* scheme, size_t k, double* low, double* high);
 
+/* The same scheme at a rate lower by `factor`. Its own factor is the caller's to set. */
+mr_scheme mr_scheme_slowed(const mr_scheme* scheme, double factor);
+
+/* How many times deeper than stopband_deviation the skirt lies: at one frequency of a
+ * low-pass, as an mr_curve; and throughout stopband k of a multiband filter. */
+double mr_skirt_depth(const void* scheme, double frequency);
+double mr_skirt_band_depth(const mr_scheme* scheme, size_t k);
+
+/* The deviation of a level stopband that would take about as many taps. */
+double mr_scheme_typical_deviation(const mr_scheme* scheme);
+
 /* Takes symmetric taps of gain 1, applies the scheme's gain and rounding to them, and
- * records their deviations in the design. */
+ * records their deviations in the design, the stopband's times the skirt's depth. */
 mr_status mr_scheme_measure(const mr_scheme* scheme, mr_design* design, mr_error* error);
 
 /* The same for a design just made, which it destroys and sets to NULL if it fails. */

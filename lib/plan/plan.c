@@ -28,7 +28,12 @@ mr_plan_info mr_plan_info_blank(void)
                            .ripple = NAN,
                            .achieved_attenuation = NAN,
                            .achieved_ripple = NAN,
-                           .latency = NAN };
+                           .latency = NAN,
+                           .gain = NAN,
+                           .far_attenuation = NAN,
+                           .noise_rejection = NAN,
+                           .achieved_far_attenuation = NAN,
+                           .achieved_noise_rejection = NAN };
 }
 
 static bool tap_is_zero(const mr_stage_info* stage, size_t k)
@@ -111,7 +116,8 @@ static mr_status copy_plan(const mr_plan_info* info,
         return MR_BAD_ARGUMENT(error, "plan is NULL; it must point to a handle");
     *result = NULL;
     if (mr_validate_info(info, error) != MR_OK ||
-        mr_validate_stages(stages, info->stage_count, error) != MR_OK)
+        mr_validate_stages(stages, info->stage_count, error) != MR_OK ||
+        mr_validate_trimming(info, stages, error) != MR_OK)
         return MR_ERROR_ARGUMENT;
 
     size_t floats = 0;

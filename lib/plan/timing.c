@@ -7,6 +7,9 @@
 #include <inttypes.h>
 #include <math.h>
 
+/* A minimum-phase stage's delay is kept to one of this many parts of a tap. */
+enum { TAP_PARTS = 4096 };
+
 /* A fraction that has outgrown 128 bits has the denominator 0, and passes that on. */
 static const mr_time overflowed = { 0, 0 };
 
@@ -54,17 +57,37 @@ static mr_time sum(mr_time a, mr_time b)
 
 static double value(mr_time t) { return (double)t.numerator / (double)t.denominator; }
 
-/* Each stage looks ahead by the whole taps of its own delay. An even tap count leaves
- * half a tap, which the stage whose taps are closest in time takes up as far as it can.
- */
-static mr_time align_stages(mr_plan* plan, const mr_time* tap_times)
+double mr_stage_centroid(const mr_stage_info* stage)
+{
+    double weight = 0;
+    double moment = 0;
+    for (size_t k = 0; k < stage->tap_count; k++) {
+        weight += stage->taps[k];
+        moment += stage->taps[k] * (double)k;
+    }
+    /* Stored taps may be anything. */
+    const double place = fmin(fmax(moment / weight, 0), (double)stage->tap_count - 1);
+    return place + (double)mr_stage_margin(stage);
+}
+
+/* In parts of a tap. */
+static int64_t stage_delay(const mr_plan* plan, const mr_stage_info* stage)
+{
+    return plan->info.phase == MR_PHASE_MINIMUM
+               ? llround(mr_stage_centroid(stage) * TAP_PARTS)
+               : (mr_stage_length(stage) - 1) * (TAP_PARTS / 2);
+}
+
+/* Each stage looks ahead by the whole taps of its own delay. The stage whose taps are
+ * closest in time takes up the fractions that are left, as far as it can. */
+static mr_time
+align_stages(mr_plan* plan, const mr_time* tap_times, const int64_t* delays)
 {
     mr_time left = { 0, 1 };
     size_t finest = 0;
     for (size_t i = 0; i < plan->info.stage_count; i++) {
-        const int64_t length = mr_stage_length(&plan->stages[i]);
-        plan->advance[i] = (length - 1) / 2;
-        left = sum(left, scaled(tap_times[i], (length - 1) % 2, 2));
+        plan->advance[i] = delays[i] / TAP_PARTS;
+        left = sum(left, scaled(tap_times[i], delays[i] % TAP_PARTS, TAP_PARTS));
         if (value(tap_times[i]) < value(tap_times[finest]))
             finest = i;
     }
@@ -84,12 +107,14 @@ mr_status mr_plan_set_timing(mr_plan* plan, mr_error* error)
 {
     const double up = (double)plan->info.interpolation;
     mr_time tap_times[MR_MAX_STAGES];
+    int64_t delays[MR_MAX_STAGES];
     mr_time sample_time = { plan->info.interpolation, 1 };
     mr_time total = { 0, 1 };
     for (size_t i = 0; i < plan->info.stage_count && total.denominator != 0; i++) {
         mr_stage_info* stage = &plan->stages[i];
         tap_times[i] = scaled(sample_time, 1, mr_stage_ticks(stage));
-        const mr_time delay = scaled(tap_times[i], mr_stage_length(stage) - 1, 2);
+        delays[i] = stage_delay(plan, stage);
+        const mr_time delay = scaled(tap_times[i], delays[i], TAP_PARTS);
         total = sum(total, delay);
         stage->delay = total.denominator != 0 ? value(delay) / up : 0;
         sample_time = scaled(sample_time, stage->decimation, stage->interpolation);
@@ -103,7 +128,7 @@ mr_status mr_plan_set_timing(mr_plan* plan, mr_error* error)
                                plan->info.decimation);
     plan->delay[false] = total;
     plan->delay[true] =
-        total.denominator != 0 ? align_stages(plan, tap_times) : overflowed;
+        total.denominator != 0 ? align_stages(plan, tap_times, delays) : overflowed;
     if (plan->delay[true].denominator == 0 || value(total) / up > 0x1p48)
         return MR_BAD_ARGUMENT(
             error, "the stages' factors are too large to keep their delay exactly");

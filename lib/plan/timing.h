@@ -24,6 +24,9 @@ static inline int64_t mr_stage_length(const mr_stage_info* stage)
     return (int64_t)stage->tap_count + 2 * mr_stage_margin(stage);
 }
 
+/* The group delay at 0 Hz of a stage with real taps, in taps. */
+double mr_stage_centroid(const mr_stage_info* stage);
+
 /* Sets the plan's delays and advances, once its stages are found to make its ratio. */
 mr_status mr_plan_set_timing(mr_plan* plan, mr_error* error);
 

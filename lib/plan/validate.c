@@ -84,6 +84,8 @@ mr_status mr_validate_info(const mr_plan_info* info, mr_error* error)
         check_range("stage_count", (int64_t)info->stage_count, 0, MR_MAX_STAGES, error) !=
             MR_OK ||
         check_range("signal", info->signal, 0, MR_SIGNAL_COMPLEX, error) != MR_OK ||
+        check_range("quality", info->quality, 0, MR_QUALITY_AUDIO, error) != MR_OK ||
+        check_range("phase", info->phase, 0, MR_PHASE_MINIMUM, error) != MR_OK ||
         check_range("shift_period", info->shift_period, least_period, most, error) !=
             MR_OK)
         return MR_ERROR_ARGUMENT;

@@ -5,8 +5,13 @@
 #include "core/error.h"
 #include "core/integer.h"
 #include "core/sized.h"
+#include "plan/timing.h"
+#include "planner/lagrange.h"
+#include "planner/options.h"
 
+#include <complex.h>
 #include <inttypes.h>
+#include <math.h>
 
 static const mr_band_options DEFAULTS = { .size = sizeof DEFAULTS,
                                           .signal = MR_SIGNAL_COMPLEX,
@@ -96,7 +101,8 @@ mr_status mr_request_band(int64_t factor,
                                       .max_buffering = o.max_buffering };
     const mr_ratio ratio =
         o.interpolate ? (mr_ratio){ factor, 1 } : (mr_ratio){ 1, factor };
-    if (mr_request_make(0, ratio, &lowpass, request, error))
+    if (mr_check_tolerances(&lowpass, error) ||
+        mr_request_make(0, ratio, &lowpass, request, error))
         return MR_ERROR_ARGUMENT;
     if (t.two_sided)
         mr_request_split_sides(request);
@@ -109,4 +115,43 @@ mr_status mr_request_band(int64_t factor,
         info->shift_period = t.period;
     }
     return MR_OK;
+}
+
+/* Without its delay, at so many cycles per sample of its input. */
+static double complex stage_response(const mr_stage_info* stage, double frequency)
+{
+    const double cycles = frequency / (double)mr_stage_ticks(stage);
+    const double centre = mr_stage_centroid(stage) - (double)mr_stage_margin(stage);
+    double complex sum = 0;
+    for (size_t k = 0; k < stage->tap_count; k++)
+        sum += stage->taps[k] * cexp(2 * MR_PI * I * cycles * (centre - (double)k));
+    return sum * (stage->order ? mr_lagrange_gain(stage->order, cycles) : 1);
+}
+
+void mr_level_real_band(mr_plan* plan)
+{
+    /* Less is not worth rounding the taps again. */
+    static const double NEGLIGIBLE = 3e-6;
+
+    mr_plan_info* info = &plan->info;
+    const double ratio = (double)info->interpolation / (double)info->decimation;
+    const double shift =
+        ratio > 1 ? ratio * (double)info->output_shift : (double)info->input_shift;
+    double frequency = 2 * shift / (double)info->shift_period;
+    double complex other_half = 1;
+    for (size_t i = 0; i < info->stage_count; i++) {
+        const mr_stage_info* stage = &plan->stages[i];
+        other_half *= stage_response(stage, frequency) / stage_response(stage, 0);
+        frequency *= (double)stage->decimation / (double)stage->interpolation;
+    }
+    const double scale = 1 / cabs(1 + other_half);
+    if (fabs(scale - 1) < NEGLIGIBLE)
+        return;
+    float* taps = (float*)plan->stages->taps;
+    for (size_t k = 0; k < plan->stages->tap_count; k++)
+        taps[k] = (float)(taps[k] * scale);
+    const double change = 20 * log10(scale);
+    info->achieved_ripple += fabs(change);
+    info->achieved_attenuation -= fmax(change, 0);
+    info->achieved_far_attenuation -= fmax(change, 0);
 }

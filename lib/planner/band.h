@@ -13,4 +13,8 @@ mr_status mr_request_band(int64_t factor,
                           mr_request* request,
                           mr_error* error);
 
+/* At the centre of a real band, a tone's other half adds what the stopband lets by. This
+ * scales a new plan's taps so that the gain there is exact all the same. */
+void mr_level_real_band(mr_plan* plan);
+
 #endif

@@ -3,6 +3,7 @@
 #include "planner/candidate.h"
 
 #include "cost/choice.h"
+#include "planner/leakage.h"
 #include "planner/objective.h"
 #include "planner/proof.h"
 
@@ -13,10 +14,18 @@ enum { MAX_ATTEMPTS = 6 };
 /* A deviation that rounding the taps to float leaves room for. */
 static const double TAP_ROUNDING = 1.5e-7;
 
+/* Of the noise. Depth is dearest in the last step; few of the early ones use their share,
+ * since their far lines keep them deeper still. */
+static const double LAST_NOISE_SHARE = 0.7;
+static const double EARLY_NOISE_SHARE = 0.15;
+
 static mr_budget whole_budget(const mr_request* request, mr_ripple_split split)
 {
     return (mr_budget){ .passband_deviation = request->passband_deviation,
                         .stopband_deviation = request->stopband_deviation,
+                        .far_deviation = request->far_deviation,
+                        .noise = LAST_NOISE_SHARE * request->noise,
+                        .exact_gain = request->exact_gain,
                         .equalise = split.droop > 0 };
 }
 
@@ -28,7 +37,10 @@ early_budget(const mr_request* request, mr_ripple_split split, double ripple)
     const double rise = (1 + request->passband_deviation) * (1 + others) *
                         (1 + others / 2) * (1 + split.droop / 4) / (1 - split.droop);
     return (mr_budget){ .passband_deviation = ripple,
-                        .stopband_deviation = request->stopband_deviation / rise };
+                        .stopband_deviation = request->stopband_deviation / rise,
+                        .far_deviation = request->far_deviation / rise,
+                        .noise = EARLY_NOISE_SHARE * request->noise,
+                        .exact_gain = request->exact_gain && split.droop == 0 };
 }
 
 void mr_typical_budgets(const mr_request* request,
@@ -157,20 +169,23 @@ design_all(mr_filter_cache* cache, const mr_candidate* candidate, mr_filter** fi
         budget.stopband_deviation -= overlap;
         budget.passband_deviation -= fmin(overlap, budget.passband_deviation / 8);
     }
-    budget.stopband_deviation /= mr_reach(request, filters, last, step);
+    const double reach = mr_reach(request, filters, last, step);
+    budget.stopband_deviation /= reach;
+    budget.far_deviation /= reach;
     status = mr_cache_filter(cache, step, &budget, filters, last, &filters[last]);
     return status == MR_OK ? mr_filter_realise(cache, filters[last]) : status;
 }
 
-/* Takes from each budget what the proof found over the limit, and more at each attempt,
- * since a design may have had room to spare. False if nothing was over. */
-static bool tighten(const mr_request* request,
-                    mr_candidate* candidate,
-                    const mr_proof* proof,
-                    int attempt)
+/* The next two take from each budget what was found over a limit, and then leave only the
+ * share `extra`, since a design may have had room to spare. False if nothing was over. */
+
+static bool tighten_lines(const mr_request* request,
+                          mr_candidate* candidate,
+                          const mr_proof* proof,
+                          double extra,
+                          bool again)
 {
     const size_t count = candidate->cascade->count;
-    const double extra = 1 - 0.02 * exp2(attempt);
     bool over = false;
     for (size_t i = 0; i < count; i++) {
         if (!(proof->leak[i] <= request->stopband_deviation)) {
@@ -182,25 +197,45 @@ static bool tighten(const mr_request* request,
     if (!(proof->passband_deviation <= request->passband_deviation)) {
         const double factor =
             extra * fmax(0.5, request->passband_deviation / proof->passband_deviation);
-        for (size_t i = attempt > 0 ? 0 : count - 1; i < count; i++)
+        for (size_t i = again ? 0 : count - 1; i < count; i++)
             candidate->budgets[i].passband_deviation *= factor;
         over = true;
     }
     return over;
 }
 
-static void
-record_result(const mr_request* request, const mr_proof* proof, mr_plan_info* info)
+static bool tighten_depth(const mr_request* request,
+                          mr_candidate* candidate,
+                          const mr_proof* proof,
+                          const mr_leakage* leakage,
+                          double extra)
 {
-    const double other_side = request->two_sided ? proof->worst_leak : 0;
-    info->achieved_attenuation = -20 * log10(proof->worst_leak + other_side);
-    info->achieved_ripple = 20 * log10(1 + proof->passband_deviation + other_side);
+    const bool noisy = !(leakage->noise <= request->noise);
+    /* Far lines that need be no deeper than the others are the proof's concern. */
+    const bool deep = request->far_deviation < request->stopband_deviation;
+    const double far = deep ? request->far_deviation : INFINITY;
+    for (size_t i = 0; i < candidate->cascade->count; i++) {
+        const mr_step_leakage* leak = &leakage->steps[i];
+        mr_budget* budget = &candidate->budgets[i];
+        if (leak->far > far)
+            budget->far_deviation *= extra * far / leak->far;
+        if (leak->folded_far > far) {
+            const double factor = extra * far / leak->folded_far;
+            budget->stopband_deviation =
+                factor * fmin(budget->stopband_deviation, proof->leak[i]);
+            budget->noise *= factor * factor;
+        }
+        if (noisy && leak->noise > 0.1 * leakage->noise)
+            budget->noise = extra * request->noise / leakage->noise *
+                            fmin(budget->noise, 2 * leak->noise);
+    }
+    return noisy || !(leakage->far <= far);
 }
 
 static mr_status assemble(const mr_request* request,
                           mr_filter* const* filters,
                           size_t count,
-                          const mr_proof* proof,
+                          const mr_errors* errors,
                           mr_plan** plan)
 {
     mr_stage_info stages[MR_MAX_STAGES];
@@ -212,7 +247,7 @@ static mr_status assemble(const mr_request* request,
     }
     mr_plan_info info = request->info;
     info.stage_count = count;
-    record_result(request, proof, &info);
+    mr_request_record(request, errors, &info);
     const double buffering =
         mr_request_buffering(request, delay) * mr_request_input_rate(request);
     return mr_plan_assemble(&info, stages, buffering, plan, NULL);
@@ -245,9 +280,16 @@ mr_candidate_finish(mr_filter_cache* cache, mr_candidate* candidate, mr_plan** p
         if (status != MR_OK)
             return status;
         const mr_proof proof = mr_prove(request, filters, count);
-        if (tighten(request, candidate, &proof, attempt))
+        const mr_leakage leakage = mr_measure_leakage(request, filters, count);
+        const double extra = 1 - 0.02 * exp2(attempt);
+        const bool over = tighten_lines(request, candidate, &proof, extra, attempt > 0);
+        if (tighten_depth(request, candidate, &proof, &leakage, extra) || over)
             continue;
-        status = assemble(request, filters, count, &proof, plan);
+        const mr_errors errors = { .passband = proof.passband_deviation,
+                                   .leak = proof.worst_leak,
+                                   .far = fmin(leakage.far, proof.worst_leak),
+                                   .noise = leakage.noise };
+        status = assemble(request, filters, count, &errors, plan);
         if (status == MR_OK)
             candidate->cost = final_cost(request, candidate->cascade, *plan);
         return status;

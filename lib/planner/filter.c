@@ -11,6 +11,9 @@
 /* A recipe is tried if its estimate is within this factor of the best design so far. */
 static const double ESTIMATE_DOUBT = 1.1;
 
+/* For each tap: the conversion's transforms are very long. */
+static const double MINIMUM_PHASE_EFFORT = 2000;
+
 typedef struct upstream {
     mr_filter* const* filters;
     size_t count;
@@ -44,9 +47,7 @@ static mr_status table_filter(const mr_scheme* scheme, int k, mr_design** design
     if (status != MR_OK)
         return status;
     mr_design* made = *design;
-    double sum = 0;
-    for (size_t i = 0; i < made->count; i++)
-        sum += made->taps[i];
+    const double sum = mr_design_sum(made);
     for (size_t i = 0; i < made->count; i++)
         made->taps[i] /= sum;
     status = mr_scheme_measure(scheme, made, NULL);
@@ -148,6 +149,9 @@ static bool serves(const mr_filter* filter, const mr_step* step, const mr_budget
            own->last == step->last && own->overlap == step->overlap &&
            filter->budget.passband_deviation == budget->passband_deviation &&
            filter->budget.stopband_deviation == budget->stopband_deviation &&
+           filter->budget.far_deviation == budget->far_deviation &&
+           filter->budget.noise == budget->noise &&
+           filter->budget.exact_gain == budget->exact_gain &&
            filter->budget.spent == budget->spent && !filter->budget.equalise &&
            !budget->equalise;
 }
@@ -188,27 +192,57 @@ void mr_cache_clear(mr_filter_cache* cache)
     }
 }
 
+/* Puts a design that was made from the filter's own in its place. */
+static mr_status replace_design(mr_filter* filter, mr_design* design)
+{
+    if (!design)
+        return MR_ERROR_MEMORY;
+    design->passband_deviation = filter->design->passband_deviation;
+    mr_design_destroy(filter->design);
+    filter->design = design;
+    return MR_OK;
+}
+
+/* From the scheme's linear-phase design to the stage's phase and rate. */
+static mr_status reshape(mr_filter_cache* cache, mr_filter* filter, bool symmetric)
+{
+    mr_status status = MR_OK;
+    if (!symmetric) {
+        const mr_design* linear = filter->design;
+        mr_design* prompt = NULL;
+        cache->effort += MINIMUM_PHASE_EFFORT * (double)linear->count;
+        mr_design_minimum_phase(linear->taps, linear->count, &prompt, NULL);
+        status = replace_design(filter, prompt);
+    }
+    const mr_stretch stretch = filter->recipe.stretch;
+    if (status == MR_OK && stretch.factor > 1)
+        status = replace_design(filter, mr_stretched(filter->design, stretch, symmetric));
+    return status;
+}
+
 mr_status mr_filter_realise(mr_filter_cache* cache, mr_filter* filter)
 {
     if (filter->meter)
         return MR_OK;
+    const mr_request* request = cache->request;
     mr_recipe* recipe = &filter->recipe;
-    if (recipe->stretch.factor > 1) {
-        mr_design* stretched = mr_stretched(filter->design, recipe->stretch);
-        if (!stretched)
-            return MR_ERROR_MEMORY;
-        stretched->passband_deviation = filter->design->passband_deviation;
-        mr_design_destroy(filter->design);
-        filter->design = stretched;
-    }
+    /* Where the gain is to be exact, even a filter that may droop starts from its own. */
+    const double sum =
+        recipe->scheme.exact_gain ? mr_design_sum(filter->design) : recipe->scheme.gain;
+    const bool symmetric = !mr_request_minimum_phase(request);
+    if (reshape(cache, filter, symmetric) != MR_OK)
+        return MR_ERROR_MEMORY;
     mr_design* design = filter->design;
     filter->taps = malloc(design->count * sizeof *filter->taps);
     if (!filter->taps)
         return MR_ERROR_MEMORY;
+    const double scale = request->exact_gain ? sum / mr_design_sum(design) : 1;
     for (size_t i = 0; i < design->count; i++)
-        design->taps[i] = filter->taps[i] = (float)design->taps[i];
+        design->taps[i] = filter->taps[i] = (float)(design->taps[i] * scale);
     recipe->stage.taps = filter->taps;
-    filter->rate = mr_tap_rate(cache->request, &filter->step, &recipe->stage);
+    filter->rate = mr_tap_rate(request, &filter->step, &recipe->stage);
     cache->effort += 4 * (double)design->count;
-    return mr_meter_create(design->taps, design->count, &filter->meter, NULL);
+    return symmetric ? mr_meter_create(design->taps, design->count, &filter->meter, NULL)
+                     : mr_meter_create_magnitude(
+                           design->taps, design->count, &filter->meter, NULL);
 }

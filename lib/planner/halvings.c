@@ -15,7 +15,7 @@ static int64_t ones_factor(const mr_request* request)
 {
     /* Its zeros are simple, so the gain beside them grows with the distance. Its droop
      * must fit the least share of the ripple that a step is given. */
-    const double for_aliases = request->stopband * (1 + 1 / request->stopband_deviation);
+    const double for_aliases = request->stopband * (1 + 1 / request->far_deviation);
     const double for_droop =
         MR_PI * request->passband * sqrt(MR_MAX_STAGES / request->passband_deviation / 6);
     const double least_rate = fmax(2, fmax(for_aliases, for_droop));

@@ -65,7 +65,7 @@ static double tap_at(const mr_design* prototype, int points, double position)
     return numerator / denominator;
 }
 
-mr_design* mr_stretched(const mr_design* prototype, mr_stretch stretch)
+mr_design* mr_stretched(const mr_design* prototype, mr_stretch stretch, bool symmetric)
 {
     const size_t count = (size_t)mr_stretched_length((double)prototype->count, stretch);
     mr_design* design = mr_design_allocate(count);
@@ -74,9 +74,12 @@ mr_design* mr_stretched(const mr_design* prototype, mr_stretch stretch)
     const size_t half = count / 2;
     const double centre = (double)(prototype->count - 1) / 2;
     for (size_t k = 0; k <= half; k++) {
-        const double position = centre + (double)k / stretch.factor;
-        design->taps[half + k] = design->taps[half - k] =
-            tap_at(prototype, stretch.points, position) / stretch.factor;
+        const double offset = (double)k / stretch.factor;
+        const double late = tap_at(prototype, stretch.points, centre + offset);
+        const double early =
+            symmetric ? late : tap_at(prototype, stretch.points, centre - offset);
+        design->taps[half + k] = late / stretch.factor;
+        design->taps[half - k] = early / stretch.factor;
     }
     return design;
 }

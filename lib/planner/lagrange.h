@@ -33,6 +33,6 @@ double mr_stretch_limit(int points, double error);
 double mr_stretched_length(double count, mr_stretch stretch);
 
 /* The same filter with the same gain, not measured; or NULL if memory is short. */
-mr_design* mr_stretched(const mr_design* prototype, mr_stretch stretch);
+mr_design* mr_stretched(const mr_design* prototype, mr_stretch stretch, bool symmetric);
 
 #endif

@@ -3,6 +3,8 @@
 #include "planner/objective.h"
 
 #include "cost/choice.h"
+#include "design/design.h"
+#include "plan/timing.h"
 
 #include <math.h>
 
@@ -16,10 +18,23 @@ mr_tap_rate(const mr_request* request, const mr_step* step, const mr_stage_info*
                          : mr_step_filter_rate(step);
 }
 
+double mr_delay_limit(const mr_request* request, double stopband, double rate)
+{
+    if (!mr_request_minimum_phase(request))
+        return INFINITY;
+    /* Bode's integral, for a gain that drops to the stopband's at its edge. */
+    return -log(request->stopband_deviation) / MR_PI / tan(MR_PI * stopband / rate) /
+           rate;
+}
+
 double
 mr_step_delay(const mr_request* request, const mr_step* step, const mr_stage_info* stage)
 {
-    return (double)(stage->tap_count - 1) / 2 / mr_tap_rate(request, step, stage);
+    const double rate = mr_tap_rate(request, step, stage);
+    if (mr_request_minimum_phase(request) && stage->taps)
+        return mr_stage_centroid(stage) / rate;
+    return fmin((double)(stage->tap_count - 1) / 2 / rate,
+                mr_delay_limit(request, mr_step_stopband(request, step), rate));
 }
 
 static bool is_halfband(const mr_step* step, const mr_stage_info* stage)

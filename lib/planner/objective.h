@@ -10,6 +10,11 @@
 double
 mr_tap_rate(const mr_request* request, const mr_step* step, const mr_stage_info* stage);
 
+/* About how long a minimum-phase filter at `rate` delays, whatever its length; infinite
+ * if the request is for linear phase. */
+double mr_delay_limit(const mr_request* request, double stopband, double rate);
+
+/* An estimate, unless the phase is linear or the stage has its taps. */
 double
 mr_step_delay(const mr_request* request, const mr_step* step, const mr_stage_info* stage);
 

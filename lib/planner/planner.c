@@ -5,6 +5,7 @@
 #include "core/error.h"
 #include "plan/plan.h"
 #include "planner/band.h"
+#include "planner/narrow.h"
 #include "planner/ranking.h"
 
 #include <math.h>
@@ -12,9 +13,17 @@
 static mr_status plan_copy(const mr_request* request, mr_plan** plan, mr_error* error)
 {
     mr_plan_info info = request->info;
-    info.achieved_attenuation = INFINITY;
+    info.achieved_attenuation = info.achieved_far_attenuation = INFINITY;
+    info.achieved_noise_rejection = INFINITY;
     info.achieved_ripple = 0;
-    return mr_plan_assemble(&info, NULL, 0, plan, error);
+    const float gain = (float)request->gain;
+    const mr_stage_info scaling = { .size = sizeof scaling,
+                                    .interpolation = 1,
+                                    .decimation = 1,
+                                    .taps = &gain,
+                                    .tap_count = 1 };
+    info.stage_count = gain != 1;
+    return mr_plan_assemble(&info, &scaling, 0, plan, error);
 }
 
 static mr_status plan_request(const mr_request* request,
@@ -32,10 +41,16 @@ static mr_status plan_request(const mr_request* request,
 
 static mr_status plan_best(const mr_request* request, mr_plan** plan, mr_error* error)
 {
-    mr_plan* best = NULL;
+    mr_status status = mr_plan_narrow(request, plan);
+    if (status == MR_ERROR_MEMORY)
+        return MR_NO_MEMORY(error);
     size_t count = 0;
-    const mr_status status = plan_request(request, &best, 1, &count, error);
-    *plan = count ? best : NULL;
+    if (status != MR_OK)
+        status = plan_request(request, plan, 1, &count, error);
+    if (status != MR_OK)
+        *plan = NULL;
+    else if (request->two_sided && request->exact_gain)
+        mr_level_real_band(*plan);
     return status;
 }
 

@@ -10,16 +10,14 @@
 /* Past this many ripples, a cascade is bounded filter by filter and not scanned. */
 static const double MOST_SCANNED_RIPPLES = 4096;
 
-/* The peak of the taps' own response between two frequencies. */
-static double peak(const mr_filter* filter, double low, double high)
+double mr_filter_peak(const mr_filter* filter, double low, double high)
 {
-    const double gain = filter->recipe.scheme.gain;
+    const double gain = fabs(filter->recipe.scheme.gain);
     return mr_meter_deviation(filter->meter, low / filter->rate, high / filter->rate, 0) /
            gain;
 }
 
-/* The peak of the images that interpolation between the taps leaves. */
-static double image_peak(const mr_request* request, const mr_filter* filter)
+double mr_image_peak(const mr_request* request, const mr_filter* filter)
 {
     enum { CELLS = 64 };
     const int order = filter->recipe.stage.order;
@@ -27,7 +25,7 @@ static double image_peak(const mr_request* request, const mr_filter* filter)
     double worst = 0;
     for (int i = 1; order && i <= CELLS; i++) {
         const double image = mr_lagrange_gain(order, 1 - i * width / filter->rate);
-        worst = fmax(worst, peak(filter, (i - 1) * width, i * width) * image);
+        worst = fmax(worst, mr_filter_peak(filter, (i - 1) * width, i * width) * image);
     }
     return worst;
 }
@@ -36,15 +34,16 @@ double mr_stopband_peak(const mr_request* request, const mr_filter* filter)
 {
     const mr_step* step = &filter->step;
     if (!filter->recipe.scheme.factor)
-        return fmax(peak(filter, mr_step_stopband(request, step), INFINITY),
-                    image_peak(request, filter));
+        return fmax(mr_filter_peak(filter, mr_step_stopband(request, step), INFINITY),
+                    mr_image_peak(request, filter));
     /* The far bands of a long filter are many, and mostly well below the near ones. */
     double worst = 0;
     for (int64_t k = 1; k <= step->down / 2; k++) {
         const double low = (double)k * step->to - request->stopband;
-        if (k >= 16 && (k & (k - 1)) == 0 && peak(filter, low, INFINITY) <= worst)
+        if (k >= 16 && (k & (k - 1)) == 0 &&
+            mr_filter_peak(filter, low, INFINITY) <= worst)
             break;
-        worst = fmax(worst, peak(filter, low, low + 2 * request->stopband));
+        worst = fmax(worst, mr_filter_peak(filter, low, low + 2 * request->stopband));
     }
     return worst;
 }
@@ -58,13 +57,13 @@ double mr_overlap(const mr_request* request, const mr_filter* filter)
          * cycle to the next it does not grow. */
         const double edge = mr_step_stopband(request, step);
         const double image =
-            image_peak(request, filter) * pow(1 + edge / filter->rate, 2);
-        return fmax(image, 0.11 * peak(filter, edge, INFINITY)) *
+            mr_image_peak(request, filter) * pow(1 + edge / filter->rate, 2);
+        return fmax(image, 0.11 * mr_filter_peak(filter, edge, INFINITY)) *
                mr_far_image_sum(step, stage);
     }
     /* Of the images on one line, only one is within half their spacing of 0. */
     const double spacing = filter->rate / (double)step->overlap;
-    return step->overlap > 1 ? peak(filter, spacing / 2, INFINITY) : 0;
+    return step->overlap > 1 ? mr_filter_peak(filter, spacing / 2, INFINITY) : 0;
 }
 
 double mr_reach(const mr_request* request,
@@ -78,7 +77,7 @@ double mr_reach(const mr_request* request,
          * its stopband. */
         const bool beyond_edge = i + 1 == count && step->up == 1;
         const double low = beyond_edge ? mr_step_stopband(request, step) : 0;
-        gain *= fmax(peak(earlier[i], low, INFINITY), beyond_edge ? 0.5 : 0);
+        gain *= fmax(mr_filter_peak(earlier[i], low, INFINITY), beyond_edge ? 0.5 : 0);
     }
     return gain;
 }
@@ -128,12 +127,15 @@ static double bound_deviation(const mr_request* request, const cascade* c)
     double gain = 1;
     for (size_t i = 0; i < c->count; i++) {
         const mr_filter* filter = c->filters[i];
-        const double unit = filter->recipe.scheme.gain;
+        /* A magnitude has lost the gain's sign. */
+        const double unit =
+            copysign(filter->recipe.scheme.gain, mr_meter_amplitude(filter->meter, 0));
         const double edge = request->passband / filter->rate;
         const int order = filter->recipe.stage.order;
         const double droop = order ? 1 - mr_lagrange_gain(order, edge) : 0;
-        gain *= fmax(1 + mr_meter_deviation(filter->meter, 0, edge, unit) / unit + droop,
-                     peak(filter, request->passband, request->stopband));
+        gain *= fmax(1 + mr_meter_deviation(filter->meter, 0, edge, unit) / fabs(unit) +
+                         droop,
+                     mr_filter_peak(filter, request->passband, request->stopband));
     }
     return gain - 1;
 }
@@ -197,7 +199,7 @@ mr_proof mr_prove(const mr_request* request, mr_filter* const* filters, size_t c
     for (size_t i = count; i-- > 0;) {
         proof.leak[i] = mr_reach(request, filters, i, &filters[i]->step) *
                         mr_stopband_peak(request, filters[i]) * onward;
-        onward *= peak(filters[i], 0, request->stopband);
+        onward *= mr_filter_peak(filters[i], 0, request->stopband);
     }
     for (size_t i = 0; i < count; i++)
         add_overlap(request, filters, count, i, &proof);

@@ -32,6 +32,12 @@ double mr_reach(const mr_request* request,
                 size_t count,
                 const mr_step* step);
 
+/* The peak of the taps' own response between two frequencies. */
+double mr_filter_peak(const mr_filter* filter, double low, double high);
+
+/* The peak of the images that interpolation between the taps leaves. */
+double mr_image_peak(const mr_request* request, const mr_filter* filter);
+
 /* The peak of a filter's own stopbands. */
 double mr_stopband_peak(const mr_request* request, const mr_filter* filter);
 

@@ -2,6 +2,7 @@
 
 #include "planner/recipe.h"
 
+#include "planner/depth.h"
 #include "planner/objective.h"
 
 #include <math.h>
@@ -31,7 +32,8 @@ double mr_least_delay(const mr_request* request)
                                .stopband = request->stopband / rate,
                                .passband_deviation = request->passband_deviation,
                                .stopband_deviation = request->stopband_deviation };
-    return mr_estimate_equiripple(&scheme) / rate / 2;
+    const double linear = mr_estimate_equiripple(&scheme) / rate / 2;
+    return fmin(linear, mr_delay_limit(request, request->stopband, rate));
 }
 
 void mr_recipe_set_length(mr_recipe* recipe,
@@ -43,7 +45,9 @@ void mr_recipe_set_length(mr_recipe* recipe,
         length = mr_stretched_length(length, recipe->stretch);
     else if (recipe->scheme.odd)
         length = 2 * round((length - 1) / 2) + 1;
-    if (!(length <= MR_MAX_TAPS)) {
+    const bool converted =
+        mr_request_minimum_phase(request) && recipe->stretch.factor == 1;
+    if (!(length <= (converted ? MR_MAX_MINIMUM_PHASE_TAPS : MR_MAX_TAPS))) {
         recipe->cost = INFINITY;
         return;
     }
@@ -58,11 +62,7 @@ static double unspent(const mr_budget* budget)
     return (budget->passband_deviation - budget->spent) / (1 + budget->spent);
 }
 
-/* The last step makes up the half that taking the real part loses. */
-static double extra_gain(const menu* m)
-{
-    return m->request->two_sided && m->step->last ? 2 : 1;
-}
+static double extra_gain(const menu* m) { return m->step->last ? m->request->gain : 1; }
 
 static mr_recipe plain_recipe(const menu* m, mr_stage_kind family, double rate)
 {
@@ -74,9 +74,11 @@ static mr_recipe plain_recipe(const menu* m, mr_stage_kind family, double rate)
                     .stopband = mr_step_stopband(request, m->step) / rate,
                     .passband_deviation = unspent(m->budget),
                     .stopband_deviation = m->budget->stopband_deviation,
+                    .skirt = mr_step_skirt(request, m->step, m->budget, rate),
                     .gain = (double)up * extra_gain(m),
                     .odd = request->odd,
-                    .float32 = true },
+                    .float32 = true,
+                    .exact_gain = m->budget->exact_gain },
         .stretch = { 1, 0 },
         .stage = { .size = sizeof(mr_stage_info),
                    .kind = family,
@@ -108,8 +110,8 @@ static double equiripple_length(const mr_scheme* scheme)
     const double factor = (double)scheme->factor;
     const double width = 1 / factor - scheme->stopband;
     const double slope = sin(MR_PI * width) / sin(MR_PI * scheme->stopband);
-    const double zeros =
-        fmax(1, log(scheme->stopband_deviation / 2) / log(fmin(slope, 0.99) / 2));
+    const double deviation = mr_scheme_typical_deviation(scheme);
+    const double zeros = fmax(1, log(deviation / 2) / log(fmin(slope, 0.99) / 2));
     const double droop = zeros * pow(MR_PI * scheme->passband * factor, 2) / 12;
     const double flatness = fmax(0, log(droop / scheme->passband_deviation)) /
                             -log(fmin(scheme->passband / scheme->stopband, 0.9) / 2);
@@ -122,8 +124,10 @@ static double equiripple_length(const mr_scheme* scheme)
 static void choose_prototype(const menu* m, mr_recipe* recipe, double rate)
 {
     mr_scheme* scheme = &recipe->scheme;
+    const double far = scheme->skirt.far_deviation;
+    const double image = fmin(scheme->stopband_deviation, far > 0 ? far : 1);
     const double error =
-        fmin(scheme->stopband_deviation / 8, scheme->passband_deviation / 32);
+        fmin(fmin(image, sqrt(m->budget->noise)) / 8, scheme->passband_deviation / 32);
     const double length = equiripple_length(scheme);
     /* Stretching adds a few of the prototype's taps, so it should not be short. */
     const double longest = longest_equiripple(m->request);
@@ -140,11 +144,11 @@ static void choose_prototype(const menu* m, mr_recipe* recipe, double rate)
     if (stretch.factor < (length > longest ? 1.2 : 2))
         return;
     recipe->stretch = stretch;
-    scheme->passband *= stretch.factor;
-    scheme->stopband *= stretch.factor;
+    *scheme = mr_scheme_slowed(scheme, stretch.factor);
     scheme->factor = scheme->factor ? (int64_t)multiple : 0;
     scheme->passband_deviation -= error;
     scheme->stopband_deviation -= error;
+    scheme->skirt.far_deviation -= far > 0 ? error : 0;
     scheme->odd = scheme->float32 = false;
 }
 
@@ -188,8 +192,10 @@ static void offer_exact(menu* m)
     if (recipe.scheme.stopband * (double)step->overlap > 0.5)
         return;
     /* Images that share a line share the tolerance. */
-    if (step->overlap > 1)
+    if (step->overlap > 1) {
         recipe.scheme.stopband_deviation *= 0.45;
+        recipe.scheme.skirt.far_deviation *= 0.45;
+    }
     offer_general(m, recipe, rate, 1);
 }
 
@@ -207,7 +213,11 @@ static void offer_interpolated(menu* m, int order)
     const double ripple = budget->equalise ? budget->passband_deviation : unspent(budget);
     const double passband = m->request->passband;
     const double stopband = mr_step_stopband(m->request, m->step);
-    const double image = mr_lagrange_image_limit(order, budget->stopband_deviation / 2);
+    const bool sees_far = mr_step_sees_far(m->request, m->step);
+    const double line =
+        fmin(budget->stopband_deviation, sees_far ? budget->far_deviation : 1);
+    const double image =
+        mr_lagrange_image_limit(order, fmin(line / 2, sqrt(budget->noise)));
     const double droop = mr_lagrange_droop_limit(order, fmax(ripple, 1e-12) / 4);
     const double least_rate =
         fmax(2.5 * stopband, fmax((passband + stopband) / 2 / image, passband / droop));
@@ -226,6 +236,7 @@ static void offer_interpolated(menu* m, int order)
     const double far = mr_far_image_sum(m->step, &recipe.stage);
     recipe.scheme.stopband_deviation =
         fmin(budget->stopband_deviation * (1 - far), ripple / far / 8);
+    recipe.scheme.skirt.far_deviation /= m->step->overlap > 1 ? 2.2 : 1;
     offer_general(m, recipe, phases * input_rate, 0.625);
 }
 
@@ -236,6 +247,8 @@ static void offer_halfbands(menu* m)
     mr_recipe recipe = plain_recipe(m, MR_STAGE_HALFBAND, mr_step_filter_rate(m->step));
     if (!(recipe.scheme.stopband > 0.25 && recipe.scheme.passband_deviation > 0))
         return;
+    recipe.scheme.stopband_deviation = mr_step_level(m->request, m->step, m->budget);
+    recipe.scheme.skirt = (mr_skirt){ 0 };
     const double length = 4 * ceil((mr_estimate_halfband(&recipe.scheme) + 0.5) / 4) - 1;
     const bool early = !m->step->last;
     if (length <= 4 * longest_equiripple(m->request) &&
@@ -254,10 +267,12 @@ static void offer_ones(menu* m)
         plain_recipe(m, MR_STAGE_GOODMAN_CAREY, mr_step_filter_rate(m->step));
     const double angle = MR_PI * recipe.scheme.stopband;
     const bool by_name = m->request->method == MR_METHOD_GOODMAN_CAREY;
-    if (sin(length * angle) > length * sin(angle) * recipe.scheme.stopband_deviation ||
+    recipe.scheme.factor = m->step->down;
+    const double most =
+        recipe.scheme.stopband_deviation / mr_skirt_band_depth(&recipe.scheme, 1);
+    if (sin(length * angle) > length * sin(angle) * most ||
         (recipe.scheme.odd && m->step->down % 2 == 0 && !by_name))
         return;
-    recipe.scheme.factor = m->step->down;
     recipe.scheme.odd = false;
     offer(m, recipe, length);
 }
@@ -270,7 +285,8 @@ size_t mr_list_recipes(const mr_request* request,
 {
     menu m = { request, step, budget, finesse, recipes, 0 };
     const mr_method method = request->method;
-    if (step->up == 1 && method != MR_METHOD_OPTIMAL) {
+    if (step->up == 1 && method != MR_METHOD_OPTIMAL &&
+        !mr_request_minimum_phase(request)) {
         if (!step->last && method != MR_METHOD_HALFBAND)
             offer_ones(&m);
         if (step->down == 2)

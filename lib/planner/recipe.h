@@ -12,6 +12,9 @@
 typedef struct mr_budget {
     double passband_deviation;
     double stopband_deviation;
+    double far_deviation;
+    double noise;
+    bool exact_gain;
     /* For a last step: how much of the passband's deviation the others have spent, and
      * whether it may win that back by undoing their droop. */
     double spent;

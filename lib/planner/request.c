@@ -3,103 +3,36 @@
 #include "planner/request.h"
 
 #include "core/error.h"
-#include "core/sized.h"
 #include "cost/choice.h"
+#include "cost/rounding.h"
 #include "plan/plan.h"
-#include "plan/validate.h"
+#include "planner/edges.h"
+#include "planner/options.h"
 
 #include <math.h>
 
-/* What float arithmetic may add to a tone's gain, and to another line. The rounded
- * twiddle factors of fast convolution make lines of up to 1.2e-7; direct sums make a
- * quarter of that. So the deepest stopbands take a smaller margin and run direct. */
-static const double GAIN_MARGIN = 6e-7;
-static const double LINE_MARGIN = 1.6e-7;
-static const double LINE_MARGIN_SHARE = 0.4;
+/* What float arithmetic may add to a tone's gain, and to the power of noise. */
+static const double GAIN_ROUNDING = 6e-7;
+static const double NOISE_ROUNDING = 5e-14;
+
+/* From this many dB on, the rounding of fast convolution would show. */
+static const double DIRECT_ATTENUATION = 128;
+
+/* A line is far past this many times the lower rate from the passband. */
+static const double FAR_DISTANCE = 10;
+/* The default depth, in dB beyond the attenuation, and where it ends. At the default
+ * attenuation it is that of GNU Radio's own resampler. */
+static const double FAR_DEPTH = 32;
+static const double NOISE_DEPTH = 7;
+static const double DEEPEST_DEFAULT = 125;
+
+/* Rates within this factor are as good as equal. */
+static const double NEARLY_EQUAL = 1.01;
 
 /* What fast convolution may hold back under MR_BUFFERING_DEFAULT and _LIVE. */
 static const double DEFAULT_SECONDS = 0.02;
 static const double LIVE_SECONDS = 0.005;
 static const double LIVE_SAMPLES = 2048;
-
-static const mr_plan_options DEFAULTS = { .size = sizeof DEFAULTS,
-                                          .attenuation = 80,
-                                          .ripple = 0.01,
-                                          .max_buffering = MR_BUFFERING_DEFAULT };
-
-void mr_plan_options_defaults(mr_plan_options* options, size_t size)
-{
-    mr_sized_export(options, size, &DEFAULTS, sizeof DEFAULTS);
-}
-
-static mr_status check_range(const char* name,
-                             double value,
-                             double least,
-                             double most,
-                             const char* note,
-                             mr_error* error)
-{
-    if (value >= least && value <= most)
-        return MR_OK;
-    return MR_BAD_ARGUMENT(
-        error, "%s is %.15g; it must be from %g to %g%s", name, value, least, most, note);
-}
-
-static mr_status check_options(const mr_plan_options* o, bool has_rate, mr_error* error)
-{
-    if (check_range("attenuation", o->attenuation, 20, 140, " dB", error) ||
-        check_range("ripple", o->ripple, 1e-5, 3, " dB", error) ||
-        check_range("objective", o->objective, 0, MR_OBJECTIVE_DELAY, "", error) ||
-        check_range("method", o->method, 0, MR_METHOD_GOODMAN_CAREY, "", error) ||
-        check_range("tolerance", o->tolerance, 0, 0.5, "", error) ||
-        mr_validate_buffering(o->max_buffering, error))
-        return MR_ERROR_ARGUMENT;
-    if (o->max_stages < 0)
-        return MR_BAD_ARGUMENT(
-            error,
-            "max_stages is %d; it must be 1 or more, or 0 for no limit",
-            o->max_stages);
-    if (!(o->max_latency >= 0 && isfinite(o->max_latency)))
-        return MR_BAD_ARGUMENT(error,
-                               "max_latency is %.15g; it must be a finite number of "
-                               "seconds above 0, or 0 for no limit",
-                               o->max_latency);
-    if (o->max_latency > 0 && !has_rate)
-        return MR_BAD_ARGUMENT(error,
-                               "max_latency is %.15g; it must be 0 where in_rate is 0",
-                               o->max_latency);
-    return MR_OK;
-}
-
-static mr_plan_options with_edges(mr_plan_options options, double low)
-{
-    if (options.passband == 0)
-        options.passband = 0.4 * low;
-    if (options.stopband == 0)
-        options.stopband = 0.5 * low;
-    return options;
-}
-
-static mr_status check_edges(const mr_plan_options* given, double low, mr_error* error)
-{
-    const mr_plan_options o = with_edges(*given, low);
-    if (!(o.passband > 0 && o.passband < low / 2))
-        return MR_BAD_ARGUMENT(error,
-                               "passband is %.15g; it must be above 0 and below %.15g, "
-                               "half the lower rate",
-                               o.passband,
-                               low / 2);
-    /* Edges that add up to the rate on paper may be a rounding over it. */
-    if (!(o.stopband > o.passband && o.stopband <= low * (1 + 1e-14) - o.passband))
-        return MR_BAD_ARGUMENT(error,
-                               "stopband is %.15g; it must be above the passband of "
-                               "%.15g%s and at most %.15g, the lower rate less that",
-                               o.stopband,
-                               o.passband,
-                               given->passband == 0 ? " (the default)" : "",
-                               low - o.passband);
-    return MR_OK;
-}
 
 static double output_rate(double in_rate, mr_ratio ratio)
 {
@@ -111,7 +44,8 @@ static double lower_rate(double in_rate, mr_ratio ratio)
     return in_rate > 0 ? fmin(in_rate, output_rate(in_rate, ratio)) : 1;
 }
 
-static mr_plan_info describe(double in_rate, mr_ratio ratio, const mr_plan_options* o)
+static mr_plan_info
+describe(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edges* edges)
 {
     mr_plan_info info = mr_plan_info_blank();
     info.interpolation = ratio.interpolation;
@@ -120,10 +54,23 @@ static mr_plan_info describe(double in_rate, mr_ratio ratio, const mr_plan_optio
         info.in_rate = in_rate;
         info.out_rate = output_rate(in_rate, ratio);
     }
-    info.passband = o->passband;
-    info.stopband = o->stopband;
+    info.passband = edges->passband;
+    info.stopband = edges->stopband;
+    for (int side = 0; side < 2; side++) {
+        info.passband_edges[side] = edges->passband_pair[side];
+        info.stopband_edges[side] = edges->stopband_pair[side];
+    }
     info.attenuation = o->attenuation;
     info.ripple = o->ripple;
+    info.quality = o->quality;
+    info.phase = o->phase;
+    info.gain = o->gain;
+    info.far_attenuation = fmax(o->far_attenuation, o->attenuation);
+    if (o->objective == MR_OBJECTIVE_SPEED && o->far_attenuation == 0) {
+        info.far_attenuation =
+            fmax(o->attenuation, fmin(o->attenuation + FAR_DEPTH, DEEPEST_DEFAULT));
+        info.noise_rejection = fmin(o->attenuation + NOISE_DEPTH, DEEPEST_DEFAULT);
+    }
     return info;
 }
 
@@ -132,42 +79,89 @@ static mr_plan_info describe(double in_rate, mr_ratio ratio, const mr_plan_optio
  * that past 8 dB, which is enough to lose a quarter of a capture's ADS-B messages. */
 static void centre_default_transition(mr_request* request)
 {
-    const bool usual = fabs(request->passband - 0.4) < 1e-9 && request->stopband == 0.5 &&
-                       request->info.ripple == DEFAULTS.ripple;
+    const mr_quality_defaults* radio = mr_quality_of(MR_QUALITY_RADIO);
+    const bool usual = fabs(request->passband - radio->passband) < 1e-9 &&
+                       request->stopband == 0.5 && request->info.ripple == radio->ripple;
     if (usual && request->rising && request->objective == MR_OBJECTIVE_SPEED)
         request->passband_deviation =
             fmin(request->passband_deviation,
                  fmax(request->stopband_deviation, request->passband_deviation / 12));
 }
 
-static mr_request normalise(double in_rate, mr_ratio ratio, const mr_plan_options* given)
+/* A raised stopband lets a tone's mirror about half the lower rate through. A higher
+ * input rate has a mirror of its own, which nothing excuses unless it is much the same.
+ */
+static double highest_stopband(const mr_request* request)
+{
+    const double high = mr_request_high_rate(request);
+    const bool one_mirror =
+        request->rising || (request->high > 1 && high <= NEARLY_EQUAL);
+    return fmin(1 - request->passband, one_mirror ? 1 : high / 2);
+}
+
+/* What a promise of so many dB leaves for the filters. */
+static double line_deviation(double attenuation)
+{
+    return pow(10, -attenuation / 20) - mr_rounding_allowance(attenuation);
+}
+
+/* Brings a band's centre to 0 for the filters, and takes it back after them. */
+static void shift_band(mr_request* request, double centre)
+{
+    /* Whole multiples of the factors undo each other exactly. Factors too large for that
+     * leave a cycle in 2^53 samples. */
+    mr_plan_info* info = &request->info;
+    const double step = (double)request->high / (double)MR_MAX_FACTOR;
+    const bool exact = step < 1e-3 * (request->stopband - request->passband);
+    const double unit = exact ? round(centre / step) : centre / step;
+    info->shift_period = MR_MAX_FACTOR;
+    info->input_shift = -llround(unit * (double)info->interpolation);
+    info->output_shift = llround(unit * (double)info->decimation);
+    const double moved = fabs(centre - unit * step);
+    request->passband += moved;
+    request->stopband -= moved;
+    if (info->signal == MR_SIGNAL_REAL)
+        mr_request_split_sides(request);
+}
+
+static mr_request
+normalise(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edges* edges)
 {
     const double low = lower_rate(in_rate, ratio);
-    const mr_plan_options o = with_edges(*given, low);
-    const int max_stages = o.max_stages ? o.max_stages : MR_MAX_STAGES;
-    const double leak = pow(10, -o.attenuation / 20);
-    const double margin = fmin(LINE_MARGIN, LINE_MARGIN_SHARE * leak);
+    const int max_stages = o->max_stages ? o->max_stages : MR_MAX_STAGES;
+    const mr_plan_info info = describe(in_rate, ratio, o, edges);
     mr_request request = {
         .high = (int64_t)mr_max(ratio.interpolation, ratio.decimation),
         .low = (int64_t)mr_min(ratio.interpolation, ratio.decimation),
         .rising = ratio.interpolation > ratio.decimation,
-        .passband = o.passband / low,
-        .passband_deviation = expm1(o.ripple * log(10) / 20) - GAIN_MARGIN,
-        .stopband_deviation = leak - margin,
-        .objective = o.objective,
-        .method = o.method,
+        .passband = edges->passband / low,
+        .far_edge = edges->passband / low + FAR_DISTANCE,
+        .passband_deviation = expm1(o->ripple * log(10) / 20) - GAIN_ROUNDING,
+        .stopband_deviation = line_deviation(info.attenuation),
+        .far_deviation = line_deviation(info.far_attenuation),
+        .noise = isnan(info.noise_rejection)
+                     ? INFINITY
+                     : pow(10, -info.noise_rejection / 10) - NOISE_ROUNDING,
+        .gain = o->gain,
+        .exact_gain = o->objective == MR_OBJECTIVE_SPEED,
+        .objective = o->objective,
+        .method = o->method,
         .max_stages =
-            o.method == MR_METHOD_SINGLE ? 1 : (int)mr_min(max_stages, MR_MAX_STAGES),
-        .odd = o.objective == MR_OBJECTIVE_SPEED,
-        .direct = margin < LINE_MARGIN || o.objective == MR_OBJECTIVE_DELAY,
-        .max_latency = o.max_latency > 0 ? o.max_latency * low : INFINITY,
-        .max_buffering = o.max_buffering,
-        .info = describe(in_rate, ratio, &o),
+            o->method == MR_METHOD_SINGLE ? 1 : (int)mr_min(max_stages, MR_MAX_STAGES),
+        .odd = o->objective == MR_OBJECTIVE_SPEED,
+        .direct = o->objective == MR_OBJECTIVE_DELAY ||
+                  info.far_attenuation >= DIRECT_ATTENUATION,
+        .max_latency = o->max_latency > 0 ? o->max_latency * low : INFINITY,
+        .max_buffering = o->max_buffering,
+        .info = info,
     };
-    /* Past half the higher rate lie that rate's own images, which nothing excuses. */
-    request.stopband = fmin(fmin(o.stopband / low, 1 - request.passband),
-                            mr_request_high_rate(&request) / 2);
+    request.stopband = fmin(edges->stopband / low, highest_stopband(&request));
     centre_default_transition(&request);
+    if (mr_is_pair(edges->passband_pair))
+        request.info.signal =
+            o->signal == MR_SIGNAL_REAL ? MR_SIGNAL_REAL : MR_SIGNAL_COMPLEX;
+    if (edges->centre != 0)
+        shift_band(&request, edges->centre / low);
     return request;
 }
 
@@ -182,24 +176,56 @@ mr_status mr_request_make(double in_rate,
                                "in_rate is %.15g; it must be above 0, or 0 if unknown, "
                                "and both rates must be finite",
                                in_rate);
-    mr_plan_options o = DEFAULTS;
-    if (mr_sized_import(&o, sizeof o, options, "options", error) ||
-        check_options(&o, in_rate > 0, error) ||
-        check_edges(&o, lower_rate(in_rate, ratio), error))
+    mr_plan_options o;
+    mr_edges edges;
+    if (mr_options_complete(options, in_rate > 0, &o, error) ||
+        mr_edges_make(&o, lower_rate(in_rate, ratio), &edges, error))
         return MR_ERROR_ARGUMENT;
     /* Another output rate is of no use if the edges do not fit it. */
     const mr_ratio simple = mr_ratio_simplify(ratio, o.tolerance);
-    const bool fits = check_edges(&o, lower_rate(in_rate, simple), NULL) == MR_OK;
-    *request = normalise(in_rate, fits ? simple : ratio, &o);
+    const bool fits =
+        mr_edges_make(&o, lower_rate(in_rate, simple), &edges, NULL) == MR_OK;
+    *request = normalise(in_rate, fits ? simple : ratio, &o, &edges);
     return MR_OK;
 }
 
 void mr_request_split_sides(mr_request* request)
 {
     request->two_sided = true;
-    request->stopband_deviation =
+    request->gain *= 2;
+    const double leak =
         fmin(request->stopband_deviation / 2, request->passband_deviation / 4);
-    request->passband_deviation -= request->stopband_deviation;
+    /* Levelling the centre may scale everything by as much as the other side adds. */
+    const double levelling = request->exact_gain ? leak : 0;
+    request->stopband_deviation = leak * (1 - levelling);
+    request->far_deviation = fmin(request->far_deviation / 2, leak) * (1 - levelling);
+    request->passband_deviation =
+        request->passband_deviation * (1 - levelling) - levelling - leak;
+}
+
+void mr_request_record(const mr_request* request,
+                       const mr_errors* errors,
+                       mr_plan_info* info)
+{
+    const double sides = request->two_sided ? 2 : 1;
+    const double leak = sides * errors->leak + mr_rounding_allowance(info->attenuation);
+    const double far = sides * errors->far + mr_rounding_allowance(info->far_attenuation);
+    info->achieved_ripple = 20 * log10(1 + errors->passband + (sides - 1) * errors->leak);
+    info->achieved_attenuation = -20 * log10(leak);
+    info->achieved_far_attenuation = errors->far > 0 ? -20 * log10(far) : INFINITY;
+    info->achieved_noise_rejection = -10 * log10(errors->noise + NOISE_ROUNDING);
+}
+
+mr_errors mr_plan_errors(const mr_plan_info* info)
+{
+    const double far = pow(10, -info->achieved_far_attenuation / 20);
+    return (mr_errors){
+        .passband = expm1(info->achieved_ripple * log(10) / 20),
+        .leak = pow(10, -info->achieved_attenuation / 20) -
+                mr_rounding_allowance(info->attenuation),
+        .far = fmax(0, far - mr_rounding_allowance(info->far_attenuation)),
+        .noise = pow(10, -info->achieved_noise_rejection / 10) - NOISE_ROUNDING,
+    };
 }
 
 double mr_request_buffering(const mr_request* request, double delay)
@@ -212,6 +238,9 @@ double mr_request_buffering(const mr_request* request, double delay)
         return fmin(left, request->max_buffering / inputs);
     if (isfinite(left))
         return left;
+    /* Whoever gives up linear phase for less delay wants none added. */
+    if (mr_request_minimum_phase(request))
+        return 0;
     const bool live = request->max_buffering == MR_BUFFERING_LIVE;
     const double length = 2 * delay;
     if (isnan(request->info.in_rate))

@@ -19,9 +19,14 @@ typedef struct mr_request {
 
     double passband;
     double stopband;
+    double far_edge; /* Past this, a frequency at the higher rate is far. */
     /* What the filters may use: the tolerances less a margin for float arithmetic. */
     double passband_deviation;
     double stopband_deviation;
+    double far_deviation;
+    double noise; /* Folded over wanted power, of white noise; infinite for no limit. */
+    double gain;  /* Of the filters. */
+    bool exact_gain; /* At 0. */
     /* A real band inside the spectrum. Its two halves each leak, onto the same line, and
      * the real part of the result is half of the signal. */
     bool two_sided;
@@ -46,6 +51,27 @@ mr_status mr_request_make(double in_rate,
 
 /* Divides the tolerances between the two halves of a real band. */
 void mr_request_split_sides(mr_request* request);
+
+/* What a conversion's filters were measured to do, in the terms of those tolerances. */
+typedef struct mr_errors {
+    double passband; /* Or the overshoot beyond the passband, if greater. */
+    double leak;
+    double far; /* 0 if the higher rate holds no far frequency. */
+    double noise;
+} mr_errors;
+
+/* Sets the achieved figures, with what arithmetic may add. */
+void mr_request_record(const mr_request* request,
+                       const mr_errors* errors,
+                       mr_plan_info* info);
+
+/* The inverse, for a plan that is not two-sided. */
+mr_errors mr_plan_errors(const mr_plan_info* info);
+
+static inline bool mr_request_minimum_phase(const mr_request* request)
+{
+    return request->info.phase == MR_PHASE_MINIMUM;
+}
 
 static inline double mr_request_high_rate(const mr_request* request)
 {

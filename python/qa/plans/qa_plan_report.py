@@ -25,7 +25,7 @@ def test_response_is_the_gain_of_a_tone(rates):
 
 
 def test_response_follows_an_alias_through_an_l_over_m_stage():
-    plan = multirate.plan(2.5e6, 48e3, method="halfband")
+    plan = multirate.plan(2.5e6, 48e3, method="halfband", attenuation=60)
     assert plan.stages[-1].interpolation > 1
     # The halvings fold each of these onto 15 kHz, which the last stage passes.
     for hertz in (156_250 + 15_000, 625_000 + 15_000):

@@ -91,7 +91,8 @@ def test_design_example_3():
 
 def test_goodman_and_carey_begin_a_large_ratio_with_f1():
     spec = {"passband": 0.4, "attenuation": 40, "ripple": 0.5}
-    first = proven(6400, 1, spec, method="goodman_carey").stages[0]
+    options = {"method": "goodman_carey", "objective": "multiplies"}
+    first = proven(6400, 1, spec, **options).stages[0]
     assert first.decimation > 2
     ones = np.ones(first.decimation)
     np.testing.assert_allclose(first.taps, ones / ones.sum(), rtol=1e-6)
