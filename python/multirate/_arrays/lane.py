@@ -15,7 +15,7 @@ _BLOCK = 1 << 16
 FLOAT_FORMATS = {"f": _core.Format.F32, "c": _core.Format.FC32}
 
 
-def working_type(dtype: DTypeLike, name: str) -> np.dtype[Any]:
+def working_type(dtype: DTypeLike, name: str) -> "np.dtype[Any]":
     """float32 for any real type, and complex64 for any complex one."""
     given = np.dtype(dtype)
     if given.kind not in "biufc":
@@ -34,14 +34,14 @@ def check_axis(axis: int, ndim: int) -> None:
     if ndim == 0:
         raise ValueError("x is a single number; it must be an array of samples")
     if not -ndim <= axis < ndim:
-        raise np.AxisError(axis, ndim)
+        raise getattr(np, "exceptions", np).AxisError(axis, ndim)  # Moved in NumPy 1.25.
 
 
 class Lane:
     """A C stream that takes any numeric array, converting a block at a time."""
 
     def __init__(
-        self, plan: Plan, in_type: np.dtype[Any], align: bool = True, tail: bool = True
+        self, plan: Plan, in_type: "np.dtype[Any]", align: bool = True, tail: bool = True
     ) -> None:
         if not isinstance(plan, Plan):
             raise TypeError(f"plan is a {type(plan).__name__}; it must be a Plan")

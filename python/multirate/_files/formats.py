@@ -51,7 +51,7 @@ class SampleFormat:
         return f"{'c' * self.iq}{self.kind}{self.bits}{'_be' * self.big_endian}"
 
     @property
-    def dtype(self) -> np.dtype[Any]:
+    def dtype(self) -> "np.dtype[Any]":
         """Of one number. 24 bits are held in 32."""
         size = 4 if self.bits == 24 else self.bits // 8
         return np.dtype(f"{'<>'[self.big_endian]}{self.kind.replace('s', 'i')}{size}")
@@ -73,7 +73,7 @@ class SampleFormat:
         return half if self.kind == "u" else 0, half
 
     @property
-    def _exact_float(self) -> np.dtype[Any]:
+    def _exact_float(self) -> "np.dtype[Any]":
         return np.dtype("f8" if self.bits > 16 else "f4")
 
     def decode(self, stored: NDArray[Any]) -> NDArray[np.float32]:
