@@ -47,20 +47,23 @@ plan_sptr plan_in(const pmt::pmt_t& value)
     return plan;
 }
 
-// A ready plan holds until any other setting changes.
+// A ready plan holds until any setting but max_buffering changes.
 conversion
 design_multistage(settings& all, const settings& changes, const spec& tolerances)
 {
-    if (!changes.has("plan") || pmt::is_null(changes.at("plan"))) {
+    const bool only_limit = changes.size() == 1 && changes.has("max_buffering");
+    if (!(changes.has("plan") || only_limit) || pmt::is_null(all.at("plan"))) {
         all.set("plan", pmt::PMT_NIL);
         return convert_rates(all, tolerances);
     }
-    const plan_sptr plan = plan_in(changes.at("plan"));
+    const plan_sptr plan = plan_in(all.at("plan"));
     if (changes.size() > 1 && !changes.same_keys(all))
         throw std::invalid_argument("plan comes with other settings; it must come alone, "
                                     "since it holds its own rates and specification");
+    const pmt::pmt_t limit = all.at("max_buffering");
     all.update(settings_behind(plan));
-    return { plan };
+    all.set("max_buffering", limit);
+    return { holding_at_most(plan, buffering_in(all)) };
 }
 
 mr_format checked(mr_format in_format, mr_format format)

@@ -14,6 +14,7 @@ class resampler(block):
     def delay(self) -> float: ...
     def configure(self, **settings: object) -> None: ...
     def try_configure(self, **settings: object) -> bool: ...
+    def set_max_buffering(self, max_buffering: Real | None) -> None: ...
 
 
 class fir_resampler(resampler):
@@ -26,6 +27,7 @@ class decimator(fir_resampler):
     def __init__(
         self, decimation: Real, taps: ArrayLike | None = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        max_buffering: Real | None = ..., streams: int = ...,
     ) -> None: ...
     def set_decimation(self, decimation: Real) -> None: ...
 
@@ -58,6 +60,7 @@ class interpolator(fir_resampler):
     def __init__(
         self, interpolation: Real, taps: ArrayLike | None = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        max_buffering: Real | None = ..., streams: int = ...,
     ) -> None: ...
     def set_interpolation(self, interpolation: Real) -> None: ...
 
@@ -91,6 +94,7 @@ class rational_resampler(fir_resampler):
         self, interpolation: Real, decimation: Real, taps: ArrayLike | None = ...,
         fractional_bw: Real = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        max_buffering: Real | None = ..., streams: int = ...,
     ) -> None: ...
     def set_interpolation(self, interpolation: Real) -> None: ...
     def set_decimation(self, decimation: Real) -> None: ...
@@ -131,6 +135,7 @@ class bandpass_decimator(bandpass_resampler):
         self, decimation: Real, band: Real, fractional_bw: Real = ...,
         attenuation: Real = ..., ripple: Real = ..., upright: bool = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        max_buffering: Real | None = ..., streams: int = ...,
     ) -> None: ...
     def set_decimation(self, decimation: Real) -> None: ...
 
@@ -148,6 +153,7 @@ class bandpass_interpolator(bandpass_resampler):
         self, interpolation: Real, band: Real, fractional_bw: Real = ...,
         attenuation: Real = ..., ripple: Real = ..., upright: bool = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        max_buffering: Real | None = ..., streams: int = ...,
     ) -> None: ...
     def set_interpolation(self, interpolation: Real) -> None: ...
 
@@ -166,6 +172,7 @@ class multistage(resampler):
         self, plan: Plan,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
         in_format: str = ...,
+        max_buffering: Real | None = ..., streams: int = ...,
     ) -> None: ...
 
     @overload
@@ -173,6 +180,7 @@ class multistage(resampler):
         self, in_rate: Real, out_rate: Real, *,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
         in_format: str = ...,
+        streams: int = ...,
         **spec: object,
     ) -> None: ...
     def set_rates(self, in_rate: Real, out_rate: Real) -> None: ...
@@ -198,6 +206,7 @@ class _downconverter(converter):
         self, in_rate: Real, out_rate: Real, center_freq: Real, *,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
         in_format: str = ...,
+        streams: int = ...,
         **spec: object,
     ) -> None: ...
 
@@ -214,5 +223,6 @@ class upconverter_cc(converter):
     def __init__(
         self, in_rate: Real, out_rate: Real, center_freq: Real, *,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
+        streams: int = ...,
         **spec: object,
     ) -> None: ...

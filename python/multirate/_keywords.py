@@ -64,8 +64,9 @@ KEYWORDS = {keyword.name: keyword for keyword in (
     Keyword(
         "max_buffering", "Max Buffering",
         "The most input samples that fast convolution may hold back, from 0 up.",
-        unit="SAMPLES", blocks=False, advanced=True,
-        unset="20 ms or the filters' length, whichever is more",
+        unit="SAMPLES", advanced=True,
+        unset="2,048 samples or 5 ms in a block, whichever is less; elsewhere 20 ms or "
+              "the filters' length, whichever is more",
     ),
     Keyword(
         "objective", "Objective",

@@ -57,18 +57,23 @@ public:
                      bool upright = true,
                      bool align = true,
                      bool flush = true,
-                     const std::string& length_tag_key = "")
+                     const std::string& length_tag_key = "",
+                     double max_buffering = 0,
+                     int streams = 1)
     {
-        return sptr(new bandpass_decimator(format_of<T>::value,
-                                           decimation,
-                                           band,
-                                           fractional_bw,
-                                           attenuation,
-                                           ripple,
-                                           upright,
-                                           align,
-                                           flush,
-                                           length_tag_key));
+        sptr made(new bandpass_decimator(format_of<T>::value,
+                                         decimation,
+                                         band,
+                                         fractional_bw,
+                                         attenuation,
+                                         ripple,
+                                         upright,
+                                         align,
+                                         flush,
+                                         length_tag_key));
+        made->set_streams(streams);
+        made->set_max_buffering(max_buffering);
+        return made;
     }
 
 private:
@@ -111,18 +116,23 @@ public:
                      bool upright = true,
                      bool align = true,
                      bool flush = true,
-                     const std::string& length_tag_key = "")
+                     const std::string& length_tag_key = "",
+                     double max_buffering = 0,
+                     int streams = 1)
     {
-        return sptr(new bandpass_interpolator(format_of<T>::value,
-                                              interpolation,
-                                              band,
-                                              fractional_bw,
-                                              attenuation,
-                                              ripple,
-                                              upright,
-                                              align,
-                                              flush,
-                                              length_tag_key));
+        sptr made(new bandpass_interpolator(format_of<T>::value,
+                                            interpolation,
+                                            band,
+                                            fractional_bw,
+                                            attenuation,
+                                            ripple,
+                                            upright,
+                                            align,
+                                            flush,
+                                            length_tag_key));
+        made->set_streams(streams);
+        made->set_max_buffering(max_buffering);
+        return made;
     }
 
 private:

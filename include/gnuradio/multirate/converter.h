@@ -53,18 +53,21 @@ public:
                      bool align = true,
                      bool flush = true,
                      const std::string& length_tag_key = "",
-                     mr_format in_format = format_of<IN_T>::value)
+                     mr_format in_format = format_of<IN_T>::value,
+                     int streams = 1)
     {
-        return sptr(new downconverter(MR_SIDE_INPUT,
-                                      format_of<IN_T>::value,
-                                      in_rate,
-                                      out_rate,
-                                      center_freq,
-                                      tolerances,
-                                      align,
-                                      flush,
-                                      length_tag_key,
-                                      in_format));
+        sptr made(new downconverter(MR_SIDE_INPUT,
+                                    format_of<IN_T>::value,
+                                    in_rate,
+                                    out_rate,
+                                    center_freq,
+                                    tolerances,
+                                    align,
+                                    flush,
+                                    length_tag_key,
+                                    in_format));
+        made->set_streams(streams);
+        return made;
     }
 
 private:
@@ -86,18 +89,21 @@ public:
                      const spec& tolerances = {},
                      bool align = true,
                      bool flush = true,
-                     const std::string& length_tag_key = "")
+                     const std::string& length_tag_key = "",
+                     int streams = 1)
     {
-        return sptr(new upconverter_cc(MR_SIDE_OUTPUT,
-                                       MR_FORMAT_FC32,
-                                       in_rate,
-                                       out_rate,
-                                       center_freq,
-                                       tolerances,
-                                       align,
-                                       flush,
-                                       length_tag_key,
-                                       MR_FORMAT_FC32));
+        sptr made(new upconverter_cc(MR_SIDE_OUTPUT,
+                                     MR_FORMAT_FC32,
+                                     in_rate,
+                                     out_rate,
+                                     center_freq,
+                                     tolerances,
+                                     align,
+                                     flush,
+                                     length_tag_key,
+                                     MR_FORMAT_FC32));
+        made->set_streams(streams);
+        return made;
     }
 
 private:

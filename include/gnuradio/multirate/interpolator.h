@@ -33,15 +33,20 @@ public:
                      const std::vector<TAP_T>& taps = {},
                      bool align = false,
                      bool flush = false,
-                     const std::string& length_tag_key = "")
+                     const std::string& length_tag_key = "",
+                     double max_buffering = 0,
+                     int streams = 1)
     {
-        return sptr(new interpolator(format_of<IN_T>::value,
-                                     format_of<OUT_T>::value,
-                                     interpolation,
-                                     pack(taps),
-                                     align,
-                                     flush,
-                                     length_tag_key));
+        sptr made(new interpolator(format_of<IN_T>::value,
+                                   format_of<OUT_T>::value,
+                                   interpolation,
+                                   pack(taps),
+                                   align,
+                                   flush,
+                                   length_tag_key));
+        made->set_streams(streams);
+        made->set_max_buffering(max_buffering);
+        return made;
     }
 
 private:

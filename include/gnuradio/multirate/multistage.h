@@ -49,26 +49,34 @@ public:
                      bool align = true,
                      bool flush = true,
                      const std::string& length_tag_key = "",
-                     mr_format in_format = format_of<T>::value)
+                     mr_format in_format = format_of<T>::value,
+                     int streams = 1)
     {
-        return sptr(new multistage(format_of<T>::value,
-                                   in_rate,
-                                   out_rate,
-                                   tolerances,
-                                   align,
-                                   flush,
-                                   length_tag_key,
-                                   in_format));
+        sptr made(new multistage(format_of<T>::value,
+                                 in_rate,
+                                 out_rate,
+                                 tolerances,
+                                 align,
+                                 flush,
+                                 length_tag_key,
+                                 in_format));
+        made->set_streams(streams);
+        return made;
     }
 
     static sptr make(const plan_sptr& plan,
                      bool align = true,
                      bool flush = true,
                      const std::string& length_tag_key = "",
-                     mr_format in_format = format_of<T>::value)
+                     mr_format in_format = format_of<T>::value,
+                     double max_buffering = MR_BUFFERING_DEFAULT,
+                     int streams = 1)
     {
-        return sptr(new multistage(
+        sptr made(new multistage(
             format_of<T>::value, plan, align, flush, length_tag_key, in_format));
+        made->set_streams(streams);
+        made->set_max_buffering(max_buffering);
+        return made;
     }
 
 private:

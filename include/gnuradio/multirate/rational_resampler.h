@@ -44,17 +44,22 @@ public:
                      double fractional_bw = 0.4,
                      bool align = false,
                      bool flush = false,
-                     const std::string& length_tag_key = "")
+                     const std::string& length_tag_key = "",
+                     double max_buffering = 0,
+                     int streams = 1)
     {
-        return sptr(new rational_resampler(format_of<IN_T>::value,
-                                           format_of<OUT_T>::value,
-                                           interpolation,
-                                           decimation,
-                                           pack(taps),
-                                           fractional_bw,
-                                           align,
-                                           flush,
-                                           length_tag_key));
+        sptr made(new rational_resampler(format_of<IN_T>::value,
+                                         format_of<OUT_T>::value,
+                                         interpolation,
+                                         decimation,
+                                         pack(taps),
+                                         fractional_bw,
+                                         align,
+                                         flush,
+                                         length_tag_key));
+        made->set_streams(streams);
+        made->set_max_buffering(max_buffering);
+        return made;
     }
 
 private:

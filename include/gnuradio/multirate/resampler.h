@@ -16,6 +16,9 @@ struct blueprint;
  * Tags follow their samples, and `rx_rate`, `rx_time` and `rx_freq` stay true. A burst
  * that ends in `tx_eob`, or a packet with a length tag, is a stream of its own.
  *
+ * With `streams`, a block has so many inputs and outputs. They share the plan, the
+ * oscillator and the bursts, and a change reaches them all on the same sample.
+ *
  * Any thread may call the getters and setters. A setter designs on the caller's thread
  * while samples flow. Like `make`, it throws std::invalid_argument for a bad value; the
  * old setting then runs on.
@@ -39,12 +42,21 @@ public:
      * \brief Changes several settings as one, as a message to the port `config` does.
      *
      * \param changes a PMT dictionary, or one (key . value) pair. The keys are the names
-     * of `make`'s arguments, but for `align`, `flush`, `length_tag_key` and `in_format`.
+     * of `make`'s arguments, but for `align`, `flush`, `length_tag_key`, `in_format` and
+     * `streams`.
      */
     void configure(const pmt::pmt_t& changes);
 
     //! As configure(), but logs a refusal and returns false.
     bool try_configure(const pmt::pmt_t& changes);
+
+    /*!
+     * \brief The most input samples that fast convolution may hold back.
+     *
+     * By default that is none without rates, 2,048 or 5 ms with them, and for a ready
+     * plan what it holds.
+     */
+    void set_max_buffering(double samples);
 
     bool check_topology(int ninputs, int noutputs) override;
     bool start() override;
@@ -58,12 +70,15 @@ public:
 protected:
     explicit resampler(const blueprint& parts);
 
+    //! For `make` only, before anything else.
+    void set_streams(int streams);
+
     void set(const char* key, const pmt::pmt_t& value);
     pmt::pmt_t get(const char* key) const;
 
 private:
     struct impl;
-    const std::unique_ptr<impl> d_impl;
+    std::unique_ptr<impl> d_impl;
 };
 
 } // namespace gr::multirate

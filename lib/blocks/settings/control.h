@@ -27,6 +27,7 @@ public:
     // Takes all of `changes`, or throws and takes none.
     void configure(const settings& changes);
 
+    const blueprint& parts() const { return d_parts; }
     conversion latest() const;
     pmt::pmt_t get(const std::string& key) const;
 

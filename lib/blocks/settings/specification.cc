@@ -4,6 +4,7 @@
 
 #include <keywords.h>
 
+#include <algorithm>
 #include <cstring>
 
 namespace gr::multirate {
@@ -58,13 +59,53 @@ settings rate_settings(double in_rate, double out_rate, const spec& tolerances)
 double buffering_in(const settings& all)
 {
     const double samples = all.real("max_buffering");
-    return samples == MR_BUFFERING_DEFAULT ? MR_BUFFERING_LIVE : samples;
+    if (samples == MR_BUFFERING_DEFAULT || samples == MR_BUFFERING_LIVE)
+        return MR_BUFFERING_LIVE;
+    if (!(samples >= 0))
+        refuse("max_buffering", all.at("max_buffering"), "0 or more input samples");
+    return samples;
+}
+
+// Each stage that runs by fast convolution gets an equal share, and is laid out for it as
+// if its taps were given.
+plan_sptr holding_at_most(const plan_sptr& plan, double samples)
+{
+    const mr_plan_info info = describe(plan);
+    if (samples < 0 || info.buffering <= samples)
+        return plan;
+    std::vector<mr_stage_info> stages(info.stage_count);
+    for (size_t i = 0; i < stages.size(); i++)
+        call(mr_plan_describe_stage, plan.get(), i, &stages[i], sizeof stages[i]);
+    const auto is_fast = [](const mr_stage_info& stage) { return stage.fft_size > 0; };
+    double share = samples / double(std::count_if(stages.begin(), stages.end(), is_fast));
+
+    std::vector<plan_sptr> owners; // Of the new stages' taps.
+    for (mr_stage_info& stage : stages) {
+        if (is_fast(stage)) {
+            const mr_stage_kind kind = stage.kind;
+            owners.push_back(make_plan(mr_plan_from_taps_buffered,
+                                       stage.interpolation,
+                                       stage.decimation,
+                                       stage.taps,
+                                       stage.tap_count,
+                                       stage.complex_taps,
+                                       share));
+            call(mr_plan_describe_stage,
+                 owners.back().get(),
+                 size_t(0),
+                 &stage,
+                 sizeof stage);
+            stage.kind = kind;
+        }
+        share *= double(stage.interpolation) / double(stage.decimation);
+    }
+    return make_plan(mr_plan_restore, &info, stages.data());
 }
 
 spec spec_in(const settings& all, spec tolerances)
 {
     for_each_keyword(tolerances, [&](const keyword& key, auto& field) {
-        if (key.of_blocks)
+        if (all.has(key.name))
             read_setting(key, all, field);
     });
     tolerances.max_buffering =

@@ -14,6 +14,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <thread>
 
 namespace gr::multirate {
@@ -61,9 +62,28 @@ struct resampler::impl {
     void configure(const settings& changes)
     {
         setting.configure(changes);
+        check_tuning();
         const std::lock_guard guard(scheduler_mutex);
         if (!scheduled)
             show_latest_ratio();
+    }
+
+    // It is legal, for undersampling, but more often a radio's own frequency by mistake.
+    void check_tuning()
+    {
+        if (!fixed.tuned_side)
+            return;
+        const conversion now = setting.latest();
+        const mr_plan_info plan = describe(now.plan);
+        const double rate =
+            fixed.tuned_side == MR_SIDE_INPUT ? plan.in_rate : plan.out_rate;
+        const bool outside = std::abs(now.center_freq) > rate / 2;
+        if (!tuned_outside.exchange(outside) && outside)
+            block.d_logger->warn(
+                "center_freq is {:.10g} Hz, beyond half the sample rate, so it acts as "
+                "{:.10g} Hz; give the offset from the radio's own frequency",
+                now.center_freq,
+                std::remainder(now.center_freq, rate));
     }
 
     template <class Action>
@@ -125,6 +145,7 @@ struct resampler::impl {
     resampler& block;
     const wiring fixed;
     control setting;
+    std::atomic<bool> tuned_outside{ false };
 
     // For the work thread.
     work_loop samples;
@@ -150,6 +171,7 @@ resampler::resampler(const blueprint& parts)
 {
     set_tag_propagation_policy(TPP_DONT);
     d_impl->set_scheduled(false);
+    d_impl->check_tuning();
 
     message_port_register_in(pmt::intern("config"));
     set_msg_handler(pmt::intern("config"), [this](const pmt::pmt_t& message) {
@@ -164,6 +186,29 @@ resampler::resampler(const blueprint& parts)
 }
 
 resampler::~resampler() = default;
+
+void resampler::set_streams(int streams)
+{
+    constexpr int most = 4096;
+    if (streams < 1 || streams > most)
+        refuse("streams", pmt::from_long(streams), "from 1 to " + std::to_string(most));
+    if (size_t(streams) == d_impl->fixed.streams)
+        return;
+    blueprint parts = d_impl->setting.parts();
+    parts.fixed.streams = size_t(streams);
+    const bool warned = d_impl->tuned_outside;
+    d_impl = std::make_unique<impl>(*this, parts);
+    d_impl->tuned_outside = warned;
+    set_input_signature(ports(parts.fixed, parts.fixed.in_format));
+    set_output_signature(ports(parts.fixed, parts.fixed.out_format));
+    for (int k = 0; k < streams; k++)
+        expand_minmax_buffer(k);
+}
+
+void resampler::set_max_buffering(double samples)
+{
+    set("max_buffering", pmt::from_double(samples));
+}
 
 plan_sptr resampler::plan() const { return d_impl->setting.latest().plan; }
 

@@ -61,6 +61,20 @@ inline spec to_spec(const py::kwargs& keywords)
     return tolerances;
 }
 
+inline double to_limit(py::handle max_buffering)
+{
+    return max_buffering.is_none() ? MR_BUFFERING_DEFAULT : to_buffering(max_buffering);
+}
+
+inline int to_streams(py::handle streams)
+{
+    const char* const expected = "a whole number from 1 to 4096";
+    const std::int64_t count = to_whole("streams", streams, expected);
+    if (count != int(count))
+        throw py::value_error(complaint("streams", streams, expected));
+    return int(count);
+}
+
 // `usual` is the block's own input type. Only a complex one has alternatives.
 inline mr_format to_format(py::handle name, mr_format usual)
 {

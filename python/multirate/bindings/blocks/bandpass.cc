@@ -44,7 +44,9 @@ void bind_bandpass(py::module_& module, text name, const char* factor_name, text
                                     bool upright,
                                     bool align,
                                     bool flush,
-                                    text key) {
+                                    text key,
+                                    arg limit,
+                                    arg streams) {
         return unlocked(Block::make,
                         to_factor(factor_name, factor),
                         to_whole("band", band),
@@ -54,9 +56,12 @@ void bind_bandpass(py::module_& module, text name, const char* factor_name, text
                         upright,
                         align,
                         flush,
-                        key);
+                        key,
+                        to_limit(limit),
+                        to_streams(streams));
     };
-    add_class<Block, Base>(module, name, summary + band_doc + doc::ends)
+    add_class<Block, Base>(
+        module, name, summary + band_doc + doc::max_buffering + doc::ends)
         .def(py::init(make),
              py::arg(factor_name),
              "band"_a,
@@ -66,7 +71,9 @@ void bind_bandpass(py::module_& module, text name, const char* factor_name, text
              "upright"_a = true,
              "align"_a = true,
              "flush"_a = true,
-             "length_tag_key"_a = "");
+             "length_tag_key"_a = "",
+             "max_buffering"_a = 0,
+             "streams"_a = 1);
 }
 
 void bind_bandpass_blocks(py::module_& module)

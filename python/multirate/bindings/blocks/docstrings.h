@@ -21,11 +21,17 @@ constexpr char in_format[] =
         item: "sc16" (v / 32768), "sc8" (v / 128) or "cu8" ((v - 127.5) / 127.5).
 )";
 
+constexpr char max_buffering[] =
+    R"(    max_buffering: The most input samples that fast convolution may hold back. With 0,
+        an output leaves as soon as the inputs under its filter have come.
+)";
+
 constexpr char ends[] =
     R"(    align: Take out the filter's delay, so that output m is the signal at input
         time m M/L.
     flush: Run the filter past the end of the input, and of each burst.
     length_tag_key: If not empty, convert each packet by itself and rewrite this tag.
+    streams: The number of inputs and of outputs, which are converted in step.
 
 Raises:
     ValueError: For a value out of range, or a specification that cannot be met.

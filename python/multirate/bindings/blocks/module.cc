@@ -44,6 +44,13 @@ void bind_resampler(py::module_& module)
                 configure(block, settings);
             },
             configure_doc)
+        .def(
+            "set_max_buffering",
+            [](resampler& block, arg samples) {
+                configure(block, py::dict("max_buffering"_a = samples));
+            },
+            "max_buffering"_a,
+            "The most input samples that fast convolution may hold back.")
         .def("try_configure",
              try_configure,
              "As configure(), but logs a refusal and returns False.");

@@ -16,7 +16,8 @@ constexpr char multistage_doc[] =
 Give the two rates, or a plan from multirate.plan().
 
 Args:
-    plan: A multirate.Plan, in place of the rates and the specification.
+    plan: A multirate.Plan, in place of the rates and the specification. It holds back
+        what it was made to, unless max_buffering is given and is less.
 )";
 
 constexpr char downconverter_doc[] =
@@ -49,6 +50,7 @@ void bind_multistage(py::module_& module, text name)
                                    bool flush,
                                    text key,
                                    arg format,
+                                   arg streams,
                                    const py::kwargs& keywords) {
         return unlocked(make,
                         to_real("in_rate", in_rate),
@@ -57,17 +59,25 @@ void bind_multistage(py::module_& module, text name)
                         align,
                         flush,
                         key,
-                        to_format(format, format_of<T>::value));
+                        to_format(format, format_of<T>::value),
+                        to_streams(streams));
     };
-    const auto from_plan =
-        [make](const plan_argument& plan, bool align, bool flush, text key, arg format) {
-            return unlocked(make,
-                            share_plan(plan),
-                            align,
-                            flush,
-                            key,
-                            to_format(format, format_of<T>::value));
-        };
+    const auto from_plan = [make](const plan_argument& plan,
+                                  bool align,
+                                  bool flush,
+                                  text key,
+                                  arg format,
+                                  arg limit,
+                                  arg streams) {
+        return unlocked(make,
+                        share_plan(plan),
+                        align,
+                        flush,
+                        key,
+                        to_format(format, format_of<T>::value),
+                        to_limit(limit),
+                        to_streams(streams));
+    };
     auto type = add_class<multistage<T>, multistage_base>(
         module, name, multistage_doc + doc::rates() + doc::in_format + doc::ends);
     type.def(py::init(from_plan),
@@ -75,7 +85,9 @@ void bind_multistage(py::module_& module, text name)
              "align"_a = true,
              "flush"_a = true,
              "length_tag_key"_a = "",
-             format_argument<T>());
+             format_argument<T>(),
+             "max_buffering"_a = py::none(),
+             "streams"_a = 1);
     type.def(py::init(from_rates),
              "in_rate"_a,
              "out_rate"_a,
@@ -83,7 +95,8 @@ void bind_multistage(py::module_& module, text name)
              "align"_a = true,
              "flush"_a = true,
              "length_tag_key"_a = "",
-             format_argument<T>());
+             format_argument<T>(),
+             "streams"_a = 1);
 }
 
 template <class Class, class Make, class... More>
@@ -97,7 +110,8 @@ void add_converter_constructor(Class& type, Make make, More... more)
              "align"_a = true,
              "flush"_a = true,
              "length_tag_key"_a = "",
-             more...);
+             more...,
+             "streams"_a = 1);
 }
 
 template <class T>
@@ -110,6 +124,7 @@ void bind_downconverter(py::module_& module, text name)
                          bool flush,
                          text key,
                          arg format,
+                         arg streams,
                          const py::kwargs& keywords) {
         return unlocked(downconverter<T>::make,
                         to_real("in_rate", in_rate),
@@ -119,7 +134,8 @@ void bind_downconverter(py::module_& module, text name)
                         align,
                         flush,
                         key,
-                        to_format(format, format_of<T>::value));
+                        to_format(format, format_of<T>::value),
+                        to_streams(streams));
     };
     auto type = add_class<downconverter<T>, converter>(
         module, name, downconverter_doc + doc::rates() + doc::in_format + doc::ends);
@@ -134,6 +150,7 @@ void bind_upconverter(py::module_& module)
                          bool align,
                          bool flush,
                          text key,
+                         arg streams,
                          const py::kwargs& keywords) {
         return unlocked(upconverter_cc::make,
                         to_real("in_rate", in_rate),
@@ -142,7 +159,8 @@ void bind_upconverter(py::module_& module)
                         to_spec(keywords),
                         align,
                         flush,
-                        key);
+                        key,
+                        to_streams(streams));
     };
     auto type = add_class<upconverter_cc, converter>(
         module, "upconverter_cc", upconverter_doc + doc::rates() + doc::ends);

@@ -41,19 +41,32 @@ constexpr char taps_doc[] =
 template <class Block, class Tap>
 auto make_with_factor(const char* name)
 {
-    return py::init([name](arg factor, arg taps, bool align, bool flush, text key) {
-        return unlocked(
-            Block::make, to_factor(name, factor), to_taps<Tap>(taps), align, flush, key);
+    return py::init([name](arg factor,
+                           arg taps,
+                           bool align,
+                           bool flush,
+                           text key,
+                           arg limit,
+                           arg streams) {
+        return unlocked(Block::make,
+                        to_factor(name, factor),
+                        to_taps<Tap>(taps),
+                        align,
+                        flush,
+                        key,
+                        to_limit(limit),
+                        to_streams(streams));
     });
 }
 
 template <class In, class Out, class Tap>
 void bind_type(py::module_& module, text type)
 {
-    const std::string rest = std::string(taps_doc) + doc::ends;
+    const std::string rest = std::string(taps_doc) + doc::max_buffering + doc::ends;
     const auto taps = "taps"_a = py::tuple();
     const auto align = "align"_a = false, flush = "flush"_a = false;
     const auto key = "length_tag_key"_a = "";
+    const auto limit = "max_buffering"_a = 0, streams = "streams"_a = 1;
 
     using down = decimator<In, Out, Tap>;
     add_class<down, decimator_base>(module, "decimator_" + type, decimator_doc + rest)
@@ -62,7 +75,9 @@ void bind_type(py::module_& module, text type)
              taps,
              align,
              flush,
-             key);
+             key,
+             limit,
+             streams);
 
     using up = interpolator<In, Out, Tap>;
     add_class<up, interpolator_base>(
@@ -72,7 +87,9 @@ void bind_type(py::module_& module, text type)
              taps,
              align,
              flush,
-             key);
+             key,
+             limit,
+             streams);
 
     using both = rational_resampler<In, Out, Tap>;
     const auto make = [](arg L,
@@ -81,7 +98,9 @@ void bind_type(py::module_& module, text type)
                          arg fractional_bw,
                          bool aligned,
                          bool flushed,
-                         text length_key) {
+                         text length_key,
+                         arg most,
+                         arg count) {
         return unlocked(both::make,
                         to_factor("interpolation", L),
                         to_factor("decimation", M),
@@ -89,7 +108,9 @@ void bind_type(py::module_& module, text type)
                         to_real("fractional_bw", fractional_bw),
                         aligned,
                         flushed,
-                        length_key);
+                        length_key,
+                        to_limit(most),
+                        to_streams(count));
     };
     add_class<both, rational_resampler_base>(
         module, "rational_resampler_" + type, rational_resampler_doc + rest)
@@ -100,7 +121,9 @@ void bind_type(py::module_& module, text type)
              "fractional_bw"_a = 0.4,
              align,
              flush,
-             key);
+             key,
+             limit,
+             streams);
 }
 
 void bind_blocks_with_taps(py::module_& module)
