@@ -168,7 +168,7 @@ static bool check_interpolated(const mr_kernels* kernels, mr_registers registers
                          between(0, (int)f.phases - 1),
                          between(0, (int)f.modulus - 1) };
     const mr_place start = { 1, f.phases / 2, f.modulus / 3 };
-    const size_t count = between(1, 50);
+    const size_t count = between(1, 150);
     clear(count * f.channels);
     for (size_t i = 0; i < count * f.channels; i++) {
         const int64_t m = (int64_t)i / f.channels;
@@ -213,6 +213,25 @@ static bool check_rotate(const mr_kernels* kernels, mr_registers registers)
         add_product(wanted + i, turn[0], turn[1], x + i);
     }
     kernels->rotate(&(mr_rotation){ cosines, sines, factor[0], factor[1] }, x, y, count);
+    return matches(2 * count, 4);
+}
+
+static bool check_sweep(const mr_kernels* kernels, mr_registers registers)
+{
+    (void)registers;
+    enum { MOST = 70 };
+    uint32_t bends[MOST];
+    const mr_sweep tone = { 4099U * between(0, 1000000),
+                            4099U * between(0, 1000000),
+                            bends };
+    const size_t count = between(0, MOST);
+    clear(2 * count);
+    for (uint32_t i = 0; i < count; i++) {
+        bends[i] = 4099U * between(0, 1000000);
+        const double angle = 2 * M_PI * 0x1p-32 * (tone.phase + i * tone.step + bends[i]);
+        add_product(wanted + 2 * (size_t)i, cos(angle), sin(angle), x + 2 * (size_t)i);
+    }
+    kernels->sweep(&tone, x, y, count);
     return matches(2 * count, 4);
 }
 
@@ -305,6 +324,7 @@ int main(void)
         { "halfband", check_halfband },
         { "interpolated", check_interpolated },
         { "rotate", check_rotate },
+        { "sweep", check_sweep },
         { "sum_products", check_sum_products },
         { "deal", check_deal },
         { "collect", check_collect },
