@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* Seconds. A sink that moves further than this at once has taken several periods. */
-static const double LONGEST_PERIOD = 0.05;
-
 /* Seconds. Converting moves signal from `waiting` to `unread`, which changes their sum
  * by the trim and by a sample's rounding. That is no arrival. */
 static const double LEAST_ARRIVAL = 5e-4;
@@ -27,8 +24,8 @@ static void note_source(mr_gauge* gauge, const mr_steering_reading* now)
         gauge->supplied = supplied;
     const mr_steering_reading* before = &gauge->last;
     const double left = before->unread + before->waiting;
-    gauge->starved = gauge->arrival > 0 && left < LONGEST_PERIOD &&
-                     now->time - gauge->move_time > left + 2 * LONGEST_PERIOD;
+    gauge->starved = gauge->arrival > 0 && left < MR_LONGEST_PERIOD &&
+                     now->time - gauge->move_time > left + 2 * MR_LONGEST_PERIOD;
 }
 
 void mr_gauge_read(mr_gauge* gauge, const mr_steering_reading* reading)
@@ -55,7 +52,7 @@ void mr_gauge_read(mr_gauge* gauge, const mr_steering_reading* reading)
 double mr_gauge_queue(const mr_gauge* gauge)
 {
     const mr_steering_reading* now = &gauge->last;
-    const double period = fmin(gauge->move_length, LONGEST_PERIOD);
+    const double period = fmin(gauge->move_length, MR_LONGEST_PERIOD);
     const double played = fmin(now->time - gauge->move_time, gauge->move_unread + period);
     return now->unread + now->waiting + period / 2 - played;
 }

@@ -12,6 +12,9 @@
 
 #include <multirate/steering.h>
 
+/* Seconds. A sink that moves further than this at once has taken several periods. */
+#define MR_LONGEST_PERIOD 0.05
+
 /* The averages over one stretch of time. */
 typedef struct mr_stretch_mean {
     double duration;

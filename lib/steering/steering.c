@@ -129,12 +129,17 @@ static double primed_queue(const mr_steering* s)
     return mr_gauge_queue(&s->gauge) - lead(s) + mean_lead;
 }
 
-/* Whether the sink has taken all the silence, and sooner than it could have played it. */
+/* Whether the sink takes the silence as it comes, sooner than it could play it. It may
+ * leave what is short of a period. */
 static bool swallows(const mr_steering* s)
 {
-    const priming* p = &s->priming;
-    return s->gauge.last.unread == 0 &&
-           s->gauge.last.taken - p->taken > 2 * (now(s) - p->silence_time);
+    const mr_steering_reading* last = &s->gauge.last;
+    const double taken = last->taken - s->priming.taken;
+    const double played = now(s) - s->priming.silence_time;
+    if (last->unread == 0)
+        return taken > 2 * played;
+    return s->gauge.move_time == now(s) && last->unread < s->options.latency / 4 &&
+           taken > played + 1.25 * MR_LONGEST_PERIOD;
 }
 
 /* The input waits while silence is queued and the sink fills its own buffer with it, so

@@ -1,0 +1,333 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The steering loop between a simulated radio and a simulated sound card.
+
+#include <multirate/steering.h>
+
+#include <boost/test/unit_test.hpp>
+
+#include <cmath>
+#include <memory>
+#include <random>
+#include <utility>
+
+namespace {
+
+constexpr double hour = 3600;
+constexpr double never = INFINITY;
+
+// Seconds in 260 KiB of 8-bit I/Q.
+constexpr double transfer(double rate) { return 260 * 1024 / 2 / rate; }
+
+struct scene {
+    double error = 0;  // ppm by which the radio's clock is fast.
+    double wander = 0; // ppm either way, over the day's warmth and a heater's cycle.
+    double lump = transfer(2.4e6);
+    double period = 0.01;
+    double jitter = 0.01; // Each lump is up to this early or late.
+    double latency = 0.1;
+    double card_buffer = 0; // That the card fills at once, before it keeps time.
+    bool gulps = false;     // It takes all that is queued, and tells when that is played.
+    double capacity = 2;
+    double poll = 0.004;
+
+    // One upset.
+    double upset_time = never;
+    double radio_stall = 0;
+    bool radio_catches_up = false; // Otherwise the samples of that time are lost.
+    double card_stall = 0;
+
+    double radio_rate(double t) const
+    {
+        const double slow = std::sin(2 * M_PI * t / (7 * hour));
+        const double quick = std::sin(2 * M_PI * t / (hour / 3));
+        return 1 + 1e-6 * (error + wander * (0.8 * slow + 0.2 * quick));
+    }
+};
+
+class simulation
+{
+public:
+    explicit simulation(const scene& setting, unsigned seed = 1)
+        : s(setting), d_dice(seed)
+    {
+        mr_steering_options options;
+        mr_steering_options_defaults(&options, sizeof options);
+        options.latency = s.latency;
+        options.sink_buffer = s.card_buffer > 0 ? 1 : 0;
+        mr_steering* made = nullptr;
+        BOOST_REQUIRE_EQUAL(mr_steering_create(&options, &made, nullptr), MR_OK);
+        d_loop.reset(made, mr_steering_destroy);
+        d_radio_due = s.lump + jitter();
+        d_card_due = -s.card_buffer;
+    }
+
+    // Runs on until `end`, and measures anew.
+    void run(double end)
+    {
+        worst_queue_error = 0;
+        double squares = 0, seconds = 0, queue_sum = 0, readings = 0;
+        for (double second = d_time + 1; d_time < end; d_time += s.poll) {
+            run_radio();
+            run_card();
+            run_bridge();
+            queue_sum += d_written - d_taken + d_waiting;
+            readings++;
+            if (d_time < second)
+                continue;
+            const double error = queue_sum / readings / s.latency - 1;
+            worst_queue_error = std::max(worst_queue_error, std::abs(error));
+            d_radio_rate = s.radio_rate(d_time);
+            squares += std::pow(advice.ppm - truth(), 2);
+            seconds++, second++;
+            queue_sum = readings = 0;
+        }
+        ppm_error = std::sqrt(squares / seconds);
+    }
+
+    double truth() const { return 1e6 * (1 / d_radio_rate - 1); }
+
+    mr_steering_advice advice{};
+    double worst_queue_error =
+        0;                // Of the means over a second, as a share of the latency.
+    double ppm_error = 0; // Rms, of the ratio in use.
+    int underruns = 0;
+    int gaps = 0; // Slips after the signal began.
+    double silence = 0;
+    double dropped = 0;
+
+private:
+    double jitter() { return s.jitter * (double(d_dice()) / 0x1p30 - 1); }
+    bool within(double stall) const
+    {
+        return d_time >= s.upset_time && d_time < s.upset_time + stall;
+    }
+
+    void run_radio()
+    {
+        const bool stalled = within(s.radio_stall);
+        while (d_time >= d_radio_due && !(stalled && s.radio_catches_up) &&
+               d_waiting < s.capacity) {
+            d_waiting += stalled ? 0 : s.lump;
+            d_radio_clock += s.lump / d_radio_rate;
+            d_radio_due = d_radio_clock + s.lump + jitter();
+        }
+    }
+
+    // The card starts when it is first given samples, and again after it has run out.
+    void run_card()
+    {
+        while (d_time >= d_card_due + d_card_jitter) {
+            d_taken += d_gulp;
+            d_gulp = 0;
+            const double periods = std::floor((d_written - d_taken) / s.period + 1e-9);
+            if (periods == 0 || within(s.card_stall)) {
+                const bool late = d_time > d_card_due + s.card_buffer + s.jitter;
+                underruns += late && d_playing && periods == 0;
+                d_playing &= !late;
+                return;
+            }
+            if (!d_playing)
+                d_card_due = d_time - s.card_buffer;
+            d_playing = true;
+            const double amount = s.period * (s.gulps ? periods : 1);
+            (s.gulps ? d_gulp : d_taken) += amount;
+            d_card_due += amount;
+            d_card_jitter = jitter();
+        }
+    }
+
+    void run_bridge()
+    {
+        const double unread = std::max(d_written - d_taken, 0.0);
+        const mr_steering_reading reading = { sizeof reading,
+                                              d_time,
+                                              d_taken,
+                                              unread < 1e-9 ? 0 : unread,
+                                              d_waiting - d_to_drop,
+                                              unread >= s.capacity - 1e-9 };
+        if (mr_steering_update(d_loop.get(), &reading, &advice, sizeof advice, nullptr))
+            BOOST_FAIL("the reading was refused");
+        gaps += d_flowing && advice.slip != 0;
+        silence += std::max(advice.slip, 0.0);
+        d_written += std::max(advice.slip, 0.0);
+        d_to_drop -= std::min(advice.slip, 0.0);
+        if (advice.state == MR_STEERING_PRIMING)
+            return;
+        d_flowing = true;
+        const double drop = std::min(d_to_drop, d_waiting);
+        dropped += drop, d_to_drop -= drop, d_waiting -= drop;
+        const double room = std::max(s.capacity - (d_written - d_taken), 0.0);
+        const double converted = std::min(d_waiting, room);
+        d_waiting -= converted;
+        d_written += converted * (1 + 1e-6 * advice.ppm);
+    }
+
+    const scene s;
+    std::minstd_rand d_dice;
+    std::shared_ptr<mr_steering> d_loop;
+    double d_time = 0;
+    double d_radio_rate = s.radio_rate(0), d_radio_clock = 0, d_radio_due;
+    double d_card_due, d_card_jitter = 0, d_gulp = 0;
+    bool d_playing = false, d_flowing = false;
+    double d_waiting = 0, d_to_drop = 0, d_written = 0, d_taken = 0;
+};
+
+// The promise: no slip, the queue in place after 30 s, and the ratio once locked.
+void check_holds(const scene& s, double duration, unsigned seed)
+{
+    BOOST_TEST_CONTEXT("error " << s.error << ", lump " << s.lump << ", period "
+                                << s.period << ", seed " << seed)
+    {
+        simulation sim(s, seed);
+        sim.run(30);
+        sim.run(180);
+        const double early_error = sim.worst_queue_error;
+        sim.run(duration);
+        BOOST_TEST_MESSAGE(s.error << " ppm: the queue within " << early_error << " and "
+                                   << sim.worst_queue_error << ", the ratio within "
+                                   << sim.ppm_error);
+        BOOST_CHECK_LT(early_error, 0.2);
+        BOOST_CHECK_LT(sim.worst_queue_error, 0.2);
+        BOOST_CHECK_LT(sim.ppm_error, 20);
+        BOOST_CHECK_EQUAL(sim.advice.slips + sim.gaps + sim.underruns, 0);
+    }
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(a_day_passes_without_a_slip)
+{
+    for (const auto& [error, period] :
+         { std::pair(1500, 0.05), std::pair(-1500, 0.01) }) {
+        scene s;
+        s.error = error, s.wander = 50, s.period = period;
+        check_holds(s, 24 * hour, 1);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(any_error_and_lumps_lock)
+{
+    unsigned seed = 0;
+    for (const double error : { -1500, -300, 0, 40, 1500 }) {
+        for (const double lump :
+             { 0.001, transfer(10e6), transfer(2.4e6), transfer(1e6) }) {
+            for (const double period : { 0.01, 1024 / 48e3, 0.05 }) {
+                scene s;
+                s.error = error, s.wander = 50, s.lump = lump, s.period = period;
+                s.latency = lump > 0.1 ? 0.2 : 0.1;
+                check_holds(s, 600, ++seed);
+            }
+        }
+    }
+}
+
+// Sampled at either side's lumps, this queue would seem constant for 500 s at a time.
+BOOST_AUTO_TEST_CASE(lumps_of_one_length_do_not_hide_the_drift)
+{
+    scene s;
+    s.error = 100, s.lump = s.period = 0.05, s.jitter = 0, s.poll = 0.00413;
+    check_holds(s, hour, 1);
+}
+
+BOOST_AUTO_TEST_CASE(a_cards_own_buffer_is_filled_before_the_signal_plays)
+{
+    for (const bool gulps : { false, true }) {
+        for (const double buffer : { 0.04, 0.32 }) {
+            scene s;
+            s.error = 500, s.card_buffer = buffer, s.gulps = gulps;
+            simulation sim(s);
+            sim.run(180);
+            sim.run(hour);
+            BOOST_CHECK_LT(sim.ppm_error, 20);
+            BOOST_CHECK_CLOSE(sim.advice.queue, s.latency, 5);
+            BOOST_CHECK_EQUAL(sim.advice.slips + sim.gaps + sim.underruns, 0);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(an_upset_is_one_slip_and_the_loop_locks_again)
+{
+    for (const double stall : { 0.25, 1.5, 20.0 }) {
+        for (int kind = 0; kind < 3; kind++) {
+            BOOST_TEST_INFO_SCOPE("a stall of " << stall << " s, of kind " << kind);
+            scene s;
+            s.error = -700, s.upset_time = 300, s.radio_catches_up = kind == 1;
+            (kind == 2 ? s.card_stall : s.radio_stall) = stall;
+            simulation sim(s);
+            sim.run(300 + stall + 10);
+            const int underruns = sim.underruns;
+            BOOST_CHECK_EQUAL(sim.advice.slips, 1);
+            BOOST_CHECK_EQUAL(sim.dropped > 0, kind > 0);
+            BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 30);
+            sim.run(500);
+            BOOST_CHECK_LT(sim.worst_queue_error, 0.2);
+            sim.run(900);
+            BOOST_CHECK_LT(sim.ppm_error, 20);
+            BOOST_CHECK_EQUAL(sim.advice.slips, 1);
+            BOOST_CHECK_EQUAL(sim.underruns, underruns);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(an_error_beyond_the_range_slips_now_and_then)
+{
+    for (const double error : { -3000, 3000 }) {
+        scene s;
+        s.error = error, s.lump = 0.01;
+        simulation sim(s);
+        sim.run(400);
+        BOOST_CHECK_CLOSE(sim.advice.estimate, sim.truth(), 2);
+        BOOST_CHECK_EQUAL(std::abs(sim.advice.ppm), 2000);
+        BOOST_CHECK(sim.advice.slips >= 8 && sim.advice.slips <= 11);
+        BOOST_CHECK_EQUAL(sim.underruns, 0);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_source_without_a_clock_loses_nothing)
+{
+    scene s;
+    s.error = 1e12, s.jitter = 0;
+    simulation sim(s);
+    sim.run(60);
+    BOOST_CHECK_EQUAL(sim.advice.state, MR_STEERING_NO_SOURCE_CLOCK);
+    BOOST_CHECK_EQUAL(sim.advice.ppm, 0);
+    BOOST_CHECK_EQUAL(sim.dropped, 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_sink_without_a_clock_gets_the_latency_once)
+{
+    mr_steering* loop = nullptr;
+    BOOST_REQUIRE_EQUAL(mr_steering_create(nullptr, &loop, nullptr), MR_OK);
+    mr_steering_reading reading = { sizeof reading, 0, 0, 0, 0, false };
+    mr_steering_advice advice{};
+    double silence = 0;
+    for (int i = 0; i < 10000; i++, reading.time += 0.004) {
+        reading.waiting += i % 10 == 0 ? 0.04 : 0;
+        mr_steering_update(loop, &reading, &advice, sizeof advice, nullptr);
+        silence += advice.slip;
+        reading.taken += advice.slip;
+        if (advice.state != MR_STEERING_PRIMING)
+            reading.taken += std::exchange(reading.waiting, 0);
+    }
+    BOOST_CHECK_EQUAL(advice.state, MR_STEERING_NO_SINK_CLOCK);
+    BOOST_CHECK_CLOSE(silence, 0.1, 1e-9);
+    BOOST_CHECK(advice.ppm == 0 && advice.slips == 0);
+
+    mr_error error;
+    reading.time = 1;
+    BOOST_CHECK(mr_steering_update(loop, &reading, &advice, sizeof advice, &error));
+    BOOST_CHECK_EQUAL(std::string(error.message).substr(0, 10), "time is 1;");
+    mr_steering_destroy(loop);
+}
+
+BOOST_AUTO_TEST_CASE(bad_options_are_named)
+{
+    mr_steering_options options;
+    mr_steering_options_defaults(&options, sizeof options);
+    options.latency = NAN;
+    mr_steering* loop = nullptr;
+    mr_error error;
+    BOOST_CHECK_EQUAL(mr_steering_create(&options, &loop, &error), MR_ERROR_ARGUMENT);
+    BOOST_CHECK_EQUAL(error.message, "latency is nan; it must be from 0.001 to 60");
+}
