@@ -104,7 +104,11 @@ MR_API mr_status mr_stream_seek(mr_stream* stream,
                                 int64_t* input_index,
                                 mr_error* error);
 
-/** The `*input_index` that mr_stream_seek would give. The stream stays as it is. */
+/** Drops the history, and returns the input from which to feed the stream again for its
+ * next output. Unlike a seek, it leaves the oscillators and the time axis as they are. */
+MR_API int64_t mr_stream_replay(mr_stream* stream);
+
+/** What that would return at the output `output_index`. The stream stays as it is. */
 MR_API int64_t mr_stream_first_input(const mr_stream* stream, int64_t output_index);
 
 /** The outputs that `in_count` more inputs would yield, given room. */
@@ -169,6 +173,7 @@ typedef struct mr_clock_info {
     size_t size;
     double ppm; /**< As set. */
     double time_offset;
+    double present_time_offset; /**< How far a glide has come. */
     double present_ppm;  /**< The ratio's trim now, which during a glide is not `ppm`. */
     size_t steady_count; /**< The outputs until a glide ends; SIZE_MAX if none will. */
     /** The next output is the signal at input + fraction, less mr_plan_delay(). */

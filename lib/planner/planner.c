@@ -7,6 +7,7 @@
 #include "planner/band.h"
 #include "planner/narrow.h"
 #include "planner/ranking.h"
+#include "planner/trimmed.h"
 
 #include <math.h>
 
@@ -39,7 +40,7 @@ static mr_status plan_request(const mr_request* request,
     return status;
 }
 
-static mr_status plan_best(const mr_request* request, mr_plan** plan, mr_error* error)
+static mr_status plan_fixed(const mr_request* request, mr_plan** plan, mr_error* error)
 {
     mr_status status = mr_plan_narrow(request, plan);
     if (status == MR_ERROR_MEMORY)
@@ -49,7 +50,15 @@ static mr_status plan_best(const mr_request* request, mr_plan** plan, mr_error* 
         status = plan_request(request, plan, 1, &count, error);
     if (status != MR_OK)
         *plan = NULL;
-    else if (request->two_sided && request->exact_gain)
+    return status;
+}
+
+static mr_status plan_best(const mr_request* request, mr_plan** plan, mr_error* error)
+{
+    const mr_status status = request->info.max_ppm > 0
+                                 ? mr_plan_trimmed(request, plan_fixed, plan, error)
+                                 : plan_fixed(request, plan, error);
+    if (status == MR_OK && request->two_sided && request->exact_gain)
         mr_level_real_band(*plan);
     return status;
 }

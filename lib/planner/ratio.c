@@ -122,7 +122,7 @@ mr_status mr_ratio_of_factors(int64_t interpolation,
     return MR_OK;
 }
 
-static bool has_small_factors(mr_wide number)
+bool mr_has_small_factors(mr_wide number)
 {
     static const int primes[] = { 2, 3, 5, 7 };
     for (size_t i = 0; i < sizeof primes / sizeof *primes; i++)
@@ -138,9 +138,9 @@ static mr_wide easiest_near(mr_wide ideal, mr_wide least, mr_wide most)
     enum { REACH = 20000 };
     ideal = mr_min(mr_max(ideal, least), most);
     for (int step = 0; step < REACH && step <= most - least; step++) {
-        if (ideal + step <= most && has_small_factors(ideal + step))
+        if (ideal + step <= most && mr_has_small_factors(ideal + step))
             return ideal + step;
-        if (ideal - step >= least && has_small_factors(ideal - step))
+        if (ideal - step >= least && mr_has_small_factors(ideal - step))
             return ideal - step;
     }
     return ideal;

@@ -44,6 +44,20 @@ static double lower_rate(double in_rate, mr_ratio ratio)
     return in_rate > 0 ? fmin(in_rate, output_rate(in_rate, ratio)) : 1;
 }
 
+/* The edges must fit the lowest rate that max_ppm allows. The default passband stays
+ * where it is, until that would leave less than half of its transition band. */
+static mr_status fit_edges(
+    mr_plan_options o, double in_rate, mr_ratio ratio, mr_edges* edges, mr_error* error)
+{
+    const double low = lower_rate(in_rate, ratio);
+    const double rise = fmax((double)ratio.interpolation / (double)ratio.decimation, 1);
+    const double lowest = low * fmin(1, rise * (1 - 1e-6 * o.max_ppm));
+    const double share = mr_quality_of(o.quality)->passband;
+    if (lowest < low && o.passband == 0 && !mr_is_pair(o.passband_edges))
+        o.passband = fmin(share * low, (share + 0.5) / 2 * lowest);
+    return mr_edges_make(&o, lowest, edges, error);
+}
+
 static mr_plan_info
 describe(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edges* edges)
 {
@@ -65,6 +79,7 @@ describe(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edge
     info.quality = o->quality;
     info.phase = o->phase;
     info.gain = o->gain;
+    info.max_ppm = o->max_ppm;
     info.far_attenuation = fmax(o->far_attenuation, o->attenuation);
     if (o->objective == MR_OBJECTIVE_SPEED && o->far_attenuation == 0) {
         info.far_attenuation =
@@ -179,12 +194,11 @@ mr_status mr_request_make(double in_rate,
     mr_plan_options o;
     mr_edges edges;
     if (mr_options_complete(options, in_rate > 0, &o, error) ||
-        mr_edges_make(&o, lower_rate(in_rate, ratio), &edges, error))
+        fit_edges(o, in_rate, ratio, &edges, error))
         return MR_ERROR_ARGUMENT;
     /* Another output rate is of no use if the edges do not fit it. */
     const mr_ratio simple = mr_ratio_simplify(ratio, o.tolerance);
-    const bool fits =
-        mr_edges_make(&o, lower_rate(in_rate, simple), &edges, NULL) == MR_OK;
+    const bool fits = fit_edges(o, in_rate, simple, &edges, NULL) == MR_OK;
     *request = normalise(in_rate, fits ? simple : ratio, &o, &edges);
     return MR_OK;
 }

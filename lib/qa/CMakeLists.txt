@@ -22,7 +22,7 @@ target_link_libraries(check_kernels PRIVATE multirate_objects)
 add_test(NAME check_kernels COMMAND check_kernels)
 
 # The streams again, on the instruction sets that a processor's best would hide.
-foreach(name qa_stream_reference qa_stream_edges qa_stream_tuning)
+foreach(name qa_stream_reference qa_stream_edges qa_stream_tuning qa_stream_trim)
     foreach(isa avx2 generic)
         add_test(NAME ${name}_${isa} COMMAND ${name})
         set_tests_properties(${name}_${isa} PROPERTIES ENVIRONMENT MULTIRATE_ISA=${isa} TIMEOUT 600)

@@ -151,6 +151,7 @@ void check_plan(mr_status (*function)(Parameters...), Arguments... arguments)
 void check_streams(mr_plan* plan)
 {
     BOOST_REQUIRE(plan);
+    const bool trimmed = mr_plan_check_clock(plan, 1, 0, nullptr) == MR_OK;
     std::vector<float> in(2 * 20000), out(in.size());
     for (mr_format format : { MR_FORMAT_F32, MR_FORMAT_FC32, MR_FORMAT_CU8 }) {
         mr_stream_options options;
@@ -158,6 +159,7 @@ void check_streams(mr_plan* plan)
         options.in_format = format;
         options.out_format = format == MR_FORMAT_F32 ? format : MR_FORMAT_FC32;
         options.tunable = format == MR_FORMAT_CU8;
+        options.sweeps = trimmed;
         size_t later_calls = 0;
         fail_each_allocation([&](mr_error* error) {
             mr_stream* stream = nullptr;
@@ -168,6 +170,9 @@ void check_streams(mr_plan* plan)
                 mr_stream_tune(stream, MR_SIDE_INPUT, 0.1, nullptr);
                 mr_stream_process(
                     stream, in.data(), count, out.data(), count, &used, &made, nullptr);
+                mr_stream_set_ppm(stream, 50, nullptr);
+                mr_stream_set_time_offset(stream, 1e-9, nullptr);
+                mr_stream_sweep(stream, MR_SIDE_INPUT, 0.1, 1e-9, nullptr);
                 mr_stream_flush(stream, out.data(), count, &made, nullptr);
                 mr_stream_reset(stream);
             }
@@ -261,4 +266,29 @@ BOOST_AUTO_TEST_CASE(restored_plans_and_their_streams)
         check_plan(mr_plan_restore, &info, stages.data());
         check_streams(plan);
     }
+}
+
+BOOST_AUTO_TEST_CASE(trimmed_plans_their_streams_and_steering)
+{
+    mr_plan_options options = mild(MR_METHOD_AUTO);
+    options.max_ppm = 100;
+    check_plan(mr_plan_create, 1, 1, &options);
+    mr_plan* plan = nullptr;
+    mr_plan_create(12, 1, &options, &plan, nullptr);
+    check_streams(plan);
+
+    size_t later_calls = 0;
+    fail_each_allocation([&](mr_error* error) {
+        mr_steering* loop = nullptr;
+        const mr_status status = mr_steering_create(nullptr, &loop, error);
+        const size_t calls = heap.calls;
+        mr_steering_reading reading = { sizeof reading, 0, 0, 0.1, 0, false };
+        mr_steering_advice advice;
+        for (; loop && reading.time < 2; reading.taken = reading.time += 0.01)
+            mr_steering_update(loop, &reading, &advice, sizeof advice, nullptr);
+        later_calls += heap.calls - calls;
+        mr_steering_destroy(loop);
+        return status;
+    });
+    BOOST_TEST(later_calls == 0U);
 }

@@ -13,15 +13,13 @@ static mr_wide base_for(const mr_link* link, mr_wide first)
     return first - ((first - mr_stage_oldest(&link->stage, 0)) & (MR_LINE_SAMPLES - 1));
 }
 
-static mr_wide first_live_input(const mr_link* link, mr_wide output)
+mr_wide mr_chain_first_input(const mr_chain* chain, const mr_stage* last, mr_wide output)
 {
-    return mr_max(mr_stage_needs_from(&link->stage, output), link->live_first);
-}
-
-mr_wide mr_chain_first_input(const mr_chain* chain, mr_wide output)
-{
-    for (size_t i = chain->count; i-- > 0;)
-        output = first_live_input(&chain->links[i], output);
+    for (size_t i = chain->count; i-- > 0;) {
+        const mr_link* link = &chain->links[i];
+        const mr_stage* stage = i + 1 == chain->count ? last : &link->stage;
+        output = mr_max(mr_stage_needs_from(stage, output), link->live_first);
+    }
     return output;
 }
 
@@ -37,7 +35,7 @@ void mr_chain_restart(mr_chain* chain, mr_wide output)
         link->end = mr_stage_needs_from(&link->stage, output);
         link->base = base_for(link, link->end);
         link->live_end = never;
-        output = first_live_input(link, output);
+        output = mr_max(link->end, link->live_first);
     }
 }
 

@@ -45,8 +45,9 @@ typedef struct mr_source {
     mr_wide end;
 } mr_source;
 
-/* The first input that a chain with no history needs for `output`. */
-mr_wide mr_chain_first_input(const mr_chain* chain, mr_wide output);
+/* The first input that a chain with no history needs for `output`, which `last`
+ * computes: the last link's stage, as it is by then. */
+mr_wide mr_chain_first_input(const mr_chain* chain, const mr_stage* last, mr_wide output);
 
 /* Drops all history, and makes `output` the next. */
 void mr_chain_restart(mr_chain* chain, mr_wide output);

@@ -94,6 +94,7 @@ void mr_stream_describe_clock(const mr_stream* stream, mr_clock_info* info, size
         own.present_ppm = step == trim->undelayed.step  ? trim->ppm
                           : step < trim->undelayed.step ? plan->max_ppm
                                                         : -plan->max_ppm;
+        own.present_time_offset = mr_trim_offset_at(trim, next);
         own.steady_count = (size_t)mr_min(trim->knee - next, SIZE_MAX);
         own.input = (int64_t)mr_trim_input_at(trim, next, &own.fraction);
     } else {

@@ -94,7 +94,19 @@ int64_t mr_stream_first_input(const mr_stream* stream, int64_t output_index)
                                  : output * info->decimation / info->interpolation;
     if (own_time > INT64_MAX)
         return INT64_MAX;
-    return (int64_t)mr_min(mr_chain_first_input(&stream->chain, output), own_time);
+    const mr_chain* chain = &stream->chain;
+    const mr_stage* last = stream->trim ? mr_trim_stage_at(stream->trim, output)
+                                        : &chain->links[chain->count - 1].stage;
+    return (int64_t)mr_min(mr_chain_first_input(chain, last, output), own_time);
+}
+
+int64_t mr_stream_replay(mr_stream* stream)
+{
+    mr_chain_restart(&stream->chain, mr_stream_produced(stream));
+    const int64_t next = mr_stream_position(stream, MR_SIDE_OUTPUT);
+    stream->consumed = mr_stream_first_input(stream, next);
+    stream->flushing = false;
+    return (int64_t)stream->consumed;
 }
 
 mr_status mr_stream_seek(mr_stream* stream,
@@ -115,14 +127,12 @@ mr_status mr_stream_seek(mr_stream* stream,
                                (int64_t)last);
     if (stream->trim)
         mr_trim_rewind(stream->trim);
-    mr_chain_restart(&stream->chain, output_index);
-    stream->consumed = mr_stream_first_input(stream, output_index);
-    stream->flushing = false;
+    stream->chain.links[stream->chain.count - 1].next = output_index;
+    *input_index = mr_stream_replay(stream);
     for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {
         const mr_ramp from_zero = { 0, stream->chain.ports[side].oscillator.tuned.step };
         mr_chain_tune(&stream->chain, (mr_side)side, from_zero, 0);
     }
-    *input_index = (int64_t)stream->consumed;
     return MR_OK;
 }
 

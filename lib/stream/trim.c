@@ -55,17 +55,29 @@ static mr_line line_of(const mr_stage* stage)
     return (mr_line){ stage->origin, stage->filter.decimation };
 }
 
-double mr_trim_delay(const mr_trim* trim)
+static double input_rate(const mr_trim* trim)
 {
-    return trim->time_offset * (isnan(trim->plan->in_rate) ? 1 : trim->plan->in_rate);
+    return isnan(trim->plan->in_rate) ? 1 : trim->plan->in_rate;
+}
+
+static double ticks_per_second(const mr_trim* trim)
+{
+    return input_rate(trim) * (double)trim->plan->interpolation /
+           (double)trim->plan->decimation * (double)trim->nominal_step;
+}
+
+double mr_trim_delay(const mr_trim* trim) { return trim->time_offset * input_rate(trim); }
+
+double mr_trim_offset_at(const mr_trim* trim, mr_wide next)
+{
+    const mr_wide gap =
+        time_on(line_of(&trim->settled), next) - time_on(line_of(trim->stage), next);
+    return trim->time_offset + (double)gap / ticks_per_second(trim);
 }
 
 static mr_line delayed_line(const mr_trim* trim)
 {
-    const mr_plan_info* plan = trim->plan;
-    const double outputs =
-        mr_trim_delay(trim) * (double)plan->interpolation / (double)plan->decimation;
-    const mr_wide ticks = (mr_wide)(outputs * (double)trim->nominal_step);
+    const mr_wide ticks = (mr_wide)(trim->time_offset * ticks_per_second(trim));
     return (mr_line){ trim->undelayed.origin - ticks, trim->undelayed.step };
 }
 

@@ -70,4 +70,7 @@ mr_wide mr_trim_undelayed_at(const mr_trim* trim, mr_wide output);
 /* The time offset in input samples. */
 double mr_trim_delay(const mr_trim* trim);
 
+/* The time offset that the next output has, in the setting's unit. */
+double mr_trim_offset_at(const mr_trim* trim, mr_wide next);
+
 #endif

@@ -21,6 +21,7 @@ mr_plan_options draw_options(arguments& draw, double low)
     options.max_stages = static_cast<int>(draw.whole(0, 5));
     options.max_latency = draw.flag() ? draw.real(0, 100) / low : 0;
     options.tolerance = draw.flag() ? draw.real(0, 0.01) : 0;
+    options.max_ppm = draw.between(0, 3) == 3 ? draw.real(0, MR_MAX_PPM) : 0;
     return options;
 }
 

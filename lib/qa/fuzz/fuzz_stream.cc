@@ -84,6 +84,8 @@ mr_status restored(arguments& draw, mr_plan** plan, mr_error* error)
     }
     info.in_rate = draw.real(1, 1e6);
     info.out_rate = info.in_rate * double(L) / double(M);
+    if (!stages.empty() && stages.back().kind == MR_STAGE_INTERPOLATED && draw.flag())
+        info.max_ppm = draw.real(0, MR_MAX_PPM);
     return mr_plan_restore(&info, stages.data(), plan, error);
 }
 
@@ -165,6 +167,50 @@ private:
     mr_format d_in, d_out;
 };
 
+// Mostly within the plan's range, and with an offset of up to some hundred samples.
+void set_clock(arguments& draw, mr_stream* stream, const mr_plan_info& plan)
+{
+    mr_error error{};
+    const double seconds = draw.real(-300, 300) / (plan.in_rate > 0 ? plan.in_rate : 1);
+    if (draw.flag())
+        succeeded(mr_stream_set_ppm(stream, plan.max_ppm * draw.real(-1, 1), &error),
+                  error);
+    if (draw.flag())
+        succeeded(mr_stream_set_time_offset(stream, seconds, &error), error);
+    mr_clock_info clock;
+    mr_stream_describe_clock(stream, &clock, sizeof clock);
+    REQUIRE(clock.fraction >= 0 && clock.fraction <= 1 && clock.steady_count > 0);
+    REQUIRE(std::abs(clock.present_ppm) <= plan.max_ppm);
+}
+
+// Whatever the readings, the advice stays in its range.
+void steer_at_random(arguments& draw)
+{
+    mr_steering_options options;
+    mr_steering_options_defaults(&options, sizeof options);
+    options.latency = draw.real(0.001, 0.5);
+    options.sink_buffer = draw.real(0, 1);
+    mr_steering* loop = nullptr;
+    mr_error error{};
+    if (!succeeded(mr_steering_create(&options, &loop, &error), error))
+        return;
+    mr_steering_reading reading = { sizeof reading, 0, 0, 0, 0, false };
+    for (int count = draw.between(0, 40); count > 0; count--) {
+        reading = { sizeof reading,
+                    reading.time + draw.real(0, 0.3),
+                    reading.taken + draw.real(0, 0.3),
+                    draw.real(0, 0.3),
+                    draw.real(0, 0.1),
+                    draw.rarely() };
+        mr_steering_advice advice;
+        if (!succeeded(mr_steering_update(loop, &reading, &advice, sizeof advice, &error),
+                       error))
+            break;
+        REQUIRE(std::abs(advice.ppm) <= options.max_ppm && std::isfinite(advice.slip));
+    }
+    mr_steering_destroy(loop);
+}
+
 void compare_cuts(arguments& draw, driver& run)
 {
     const int64_t count = draw.between(0, most_samples);
@@ -185,14 +231,14 @@ void compare_cuts(arguments& draw, driver& run)
     REQUIRE(run.output == bytes(whole.begin() + first * run.out_width(), whole.end()));
 }
 
-void call_at_random(arguments& draw, driver& run)
+void call_at_random(arguments& draw, driver& run, const mr_plan_info& plan)
 {
     mr_stream* stream = run.stream();
     const mr_side side = draw.flag() ? MR_SIDE_OUTPUT : MR_SIDE_INPUT;
     const size_t count = draw.between(0, draw.flag() ? 20 : most_samples);
     int64_t from = 0;
     mr_error error{};
-    switch (draw.between(0, 8)) {
+    switch (draw.between(0, 13)) {
     case 0:
         return run.flush(count);
     case 1:
@@ -212,6 +258,17 @@ void call_at_random(arguments& draw, driver& run)
         mr_stream_output_count(stream, draw.whole(0, 100));
         mr_stream_flush_count(stream, draw.whole(0, 100));
         return;
+    case 6:
+    case 7:
+        return set_clock(draw, stream, plan);
+    case 8:
+        succeeded(mr_stream_sweep(stream, side, 0.1, draw.real(-1e-3, 1e-3), &error),
+                  error);
+        return;
+    case 9:
+        from = mr_stream_first_input(stream, mr_stream_position(stream, MR_SIDE_OUTPUT));
+        REQUIRE(mr_stream_replay(stream) == from);
+        return;
     default:
         run.process(count, draw.between(0, most_samples));
     }
@@ -222,6 +279,8 @@ void call_at_random(arguments& draw, driver& run)
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     arguments draw(data, size);
+    if (draw.rarely())
+        steer_at_random(draw);
     mr_plan* made = nullptr;
     mr_error error{};
     const mr_status status = (draw.flag() ? restored : from_taps)(draw, &made, &error);
@@ -236,6 +295,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     options.align = draw.flag();
     options.tail = draw.flag();
     options.tunable = draw.flag();
+    options.sweeps = draw.flag();
+    mr_plan_info info;
+    mr_plan_describe(plan.get(), &info, sizeof info);
     double offset = 0;
     mr_plan_map_index(plan.get(), options.align, draw.whole(0, 9) & INT64_MAX, &offset);
 
@@ -244,8 +306,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         return 0;
     plan.reset();
     driver run(stream, options);
+    set_clock(draw, stream, info);
     compare_cuts(draw, run);
     for (int calls = draw.between(0, 12); calls > 0; calls--)
-        call_at_random(draw, run);
+        call_at_random(draw, run, info);
     return 0;
 }

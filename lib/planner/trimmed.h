@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* A plan whose ratio can be trimmed (section VI).
+ *
+ * A fixed conversion does all the filtering, and leaves the signal oversampled about
+ * twice. A short interpolated stage then takes outputs from it at any times. Being last,
+ * that stage has computed nothing ahead when the ratio changes. */
+#ifndef MR_PLANNER_TRIMMED_H
+#define MR_PLANNER_TRIMMED_H
+
+#include "planner/request.h"
+
+typedef mr_status (*mr_fixed_planner)(const mr_request*, mr_plan**, mr_error*);
+
+/* For a request with max_ppm. */
+mr_status mr_plan_trimmed(const mr_request* request,
+                          mr_fixed_planner plan_fixed,
+                          mr_plan** plan,
+                          mr_error* error);
+
+#endif
