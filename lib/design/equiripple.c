@@ -100,7 +100,8 @@ static mr_status open_designer(designer* self, const mr_scheme* scheme, mr_error
         return MR_NO_MEMORY(error);
     self->remez = (mr_remez){ .bands = self->bands,
                               .band_count = list_bands(scheme, self->bands),
-                              .precision = 1e-4 };
+                              .precision = scheme->hasty ? 4e-3 : 1e-4,
+                              .ceiling = scheme->hasty ? 1 : 0 };
     return MR_OK;
 }
 
@@ -115,8 +116,12 @@ design_length(void* context, size_t count, mr_design** design, mr_error* error)
 {
     designer* self = context;
     const mr_status status = mr_remez_design(&self->remez, count, design, error);
-    return status == MR_OK ? mr_remez_finish(&self->remez, 1, self->scheme, design, error)
-                           : status;
+    if (status != MR_OK)
+        return status;
+    if (!mr_remez_gave_up(&self->remez))
+        return mr_remez_finish(&self->remez, 1, self->scheme, design, error);
+    (*design)->stopband_deviation = self->remez.level * self->scheme->stopband_deviation;
+    return MR_OK;
 }
 
 mr_status mr_fixed_equiripple(const mr_scheme* scheme,

@@ -41,6 +41,8 @@ typedef struct mr_scheme {
     bool roll_off;   /* Equiripple only: stopband ripples that fall as 1/f, by 30 dB. */
     bool float32;    /* Round the taps to float before measuring them. */
     bool exact_gain; /* No deviation at all at 0. */
+    bool
+        hasty; /* Settle for a length that is likely within a few percent of the least. */
     /* The positive gain of other stages, or NULL. Below the stopband, the tolerances
      * apply to its product with the filter's, so an equiripple design undoes its droop.
      */

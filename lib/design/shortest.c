@@ -8,6 +8,9 @@
 
 enum { MAX_TRIALS = 80 };
 
+/* The share of a length that a hasty search does not trouble to save. */
+static const double HASTY_SPARE = 0.015;
+
 /* What is known of the lengths that differ by multiples of `stride`. */
 typedef struct bracket {
     long stride;
@@ -65,7 +68,7 @@ static double predict(const mr_search* search, trial last, trial before)
     return fmin(fmax(count + last.shortfall / decay, count / 2), 2 * count + 2);
 }
 
-/* Narrows the bracket until no length is left inside it. */
+/* Narrows the bracket until no length is left inside it, or none worth a try. */
 static mr_status close_in(const mr_search* search,
                           bracket* known,
                           double wanted,
@@ -85,6 +88,12 @@ static mr_status close_in(const mr_search* search,
         *(failed ? &known->too_short : &known->long_enough) = last.count;
 
         wanted = predict(search, last, before);
+        if (search->scheme->hasty) {
+            const double spare = HASTY_SPARE * (double)last.count;
+            if (last.shortfall <= 0 && (double)last.count - wanted < spare)
+                break;
+            wanted += spare / 4;
+        }
         if (i >= 3) {
             /* The errors have a plateau: stride over it, then bisect. */
             reach *= 2;

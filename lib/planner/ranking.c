@@ -28,8 +28,8 @@ typedef struct search_limits {
 
 static const search_limits QUICK = { .cascades = 16,
                                      .split_count = 2,
-                                     .sketch_doubt = 1.15,
-                                     .design_doubt = 1.01,
+                                     .sketch_doubt = 1.06,
+                                     .design_doubt = 0.985,
                                      .effort = 4e5 };
 static const search_limits THOROUGH = { .cascades = 200,
                                         .split_count = sizeof SPLITS / sizeof *SPLITS,

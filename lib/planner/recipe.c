@@ -78,6 +78,7 @@ static mr_recipe plain_recipe(const menu* m, mr_stage_kind family, double rate)
                     .gain = (double)up * extra_gain(m),
                     .odd = request->odd,
                     .float32 = true,
+                    .hasty = request->objective == MR_OBJECTIVE_SPEED,
                     .exact_gain = m->budget->exact_gain },
         .stretch = { 1, 0 },
         .stage = { .size = sizeof(mr_stage_info),
@@ -149,7 +150,8 @@ static void choose_prototype(const menu* m, mr_recipe* recipe, double rate)
     scheme->passband_deviation -= error;
     scheme->stopband_deviation -= error;
     scheme->skirt.far_deviation -= far > 0 ? error : 0;
-    scheme->odd = scheme->float32 = false;
+    scheme->odd = scheme->hasty; /* Even lengths would take a second search. */
+    scheme->float32 = false;
 }
 
 /* Offers `base` as an equiripple design if that is quick enough, or else by a window.

@@ -38,10 +38,23 @@ mr_interpolant* mr_interpolant_allocate(const mr_problem* problem)
     return made;
 }
 
+/* Taylor's series, which is exact in doubles up to pi / 4, and quicker than sin(). */
+static double small_sine(double x)
+{
+    const double s = x * x;
+    const double q = s * s;
+    const double near =
+        (-1 / 6.0 + s * (1 / 120.0)) + q * (-1 / 5040.0 + s * (1 / 362880.0));
+    const double far = (-1 / 39916800.0 + s * (1 / 6227020800.0)) +
+                       q * (-1 / 1307674368000.0 + s * (1 / 355687428096000.0));
+    return x + x * s * (near + q * q * far);
+}
+
 /* The smaller of sin^2(pi f) and cos^2(pi f). */
 static double abscissa(double frequency)
 {
-    const double sine = sin(MR_PI * (frequency <= 0.25 ? frequency : 0.5 - frequency));
+    const double sine =
+        small_sine(MR_PI * (frequency <= 0.25 ? frequency : 0.5 - frequency));
     return sine * sine;
 }
 

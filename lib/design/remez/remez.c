@@ -20,6 +20,8 @@ enum {
 /* An error this small beside the desired gains is round-off, and cannot be levelled. */
 static const double ROUND_OFF = 2e-14;
 static const double WORST_SPREAD = 0.01;
+/* The level is then within a few percent of where it would end. */
+static const double ROUGH_SPREAD = 0.5;
 
 typedef struct workspace {
     mr_interpolant* interpolant;
@@ -43,19 +45,20 @@ static mr_status lost_in_round_off(size_t tap_count, mr_error* error)
 }
 
 /* Exchanges until the errors agree. Leaves the interpolant fitted, and returns its
- * spread; NaN if there is none. */
-static double iterate(workspace* work, double precision)
+ * spread; NaN if there is none, and 0 if it gave up above the ceiling. */
+static double iterate(workspace* work, double precision, double ceiling)
 {
     mr_interpolant* interpolant = work->interpolant;
     double highest = 0;
     int stalls = 0;
     for (int i = 0; mr_interpolant_fit(interpolant, work->reference); i++) {
-
         const double spread =
             mr_exchange(interpolant, work->reference, precision / 4, work->extrema);
         stalls = interpolant->level > highest ? 0 : stalls + 1;
         highest = fmax(highest, interpolant->level);
         const bool stuck = stalls >= (spread < WORST_SPREAD ? 1 : MAX_STALLS);
+        if (ceiling > 0 && interpolant->level > ceiling && spread < ROUGH_SPREAD)
+            return 0;
         if (!(spread > precision) || stuck || i == MAX_ITERATIONS)
             return spread;
         memcpy(work->reference, work->extrema, interpolant->size * sizeof(mr_point));
@@ -83,13 +86,13 @@ static mr_status solve(
     if (mr_reference_scales(&problem) && is_near(remez, tap_count)) {
         mr_reference_scale(
             work->interpolant, remez->reference, remez->tap_count, work->reference);
-        spread = iterate(work, precision);
+        spread = iterate(work, precision, remez->ceiling);
     }
     if (!(spread <= fmax(precision, WORST_SPREAD))) {
         const mr_status status = mr_reference_spread(&problem, work->reference, error);
         if (status != MR_OK)
             return status;
-        spread = iterate(work, precision);
+        spread = iterate(work, precision, remez->ceiling);
     }
     if (isnan(spread))
         return lost_in_round_off(tap_count, error);
@@ -169,9 +172,9 @@ mr_remez_design(mr_remez* remez, size_t tap_count, mr_design** design, mr_error*
     mr_status status = climb(remez, tap_count, error);
     if (status == MR_OK)
         status = solve(remez, tap_count, remez->precision, &work, error);
-    if (status == MR_OK)
+    if (status == MR_OK && !mr_remez_gave_up(remez))
         status = mr_interpolant_taps(work.interpolant, work.reference, made->taps, error);
-    if (status == MR_OK)
+    if (status == MR_OK && !mr_remez_gave_up(remez))
         status = verify(remez, made, error);
     if (status == MR_OK) {
         remember(remez, &work);

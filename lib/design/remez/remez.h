@@ -8,11 +8,14 @@
 #include "design/scheme.h"
 
 /* A solver for one set of bands. It starts each length from the one solved before. Set
- * the first three fields and zero the rest. */
+ * the fields before the blank line, and zero the rest. */
 typedef struct mr_remez {
     const mr_remez_band* bands;
     size_t band_count;
     double precision; /* Stop once the extremal errors agree to this share. */
+    /* If above 0: a length whose level is higher is of no use. Its level is then found
+     * only roughly, and its taps are left zero. */
+    double ceiling;
 
     /* Of the last design. */
     size_t tap_count;
@@ -21,6 +24,11 @@ typedef struct mr_remez {
     bool optimal;     /* It was measured to be within 1% of the level, or of round-off. */
     double deviation; /* The largest in any band, over the largest desired gain. */
 } mr_remez;
+
+static inline bool mr_remez_gave_up(const mr_remez* remez)
+{
+    return remez->ceiling > 0 && remez->level > remez->ceiling;
+}
 
 /* Round-off can leave a design that is not `optimal`, or none: MR_ERROR_INFEASIBLE. */
 mr_status
