@@ -7,6 +7,7 @@
 #include "plan/validate.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double MOST_GAIN = 1e12;
 
@@ -23,8 +24,10 @@ void mr_plan_options_for_quality(mr_plan_options* options,
                                  size_t size,
                                  mr_quality quality)
 {
-    const mr_plan_options ours = { .max_buffering = MR_BUFFERING_DEFAULT,
-                                   .quality = quality };
+    mr_plan_options ours;
+    memset(&ours, 0, sizeof ours); /* The padding too, which the cache compares. */
+    ours.max_buffering = MR_BUFFERING_DEFAULT;
+    ours.quality = quality;
     mr_sized_export(options, size, &ours, sizeof ours);
 }
 

@@ -5,6 +5,7 @@
 #include "core/error.h"
 #include "plan/plan.h"
 #include "planner/band.h"
+#include "planner/cache.h"
 #include "planner/narrow.h"
 #include "planner/ranking.h"
 #include "planner/trimmed.h"
@@ -53,14 +54,21 @@ static mr_status plan_fixed(const mr_request* request, mr_plan** plan, mr_error*
     return status;
 }
 
-static mr_status plan_best(const mr_request* request, mr_plan** plan, mr_error* error)
+static mr_status
+plan_best(const mr_request* request, mr_plan_key key, mr_plan** plan, mr_error* error)
 {
+    *plan = mr_plan_cache_find(&key);
+    if (*plan)
+        return MR_OK;
     const mr_status status = request->info.max_ppm > 0
                                  ? mr_plan_trimmed(request, plan_fixed, plan, error)
                                  : plan_fixed(request, plan, error);
-    if (status == MR_OK && request->two_sided && request->exact_gain)
+    if (status != MR_OK)
+        return status;
+    if (request->two_sided && request->exact_gain)
         mr_level_real_band(*plan);
-    return status;
+    mr_plan_cache_keep(&key, *plan);
+    return MR_OK;
 }
 
 static mr_status clear_handle(mr_plan** plan, mr_error* error)
@@ -97,7 +105,8 @@ mr_status mr_plan_create(double in_rate,
     if (clear_handle(plan, error) ||
         request_rates(in_rate, out_rate, options, &request, error))
         return MR_ERROR_ARGUMENT;
-    return plan_best(&request, plan, error);
+    const mr_plan_key key = mr_plan_key_make(in_rate, out_rate, 0, 0, options);
+    return plan_best(&request, key, plan, error);
 }
 
 mr_status mr_plan_candidates(double in_rate,
@@ -129,7 +138,9 @@ mr_status mr_plan_create_ratio(double in_rate,
         mr_ratio_of_factors(interpolation, decimation, &ratio, error) ||
         mr_request_make(in_rate, ratio, options, &request, error))
         return MR_ERROR_ARGUMENT;
-    return plan_best(&request, plan, error);
+    const mr_plan_key key =
+        mr_plan_key_make(in_rate, 0, ratio.interpolation, ratio.decimation, options);
+    return plan_best(&request, key, plan, error);
 }
 
 mr_status mr_plan_create_bandpass(int64_t factor,
@@ -142,5 +153,6 @@ mr_status mr_plan_create_bandpass(int64_t factor,
     if (clear_handle(plan, error) ||
         mr_request_band(factor, band, options, &request, error))
         return MR_ERROR_ARGUMENT;
-    return plan_best(&request, plan, error);
+    const mr_plan_key key = mr_plan_key_make(NAN, NAN, factor, band, options);
+    return plan_best(&request, key, plan, error);
 }

@@ -183,6 +183,10 @@ static void offer_general(menu* m, mr_recipe base, double rate, double share)
             return;
         }
     }
+    /* A window is quick at any length, but the change of its phase is not. */
+    if (mr_request_minimum_phase(m->request) &&
+        mr_estimate_kaiser(&base.scheme) > 2 * longest_equiripple(m->request))
+        choose_prototype(m, &base, rate);
     offer(m, base, mr_estimate_kaiser(&base.scheme));
 }
 

@@ -4,6 +4,10 @@
 // MR_ERROR_MEMORY, and leave nothing allocated. The linker sends its calls here.
 #include <multirate/multirate.h>
 
+extern "C" {
+#include "planner/cache.h"
+}
+
 #include <boost/test/unit_test.hpp>
 
 #include <execinfo.h>
@@ -139,10 +143,12 @@ void check_design(mr_status (*function)(Parameters...), Arguments... arguments)
 template <class... Parameters, class... Arguments>
 void check_plan(mr_status (*function)(Parameters...), Arguments... arguments)
 {
+    mr_plan_cache_clear();
     fail_each_allocation([&](mr_error* error) {
         mr_plan* plan = nullptr;
         const mr_status status = function(arguments..., &plan, error);
         mr_plan_destroy(plan);
+        mr_plan_cache_clear();
         return status;
     });
 }

@@ -22,6 +22,23 @@ mr_plan_options draw_options(arguments& draw, double low)
     options.max_latency = draw.flag() ? draw.real(0, 100) / low : 0;
     options.tolerance = draw.flag() ? draw.real(0, 0.01) : 0;
     options.max_ppm = draw.between(0, 3) == 3 ? draw.real(0, MR_MAX_PPM) : 0;
+    options.far_attenuation = draw.between(0, 3) == 3 ? draw.real(60, 100) : 0;
+    options.gain = draw.flag() ? draw.real(-10, 10) : 0;
+    if (draw.rarely())
+        draw.choose(options.quality, MR_QUALITY_AUDIO);
+    if (draw.rarely())
+        draw.choose(options.phase, MR_PHASE_MINIMUM);
+    if (draw.between(0, 3) == 3) {
+        draw.choose(options.signal, MR_SIGNAL_COMPLEX);
+        options.passband = options.stopband = 0;
+        double* edges = options.passband_edges;
+        edges[0] = low * draw.real(-0.4, 0.2);
+        edges[1] = edges[0] + low * draw.real(0.02, 0.25);
+        if (draw.flag()) {
+            options.stopband_edges[0] = edges[0] - low * draw.real(0.02, 0.1);
+            options.stopband_edges[1] = edges[1] + low * draw.real(0.02, 0.1);
+        }
+    }
     return options;
 }
 
@@ -87,6 +104,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     mr_plan_info info;
     mr_plan_describe(plan.get(), &info, sizeof info);
     REQUIRE(info.achieved_attenuation >= info.attenuation);
+    REQUIRE(info.achieved_far_attenuation >= info.far_attenuation);
+    REQUIRE(!(info.achieved_noise_rejection < info.noise_rejection));
     REQUIRE(info.achieved_ripple <= info.ripple);
     REQUIRE(info.delay >= 0 && std::isfinite(info.macs));
 
