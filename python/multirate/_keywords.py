@@ -69,6 +69,11 @@ KEYWORDS = {keyword.name: keyword for keyword in (
               "the filters' length, whichever is more",
     ),
     Keyword(
+        "max_ppm", "Max Trim (ppm)",
+        "How far ppm and time_offset may trim the ratio while it runs: up to 200,000.",
+        unit="PPM", default=0, advanced=True,
+    ),
+    Keyword(
         "objective", "Objective",
         "What the planner optimises. Any but speed may take some seconds.",
         default="speed", blocks=False,

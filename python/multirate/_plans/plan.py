@@ -162,6 +162,7 @@ def plan(
     max_latency: SupportsFloat | None = None,
     max_buffering: SupportsFloat | None = None,
     tolerance: SupportsFloat = 0,
+    max_ppm: SupportsFloat = 0,
 ) -> Plan:
     """Plans a conversion, and measures that it meets the specification.
 
