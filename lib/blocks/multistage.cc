@@ -21,14 +21,17 @@ settings settings_behind(const plan_sptr& plan)
     spec tolerances;
     if (info.in_rate > 0) {
         const double low = std::min(info.in_rate, info.out_rate);
-        const auto unless_default = [low](double edge, double share) {
-            return std::abs(edge / low - share) < 1e-9 ? 0 : edge;
+        const double lowest = std::min(low, info.out_rate * (1 - 1e-6 * info.max_ppm));
+        const auto unless_default = [](double edge, double usual) {
+            return std::abs(edge / usual - 1) < 1e-9 ? 0 : edge;
         };
-        tolerances.passband = unless_default(info.passband, 0.4);
-        tolerances.stopband = unless_default(info.stopband, 0.5);
+        tolerances.passband =
+            unless_default(info.passband, std::min(0.4 * low, 0.45 * lowest));
+        tolerances.stopband = unless_default(info.stopband, 0.5 * lowest);
         tolerances.attenuation = info.attenuation;
         tolerances.ripple = info.ripple;
     }
+    tolerances.max_ppm = info.max_ppm;
     return rate_settings(info.in_rate, info.out_rate, tolerances);
 }
 
@@ -79,13 +82,20 @@ mr_format checked(mr_format in_format, mr_format format)
     return in_format;
 }
 
+settings with_clock(settings initial)
+{
+    initial.set("ppm", pmt::from_double(0));
+    initial.set("time_offset", pmt::from_double(0));
+    return initial;
+}
+
 blueprint for_multistage(const wiring& fixed,
                          double in_rate,
                          double out_rate,
                          const spec& tolerances,
                          const pmt::pmt_t& plan)
 {
-    settings initial = rate_settings(in_rate, out_rate, tolerances);
+    settings initial = with_clock(rate_settings(in_rate, out_rate, tolerances));
     initial.set("plan", plan);
     return { is_complex(fixed.out_format) ? "multistage_cc" : "multistage_ff",
              fixed,
@@ -101,8 +111,9 @@ blueprint for_converter(const wiring& fixed,
                         double center_freq,
                         const spec& tolerances)
 {
-    settings initial = rate_settings(in_rate, out_rate, tolerances);
+    settings initial = with_clock(rate_settings(in_rate, out_rate, tolerances));
     initial.set("center_freq", pmt::from_double(center_freq));
+    initial.set("freq_slope", pmt::from_double(0));
     const std::string name =
         fixed.tuned_side == MR_SIDE_INPUT ? "downconverter_" : "upconverter_";
     return { name + type_letter(fixed.in_format) + 'c',
@@ -113,10 +124,15 @@ blueprint for_converter(const wiring& fixed,
              } };
 }
 
+pmt::pmt_t two_settings(const char* key, double value, const char* other, double more)
+{
+    return pmt::list2(pmt::cons(pmt::intern(key), pmt::from_double(value)),
+                      pmt::cons(pmt::intern(other), pmt::from_double(more)));
+}
+
 pmt::pmt_t both_rates(double in_rate, double out_rate)
 {
-    return pmt::list2(pmt::cons(pmt::intern("in_rate"), pmt::from_double(in_rate)),
-                      pmt::cons(pmt::intern("out_rate"), pmt::from_double(out_rate)));
+    return two_settings("in_rate", in_rate, "out_rate", out_rate);
 }
 
 } // namespace
@@ -163,6 +179,17 @@ void multistage_base::set_plan(const plan_sptr& plan)
     set("plan", pmt::make_any(plan));
 }
 
+void multistage_base::set_ppm(double ppm) { set("ppm", pmt::from_double(ppm)); }
+
+double multistage_base::ppm() const { return pmt::to_double(get("ppm")); }
+
+void multistage_base::set_time_offset(double seconds)
+{
+    set("time_offset", pmt::from_double(seconds));
+}
+
+double multistage_base::time_offset() const { return pmt::to_double(get("time_offset")); }
+
 converter::converter(mr_side tuned_side,
                      mr_format format,
                      double in_rate,
@@ -197,5 +224,23 @@ void converter::set_center_freq(double center_freq)
 }
 
 double converter::center_freq() const { return pmt::to_double(get("center_freq")); }
+
+void converter::set_center_freq(double center_freq, double slope)
+{
+    configure(two_settings("center_freq", center_freq, "freq_slope", slope));
+}
+
+double converter::freq_slope() const { return pmt::to_double(get("freq_slope")); }
+
+void converter::set_ppm(double ppm) { set("ppm", pmt::from_double(ppm)); }
+
+double converter::ppm() const { return pmt::to_double(get("ppm")); }
+
+void converter::set_time_offset(double seconds)
+{
+    set("time_offset", pmt::from_double(seconds));
+}
+
+double converter::time_offset() const { return pmt::to_double(get("time_offset")); }
 
 } // namespace gr::multirate

@@ -10,7 +10,8 @@ namespace gr::multirate {
 /*!
  * \brief A block that tunes as well as converts. Rates and frequencies are in Hz.
  *
- * The port `freq` takes the stock message: a (freq . value) pair or a dictionary.
+ * The port `freq` takes the stock message: a (freq . value) pair or a dictionary,
+ * which may also hold `freq_slope`.
  */
 class MR_API converter : public resampler
 {
@@ -19,7 +20,18 @@ public:
     void set_rates(double in_rate, double out_rate);
     //! Takes effect at the next sample, with no jump in phase.
     void set_center_freq(double center_freq);
+    //! The same, and then moves by `slope` Hz in each second of signal.
+    void set_center_freq(double center_freq, double slope);
+    //! As last set.
     double center_freq() const;
+    double freq_slope() const;
+
+    //! With `max_ppm`: makes the output rate out_rate (1 + ppm / 10^6), from now on.
+    void set_ppm(double ppm);
+    double ppm() const;
+    //! With `max_ppm`: delays the signal. While samples flow, it glides to that delay.
+    void set_time_offset(double seconds);
+    double time_offset() const;
 
 protected:
     converter(mr_side tuned_side,

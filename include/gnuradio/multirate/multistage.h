@@ -20,6 +20,13 @@ public:
     void set_rates(double in_rate, double out_rate);
     void set_plan(const plan_sptr& plan);
 
+    //! With `max_ppm`: makes the output rate out_rate (1 + ppm / 10^6), from now on.
+    void set_ppm(double ppm);
+    double ppm() const;
+    //! With `max_ppm`: delays the signal. While samples flow, it glides to that delay.
+    void set_time_offset(double seconds);
+    double time_offset() const;
+
 protected:
     multistage_base(mr_format format,
                     double in_rate,

@@ -5,6 +5,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/multirate/types.h>
+#include <multirate/steering.h>
 
 namespace gr::multirate {
 
@@ -43,7 +44,7 @@ public:
      *
      * \param changes a PMT dictionary, or one (key . value) pair. The keys are the names
      * of `make`'s arguments, but for `align`, `flush`, `length_tag_key`, `in_format` and
-     * `streams`.
+     * `streams`; and `ppm`, `time_offset` and `freq_slope`, in the blocks that have them.
      */
     void configure(const pmt::pmt_t& changes);
 
@@ -75,6 +76,7 @@ protected:
 
     void set(const char* key, const pmt::pmt_t& value);
     pmt::pmt_t get(const char* key) const;
+    mr_steering_advice steering() const;
 
 private:
     struct impl;

@@ -12,13 +12,31 @@
 
 namespace gr::multirate {
 
-// The outcome of a block's settings.
+// The settings that design nothing.
+struct dials {
+    double center_freq = 0;
+    double freq_slope = 0;
+    // Counts the times that center_freq was set, since a sweep runs on from the last.
+    std::uint64_t tunings = 0;
+    double ppm = 0;
+    double time_offset = 0;
+
+    bool tunes_as(const dials& other) const
+    {
+        return tunings == other.tunings && freq_slope == other.freq_slope;
+    }
+    bool times_as(const dials& other) const
+    {
+        return ppm == other.ppm && time_offset == other.time_offset;
+    }
+};
+
+// The outcome of a block's other settings.
 struct conversion {
     plan_sptr plan;
     std::int64_t band = 0;
     // The input frequency that a complex band moves to 0, in cycles per input sample.
     double band_shift = 0;
-    double center_freq = 0;
     // Optional: plans the same with a ratio that is off by a hair, and so has a huge L.
     // Such a plan can put its first output at any time between two inputs.
     std::function<plan_sptr()> plan_finely = nullptr;
@@ -35,6 +53,8 @@ struct wiring {
     std::optional<mr_side> tuned_side = std::nullopt;
     // The number of inputs, and of outputs.
     size_t streams = 1;
+    // The seconds that a clock_bridge keeps queued.
+    std::optional<double> latency = std::nullopt;
 };
 
 struct blueprint {

@@ -10,14 +10,29 @@
 namespace gr::multirate {
 namespace {
 
-const char* const tuning = "center_freq";
+constexpr std::pair<const char*, double dials::*> dial_keys[] = {
+    { "center_freq", &dials::center_freq },
+    { "freq_slope", &dials::freq_slope },
+    { "ppm", &dials::ppm },
+    { "time_offset", &dials::time_offset },
+};
 
-double center_freq_in(const settings& values)
+settings without_dials(settings values)
 {
-    const double center_freq = values.real(tuning);
-    if (!std::isfinite(center_freq))
-        refuse(tuning, values.at(tuning), "a finite frequency in Hz");
-    return center_freq;
+    for (const auto& [key, member] : dial_keys)
+        values.erase(key);
+    return values;
+}
+
+bool starts_sweep(const settings& changes)
+{
+    return changes.has("freq_slope") && changes.real("freq_slope") != 0;
+}
+
+void check_finite(const settings& changes, const char* key, const char* expected)
+{
+    if (changes.has(key) && !std::isfinite(changes.real(key)))
+        refuse(key, changes.at(key), expected);
 }
 
 } // namespace
@@ -25,52 +40,81 @@ double center_freq_in(const settings& values)
 control::control(const blueprint& parts) : d_parts(parts)
 {
     settings all = parts.initial;
-    if (all.has(tuning))
-        center_freq_in(all);
     const conversion first = parts.design(all, parts.initial);
     commit(all, parts.initial, first);
 }
 
 void control::configure(const settings& changes)
 {
-    std::optional<double> center_freq;
-    if (d_parts.fixed.tuned_side && changes.has(tuning))
-        center_freq = center_freq_in(changes);
-    if (center_freq && changes.size() == 1)
-        return retune(*center_freq);
+    d_parts.initial.check_keys(changes);
+    const settings designed = without_dials(changes);
+    const bool reopens = starts_sweep(changes) && !d_sweeps;
+    if (designed.size() == 0 && !reopens)
+        return turn(changes);
 
     const std::lock_guard designing(d_design_mutex);
     settings all = d_settings;
-    all.update(changes);
-    if (!all.same_values(d_settings, tuning)) {
-        const conversion next = d_parts.design(all, changes);
+    all.update(designed);
+    if (!all.same_values(d_settings)) {
+        const conversion next = d_parts.design(all, designed);
         commit(all, changes, next);
-    } else if (center_freq) {
-        retune(*center_freq);
+    } else if (reopens) {
+        commit(all, changes, latest());
+    } else {
+        turn(changes);
     }
 }
 
-void control::retune(double center_freq)
+// The dials after these changes, if they suit the plan. Needs d_mutex.
+dials control::turned(const settings& changes, const plan_sptr& plan) const
+{
+    check_finite(changes, "center_freq", "a finite frequency in Hz");
+    check_finite(changes, "freq_slope", "a finite number of Hz a second");
+    dials next = d_dials;
+    if (changes.has("center_freq"))
+        next.freq_slope = 0;
+    for (const auto& [key, member] : dial_keys) {
+        if (changes.has(key))
+            next.*member = changes.real(key);
+    }
+    call(mr_plan_check_clock, plan.get(), next.ppm, next.time_offset);
+    // After a sweep, even the same number is another frequency.
+    next.tunings += next.center_freq != d_dials.center_freq ||
+                    (d_sweeps && changes.has("center_freq"));
+    return next;
+}
+
+void control::turn(const settings& changes)
 {
     const std::lock_guard guard(d_mutex);
-    if (center_freq != d_latest.center_freq)
+    const dials next = turned(changes, d_latest.plan);
+    if (!next.tunes_as(d_dials) || !next.times_as(d_dials))
         d_changed = true;
-    d_latest.center_freq = center_freq;
+    d_dials = next;
+}
+
+void control::trim(double ppm)
+{
+    const std::lock_guard guard(d_mutex);
+    d_dials.ppm = ppm;
+    d_changed = true;
 }
 
 void control::commit(const settings& all, const settings& changes, conversion next)
 {
     // What these two replace is freed after the lock is released.
-    change made = { {}, open_streams(next.plan), fine_plan_for(next), {} };
+    const bool sweeps = d_sweeps || starts_sweep(changes);
+    change made = { {}, {}, open_streams(next.plan, sweeps), fine_plan_for(next), {} };
     if (made.fine_plan)
-        made.fine_streams = open_streams(made.fine_plan);
+        made.fine_streams = open_streams(made.fine_plan, sweeps);
     settings values = all;
 
     const std::lock_guard guard(d_mutex);
-    next.center_freq = changes.has(tuning) ? changes.real(tuning) : d_latest.center_freq;
+    d_dials = turned(changes, next.plan);
     std::swap(d_settings, values);
     std::swap(d_pending, made);
-    d_latest = next;
+    d_latest = std::move(next);
+    d_sweeps = sweeps;
     d_changed = true;
 }
 
@@ -88,7 +132,7 @@ plan_sptr control::fine_plan_for(const conversion& next)
     }
 }
 
-std::vector<stream_ptr> control::open_streams(const plan_sptr& plan) const
+std::vector<stream_ptr> control::open_streams(const plan_sptr& plan, bool sweeps) const
 {
     const wiring& fixed = d_parts.fixed;
     mr_stream_options options;
@@ -97,6 +141,7 @@ std::vector<stream_ptr> control::open_streams(const plan_sptr& plan) const
     options.out_format = fixed.out_format;
     options.align = fixed.align;
     options.tail = fixed.flush;
+    options.sweeps = sweeps;
     // An idle oscillator also gives a real input and a real plan a complex output.
     const bool widens = !is_complex(fixed.in_format) && is_complex(fixed.out_format);
     options.tunable =
@@ -120,18 +165,23 @@ conversion control::latest() const
 pmt::pmt_t control::get(const std::string& key) const
 {
     const std::lock_guard guard(d_mutex);
-    return key == tuning ? pmt::from_double(d_latest.center_freq) : d_settings.at(key);
+    for (const auto& [name, member] : dial_keys) {
+        if (key == name)
+            return pmt::from_double(d_dials.*member);
+    }
+    return d_settings.at(key);
 }
 
-std::optional<change> control::take(bool tuning_only)
+std::optional<change> control::take(bool dials_only)
 {
     if (!d_changed)
         return std::nullopt;
     const std::lock_guard guard(d_mutex);
-    if (tuning_only && !d_pending.streams.empty())
+    if (dials_only && !d_pending.streams.empty())
         return std::nullopt;
     d_changed = false;
     d_pending.next = d_latest;
+    d_pending.dialled = d_dials;
     return std::exchange(d_pending, {});
 }
 

@@ -13,7 +13,8 @@ namespace gr::multirate {
 
 struct change {
     conversion next;
-    std::vector<stream_ptr> streams; // None if only center_freq has changed.
+    dials dialled;
+    std::vector<stream_ptr> streams; // None if only the dials have changed.
     // To run instead, if time would step otherwise.
     plan_sptr fine_plan;
     std::vector<stream_ptr> fine_streams;
@@ -28,18 +29,22 @@ public:
     void configure(const settings& changes);
 
     const blueprint& parts() const { return d_parts; }
+    // For a clock_bridge, whose ppm is no setting of the user's.
+    void trim(double ppm);
+
     conversion latest() const;
     pmt::pmt_t get(const std::string& key) const;
 
     // For the work thread: all that has changed since the last call. The first call
-    // gives the initial setting. With `tuning_only`, a change of more is left for later.
-    std::optional<change> take(bool tuning_only = false);
+    // gives the initial setting. With `dials_only`, a change of more is left for later.
+    std::optional<change> take(bool dials_only = false);
 
 private:
-    void retune(double center_freq);
+    dials turned(const settings& changes, const plan_sptr& plan) const;
+    void turn(const settings& changes);
     void commit(const settings& all, const settings& changes, conversion next);
     plan_sptr fine_plan_for(const conversion& next);
-    std::vector<stream_ptr> open_streams(const plan_sptr& plan) const;
+    std::vector<stream_ptr> open_streams(const plan_sptr& plan, bool sweeps) const;
 
     const blueprint d_parts;
 
@@ -49,6 +54,9 @@ private:
     mutable std::mutex d_mutex; // Held briefly, for the members below.
     settings d_settings;
     conversion d_latest;
+    dials d_dials;
+    // The streams were opened for a slope. That is slower, so it waits for the first.
+    std::atomic<bool> d_sweeps{ false };
     change d_pending;
     std::atomic<bool> d_changed{ false };
 };

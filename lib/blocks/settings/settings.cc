@@ -57,17 +57,23 @@ settings settings::parse(const pmt::pmt_t& message)
     return parsed;
 }
 
+void settings::check_keys(const settings& changes) const
+{
+    for (const auto& change : changes.d_values) {
+        if (has(change.first))
+            continue;
+        std::string known;
+        for (const auto& entry : d_values)
+            known += (known.empty() ? "" : ", ") + entry.first;
+        refuse("the setting", pmt::intern(change.first), "one of " + known);
+    }
+}
+
 void settings::update(const settings& changes)
 {
-    for (const auto& [key, value] : changes.d_values) {
-        if (!has(key)) {
-            std::string known;
-            for (const auto& entry : d_values)
-                known += (known.empty() ? "" : ", ") + entry.first;
-            refuse("the setting", pmt::intern(key), "one of " + known);
-        }
+    check_keys(changes);
+    for (const auto& [key, value] : changes.d_values)
         set(key, value);
-    }
 }
 
 bool settings::same_keys(const settings& other) const
@@ -78,11 +84,10 @@ bool settings::same_keys(const settings& other) const
            });
 }
 
-bool settings::same_values(const settings& other, const std::string& ignored_key) const
+bool settings::same_values(const settings& other) const
 {
     return std::all_of(d_values.begin(), d_values.end(), [&](const auto& entry) {
-        return entry.first == ignored_key ||
-               pmt::equal(entry.second, other.at(entry.first));
+        return pmt::equal(entry.second, other.at(entry.first));
     });
 }
 

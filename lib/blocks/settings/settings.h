@@ -34,11 +34,15 @@ public:
     const pmt::pmt_t& at(const std::string& key) const { return d_values.at(key); }
     void set(const std::string& key, const pmt::pmt_t& value) { d_values[key] = value; }
 
+    void erase(const std::string& key) { d_values.erase(key); }
+
+    // Refuses a key of `changes` that is not here.
+    void check_keys(const settings& changes) const;
     // Takes over `changes`, whose keys must all be here already.
     void update(const settings& changes);
 
     bool same_keys(const settings& other) const;
-    bool same_values(const settings& other, const std::string& ignored_key) const;
+    bool same_values(const settings& other) const;
 
     // These refuse a value of another kind. The C library checks the ranges.
     double real(const std::string& key) const;

@@ -183,6 +183,12 @@ void tag_mapper::restate_time(std::int64_t output, const timeline& time)
         mark(output, tag->key, tag->value);
 }
 
+void tag_mapper::refresh_time(std::int64_t output, const timeline& time)
+{
+    if (d_values.was_told_time())
+        restate_time(output, time);
+}
+
 void tag_mapper::take(std::int64_t output, std::vector<tag_t>& tags)
 {
     const auto is_ready = [&](const tag_t& tag) {

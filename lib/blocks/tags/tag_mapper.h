@@ -43,6 +43,8 @@ public:
                           std::int64_t input_offset);
     // Tells the time of `output`, where it does not follow from that of the one before.
     void restate_time(std::int64_t output, const timeline& time);
+    // The same, if the input has told its time.
+    void refresh_time(std::int64_t output, const timeline& time);
 
     // Moves out the tags of outputs before `output`.
     void take(std::int64_t output, std::vector<tag_t>& tags);

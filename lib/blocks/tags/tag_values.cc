@@ -32,8 +32,8 @@ tag_t make_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
 
 pmt::pmt_t scaled_rate(double rate, const timeline& time)
 {
-    return pmt::from_double(double(static_cast<long double>(rate) * time.interpolation() /
-                                   time.decimation()));
+    const long double trimmed = rate * (1 + time.ppm() / 1e6L);
+    return pmt::from_double(double(trimmed * time.interpolation() / time.decimation()));
 }
 
 // Adds to a time in whole and fractional seconds. Before 0, the fraction goes negative.
@@ -143,12 +143,16 @@ tag_values::convert(const tag_t& tag, const timeline& time, std::int64_t output)
 {
     if (tag.key == keys().time) {
         d_clock = { tag.value, std::int64_t(tag.offset), 0 };
+        d_told_time = true;
         return later(tag.value, time.lag(std::int64_t(tag.offset), output));
     }
     if (tag.key == keys().rate && is_real_number(tag.value))
         return scaled_rate(to_real_number(tag.value), time);
     if (tag.key == keys().freq && is_real_number(tag.value)) {
         d_tagged_freq = to_real_number(tag.value);
+        const std::int64_t input = time.input_at(output);
+        d_tuned.hertz += d_tuned.slope * double(input - d_tuned.input);
+        d_tuned.input = input;
         d_shown_shift = 0;
         if (shift() != 0 && !std::isnan(shift()))
             return show_frequency();
@@ -163,7 +167,9 @@ tag_values::follow(const timeline& time, const tuning& tuned, std::int64_t input
     const bool new_in_rate = !std::isnan(plan_rate) && plan_rate != d_plan_rate;
     const bool new_rate = new_in_rate || time.interpolation() != d_interpolation ||
                           time.decimation() != d_decimation;
-    const bool new_shift = tuned.hertz != d_tuned.hertz || tuned.cycles != d_tuned.cycles;
+    const bool new_shift = tuned.hertz != d_tuned.hertz ||
+                           tuned.cycles != d_tuned.cycles || tuned.slope != d_tuned.slope;
+    const bool new_trim = time.ppm() != d_ppm;
     const bool new_band = tuned.band != d_tuned.band;
     if (new_in_rate) {
         advance_clock(time.input_at(time.first_output()));
@@ -173,12 +179,13 @@ tag_values::follow(const timeline& time, const tuning& tuned, std::int64_t input
     }
     d_interpolation = time.interpolation();
     d_decimation = time.decimation();
+    d_ppm = time.ppm();
     d_tuned = tuned;
 
     std::vector<tag_t> tags;
     if (new_rate || new_shift || new_band)
         tags.push_back(make_tag(keys().change, describe_change(time, input_offset)));
-    if (new_rate && !std::isnan(in_rate()))
+    if ((new_rate || new_trim) && !std::isnan(in_rate()))
         tags.push_back(make_tag(keys().rate, scaled_rate(in_rate(), time)));
     if (new_shift && !std::isnan(shift()))
         tags.push_back(make_tag(keys().freq, show_frequency()));

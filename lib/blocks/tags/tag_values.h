@@ -19,6 +19,9 @@ struct tuning {
     double hertz = 0;
     double cycles = 0;
     std::int64_t band = 0;
+    // In a sweep, `hertz` is that of this input, and grows by `slope` with each.
+    std::int64_t input = 0;
+    double slope = 0;
 };
 
 class tag_values
@@ -48,6 +51,7 @@ public:
     std::optional<tag_t> corrected_frequency();
     // An rx_time for `output`, if the input's rate is known.
     std::optional<tag_t> time_of(const timeline& time, std::int64_t output) const;
+    bool was_told_time() const { return d_told_time; }
 
 private:
     struct clock {
@@ -70,12 +74,14 @@ private:
     bool d_warned_of_time = false;
     bool d_warned_of_rate = false;
     std::optional<clock> d_clock;
+    bool d_told_time = false;
     double d_tagged_rate = NAN;
     double d_plan_rate = NAN;
     double d_tagged_freq = 0;
     double d_shown_shift = NAN; // That in the last rx_freq that went out.
     std::int64_t d_interpolation = 0;
     std::int64_t d_decimation = 0;
+    double d_ppm = 0;
     tuning d_tuned;
 };
 

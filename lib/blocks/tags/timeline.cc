@@ -17,6 +17,9 @@ using wide = __int128;
 // is entered at least this far in, beyond any filter's reach.
 constexpr std::int64_t lead_in = INT64_C(1) << 36;
 
+wide floor_div(wide a, wide b) { return a / b - (a % b < 0); }
+wide modulo(wide a, wide b) { return a - b * floor_div(a, b); }
+
 } // namespace
 
 timeline::timeline(const plan_sptr& plan,
@@ -35,7 +38,32 @@ void timeline::run(plan_sptr running)
     const std::int64_t common = std::gcd(info.interpolation, info.decimation);
     d_up = info.interpolation / common;
     d_down = info.decimation / common;
+    while (is_trimmed() && std::max(d_up, d_down) < INT64_C(1) << 60) {
+        d_up *= 2;
+        d_down *= 2;
+    }
     d_running = std::move(running);
+}
+
+void timeline::follow(std::int64_t output, const mr_clock_info& clock)
+{
+    using precise = long double;
+    d_ppm = clock.present_ppm;
+    d_down = std::llround(precise(d_up) * d_info.decimation / d_info.interpolation /
+                          (1 + precise(d_ppm) / 1e6));
+    const wide ticks = wide(clock.input) * d_up + wide(clock.fraction * precise(d_up));
+    d_start = ticks - wide(output - origin(MR_SIDE_OUTPUT)) * d_down;
+}
+
+// Counted from the stream's input 0.
+wide timeline::ticks_at(std::int64_t output) const
+{
+    return d_start + wide(output - origin(MR_SIDE_OUTPUT)) * d_down;
+}
+
+wide timeline::ticks_of(std::int64_t input) const
+{
+    return wide(input - origin(MR_SIDE_INPUT)) * d_up;
 }
 
 std::int64_t timeline::interpolation() const
@@ -68,7 +96,7 @@ double timeline::tolerance() const
 // The time that `output` should have, to the nearest of so many parts of a sample.
 timeline::rounding timeline::round_time(std::int64_t output, std::int64_t parts) const
 {
-    const wide scaled = wide(output - origin(MR_SIDE_OUTPUT)) * d_down % d_up * parts;
+    const wide scaled = modulo(ticks_at(output), d_up) * parts;
     const double rest = double(scaled % d_up) / double(d_up) + d_slip * double(parts);
     const double whole = std::floor(rest + 0.5);
     return { scaled / d_up + wide(whole), (rest - whole) / double(parts) };
@@ -78,6 +106,8 @@ std::optional<std::int64_t> timeline::meeting(const plan_sptr& plan,
                                               std::int64_t output) const
 {
     const timeline next(plan, d_align, 0, 0);
+    if (next.is_trimmed())
+        return output;
     const double allowed = std::min(tolerance(), next.tolerance());
     const std::int64_t end = output + std::min(patience(), d_up);
     for (; output < end; output++) {
@@ -95,6 +125,13 @@ timeline::handed_to(const plan_sptr& plan, plan_sptr running, std::int64_t outpu
     next.d_first_output = output;
     next.run(std::move(running));
     const std::int64_t L = next.d_up, M = next.d_down;
+    next.d_ppm = 0;
+    next.d_start = 0;
+    if (next.is_trimmed()) {
+        next.d_slip = 0;
+        next.d_origin[MR_SIDE_OUTPUT] = output - std::int64_t(wide(lead_in) * L / M);
+        return next;
+    }
     if (L == d_up && M == d_down)
         return next;
 
@@ -118,34 +155,41 @@ bool timeline::steps_to(const timeline& next) const
            tolerance() + next.tolerance();
 }
 
-std::int64_t timeline::index_of(std::int64_t input) const
-{
-    return std::max<std::int64_t>(input - origin(MR_SIDE_INPUT), 0);
-}
-
 std::int64_t timeline::delayed(std::int64_t input) const
 {
-    return origin(MR_SIDE_OUTPUT) +
-           mr_plan_map_index(d_running.get(), d_align, index_of(input), nullptr);
+    input = std::max(input, origin(MR_SIDE_INPUT));
+    if (!is_trimmed())
+        return origin(MR_SIDE_OUTPUT) +
+               mr_plan_map_index(
+                   d_running.get(), d_align, input - origin(MR_SIDE_INPUT), nullptr);
+    const wide delay = wide(mr_plan_delay(d_running.get(), d_align) * double(d_up));
+    const wide ticks = ticks_of(input) + delay - d_start;
+    return origin(MR_SIDE_OUTPUT) + std::int64_t(floor_div(ticks + d_down / 2, d_down));
 }
 
+// A burst opens on its first output, whatever the time offset.
 std::int64_t timeline::output_from(std::int64_t input) const
 {
-    const wide scaled = wide(index_of(input)) * d_up;
-    return origin(MR_SIDE_OUTPUT) + std::int64_t((scaled + d_down - 1) / d_down);
+    if (input <= origin(MR_SIDE_INPUT))
+        return origin(MR_SIDE_OUTPUT);
+    return origin(MR_SIDE_OUTPUT) -
+           std::int64_t(floor_div(d_start - ticks_of(input), d_down));
 }
 
 std::int64_t timeline::input_at(std::int64_t output) const
 {
-    const wide scaled = wide(output - origin(MR_SIDE_OUTPUT)) * d_down;
-    return origin(MR_SIDE_INPUT) + std::int64_t(scaled / d_up);
+    return origin(MR_SIDE_INPUT) + std::int64_t(floor_div(ticks_at(output), d_up));
 }
 
 double timeline::lag(std::int64_t input, std::int64_t output) const
 {
-    const wide ticks = wide(output - origin(MR_SIDE_OUTPUT)) * d_down -
-                       wide(input - origin(MR_SIDE_INPUT)) * d_up;
-    return double(ticks) / double(d_up) - mr_plan_delay(d_running.get(), d_align);
+    return double(ticks_at(output) - ticks_of(input)) / double(d_up) -
+           mr_plan_delay(d_running.get(), d_align);
+}
+
+double timeline::fraction_at(std::int64_t output) const
+{
+    return double(modulo(ticks_at(output), d_up)) / double(d_up) + d_slip;
 }
 
 } // namespace gr::multirate

@@ -34,10 +34,18 @@ public:
     // Whether the signal's time steps where `next` takes over.
     bool steps_to(const timeline& next) const;
 
+    // For a trimmed plan's stream, whose next output is `output`. After handed_to(), such
+    // a stream also needs an origin for its input, and a time offset for the fraction.
+    void follow(std::int64_t output, const mr_clock_info& clock);
+    void set_input_origin(std::int64_t input) { d_origin[MR_SIDE_INPUT] = input; }
+
     const mr_plan_info& info() const { return d_info; }
     // In lowest terms, unlike the plan's own.
     std::int64_t interpolation() const;
     std::int64_t decimation() const;
+    bool is_trimmed() const { return d_info.max_ppm > 0; }
+    // Of the ratio as it is now. The functions below take it to stay so.
+    double ppm() const { return d_ppm; }
 
     std::int64_t origin(mr_side side) const { return d_origin[side]; }
     std::int64_t first_output() const { return d_first_output; }
@@ -50,6 +58,8 @@ public:
     std::int64_t input_at(std::int64_t output) const;
     // The time of the signal in `output` less that of `input`, in input samples.
     double lag(std::int64_t input, std::int64_t output) const;
+    // The time that `output` should have less that of input_at(output), delay apart.
+    double fraction_at(std::int64_t output) const;
 
 private:
     struct rounding {
@@ -61,13 +71,18 @@ private:
     std::int64_t patience() const;
     double tolerance() const;
     rounding round_time(std::int64_t output, std::int64_t parts) const;
-    std::int64_t index_of(std::int64_t input) const;
+    __int128 ticks_at(std::int64_t output) const;
+    __int128 ticks_of(std::int64_t input) const;
 
     mr_plan_info d_info{};
     bool d_align = false;
     plan_sptr d_running;
-    std::int64_t d_up = 1; // Its ratio, in lowest terms.
+    // Its ratio: an input lasts d_up ticks, and an output d_down. They are in lowest
+    // terms, or as large as may be if it is trimmed.
+    std::int64_t d_up = 1;
     std::int64_t d_down = 1;
+    double d_ppm = 0;
+    __int128 d_start = 0; // The tick of the stream's output 0, at that ratio.
     double d_slip = 0; // The input samples by which changes have left the outputs early.
     std::int64_t d_origin[2] = { 0, 0 };
     std::int64_t d_first_output = 0;

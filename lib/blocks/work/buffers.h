@@ -18,7 +18,8 @@ class buffer_request
 {
 public:
     // For check_topology(), which the scheduler calls just before it allocates. It
-    // leaves the block with a false relative rate, which start() must put right.
+    // leaves the block with a false relative rate, which start() must put right. `delay`
+    // is as above, less any inputs that the block leaves waiting of its own accord.
     void make(gr::block& block, int outputs, const mr_plan_info& plan, double delay);
 
     // For start().

@@ -7,6 +7,7 @@
 #include <gnuradio/multirate/resampler.h>
 
 #include "blocks/settings/designer.h"
+#include "blocks/work/bridge.h"
 #include "blocks/work/buffers.h"
 #include "blocks/work/inlet.h"
 #include "blocks/work/stall.h"
@@ -27,14 +28,22 @@ io_signature::sptr ports(const wiring& fixed, mr_format format)
 }
 
 // The stock blocks take a dictionary's "freq", or the value of any pair.
-pmt::pmt_t frequency_in(const pmt::pmt_t& message)
+settings tuning_in(const pmt::pmt_t& message)
 {
     if (!pmt::is_pair(message))
-        return message;
-    if (!pmt::is_pair(pmt::car(message)))
-        return pmt::cdr(message);
-    const pmt::pmt_t entry = pmt::assq(pmt::intern("freq"), message);
-    return pmt::is_pair(entry) ? pmt::cdr(entry) : message;
+        return { { "center_freq", message } };
+    if (!pmt::is_pair(pmt::car(message))) {
+        const bool slope = pmt::eq(pmt::car(message), pmt::intern("freq_slope"));
+        return { { slope ? "freq_slope" : "center_freq", pmt::cdr(message) } };
+    }
+    settings found;
+    for (const auto& [key, name] :
+         { std::pair("freq", "center_freq"), std::pair("freq_slope", "freq_slope") }) {
+        const pmt::pmt_t entry = pmt::assq(pmt::intern(key), message);
+        if (pmt::is_pair(entry))
+            found.set(name, pmt::cdr(entry));
+    }
+    return found.size() > 0 ? found : settings{ { "center_freq", message } };
 }
 
 } // namespace
@@ -51,6 +60,10 @@ struct resampler::impl {
               attempt([&] { configure(changes); });
           })
     {
+        if (fixed.latency)
+            pacer.emplace(owner, fixed, setting, [&owner](const std::string& text) {
+                owner.d_logger->warn("{}", text);
+            });
         for (unsigned k = 0; k < fixed.streams; k++) {
             readers.emplace_back(
                 [&owner, k](std::vector<tag_t>& found, auto from, auto until) {
@@ -73,17 +86,17 @@ struct resampler::impl {
     {
         if (!fixed.tuned_side)
             return;
-        const conversion now = setting.latest();
-        const mr_plan_info plan = describe(now.plan);
+        const double center_freq = pmt::to_double(setting.get("center_freq"));
+        const mr_plan_info plan = describe(setting.latest().plan);
         const double rate =
             fixed.tuned_side == MR_SIDE_INPUT ? plan.in_rate : plan.out_rate;
-        const bool outside = std::abs(now.center_freq) > rate / 2;
+        const bool outside = std::abs(center_freq) > rate / 2;
         if (!tuned_outside.exchange(outside) && outside)
             block.d_logger->warn(
                 "center_freq is {:.10g} Hz, beyond half the sample rate, so it acts as "
                 "{:.10g} Hz; give the offset from the radio's own frequency",
-                now.center_freq,
-                std::remainder(now.center_freq, rate));
+                center_freq,
+                std::remainder(center_freq, rate));
     }
 
     template <class Action>
@@ -152,6 +165,7 @@ struct resampler::impl {
     std::vector<tag_reader> readers;
     tag_lists tags;
     stall_watch stall;
+    std::optional<bridge> pacer;
     bool has_flowed = false;
 
     // While the block is scheduled, only its own thread may set the relative rate.
@@ -180,7 +194,7 @@ resampler::resampler(const blueprint& parts)
     if (parts.fixed.tuned_side) {
         message_port_register_in(pmt::intern("freq"));
         set_msg_handler(pmt::intern("freq"), [this](const pmt::pmt_t& message) {
-            d_impl->attempt([&] { set("center_freq", frequency_in(message)); });
+            d_impl->attempt([&] { d_impl->configure(tuning_in(message)); });
         });
     }
 }
@@ -234,11 +248,16 @@ void resampler::set(const char* key, const pmt::pmt_t& value)
 
 pmt::pmt_t resampler::get(const char* key) const { return d_impl->setting.get(key); }
 
+mr_steering_advice resampler::steering() const { return d_impl->pacer.value().status(); }
+
 bool resampler::check_topology(int, int outputs)
 {
     const std::lock_guard guard(d_impl->scheduler_mutex);
     d_impl->scheduled = true;
-    d_impl->buffers.make(*this, outputs, describe(plan()), delay());
+    const mr_plan_info info = describe(plan());
+    const double waiting =
+        d_impl->pacer ? d_impl->pacer->request_room() * info.in_rate : 0;
+    d_impl->buffers.make(*this, outputs, info, delay() - waiting);
     return true;
 }
 
@@ -250,6 +269,8 @@ bool resampler::start()
     for (tag_reader& reader : d_impl->readers)
         reader.restart();
     d_impl->stall.restart();
+    if (d_impl->pacer)
+        d_impl->pacer->start();
     return gr::block::start();
 }
 
@@ -258,6 +279,8 @@ bool resampler::stop()
 {
     if (detail() && detail()->done())
         d_impl->samples.abandon_burst();
+    if (d_impl->pacer)
+        d_impl->pacer->stop();
     d_impl->set_scheduled(false);
     return gr::block::stop();
 }
@@ -265,6 +288,10 @@ bool resampler::stop()
 // There is no flush hook: only by asking for no input is a block called after its end.
 void resampler::forecast(int noutput_items, gr_vector_int& ninput_items_required)
 {
+    if (d_impl->pacer) { // It watches the sink, with or without input.
+        std::fill(ninput_items_required.begin(), ninput_items_required.end(), 0);
+        return;
+    }
     const int wanted = output_multiple() > 1 ? d_impl->inputs_for_batch(noutput_items)
                                              : !d_impl->samples.has_output();
     bool at_end = false;
@@ -304,7 +331,8 @@ int resampler::general_work(int noutput_items,
                                    { output_items.data() }, noutput_items,
                                    nitems_written(0) };
 
-    const counts done = samples.work(buffers, tags);
+    const counts done = d_impl->pacer ? d_impl->pacer->work(samples, buffers, tags)
+                                      : samples.work(buffers, tags);
     for (unsigned k = 0; k < tags.size(); k++) {
         for (const tag_t& tag : tags[k])
             add_item_tag(k, tag);

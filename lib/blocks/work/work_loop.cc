@@ -3,6 +3,7 @@
 #include "blocks/work/work_loop.h"
 
 #include <cstring>
+#include <utility>
 
 namespace gr::multirate {
 namespace {
@@ -65,13 +66,32 @@ void work_loop::abandon_burst()
     d_final_input.reset();
 }
 
-counts work_loop::work(const work_buffers& buffers, tag_lists& tags)
+void work_loop::look_at(const work_buffers& buffers, tag_lists& tags)
 {
-    const counts before = { consumed(), d_released };
     d_buffers = buffers;
     d_available = consumed() + buffers.in_count;
     d_input_shift = std::int64_t(buffers.in_offset) - consumed();
     read_tags(tags);
+    for (std::vector<tag_t>& list : tags)
+        list.clear();
+}
+
+void work_loop::restate_time()
+{
+    for (size_t k = 0; d_in_burst && k < d_tags.size(); k++)
+        d_tags[k].refresh_time(d_released, time());
+}
+
+double work_loop::backlog(std::int64_t offered) const
+{
+    const double held = d_in_burst ? -time().lag(consumed(), d_released) : 0;
+    return double(offered) + std::max(held - time().info().delay, 0.0);
+}
+
+counts work_loop::work(const work_buffers& buffers, tag_lists& tags)
+{
+    const counts before = { consumed(), d_released };
+    look_at(buffers, tags);
 
     if (d_written > d_released) {
         for (size_t k = 0; k < d_held.size(); k++)
@@ -88,7 +108,6 @@ counts work_loop::work(const work_buffers& buffers, tag_lists& tags)
     d_has_output = d_buffers.room == 0 && !hold;
 
     for (size_t k = 0; k < tags.size(); k++) {
-        tags[k].clear();
         d_tags[k].take(d_released, tags[k]);
         for (tag_t& tag : tags[k])
             tag.offset += buffers.out_offset - std::uint64_t(before.produced);
@@ -140,6 +159,8 @@ bool work_loop::step()
 {
     if (!d_in_burst)
         return begin_burst();
+    if (d_written == d_current.glide_end())
+        trim(d_current.dialled());
     take_change();
     if (handing_over() && d_written == d_next->time().first_output())
         hand_over();
@@ -157,11 +178,12 @@ std::int64_t work_loop::burst_end() const
 
 std::int64_t work_loop::room() const
 {
+    std::int64_t end = d_current.glide_end();
     if (!d_retunings.empty())
-        return std::min(d_buffers.room, d_retunings.front().output - d_written);
-    if (!handing_over())
-        return d_buffers.room;
-    return std::min(d_buffers.room, d_next->time().first_output() - d_written);
+        end = std::min(end, d_retunings.front().output);
+    else if (handing_over())
+        end = std::min(end, d_next->time().first_output());
+    return std::min(d_buffers.room, end - d_written);
 }
 
 bool work_loop::begin_burst()
@@ -185,6 +207,11 @@ bool work_loop::begin_burst()
             tags.mark(d_written, d_framer.length_key(), pmt::from_long(length));
     }
     return true;
+}
+
+std::int64_t work_loop::next_tuned_sample() const
+{
+    return d_fixed.tuned_side == MR_SIDE_INPUT ? consumed() : d_written;
 }
 
 // A stream that has just taken over, or been retuned, may be behind the input, or need
@@ -333,9 +360,23 @@ void work_loop::take_change()
     if (!made)
         return;
     if (!made->streams.empty())
-        prime(epoch(d_fixed, std::move(*made)));
-    else
-        retune(made->next.center_freq);
+        return prime(epoch(d_fixed, std::move(*made)));
+    const dials& next = made->dialled;
+    if (!next.times_as(d_current.dialled()))
+        trim(next);
+    if (!next.tunes_as(d_retunings.empty() ? d_current.dialled()
+                                           : d_retunings.back().dialled))
+        retune(next);
+}
+
+void work_loop::trim(const dials& next)
+{
+    d_current.trim(next.ppm, next.time_offset);
+    mark_change(time().input_at(d_written));
+    for (tag_mapper& tags : d_tags)
+        tags.refresh_time(d_written, time());
+    if (d_next) // It was to take over at a time that the glide's end has moved.
+        prime(std::move(*d_next));
 }
 
 void work_loop::prime(epoch next)
@@ -353,10 +394,10 @@ void work_loop::prime(epoch next)
 // A step in a mixer's frequency would splash strong neighbours into the passband. So the
 // old tuning runs on until the next input comes out of the filter, and from there all
 // the inputs under the filter are mixed with the new one.
-void work_loop::retune(double center_freq)
+void work_loop::retune(const dials& next)
 {
     if (d_fixed.tuned_side == MR_SIDE_OUTPUT) {
-        d_current.retune(center_freq);
+        d_current.retune(next);
         mark_change(time().input_at(d_written));
         return;
     }
@@ -365,7 +406,7 @@ void work_loop::retune(double center_freq)
     const std::int64_t output =
         d_current.first_output_with(std::max(due, earliest), d_history.oldest());
     const std::int64_t put_off = time().input_at(output) - time().input_at(due);
-    d_retunings.push_back({ center_freq, consumed() + put_off, output });
+    d_retunings.push_back({ next, consumed() + put_off, output });
 }
 
 void work_loop::finish_retuning()
@@ -373,27 +414,31 @@ void work_loop::finish_retuning()
     const retuning due = d_retunings.front();
     d_retunings.pop_front();
     if (d_current.first_input(d_written) >= d_history.oldest()) {
-        d_current.retune_again(due.center_freq, due.input);
+        d_current.retune_again(due.dialled, due.input);
         d_flushing = false;
     } else {
-        d_current.retune(due.center_freq); // The filter is longer than any backlog.
+        d_current.retune(due.dialled); // The filter is longer than any backlog.
     }
     mark_change(due.input);
 }
 
+void work_loop::succeed_between_bursts(epoch next)
+{
+    next.inherit_sweep(d_current, next_tuned_sample());
+    d_current = std::move(next);
+}
+
 void work_loop::take_change_between_bursts()
 {
-    if (!d_retunings.empty())
-        d_current.retune(d_retunings.back().center_freq);
-    d_retunings.clear();
+    for (const retuning& due : std::exchange(d_retunings, {}))
+        d_current.take_tuning(due.dialled, due.input);
     if (d_next)
-        d_current = std::move(*d_next);
-    d_next.reset();
+        succeed_between_bursts(*std::exchange(d_next, std::nullopt));
     if (std::optional<change> made = d_control.take()) {
         if (!made->streams.empty())
-            d_current = epoch(d_fixed, std::move(*made));
+            succeed_between_bursts(epoch(d_fixed, std::move(*made)));
         else
-            d_current.retune(made->next.center_freq);
+            d_current.take_dials(made->dialled, next_tuned_sample());
     }
     d_current.restart(consumed(), d_written);
     mark_change(consumed());

@@ -45,6 +45,13 @@ public:
     // those of the output.
     counts work(const work_buffers& buffers, tag_lists& tags);
 
+    // Takes the input's tags as work() does, but converts nothing.
+    void look_at(const work_buffers& buffers, tag_lists& tags);
+    // Tells the time of the next output to leave, if the input has told its own.
+    void restate_time();
+    // Of the `offered` inputs and those inside the filters, how many are overdue.
+    double backlog(std::int64_t offered) const;
+
     // Whether work() may give more without input.
     bool has_output() const { return d_has_output; }
     // The inputs with which work() gives so many outputs, or all that the burst has left.
@@ -56,7 +63,7 @@ public:
 private:
     // A downconverter's, at an input whose output is still to come.
     struct retuning {
-        double center_freq;
+        dials dialled;
         std::int64_t input;
         std::int64_t output;
     };
@@ -66,6 +73,7 @@ private:
     std::int64_t input_limit() const { return std::min(burst_end(), d_available); }
     bool handing_over() const;
     std::int64_t room() const;
+    std::int64_t next_tuned_sample() const;
 
     void read_tags(const tag_lists& tags);
     void read_tag(tag_t tag, size_t stream);
@@ -83,8 +91,10 @@ private:
 
     void take_change();
     void prime(epoch next);
-    void retune(double center_freq);
+    void trim(const dials& next);
+    void retune(const dials& next);
     void finish_retuning();
+    void succeed_between_bursts(epoch next);
     void take_change_between_bursts();
     void hand_over();
     void mark_change(std::int64_t input);

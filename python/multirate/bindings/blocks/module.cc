@@ -8,6 +8,7 @@ namespace {
 constexpr char configure_doc[] = R"(Changes several settings as one, while samples flow.
 
 The keywords are the constructor's, but for align, flush, length_tag_key and in_format.
+Those that take rates also have ppm and time_offset, and the converters freq_slope.
 A bad value raises ValueError, and the old setting runs on. The message port `config`
 takes the same keys in a PMT dictionary.)";
 

@@ -38,6 +38,46 @@ Args:
     center_freq: Hz. Output m is multiplied by exp(2j pi center_freq m / out_rate).
 )";
 
+constexpr char clock_doc[] =
+    R"(    ppm, time_offset: With max_ppm, the first values of set_ppm() and set_time_offset().
+)";
+
+// Those two are settings of the block, and no part of its specification.
+py::dict take_clock(const py::kwargs& keywords)
+{
+    py::dict clock;
+    for (const char* key : { "ppm", "time_offset" }) {
+        if (keywords.contains(key))
+            clock[key] = keywords.attr("pop")(key);
+    }
+    return clock;
+}
+
+template <class Block>
+std::shared_ptr<Block> with_clock(const py::dict& clock, std::shared_ptr<Block> block)
+{
+    configure(*block, clock);
+    return block;
+}
+
+template <class Class>
+void add_clock(Class& type)
+{
+    using block = typename Class::type;
+    add_setter(
+        type, "ppm", "Makes the output rate out_rate (1 + ppm / 10^6), within max_ppm.");
+    type.def("ppm", &block::ppm, "As last set.");
+    type.def(
+        "set_time_offset",
+        [](block& self, arg seconds) {
+            configure(self, py::dict("time_offset"_a = seconds));
+        },
+        "seconds"_a,
+        "Delays the signal by any time. While samples flow, it glides there within "
+        "max_ppm.");
+    type.def("time_offset", &block::time_offset, "As last set, in seconds.");
+}
+
 template <class T>
 void bind_multistage(py::module_& module, text name)
 {
@@ -52,15 +92,17 @@ void bind_multistage(py::module_& module, text name)
                                    arg format,
                                    arg streams,
                                    const py::kwargs& keywords) {
-        return unlocked(make,
-                        to_real("in_rate", in_rate),
-                        to_real("out_rate", out_rate),
-                        to_spec(keywords),
-                        align,
-                        flush,
-                        key,
-                        to_format(format, format_of<T>::value),
-                        to_streams(streams));
+        const py::dict clock = take_clock(keywords);
+        return with_clock(clock,
+                          unlocked(make,
+                                   to_real("in_rate", in_rate),
+                                   to_real("out_rate", out_rate),
+                                   to_spec(keywords),
+                                   align,
+                                   flush,
+                                   key,
+                                   to_format(format, format_of<T>::value),
+                                   to_streams(streams)));
     };
     const auto from_plan = [make](const plan_argument& plan,
                                   bool align,
@@ -68,18 +110,23 @@ void bind_multistage(py::module_& module, text name)
                                   text key,
                                   arg format,
                                   arg limit,
-                                  arg streams) {
-        return unlocked(make,
-                        share_plan(plan),
-                        align,
-                        flush,
-                        key,
-                        to_format(format, format_of<T>::value),
-                        to_limit(limit),
-                        to_streams(streams));
+                                  arg streams,
+                                  arg ppm,
+                                  arg time_offset) {
+        return with_clock(py::dict("ppm"_a = ppm, "time_offset"_a = time_offset),
+                          unlocked(make,
+                                   share_plan(plan),
+                                   align,
+                                   flush,
+                                   key,
+                                   to_format(format, format_of<T>::value),
+                                   to_limit(limit),
+                                   to_streams(streams)));
     };
     auto type = add_class<multistage<T>, multistage_base>(
-        module, name, multistage_doc + doc::rates() + doc::in_format + doc::ends);
+        module,
+        name,
+        multistage_doc + doc::rates() + clock_doc + doc::in_format + doc::ends);
     type.def(py::init(from_plan),
              "plan"_a,
              "align"_a = true,
@@ -87,7 +134,10 @@ void bind_multistage(py::module_& module, text name)
              "length_tag_key"_a = "",
              format_argument<T>(),
              "max_buffering"_a = py::none(),
-             "streams"_a = 1);
+             "streams"_a = 1,
+             py::kw_only(),
+             "ppm"_a = 0,
+             "time_offset"_a = 0);
     type.def(py::init(from_rates),
              "in_rate"_a,
              "out_rate"_a,
@@ -126,19 +176,23 @@ void bind_downconverter(py::module_& module, text name)
                          arg format,
                          arg streams,
                          const py::kwargs& keywords) {
-        return unlocked(downconverter<T>::make,
-                        to_real("in_rate", in_rate),
-                        to_real("out_rate", out_rate),
-                        to_real("center_freq", center_freq),
-                        to_spec(keywords),
-                        align,
-                        flush,
-                        key,
-                        to_format(format, format_of<T>::value),
-                        to_streams(streams));
+        const py::dict clock = take_clock(keywords);
+        return with_clock(clock,
+                          unlocked(downconverter<T>::make,
+                                   to_real("in_rate", in_rate),
+                                   to_real("out_rate", out_rate),
+                                   to_real("center_freq", center_freq),
+                                   to_spec(keywords),
+                                   align,
+                                   flush,
+                                   key,
+                                   to_format(format, format_of<T>::value),
+                                   to_streams(streams)));
     };
     auto type = add_class<downconverter<T>, converter>(
-        module, name, downconverter_doc + doc::rates() + doc::in_format + doc::ends);
+        module,
+        name,
+        downconverter_doc + doc::rates() + clock_doc + doc::in_format + doc::ends);
     add_converter_constructor(type, make, format_argument<T>());
 }
 
@@ -152,18 +206,20 @@ void bind_upconverter(py::module_& module)
                          text key,
                          arg streams,
                          const py::kwargs& keywords) {
-        return unlocked(upconverter_cc::make,
-                        to_real("in_rate", in_rate),
-                        to_real("out_rate", out_rate),
-                        to_real("center_freq", center_freq),
-                        to_spec(keywords),
-                        align,
-                        flush,
-                        key,
-                        to_streams(streams));
+        const py::dict clock = take_clock(keywords);
+        return with_clock(clock,
+                          unlocked(upconverter_cc::make,
+                                   to_real("in_rate", in_rate),
+                                   to_real("out_rate", out_rate),
+                                   to_real("center_freq", center_freq),
+                                   to_spec(keywords),
+                                   align,
+                                   flush,
+                                   key,
+                                   to_streams(streams)));
     };
     auto type = add_class<upconverter_cc, converter>(
-        module, "upconverter_cc", upconverter_doc + doc::rates() + doc::ends);
+        module, "upconverter_cc", upconverter_doc + doc::rates() + clock_doc + doc::ends);
     add_converter_constructor(type, make);
 }
 
@@ -174,14 +230,25 @@ void bind_blocks_with_rates(py::module_& module)
     auto plain = add_class<multistage_base, resampler>(module, "multistage", "");
     add_setter(plain, "set_rates", "in_rate", "out_rate", plans_anew);
     add_setter(plain, "plan", "Goes on with another Plan.");
+    add_clock(plain);
     bind_multistage<gr_complex>(module, "multistage_cc");
     bind_multistage<float>(module, "multistage_ff");
 
     auto tuned =
         add_class<converter, resampler>(module, "converter", "A block that tunes.");
     add_setter(tuned, "set_rates", "in_rate", "out_rate", plans_anew);
-    add_setter(tuned, "center_freq", "Retunes, in Hz, with no jump in phase.");
-    tuned.def("center_freq", &converter::center_freq, "The tuning, in Hz.");
+    tuned.def(
+        "set_center_freq",
+        [](converter& block, arg center_freq, arg slope) {
+            configure(block,
+                      py::dict("center_freq"_a = center_freq, "freq_slope"_a = slope));
+        },
+        "center_freq"_a,
+        "slope"_a = 0,
+        "Retunes, in Hz, with no jump in phase; and then moves by `slope` Hz a second.");
+    tuned.def("center_freq", &converter::center_freq, "As last set, in Hz.");
+    tuned.def("freq_slope", &converter::freq_slope, "As last set, in Hz a second.");
+    add_clock(tuned);
     bind_downconverter<gr_complex>(module, "downconverter_cc");
     bind_downconverter<float>(module, "downconverter_fc");
     bind_upconverter(module);
