@@ -45,6 +45,7 @@ endfunction()
 multirate_add_extension(core multirate)
 multirate_add_extension(design multirate)
 multirate_add_extension(blocks gnuradio-multirate)
+multirate_add_extension(filter "gnuradio-multirate;gnuradio::gnuradio-filter")
 
 if(ENABLE_TESTING)
     file(GLOB tests CONFIGURE_DEPENDS qa/*/qa_*.py)

@@ -5,7 +5,8 @@ add_library(gnuradio-multirate SHARED ${sources})
 target_include_directories(gnuradio-multirate PRIVATE ..)
 target_link_libraries(gnuradio-multirate
     PUBLIC multirate gnuradio::gnuradio-runtime
-    PRIVATE Threads::Threads $<BUILD_INTERFACE:keywords>)
+    PRIVATE Threads::Threads $<BUILD_INTERFACE:keywords>
+            $<BUILD_INTERFACE:gnuradio::gnuradio-filter>)
 target_compile_features(gnuradio-multirate PUBLIC cxx_std_17)
 # The samples go through the C library, so nothing here repays a slower compile.
 target_compile_options(gnuradio-multirate PRIVATE $<$<CONFIG:Release>:-O1>)

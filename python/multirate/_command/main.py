@@ -10,10 +10,10 @@ from typing import Any, NoReturn
 from .. import _core
 from .._files.outputs import STOP_SIGNALS
 from .._files.problems import Failure
-from . import convert, design, info, plan, recordings
+from . import convert, design, info, plan, recordings, run
 from .messages import say
 
-_COMMANDS = {"convert": convert, "plan": plan, "design": design, "info": info}
+_COMMANDS = {"convert": convert, "plan": plan, "design": design, "info": info, "run": run}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -91,6 +91,10 @@ def _stop(number: int, frame: object) -> None:
 
 def main(arguments: list[str]) -> int:
     """The same, as the whole of a process."""
+    if arguments[:1] == ["run"]:  # Signals, warnings and errors are the program's own.
+        options = run.parse(_parser(), arguments)
+        run.run(options, options.parser)
+        return 0
     try:
         for number in STOP_SIGNALS:
             if signal.getsignal(number) != signal.SIG_IGN:

@@ -1,0 +1,206 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The stock resampler for any ratio.
+
+#include "blocks/stock/cadence.h"
+#include "blocks/stock/choice.h"
+
+#include <gnuradio/filter/pfb_arb_resampler.h>
+#include <gnuradio/math.h>
+#include <multirate/sampler.h>
+
+#include <cmath>
+#include <mutex>
+
+namespace gr::multirate::filter {
+namespace {
+
+using sampler_ptr = std::shared_ptr<mr_sampler>;
+
+sampler_ptr make_sampler(const complex_taps& taps, unsigned phases, bool complex_samples)
+{
+    const packed_taps packed(taps, true);
+    mr_sampler* made = nullptr;
+    call(mr_sampler_create,
+         packed.floats.data(),
+         packed.count,
+         packed.complex,
+         size_t(phases),
+         complex_samples,
+         &made);
+    return { made, mr_sampler_destroy };
+}
+
+// The stock block crashes on what these two refuse, so there is no exception to match.
+void require_finite(float rate)
+{
+    if (!std::isfinite(rate))
+        throw std::invalid_argument("rate is " + std::to_string(rate) +
+                                    "; it must be finite");
+}
+
+void require_some(const char* name, size_t count)
+{
+    if (count == 0)
+        throw std::invalid_argument(name + std::string(" is 0; it must be at least 1"));
+}
+
+template <class T, class Tap>
+using stock_kernel =
+    std::conditional_t<std::is_same_v<T, float>,
+                       kernel::pfb_arb_resampler_fff,
+                       std::conditional_t<std::is_same_v<Tap, float>,
+                                          kernel::pfb_arb_resampler_ccf,
+                                          kernel::pfb_arb_resampler_ccc>>;
+
+template <class Stock, class T, class Tap>
+class arbitrary final : public Stock
+{
+public:
+    arbitrary(float rate, const std::vector<Tap>& taps, unsigned filter_size)
+        : block(typed_name<T, T, Tap>("pfb_arb_resampler"), one_port<T>(), one_port<T>()),
+          d_filter(filter_for(taps, filter_size)),
+          d_model(rate, taps, filter_size), d_cadence{ filter_size * MR_SAMPLER_TAP, 0 }
+    {
+        this->set_relative_rate(double(rate));
+        this->set_history(d_model.taps_per_filter());
+        follow_rate();
+        follow_phase();
+    }
+
+    void set_taps(const std::vector<Tap>& taps) override
+    {
+        sampler_ptr filter = filter_for(taps, interpolation_rate());
+        const std::lock_guard guard(d_mutex);
+        d_filter.swap(filter);
+        d_model.set_taps(taps);
+        this->set_history(d_model.taps_per_filter());
+    }
+
+    void set_rate(float rate) override
+    {
+        require_finite(rate);
+        const std::lock_guard guard(d_mutex);
+        this->set_relative_rate(double(rate));
+        d_model.set_rate(rate);
+        follow_rate();
+    }
+
+    void set_phase(float phase) override
+    {
+        const std::lock_guard guard(d_mutex);
+        d_model.set_phase(phase);
+        follow_phase();
+    }
+
+    float phase() const override
+    {
+        const std::lock_guard guard(d_mutex);
+        return float(arm()) * arm_phase();
+    }
+
+    std::vector<std::vector<Tap>> taps() const override
+    {
+        const std::lock_guard guard(d_mutex);
+        return d_model.taps();
+    }
+
+    void print_taps() override { d_model.print_taps(); }
+    unsigned taps_per_filter() const override { return d_model.taps_per_filter(); }
+    unsigned interpolation_rate() const override { return d_model.interpolation_rate(); }
+    unsigned decimation_rate() const override { return d_model.decimation_rate(); }
+    float fractional_rate() const override { return d_model.fractional_rate(); }
+    int group_delay() const override { return d_model.group_delay(); }
+
+    float phase_offset(float freq, float fs) override
+    {
+        return d_model.phase_offset(freq, fs);
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        const std::lock_guard guard(d_mutex);
+        required[0] = int(taps_per_filter());
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        const std::lock_guard guard(d_mutex);
+        const int windows = std::max(available[0] - int(taps_per_filter()) + 1, 0);
+        const int count = d_cadence.outputs(windows, room);
+        mr_sampler_run(d_filter.get(),
+                       static_cast<const float*>(in[0]),
+                       d_cadence.next,
+                       d_cadence.output_ticks,
+                       static_cast<float*>(out[0]),
+                       size_t(count));
+        this->consume_each(d_cadence.advance(count, windows));
+        return count;
+    }
+
+private:
+    static sampler_ptr filter_for(const std::vector<Tap>& taps, unsigned phases)
+    {
+        return make_sampler(
+            { taps.begin(), taps.end() }, phases, !std::is_same_v<T, float>);
+    }
+
+    std::uint64_t arm() const
+    {
+        return d_cadence.next % d_cadence.input_ticks / MR_SAMPLER_TAP;
+    }
+
+    float arm_phase() const { return float(2 * GR_M_PI / interpolation_rate()); }
+
+    // The step is the stock block's, a float32. The true one would put some outputs on
+    // the other side of the steps at the response's ends.
+    void follow_rate()
+    {
+        const double taps = double(decimation_rate()) + fractional_rate();
+        d_cadence.output_ticks =
+            std::uint64_t(std::clamp(std::round(taps * MR_SAMPLER_TAP), 1.0, 0x1p62));
+    }
+
+    // The way from one arm to the next is kept.
+    void follow_phase()
+    {
+        const auto wanted = std::uint64_t(std::lround(d_model.phase() / arm_phase()));
+        d_cadence.next += (wanted - arm()) * MR_SAMPLER_TAP;
+    }
+
+    mutable std::mutex d_mutex;
+    sampler_ptr d_filter;
+    stock_kernel<T, Tap> d_model; // Answers for the settings, and is given no samples.
+    cadence d_cadence;
+};
+
+} // namespace
+
+template <class Stock, class T, class Tap>
+auto pfb_arb_resampler_blk<Stock, T, Tap>::make(float rate,
+                                                const std::vector<Tap>& taps,
+                                                unsigned filter_size) -> sptr
+{
+    require_finite(rate);
+    require_some("the number of taps", taps.size());
+    require_some("filter_size", filter_size);
+    return choose<Stock, arbitrary<Stock, T, Tap>>(
+        typed_name<T, T, Tap>("pfb_arb_resampler"),
+        summary("rate", rate, taps.size()),
+        rate,
+        taps,
+        filter_size);
+}
+
+template struct pfb_arb_resampler_blk<gr::filter::pfb_arb_resampler_ccc,
+                                      gr_complex,
+                                      gr_complex>;
+template struct pfb_arb_resampler_blk<gr::filter::pfb_arb_resampler_ccf,
+                                      gr_complex,
+                                      float>;
+template struct pfb_arb_resampler_blk<gr::filter::pfb_arb_resampler_fff, float, float>;
+
+} // namespace gr::multirate::filter

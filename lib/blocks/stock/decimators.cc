@@ -1,0 +1,326 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The stock blocks that give one output for a whole number of inputs.
+
+#include "blocks/stock/with_taps.h"
+
+#include <gnuradio/filter/firdes.h>
+#include <volk/volk.h>
+
+#include <cmath>
+
+namespace gr::multirate::filter {
+namespace {
+
+// It also decides the size of the input buffer, which has to be the stock block's.
+void set_stock_alignment(gr::block& block)
+{
+    block.set_alignment(std::max(1, int(volk_get_alignment() / sizeof(float))));
+}
+
+void run(window_filter& filter,
+         int count,
+         const gr_vector_const_void_star& in,
+         const gr_vector_void_star& out)
+{
+    const filter_shape& shape = filter.shape();
+    filter.run(in[0], count * shape.decimation + shape.depth - 1, out[0], count);
+}
+
+// The stock blocks take a dictionary's "freq", or the value of any pair, if it is real.
+std::optional<double> frequency_in(const pmt::pmt_t& message)
+{
+    static const pmt::pmt_t key = pmt::intern("freq");
+    pmt::pmt_t value = pmt::PMT_NIL;
+    if (pmt::is_dict(message) && pmt::dict_has_key(message, key))
+        value = pmt::dict_ref(message, key, pmt::PMT_NIL);
+    else if (pmt::is_pair(message))
+        value = pmt::cdr(message);
+    return pmt::is_real(value) ? std::optional(pmt::to_double(value)) : std::nullopt;
+}
+
+template <class Stock, class In, class Out, class Tap>
+class decimating : public with_taps<Stock, In, Out, Tap>
+{
+public:
+    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) final
+    {
+        if (outdated()) {
+            install();
+            return 0;
+        }
+        run(*this->d_filter, count, in, out);
+        return count;
+    }
+
+protected:
+    using with_taps<Stock, In, Out, Tap>::with_taps;
+
+    virtual bool outdated() const
+    {
+        return this->taps_changed() ||
+               this->d_filter->shape().decimation != this->decimation();
+    }
+
+    virtual void install() = 0;
+};
+
+template <class In, class Out, class Tap>
+class fir final
+    : public decimating<gr::filter::fir_filter_blk<In, Out, Tap>, In, Out, Tap>
+{
+public:
+    fir(int decimation, const std::vector<Tap>& taps)
+        : sync_decimator("fir_filter_blk<IN_T,OUT_T,TAP_T>",
+                         one_port<In>(),
+                         one_port<Out>(),
+                         unsigned(decimation)),
+          fir::decimating(taps)
+    {
+        install();
+        set_stock_alignment(*this);
+    }
+
+private:
+    void install() override
+    {
+        const complex_taps taps = this->take_taps();
+        this->d_filter =
+            window_filter(this->shape(1, this->decimation(), taps.size()), taps);
+        this->set_history(unsigned(this->d_filter->shape().depth));
+    }
+};
+
+// Unlike the others it has no history: its past lasts over a restart, and new taps start
+// from silence. It takes its input in the stock block's portions, so that changes fall on
+// the same samples and the buffers have the same size.
+template <class Stock, class T, class Tap>
+class fft_filter final : public decimating<Stock, T, T, Tap>
+{
+public:
+    fft_filter(int decimation, const std::vector<Tap>& taps, int nthreads)
+        : sync_decimator(typed_name<T, T, Tap>("fft_filter"),
+                         one_port<T>(),
+                         one_port<T>(),
+                         unsigned(decimation)),
+          fft_filter::decimating(taps), d_nthreads(nthreads)
+    {
+        if (nthreads > 1)
+            throw std::invalid_argument("it is asked for more than one thread");
+        install();
+    }
+
+    bool start() override { return Stock::start(); }
+
+    void set_nthreads(int n) override
+    {
+        if (n < 1)
+            throw std::out_of_range("nthreads is " + std::to_string(n) +
+                                    "; it must be at least 1");
+        d_nthreads = n;
+    }
+
+    int nthreads() const override { return d_nthreads; }
+
+private:
+    void install() override
+    {
+        const complex_taps taps = this->take_taps();
+        this->d_filter = window_filter(this->shape(1, this->decimation(), 1), taps);
+        size_t transform = 2;
+        while (transform < 2 * taps.size())
+            transform *= 2;
+        this->set_output_multiple(int(transform - taps.size() + 1));
+    }
+
+    std::atomic<int> d_nthreads;
+};
+
+template <class In, class Out, class Tap>
+class translating final
+    : public decimating<gr::filter::freq_xlating_fir_filter<In, Out, Tap>, In, Out, Tap>
+{
+public:
+    translating(int decimation,
+                const std::vector<Tap>& taps,
+                double center_freq,
+                double sampling_freq)
+        : sync_decimator("freq_xlating_fir_filter<IN_T,OUT_T,TAP_T>",
+                         one_port<In>(),
+                         one_port<Out>(),
+                         unsigned(decimation)),
+          translating::decimating(taps), d_sampling_freq(sampling_freq),
+          d_center_freq(center_freq)
+    {
+        rebuild();
+        tune(center_freq, 0);
+        const pmt::pmt_t port = pmt::intern("freq");
+        this->message_port_register_in(port);
+        this->set_msg_handler(port, [this](const pmt::pmt_t& message) {
+            if (const std::optional<double> frequency = frequency_in(message))
+                set_center_freq(*frequency);
+        });
+    }
+
+    void set_center_freq(double center_freq) override
+    {
+        if (!std::isfinite(center_freq / d_sampling_freq)) {
+            this->d_logger->error("center_freq is not finite; it stays as it was");
+            return;
+        }
+        d_center_freq = center_freq;
+        d_retuned = true;
+    }
+
+    double center_freq() const override { return d_center_freq; }
+
+private:
+    bool outdated() const override
+    {
+        return d_retuned || translating::decimating::outdated();
+    }
+
+    void install() override
+    {
+        d_retuned = false;
+        const double center_freq = d_center_freq, phase = this->d_filter->phase();
+        if (translating::decimating::outdated())
+            rebuild();
+        tune(center_freq, phase);
+        this->add_item_tag(0,
+                           this->nitems_written(0),
+                           pmt::intern("freq"),
+                           pmt::from_double(center_freq),
+                           this->alias_pmt());
+    }
+
+    void rebuild()
+    {
+        const complex_taps taps = this->take_taps();
+        filter_shape shape = this->shape(1, this->decimation(), taps.size());
+        shape.tunable = true;
+        this->d_filter = window_filter(shape, taps);
+        this->set_history(unsigned(shape.depth));
+    }
+
+    // A change keeps the phase at the filter's centre, not at its newest sample.
+    void tune(double center_freq, double phase)
+    {
+        const double cycles = center_freq / d_sampling_freq;
+        const double centre = double(this->d_filter->shape().depth - 1) / 2;
+        this->d_filter->tune(-cycles, phase - (cycles - d_cycles) * centre);
+        d_cycles = cycles;
+    }
+
+    const double d_sampling_freq;
+    std::atomic<double> d_center_freq;
+    std::atomic<bool> d_retuned = false;
+    double d_cycles = 0;
+};
+
+// The real part is the input, delayed to match.
+complex_taps analytic_taps(unsigned count, fft::window::win_type window, double param)
+{
+    complex_taps taps;
+    for (const float tap : firdes::hilbert(count | 1, window, param))
+        taps.emplace_back(0, tap);
+    taps[taps.size() / 2] += 1;
+    require_plain(taps);
+    return taps;
+}
+
+class hilbert final : public gr::filter::hilbert_fc
+{
+public:
+    hilbert(unsigned ntaps, fft::window::win_type window, double param)
+        : sync_block("hilbert_fc", one_port<float>(), one_port<gr_complex>()),
+          d_filter({ MR_FORMAT_F32, MR_FORMAT_FC32, 1, 1, ntaps | 1 },
+                   analytic_taps(ntaps, window, param))
+    {
+        set_history(ntaps | 1);
+        set_stock_alignment(*this);
+    }
+
+    bool start() override
+    {
+        d_filter.restart();
+        return sync_block::start();
+    }
+
+    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
+    {
+        run(d_filter, count, in, out);
+        return count;
+    }
+
+private:
+    window_filter d_filter;
+};
+
+} // namespace
+
+template <class In, class Out, class Tap>
+auto fir_filter_blk<In, Out, Tap>::make(int decimation, const std::vector<Tap>& taps)
+    -> sptr
+{
+    return choose<typename sptr::element_type, fir<In, Out, Tap>>(
+        typed_name<In, Out, Tap>("fir_filter"),
+        summary("decimation", decimation, taps.size()),
+        decimation,
+        taps);
+}
+
+template <class Stock, class T, class Tap>
+auto fft_filter_blk<Stock, T, Tap>::make(int decimation,
+                                         const std::vector<Tap>& taps,
+                                         int nthreads) -> sptr
+{
+    return choose<Stock, fft_filter<Stock, T, Tap>>(
+        typed_name<T, T, Tap>("fft_filter"),
+        summary("decimation", decimation, taps.size()),
+        decimation,
+        taps,
+        nthreads);
+}
+
+template <class In, class Out, class Tap>
+auto freq_xlating_fir_filter<In, Out, Tap>::make(int decimation,
+                                                 const std::vector<Tap>& taps,
+                                                 double center_freq,
+                                                 double sampling_freq) -> sptr
+{
+    return choose<typename sptr::element_type, translating<In, Out, Tap>>(
+        typed_name<In, Out, Tap>("freq_xlating_fir_filter"),
+        summary("decimation", decimation, taps.size()),
+        decimation,
+        taps,
+        center_freq,
+        sampling_freq);
+}
+
+hilbert_fc::sptr
+hilbert_fc::make(unsigned ntaps, fft::window::win_type window, double param)
+{
+    return choose<gr::filter::hilbert_fc, hilbert>(
+        "hilbert_fc", std::to_string(ntaps | 1) + " taps", ntaps, window, param);
+}
+
+template struct fir_filter_blk<gr_complex, gr_complex, gr_complex>;
+template struct fir_filter_blk<gr_complex, gr_complex, float>;
+template struct fir_filter_blk<float, gr_complex, gr_complex>;
+template struct fir_filter_blk<float, float, float>;
+template struct fir_filter_blk<float, std::int16_t, float>;
+template struct fir_filter_blk<std::int16_t, gr_complex, gr_complex>;
+
+template struct fft_filter_blk<gr::filter::fft_filter_ccc, gr_complex, gr_complex>;
+template struct fft_filter_blk<gr::filter::fft_filter_ccf, gr_complex, float>;
+template struct fft_filter_blk<gr::filter::fft_filter_fff, float, float>;
+
+template struct freq_xlating_fir_filter<gr_complex, gr_complex, gr_complex>;
+template struct freq_xlating_fir_filter<gr_complex, gr_complex, float>;
+template struct freq_xlating_fir_filter<float, gr_complex, gr_complex>;
+template struct freq_xlating_fir_filter<float, gr_complex, float>;
+template struct freq_xlating_fir_filter<std::int16_t, gr_complex, gr_complex>;
+template struct freq_xlating_fir_filter<std::int16_t, gr_complex, float>;
+
+} // namespace gr::multirate::filter

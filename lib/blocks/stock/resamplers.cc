@@ -1,0 +1,199 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The stock blocks that interpolate by a whole number, and may then decimate.
+
+#include "blocks/stock/cadence.h"
+#include "blocks/stock/with_taps.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::multirate::filter {
+namespace {
+
+// The stock blocks give each phase as many taps, and report them so.
+template <class Tap>
+std::vector<Tap> padded(std::vector<Tap> taps, size_t phases)
+{
+    taps.resize((taps.size() + phases - 1) / phases * phases);
+    return taps;
+}
+
+// Whether the input has ended with exactly `count` samples left. A reader is also marked
+// done when another reader of its buffer ends, so ask the writer too.
+bool ended_with(const gr::block& block, int count)
+{
+    const buffer_reader_sptr reader = block.detail()->input(0);
+    const gr::thread::scoped_lock guard(*reader->mutex());
+    return reader->done() && reader->buffer()->link()->detail()->done() &&
+           reader->items_available() == count;
+}
+
+template <class In, class Out, class Tap>
+class interpolating final
+    : public with_taps<gr::filter::interp_fir_filter<In, Out, Tap>, In, Out, Tap>
+{
+public:
+    interpolating(unsigned interpolation, const std::vector<Tap>& taps)
+        : sync_interpolator("interp_fir_filter<IN_T,OUT_T,TAP_T>",
+                            one_port<In>(),
+                            one_port<Out>(),
+                            interpolation),
+          interpolating::with_taps(padded(taps, interpolation))
+    {
+        install();
+    }
+
+    void set_taps(const std::vector<Tap>& taps) override
+    {
+        interpolating::with_taps::set_taps(padded(taps, this->interpolation()));
+    }
+
+    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
+    {
+        const filter_shape& shape = this->d_filter->shape();
+        if (this->taps_changed() || shape.interpolation != this->interpolation()) {
+            install();
+            return 0;
+        }
+        count -= int(count % shape.interpolation);
+        this->d_filter->run(
+            in[0], count / shape.interpolation + shape.depth - 1, out[0], count);
+        return count;
+    }
+
+private:
+    void install()
+    {
+        const unsigned phases = this->interpolation();
+        const complex_taps taps = padded(this->take_taps(), phases);
+        this->d_filter =
+            window_filter(this->shape(phases, 1, taps.size() / phases), taps);
+        this->set_history(unsigned(this->d_filter->shape().depth));
+    }
+};
+
+// It has no history, so its first window starts at the first input.
+template <class In, class Out, class Tap>
+class rational final
+    : public with_taps<gr::filter::rational_resampler<In, Out, Tap>, In, Out, Tap>
+{
+public:
+    using stock = gr::filter::rational_resampler<In, Out, Tap>;
+
+    // The stock block says which factors and taps its arguments stand for.
+    explicit rational(const typename stock::sptr& model)
+        : block("rational_resampler<IN_T,OUT_T,TAP_T>", one_port<In>(), one_port<Out>()),
+          rational::with_taps(model->taps()), d_cadence{ model->interpolation(),
+                                                         model->decimation() }
+    {
+        this->set_relative_rate(d_cadence.input_ticks, d_cadence.output_ticks);
+        this->set_output_multiple(1);
+        install(0);
+    }
+
+    unsigned interpolation() const override { return unsigned(d_cadence.input_ticks); }
+    unsigned decimation() const override { return unsigned(d_cadence.output_ticks); }
+
+    void set_taps(const std::vector<Tap>& taps) override
+    {
+        rational::with_taps::set_taps(padded(taps, interpolation()));
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = ends_one_short() ? depth() - 1 : depth();
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        if (this->taps_changed()) {
+            install(this->d_filter->outputs());
+            return 0;
+        }
+        const auto* samples = static_cast<const In*>(in[0]);
+        int length = available[0];
+        std::vector<In> completed;
+        if (length < depth()) {
+            completed.assign(samples, samples + length);
+            completed.resize(size_t(++length));
+            samples = completed.data();
+        }
+        const int count = d_cadence.outputs(length - depth() + 1, room);
+        const int skipped = d_cadence.skipped();
+        if (count > 0)
+            this->d_filter->run(samples + skipped, length - skipped, out[0], count);
+        this->consume_each(d_cadence.advance(count, available[0]));
+        return count;
+    }
+
+private:
+    int depth() const { return int(this->d_filter->shape().depth); }
+
+    // When it raises the rate, the stock block may read one sample past the input's end.
+    // To give no fewer outputs, we take that sample as a zero.
+    bool ends_one_short() const
+    {
+        return interpolation() > decimation() && depth() > 1 &&
+               ended_with(*this, depth() - 1);
+    }
+
+    void install(std::int64_t outputs)
+    {
+        const complex_taps taps = this->take_taps();
+        this->d_filter = window_filter(
+            this->shape(interpolation(), decimation(), taps.size() / interpolation()),
+            taps,
+            outputs);
+    }
+
+    cadence d_cadence;
+};
+
+} // namespace
+
+template <class In, class Out, class Tap>
+auto interp_fir_filter<In, Out, Tap>::make(unsigned interpolation,
+                                           const std::vector<Tap>& taps) -> sptr
+{
+    return choose<typename sptr::element_type, interpolating<In, Out, Tap>>(
+        typed_name<In, Out, Tap>("interp_fir_filter"),
+        summary("interpolation", interpolation, taps.size()),
+        interpolation,
+        taps);
+}
+
+template <class In, class Out, class Tap>
+auto rational_resampler<In, Out, Tap>::make(unsigned interpolation,
+                                            unsigned decimation,
+                                            const std::vector<Tap>& taps,
+                                            float fractional_bw) -> sptr
+{
+    using stock = typename sptr::element_type;
+    const sptr model = stock::make(interpolation, decimation, taps, fractional_bw);
+    return choose_between<sptr>(
+        typed_name<In, Out, Tap>("rational_resampler"),
+        "interpolation " + std::to_string(model->interpolation()) + ", " +
+            summary("decimation", model->decimation(), model->taps().size()),
+        [&model] { return new rational<In, Out, Tap>(model); },
+        [&model] { return model; });
+}
+
+template struct interp_fir_filter<gr_complex, gr_complex, gr_complex>;
+template struct interp_fir_filter<gr_complex, gr_complex, float>;
+template struct interp_fir_filter<float, gr_complex, gr_complex>;
+template struct interp_fir_filter<float, float, float>;
+template struct interp_fir_filter<float, std::int16_t, float>;
+template struct interp_fir_filter<std::int16_t, gr_complex, gr_complex>;
+
+template struct rational_resampler<gr_complex, gr_complex, gr_complex>;
+template struct rational_resampler<gr_complex, gr_complex, float>;
+template struct rational_resampler<float, gr_complex, gr_complex>;
+template struct rational_resampler<float, float, float>;
+template struct rational_resampler<float, std::int16_t, float>;
+template struct rational_resampler<std::int16_t, gr_complex, gr_complex>;
+
+} // namespace gr::multirate::filter

@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "blocks/stock/window_filter.h"
+
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace gr::multirate::filter {
+namespace {
+
+// The stock resamplers pad their taps with zeros, which would hide their symmetry.
+complex_taps without_padding(complex_taps taps)
+{
+    const auto counts = [](std::complex<float> tap) { return tap != 0.0F; };
+    const auto leading = std::find_if(taps.begin(), taps.end(), counts) - taps.begin();
+    const auto trailing =
+        std::find_if(taps.rbegin(), taps.rend(), counts) - taps.rbegin();
+    taps.resize(taps.size() - size_t(std::max<std::ptrdiff_t>(trailing - leading, 0)));
+    return taps;
+}
+
+// The stock blocks leave the conversion to VOLK, whose older releases truncate.
+bool stock_rounds()
+{
+    const float one = 1, most_of_one = 0.75;
+    std::int16_t product = 0;
+    volk_32f_x2_dot_prod_16i_u(&product, &one, &most_of_one, 1);
+    return product == 1;
+}
+
+// A value out of range wraps, as the stock blocks' cast does.
+void to_shorts(const float* values, std::int16_t* out, size_t count)
+{
+    static const bool rounds = stock_rounds();
+    for (size_t i = 0; i < count; i++) {
+        const float value = rounds ? std::rint(values[i]) : values[i];
+        out[i] = std::int16_t(std::abs(value) < 0x1p31F ? std::int32_t(value) : 0);
+    }
+}
+
+} // namespace
+
+bool all_finite(const complex_taps& taps)
+{
+    return std::all_of(taps.begin(), taps.end(), [](std::complex<float> tap) {
+        return std::isfinite(tap.real()) && std::isfinite(tap.imag());
+    });
+}
+
+packed_taps::packed_taps(const complex_taps& taps, bool may_be_real)
+    : count(taps.size()),
+      complex(!may_be_real || std::any_of(taps.begin(), taps.end(), [](auto tap) {
+          return tap.imag() != 0;
+      }))
+{
+    for (const std::complex<float> tap : taps) {
+        floats.push_back(tap.real());
+        if (complex)
+            floats.push_back(tap.imag());
+    }
+}
+
+window_filter::window_filter(const filter_shape& shape,
+                             const complex_taps& taps,
+                             std::int64_t outputs)
+    : d_shape(shape), d_next(outputs), d_spoilt(!all_finite(taps))
+{
+    const packed_taps packed(
+        taps.empty() || d_spoilt ? complex_taps(1) : without_padding(taps),
+        shape.tunable || is_complex(shape.in_format) || !is_complex(shape.out_format));
+    const plan_sptr plan = make_plan(mr_plan_from_taps_buffered,
+                                     shape.interpolation,
+                                     shape.decimation,
+                                     packed.floats.data(),
+                                     packed.count,
+                                     packed.complex,
+                                     0.0);
+    mr_stream_options options;
+    mr_stream_options_defaults(&options, sizeof options);
+    options.in_format = shape.in_format;
+    options.out_format = is_complex(shape.out_format) ? MR_FORMAT_FC32 : MR_FORMAT_F32;
+    options.align = options.tail = false;
+    options.tunable = shape.tunable;
+    mr_stream* stream = nullptr;
+    call(mr_stream_create, plan.get(), &options, &stream);
+    d_stream.reset(stream);
+    seek();
+}
+
+std::int64_t window_filter::newest_input() const
+{
+    const std::int64_t L = d_shape.interpolation, M = d_shape.decimation;
+    return d_next / L * M + d_next % L * M / L;
+}
+
+std::int64_t window_filter::position() const
+{
+    return mr_stream_position(d_stream.get(), MR_SIDE_INPUT);
+}
+
+// To the same phase of the filter, late enough for the window to lie after input 0.
+void window_filter::seek()
+{
+    const std::int64_t periods = d_shape.depth / d_shape.decimation + 1;
+    d_next = d_next % d_shape.interpolation + periods * d_shape.interpolation;
+    std::int64_t first_input = 0;
+    call(mr_stream_seek, d_stream.get(), d_next, &first_input);
+}
+
+void window_filter::restart()
+{
+    if (d_shape.tunable)
+        tune(d_frequency, phase());
+    else
+        seek();
+}
+
+void window_filter::tune(double frequency, double phase)
+{
+    d_frequency = std::remainder(frequency, 1);
+    seek();
+    call(mr_stream_tune, d_stream.get(), MR_SIDE_INPUT, d_frequency);
+    const double now = phase - d_frequency * double(newest_input() - position());
+    call(mr_stream_set_phase, d_stream.get(), MR_SIDE_INPUT, now - std::floor(now));
+}
+
+double window_filter::phase() const
+{
+    return mr_stream_phase(d_stream.get(), MR_SIDE_INPUT) +
+           d_frequency * double(newest_input() - position());
+}
+
+void window_filter::feed_zeros(std::int64_t count)
+{
+    static const std::array<std::complex<float>, 1024> zeros;
+    for (size_t consumed = 0, produced = 0; count > 0; count -= std::int64_t(consumed))
+        call(mr_stream_process,
+             d_stream.get(),
+             zeros.data(),
+             std::min(size_t(count), zeros.size()),
+             nullptr,
+             size_t(0),
+             &consumed,
+             &produced);
+}
+
+void window_filter::run_floats(const void* in,
+                               std::int64_t available,
+                               void* out,
+                               size_t count)
+{
+    const std::int64_t first = newest_input() - (d_shape.depth - 1);
+    feed_zeros(first - position());
+    const std::int64_t known = std::min(position() - first, available);
+    size_t consumed = 0, produced = 0;
+    call(mr_stream_process,
+         d_stream.get(),
+         static_cast<const char*>(in) + size_t(known) * item_size(d_shape.in_format),
+         size_t(available - known),
+         out,
+         count,
+         &consumed,
+         &produced);
+    if (produced != count)
+        throw std::logic_error("a stream held back outputs whose inputs had all come");
+    d_next += std::int64_t(count);
+    if (d_spoilt)
+        std::fill_n(static_cast<float*>(out),
+                    is_complex(d_shape.out_format) ? 2 * count : count,
+                    NAN);
+}
+
+void window_filter::run(const void* in,
+                        std::int64_t available,
+                        void* out,
+                        std::int64_t count)
+{
+    if (d_shape.out_format != MR_FORMAT_S16)
+        return run_floats(in, available, out, size_t(count));
+    d_unrounded.resize(std::max(d_unrounded.size(), size_t(count)));
+    run_floats(in, available, d_unrounded.data(), size_t(count));
+    to_shorts(d_unrounded.data(), static_cast<std::int16_t*>(out), size_t(count));
+}
+
+} // namespace gr::multirate::filter

@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The stock filters keep no samples. Each output comes from a window on the scheduler's
+// buffer, so what they give after a change of taps or a restart follows from where that
+// buffer stands. This runs a stream in the same way: it goes on from call to call, and
+// after any break it is primed again from the window.
+#ifndef MR_BLOCKS_STOCK_WINDOW_FILTER_H
+#define MR_BLOCKS_STOCK_WINDOW_FILTER_H
+
+#include "blocks/handles.h"
+
+#include <vector>
+
+namespace gr::multirate::filter {
+
+using complex_taps = std::vector<std::complex<float>>;
+
+bool all_finite(const complex_taps& taps);
+
+// Taps as the C API takes them, real if they all are and `may_be_real`.
+struct packed_taps {
+    packed_taps(const complex_taps& taps, bool may_be_real);
+
+    size_t count;
+    bool complex;
+    std::vector<float> floats;
+};
+
+struct filter_shape {
+    mr_format in_format;
+    mr_format out_format;
+    std::int64_t interpolation = 1;
+    std::int64_t decimation = 1;
+    // The samples in an output's window, whose last meets the first tap. Taps that reach
+    // further back meet the samples of earlier calls, or zeros after a restart.
+    std::int64_t depth = 1;
+    bool tunable = false;
+};
+
+class window_filter
+{
+public:
+    // No taps give zeros, and a tap that is not finite gives NaN. `outputs` is how many
+    // the block has made so far, which decides the next one's phase of the filter.
+    window_filter(const filter_shape& shape,
+                  const complex_taps& taps,
+                  std::int64_t outputs = 0);
+
+    const filter_shape& shape() const { return d_shape; }
+    // Only its remainder by the interpolation is the block's own.
+    std::int64_t outputs() const { return d_next; }
+
+    // Call it if the next window may not follow on from the last.
+    void restart();
+
+    // Restarts with the input mixed by an oscillator of `frequency` cycles a sample. Its
+    // phase, in cycles, is that at the last sample of the next window.
+    void tune(double frequency, double phase);
+    double phase() const;
+
+    // `in` is the next output's window. Its `available` samples hold those of all
+    // `count` outputs.
+    void run(const void* in, std::int64_t available, void* out, std::int64_t count);
+
+private:
+    void seek();
+    std::int64_t newest_input() const;
+    std::int64_t position() const;
+    void feed_zeros(std::int64_t count);
+    void run_floats(const void* in, std::int64_t available, void* out, size_t count);
+
+    filter_shape d_shape;
+    stream_ptr d_stream;
+    std::int64_t d_next; // The stream's number for the next output.
+    double d_frequency = 0;
+    bool d_spoilt;
+    std::vector<float> d_unrounded;
+};
+
+} // namespace gr::multirate::filter
+
+#endif

@@ -1,0 +1,6 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from typing import Callable
+
+
+def define_constructors(subclass: Callable[[str], type]) -> None: ...
+def choices() -> list[tuple[str, str, str]]: ...
