@@ -138,12 +138,23 @@ struct resampler::impl {
         shown_ratio = ratio;
     }
 
+    int batch() const
+    {
+        return block.output_multiple_set() ? block.output_multiple() : 1;
+    }
+
+    // The outputs, of so many, that end with a whole batch.
+    int to_batch_end(int outputs)
+    {
+        return outputs - int(block.nitems_written(0) % unsigned(batch()));
+    }
+
     // With an output multiple, the block waits for a whole batch as a stock block does,
     // but not past the end of a burst, nor for more than its buffer can be sure to hold.
     int inputs_for_batch(int outputs)
     {
         static const pmt::pmt_t tx_eob = pmt::intern("tx_eob");
-        std::int64_t wanted = samples.inputs_for(outputs);
+        std::int64_t wanted = samples.inputs_for(to_batch_end(outputs));
         const std::uint64_t first = block.nitems_read(0);
         for (unsigned k = 0; k < fixed.streams; k++) {
             const int room = block.detail()->input(k)->max_possible_items_available();
@@ -292,8 +303,8 @@ void resampler::forecast(int noutput_items, gr_vector_int& ninput_items_required
         std::fill(ninput_items_required.begin(), ninput_items_required.end(), 0);
         return;
     }
-    const int wanted = output_multiple() > 1 ? d_impl->inputs_for_batch(noutput_items)
-                                             : !d_impl->samples.has_output();
+    const int wanted = d_impl->batch() > 1 ? d_impl->inputs_for_batch(noutput_items)
+                                           : !d_impl->samples.has_output();
     bool at_end = false;
     for (unsigned k = 0; k < ninput_items_required.size(); k++) {
         buffer_reader& reader = *detail()->input(k);
@@ -326,9 +337,10 @@ int resampler::general_work(int noutput_items,
         state = std::max(state, state_of(*detail()->input(k), offered));
         d_impl->readers[k].read(nitems_read(k), std::uint64_t(offered), due, tags[k]);
     }
+    const int room = d_impl->to_batch_end(noutput_items);
     const work_buffers buffers = { { input_items.data() },  offered,
                                    nitems_read(0),          state == input_state::ended,
-                                   { output_items.data() }, noutput_items,
+                                   { output_items.data() }, room,
                                    nitems_written(0) };
 
     const counts done = d_impl->pacer ? d_impl->pacer->work(samples, buffers, tags)

@@ -117,12 +117,16 @@ counts work_loop::work(const work_buffers& buffers, tag_lists& tags)
 
 std::int64_t work_loop::inputs_for(std::int64_t outputs) const
 {
-    if (!d_in_burst || d_final_input)
+    const std::int64_t more = d_released + outputs - d_written;
+    if (!d_in_burst && !d_framer.has_packets())
+        return std::max<std::int64_t>(
+            time().input_at(d_written + outputs) - time().input_at(d_written), 1);
+    if (!d_in_burst || d_final_input || more == 0)
         return d_has_output ? 0 : 1;
-    // The last of them is sure to leave only if there is another behind it.
-    const std::int64_t more = d_released + outputs + 1 - d_written;
-    const std::int64_t end = std::min(d_current.input_end_for(more), d_framer.end());
-    return std::max<std::int64_t>(end - consumed(), 0);
+    // The last of them may wait until the next is one input away.
+    const std::int64_t end =
+        std::max(d_current.input_end_for(more), d_current.input_end_for(more + 1) - 1);
+    return std::max<std::int64_t>(std::min(end, d_framer.end()) - consumed(), 0);
 }
 
 void work_loop::read_tags(const tag_lists& tags)
