@@ -7,6 +7,7 @@ import textwrap
 from argparse import ArgumentTypeError
 from typing import Any
 
+from .._files.problems import warn
 from .._files.taps import FORMAT
 
 _HEADING = f"{FORMAT}, version 1"
@@ -14,6 +15,15 @@ _C_KEYWORDS = set(
     "auto bool break case char const continue default do double else enum extern false "
     "float for goto if inline int long register restrict return short signed sizeof "
     "static struct switch true typedef union unsigned void volatile while".split()
+)
+# A header that uses one of these is good in C, and only there.
+_CPP_KEYWORDS = set(
+    "alignas alignof and and_eq asm bitand bitor catch char16_t char32_t char8_t class "
+    "co_await co_return co_yield compl concept const_cast consteval constexpr constinit "
+    "decltype delete dynamic_cast explicit export friend mutable namespace new noexcept "
+    "not not_eq nullptr operator or or_eq private protected public reinterpret_cast "
+    "requires static_assert static_cast template this thread_local throw try typeid "
+    "typename using virtual wchar_t xor xor_eq".split()
 )
 
 
@@ -41,6 +51,8 @@ def as_json(taps: list[float], kind: str, arguments: dict[str, Any]) -> str:
 
 def as_header(taps: list[float], kind: str, arguments: dict[str, Any], name: str) -> str:
     """Floats, as mr_plan_from_taps takes them, with all the digits of the design."""
+    if name in _CPP_KEYWORDS:
+        warn(f"--name {name}", "it is a keyword of C++, so only C can include the header")
     # A compiler warns of a constant that is too small for a float.
     numbers = ", ".join(f"{tap if abs(tap) > 1e-45 else 0.0!r}f" for tap in taps)
     body = textwrap.fill(numbers, 90, initial_indent="    ", subsequent_indent="    ")

@@ -20,7 +20,7 @@ import pytest
 from command_runner import command_fixture  # noqa: F401
 from gnuradio.multirate._command import export
 from gnuradio.multirate._files.containers.sigmf import metadata as sigmf_metadata
-from gnuradio.multirate._files.taps import parse_taps
+from gnuradio.multirate._files.taps import parse_taps as parse_with_doubts
 from hypothesis import HealthCheck, assume, given, note, seed, settings
 from hypothesis import strategies as st
 
@@ -40,6 +40,10 @@ def explore(check, *strategies, examples):
         if time.monotonic() > deadline:
             print(f"{(number + 1) * examples} examples")
             return
+
+
+def parse_taps(data):
+    return parse_with_doubts(data, note)
 
 
 # One of these is in each of our messages, and in none of Python's own.

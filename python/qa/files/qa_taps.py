@@ -11,6 +11,16 @@ from numpy.testing import assert_array_equal
 
 STORED = Path(__file__).parents[1] / "stored"
 TAPS = [-0.125, 0.5, 1.0, 2.5e-5]
+FIVE = [0.1, 0.2, 0.4, 0.2, 0.1]
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+def octave(name, kind, body):
+    return f"# name: {name}\n# type: {kind}\n{body}\n\n\n"
+
+
+ROW = octave("h", "matrix", "# rows: 1\n# columns: 4\n -0.125 0.5 1 2.5e-05")
 
 
 @pytest.fixture
@@ -45,6 +55,18 @@ def load(tmp_path):
         'Filter taps\n"coefficient"\n"-0.125"\n"0.5"\n"1"\n"2.5e-5"',
         "RESTYPE;FIR\nfs;1.0\ntaps;-0.125;0.5;1;2.5e-5",
         "\u22120.125\u00a00.5 1 2.5e\u22125",
+        ",0\n0,-0.125\n1,0.5\n2,1.0\n3,2.5e-05\n",
+        "\t0\n0\t-0.125\n1\t0.5\n2\t1.0\n3\t2.5e-05\n",
+        '"","x"\n"1",-0.125\n"2",0.5\n"3",1\n"4",2.5e-05\n',
+        "-2e0 -0.125\n-1e0 0.5\n0e0 1\n1e0 2.5e-5",
+        "h = [-0.125 ...\n 0.5, ... % the middle\n 1 2.5e-5];",
+        "fs = 48000;\nh = ...\n[-0.125; 0.5; 1; 2.5e-5];\nn = 4\n",
+        '/* 4 taps */\n#include "tmwtypes.h"\nconst int BL = 4;\n'
+        "const real64_T B[4] = {\n -0.125, 0.5,\n 1, 2.5e-05\n};\n",
+        "; a filter\nRadix = 10; decimal\nCoefData = -0.125, 0.5,\n1 2.5e-5; the end",
+        "# Created by Octave 7.3.0\n" + ROW,
+        octave("fs", "scalar", "48000") + ROW + octave("s", "string", "# length: 1\n7"),
+        octave("h", "float matrix", "# rows: 4\n# columns: 1\n-0.125\n0.5\n1\n2.5e-5"),
         '{"name": "mine", "taps": [-0.125, 0.5, 1, 2.5e-5]}',
     ],
 )
@@ -68,6 +90,63 @@ def test_whole_numbers(load, text):
 @pytest.mark.parametrize(
     "text",
     [
+        "n,tap\n0,-3\n1,20\n2,7",
+        octave("h", "int16 matrix", "# ndims: 2\n 1 3\n  -3\n  20\n  7"),
+        "radix=10;\ncoefdata=\n-3,\n20,\n7;",
+        "radix=16;\ncoefdata=fffd,0014,0007;",
+        "radix=16; coefficient_width=10;\ncoefdata=3FD,14,7;",
+        "memory_initialization_radix=2;\n"
+        "memory_initialization_vector=111101 010100 000111;",
+    ],
+)
+def test_signed_codes(load, text):
+    assert load(text).tolist() == [-3, 20, 7]
+
+
+@pytest.mark.parametrize(
+    "text, taps",
+    [
+        ("5\n0.1\n0.2\n0.4\n0.2\n0.1\n", FIVE),
+        ("5\n0.1 0.2 0.4 0.2 0.1\n", FIVE),
+        ("3\n1\n1\n3\n", [3, 1, 1, 3]),
+        ("0.1 0.2 0.3 0.5\n0.5 0.3 0.2 0.1", [0.1, 0.2, 0.3, 0.5, 0.5, 0.3, 0.2, 0.1]),
+        ("-2 0 0.5 1\n1 0.5 0 -2", [-2, 0, 0.5, 1, 1, 0.5, 0, -2]),
+        ("9 8 7 6\n5 4 3 2\n1", [9, 8, 7, 6, 5, 4, 3, 2, 1]),
+        ("[9 8 7 6\n 5 4 3 2]", [9, 8, 7, 6, 5, 4, 3, 2]),
+        ("h = [1 2 3 ...\n 4 5 6];", [1, 2, 3, 4, 5, 6]),
+    ],
+)
+def test_counted_and_wrapped_lists(load, text, taps):
+    assert load(text).tolist() == taps
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("3\n0.5\n0.25\n0.1", "line 1: 3 is read as a tap, but may be their count"),
+        ("5\n0.1\n0.2", "may be a count"),
+        ("0.1 0.2 0.1\n4.8e4", "line 2: 48000 .* a rate"),
+        ("0\n0.1\n0.2\n0.1", "the column's name"),
+        ("0.02 0.08 0.08 0.02\n1.0 -1.5 1.2 -0.45", "IIR"),
+        ("0.5 0.5\n1 -0.2 0.1", "IIR"),
+        ("[0.02 0.08 0.08 0.02; 1.0 -1.5 1.2 -0.45]", "IIR"),
+        ("1 2 1 1 0.5 0.2\n1 2 1 1 0.4 0.3\n1 1 0 1 0.1 0", "IIR"),
+        ("0.2 0.5 0.1 7\n0.4 0.5 0.2 7\n0.2 0.5 0.1 7", "a table of 4 columns"),
+        ("0.5 0.5\n0.1 0.2 0.4 0.2 0.1", "more than one list"),
+    ],
+)
+def test_a_doubtful_reading_comes_with_its_cause(load, text, cause):
+    with pytest.warns(UserWarning, match=f"h.txt: .*{cause}") as caught:
+        taps = load(text)
+    assert taps.tolist() == [float(word.strip("[;]")) for word in text.split()]
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        octave("h", "complex matrix", "# rows: 1\n# columns: 3\n (1,2) (0,-.5) (3,-.25)"),
+        ",0\n0,(1+2j)\n1,-0.5j\n2,(3-0.25j)",
         "[(1+2j), -0.5j, (3-0.25j)]",
         "(1+2j)\n-0.5j\n(3-0.25j)",
         "1+2j -0.5j 3-0.25j",
@@ -121,6 +200,20 @@ def test_version_1_still_opens(name):
         ('0.5\n""\n0.5', "line 2: .* stands for"),
         (",0.25,0.5", "first value is missing"),
         ("0, 0.25\n1, 0.5\n2, 0.25", "a table of 2 columns"),
+        ("n,sinc,window,h\n0,.2,.5,.1\n1,.4,.5,.2\n2,.2,.5,.1", "a table of 4 columns"),
+        (",0,1\n0,0.1,0.5\n1,0.2,0.5\n2,0.1,0.5", "line 2: a table of 3 columns"),
+        ("[0.1 0.5; 0.2 0.5]", "a table of 2 columns"),
+        ("0,5\n1,5\n2,5\n3,5", "decimal comma"),
+        ("0;0,1\n1;0,2\n2;0,2\n3;0,1", "decimal comma"),
+        ("[0.1 0.2 0.3 ...\n 0.3 0.2 0.1]", "shortened"),
+        ("int N = 2;\nfloat B[2] = {1, 1};\nfloat A[2] = {1, 0.5};", "more follows"),
+        (ROW + ROW.replace("h", "g"), r"one list, .*\['h', 'g'\]"),
+        (ROW.replace(" 1 2.5e-05", ""), "2 taps, but says that it has 4"),
+        (octave("h", "matrix", "# rows: 2\n# columns: 2\n1 2\n3 4"), r"size \[2, 2\]"),
+        ("radix=10;\ncoefdata=1,2,", "line 2: .*is it complete"),
+        ("radix=16;\ncoefdata=3FD,014;", "add coefficient_width"),
+        ("radix=2;\ncoefdata=01,\n12;", "line 3: '12' is not in radix 2"),
+        ("TX 3 GAIN 0 INT 2\nRX 3 GAIN -6 DEC 2\n-5,-10\n36,11", "AD936x.*more than one"),
         ("0.1,,0.3", "a value is missing"),
         ("[0.1, 0.2, ..., 0.1]", "shortened"),
         ("[0.1, 0.2, 0.", "brackets do not match"),

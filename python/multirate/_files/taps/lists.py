@@ -1,28 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reading filter taps from text, as people and programs save them."""
+"""A list of taps as people type, print or export it."""
 
-import cmath
-import os
 import re
 import reprlib
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
+from .numbers import UNSIGNED, Doubt
+from .tables import Row, indexed_taps, listed_taps
 
-from .. import _core
-from .text import check_version, decode, parse_json, read_file
-
-FORMAT = "gr-multirate taps"
-
-_UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-_NUMBER = re.compile(
-    rf"[-+]?{_UNSIGNED}(?:[fF]|[ij]|[-+]{_UNSIGNED}[ij])?", flags=re.ASCII
-)
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|(?:#|//|%)[^\n]*", flags=re.DOTALL)
-_VERSION = re.compile(rf"{FORMAT}, version (\d{{1,9}})")
-_OUR_COUNT = re.compile(r"^# (\d{1,9}) taps$", flags=re.MULTILINE)
-_CSV_COUNT = re.compile(r"^ntaps,(\d{1,9})\b", flags=re.MULTILINE)
+# A length or a rate that is set beside the list, as in MATLAB's C headers.
+_SCALAR = re.compile(
+    rf"^[ \t]*[A-Za-z_][\w \t]{{0,80}}=[ \t]*[-+]?{UNSIGNED}[fFuU]?[ \t]*(?:;|$)",
+    flags=re.MULTILINE,
+)
+_NAMED_LIST = re.compile(r"=\s*[\w.]{0,20}\s?[\[{(]")
+# MATLAB's mark that a line goes on. NumPy prints it too, for all but six numbers.
+_CONTINUATION = re.compile(r"\.\.\.(?=[ \t]*\n)")
+_SHORTENED = re.compile(
+    r"\[\s*(?:[^][\s]+\s+){3}\.\.\.(?:\s+[^][\s]+){3}\s*\](?!;)"
+)
 # "taps =" or a C declaration, and the calls that NumPy prints around numbers.
 _ASSIGNMENT = re.compile(r"\A\s*[A-Za-z_][^={(]{0,200}=")
 _WRAPPER = re.compile(
@@ -30,10 +26,10 @@ _WRAPPER = re.compile(
 )
 # The spaces inside "1 + 2i" and "1 +2j", but not those between "1+2j -3j".
 _SPACED_COMPLEX = re.compile(
-    rf"(?<=[\d.]) +([-+]) *(?={_UNSIGNED}[ij])|(?<=[\d.][-+]) +(?={_UNSIGNED}[ij])"
+    rf"(?<=[\d.]) +([-+]) *(?={UNSIGNED}[ij])|(?<=[\d.][-+]) +(?={UNSIGNED}[ij])"
 )
 # NumPy pads "1.5 -2j" so, but only among other taps, and gives them all both parts.
-_PADDED_COMPLEX = re.compile(rf"(?<=[\d.]) +[-+]{_UNSIGNED}[ij]")
+_PADDED_COMPLEX = re.compile(rf"(?<=[\d.]) +[-+]{UNSIGNED}[ij]")
 _WITH_COMMAS = re.compile(
     r"[-+]?(?:\d+(?:\.\d{3})*,\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:,\d{3})+\.\d+)"
 )
@@ -43,7 +39,7 @@ _NO_VALUE = re.compile(
     r'(?:#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|(?i:n/?a|null|none)$|""$)',
     flags=re.MULTILINE,
 )
-_ACCOUNTING = re.compile(rf"(?<!\w)\({_UNSIGNED}\)")
+_ACCOUNTING = re.compile(rf"(?<!\w)\({UNSIGNED}\)")
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", '"': " ", "'": " ", "\x1a": " "})
 _BRACKETS = str.maketrans("[]{}()", "      ")
 
@@ -53,15 +49,6 @@ Line = tuple[int, str]
 def _keep_lines(match: re.Match[str]) -> str:
     """Replaces a match without moving the lines after it."""
     return " " + "\n" * match[0].count("\n")
-
-
-def _number(word: str, line: int) -> complex:
-    if _NUMBER.fullmatch(word):
-        value = complex(word.rstrip("fF").replace("i", "j"))
-        if cmath.isfinite(value):
-            return value
-    hint = "; the list was shortened when it was printed" if word == "..." else ""
-    raise ValueError(f"line {line}: {reprlib.repr(word)} is not a finite number{hint}")
 
 
 def _words(line: Line) -> list[str]:
@@ -107,20 +94,6 @@ def _refuse(pattern: re.Pattern[str], text: str, cause: str) -> None:
         raise ValueError(f"line {line}: {reprlib.repr(match[0])} {cause}")
 
 
-def _refuse_tables(lines: list[Line], rows: list[list[str]]) -> None:
-    """Columns may be an index and a tap, or two parts of one, so they are not guessed.
-
-    A list that is only wrapped has longer rows, or a comma at the end of each.
-    """
-    if len(rows) < 2 or lines[0][1].endswith(",") or len(set(map(len, rows))) > 1:
-        return
-    if len(rows[0]) in (2, 3):
-        raise ValueError(
-            f"line {lines[0][0]}: a table of {len(rows[0])} columns; keep only the "
-            "taps, and write complex ones as 1+2j"
-        )
-
-
 def _refuse_several_lists(text: str) -> None:
     depth = 0
     closed = False
@@ -147,84 +120,54 @@ def _drop_comment(match: re.Match[str]) -> str:
     return _keep_lines(match)
 
 
-def _from_list(text: str) -> list[complex]:
+def _only_the_list(text: str) -> str:
+    """Without comments, names and calls. Every line keeps its number."""
     _refuse(_NO_VALUE, text, "stands for a missing tap")
     text = _COMMENT.sub(_drop_comment, text).translate(_PLAIN)
     _refuse(_ACCOUNTING, text, "may be negative; write it without brackets")
-    text = _WRAPPER.sub(" ", _ASSIGNMENT.sub(_keep_lines, text))
-    spaced, text = text, _SPACED_COMPLEX.sub(r"\1", text)
+    if not _SHORTENED.search(text):
+        text = _CONTINUATION.sub(" ", text)
+    if _NAMED_LIST.search(text):
+        text = _SCALAR.sub(" ", text)
+    return _WRAPPER.sub(" ", _ASSIGNMENT.sub(_keep_lines, text))
+
+
+def _rows(lines: list[Line], is_matrix: bool) -> list[Row]:
+    """In a matrix, a semicolon ends a row as a line does."""
+    rows = [Row(line[0], line[1], _words(line)) for line in lines]
+    if is_matrix:
+        parts = ((row.line, part) for row in rows for part in row.text.split(";"))
+        rows = [Row(*part, _words(part)) for part in parts]
+    return [row for row in rows if row.words]
+
+
+def from_list(text: str, doubt: Doubt) -> list[complex]:
+    is_continued = bool(_CONTINUATION.search(text))
+    spaced = _only_the_list(text)
+    text = _SPACED_COMPLEX.sub(r"\1", spaced)
     bare = text.translate(_BRACKETS)
     numbered = enumerate((line.strip() for line in bare.split("\n")), 1)
     lines = [(number, line) for number, line in numbered if line.strip(",; \t")]
     starts = [k for k, (_, line) in enumerate(lines) if "restype" in line.lower()]
+    title = ""
     if starts:
         lines = _filter_design_row(lines[starts[0]:])
     else:
         _refuse_several_lists(text)
         first = next((k for k, (_, line) in enumerate(lines) if not _is_title(line)), 0)
-        lines = lines[first:]
+        title, lines = lines[first - 1][1] if first else "", lines[first:]
+    if not lines:
+        return []
     if len(lines) == 1 and lines[0][1][0] in ",;":
         raise ValueError(f"line {lines[0][0]}: the first value is missing")
-    rows = [_words(line) for line in lines]
+    is_matrix = ";" in text.partition("[")[2].rpartition("]")[0].rstrip("; \t\n")
+    rows = _rows(lines, is_matrix)
+    if not is_continued and (indexed := indexed_taps(rows, title)):
+        return indexed
     _refuse_inner_commas(lines, bracketed=bare != text)
-    taps = [_number(word, line[0]) for line, row in zip(lines, rows) for word in row]
-    if len(taps) == 1 or any(word[-1] not in "ij" for row in rows for word in row):
+    is_wrapped = bare != text or is_continued or lines[0][1].endswith(",")
+    taps = listed_taps(rows, is_wrapped and not is_matrix, doubt)
+    if len(taps) == 1 or any(word[-1] not in "ij" for row in rows for word in row.words):
         cause = "may be a tap, or part of the one before; put commas between taps"
         _refuse(_PADDED_COMPLEX, spaced, cause + " and no space inside one")
-    if bare == text:
-        _refuse_tables(lines, rows)
     return taps
-
-
-def _from_text(text: str) -> list[complex]:
-    """A stated length is checked, since a list without brackets can be cut unseen."""
-    version = _VERSION.search(text)
-    if version:
-        check_version(int(version[1]), "taps")
-    taps = _from_list(text)
-    stated = (_OUR_COUNT if version else _CSV_COUNT).search(text)
-    if stated and len(taps) < int(stated[1]):
-        raise ValueError(f"it holds {len(taps)} taps, but says that it has {stated[1]}")
-    return taps
-
-
-def _from_json(fields: dict[str, Any]) -> list[complex]:
-    if fields.get("format") == FORMAT:
-        check_version(fields.get("version"), "taps")
-    taps = fields.get("taps")
-    if not isinstance(taps, list):
-        raise ValueError('the JSON has no list named "taps"')
-    for index, tap in enumerate(taps):
-        if type(tap) not in (int, float) or not abs(tap) <= 1e308:
-            raise ValueError(f"taps[{index}] is {reprlib.repr(tap)}, not a finite number")
-    return [complex(tap) for tap in taps]
-
-
-def parse_taps(data: bytes) -> NDArray[Any]:
-    """Raises a ValueError of one line for whatever is not clearly one list of taps."""
-    text = decode(data, errors="replace")
-    is_json = re.match(r'\s*\{\s*"[A-Za-z_]', text)
-    values = _from_json(parse_json(text)) if is_json else _from_text(text)
-    if not 1 <= len(values) <= _core.MAX_TAPS:
-        raise ValueError(
-            f"it holds {len(values)} taps; there must be 1 to {_core.MAX_TAPS}"
-        )
-    taps = np.array(values, np.complex128)
-    return taps if taps.imag.any() else taps.real.copy()
-
-
-def load_taps(path: str | os.PathLike[str]) -> NDArray[Any]:
-    """Reads taps from a text file, as float64 or, if any is complex, complex128.
-
-    Numbers may be parted by commas, semicolons, spaces or lines, with or without
-    brackets and comments. It also reads gr_filter_design's CSV, and all that
-    `gr_multirate design` writes.
-
-    Raises:
-        ValueError: The text is not clearly one list of taps. The message names the line.
-        OSError: The file cannot be read.
-    """
-    try:
-        return parse_taps(read_file(path))
-    except ValueError as error:
-        raise ValueError(f"{os.fsdecode(path)}: {error}") from None
