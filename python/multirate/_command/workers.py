@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Running a plan over a source, in one pass or in spans that threads share."""
+"""Running a plan over a source, whose spans of time, or whose channels, threads share."""
 
 import contextlib
 import sys
 import threading
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._arrays.lane import FLOAT_FORMATS, makes_complex
 from .._files.formats import SampleFormat
-from .._files.source import Source
+from .._files.source import LEAST_FRAMES, Source
 from .._plans.plan import Plan
 
 # The formats that the C stream converts as it filters.
@@ -29,6 +29,8 @@ _DIRECT = {
 # Output samples, of all channels, in one piece and in all the spans under way.
 _PIECE_SAMPLES = 1 << 16
 _PENDING_SAMPLES = 1 << 22
+# Channels that are converted together: few enough that they stay in the cache.
+_GROUP_CHANNELS = 32
 # Input samples in a span, where the output allows: a few hundredths of a second.
 _SPAN_INPUTS = 1 << 24
 
@@ -60,14 +62,30 @@ class Job:
         return -(-self.source.frames * self.plan.interpolation // self.plan.decimation)
 
 
-class _Converter:
-    """One thread's streams, one for each channel."""
+def _transposed(*arrays: NDArray[Any]) -> NDArray[Any]:
+    """Joins arrays of three axes along the first, and swaps that with the second."""
+    rows, (_, columns, parts) = sum(map(len, arrays)), arrays[0].shape
+    if rows == 1 or columns == 1 == len(arrays):
+        return np.ascontiguousarray(arrays[0]).reshape(columns, rows, parts)
+    result = np.empty((columns, rows, parts), arrays[0].dtype)
+    # The parts of a sample move as one item.
+    item, first = f"V{parts * result.itemsize}", 0
+    for array in arrays:
+        result.view(item)[:, first:first + len(array), 0] = array.view(item)[..., 0].T
+        first += len(array)
+    return result
 
-    def __init__(self, job: Job, out_format: SampleFormat) -> None:
-        self._job, self._out_format = job, out_format
+
+class _Converter:
+    """A stream for each channel. `share` maps a function over groups of them."""
+
+    def __init__(
+        self, job: Job, out_format: SampleFormat, share: Callable[..., Any] = map
+    ) -> None:
+        self._job, self._out_format, self._share = job, out_format, share
         self._format = job.source.block_format
-        mixes = job.channels != job.source.channels
-        self._direct = self._format in _DIRECT and not mixes
+        self._mixes = job.channels != job.source.channels
+        self._direct = self._format in _DIRECT and not self._mixes
         in_format = FLOAT_FORMATS["c" if self._format.iq else "f"]
         self._streams = [
             _core.Stream(
@@ -81,7 +99,7 @@ class _Converter:
         if job.shift is not None:
             for stream in self._streams:
                 stream.tune_input(job.shift)
-        self._piece_frames = _PIECE_SAMPLES // job.channels
+        self._piece_frames = max(_PIECE_SAMPLES // job.channels, LEAST_FRAMES)
 
     def overlap(self, first: int) -> int:
         """The inputs that are read before output `first` appears, after a seek."""
@@ -99,40 +117,49 @@ class _Converter:
         stop = sys.maxsize if count is None else start + leader.input_count(count)
         left = sys.maxsize if count is None else count
         for block in self._job.source.blocks(start, stop):
-            lanes = self._split(block)
-            while left and (lanes.shape[1] or leader.output_count(0)):
-                out = self._allocate(min(leader.output_count(lanes.shape[1]), left))
-                for stream, lane, row in zip(self._streams, lanes, out):
-                    consumed, _ = stream.process(lane, row)
-                lanes, left = lanes[:, consumed:], left - out.shape[1]
-                yield self._encode(out)
-        while left and leader.flush_count(0):
-            out = self._allocate(min(leader.flush_count(0), left))
-            for stream, row in zip(self._streams, out):
-                stream.flush(row)
-            left -= out.shape[1]
-            yield self._encode(out)
+            frames = block.reshape(-1, self._job.source.channels, self._format.parts)
+            while left and (len(frames) or leader.output_count(0)):
+                ready = leader.output_count(len(frames))
+                size = min(ready, left, self._piece_frames)
+                needed = frames if size == ready else frames[: leader.input_count(size)]
+                consumed, piece = self._convert(needed, size)
+                frames, left = frames[consumed:], left - size
+                yield piece
+        while size := min(leader.flush_count(0), left, self._piece_frames):
+            left -= size
+            yield self._convert(None, size)[1]
 
-    def _split(self, block: NDArray[Any]) -> NDArray[Any]:
-        """From interleaved numbers to (channel, time, part), as the streams take them."""
+    def _convert(self, frames: NDArray[Any] | None, size: int) -> tuple[int, Piece]:
+        """Makes `size` outputs, by a flush for None. Also returns the frames consumed."""
+        parts = self._out_format.parts
+
+        def convert_group(first: int) -> tuple[int, NDArray[Any], int]:
+            group = slice(first, first + _GROUP_CHANNELS)
+            streams, consumed = self._streams[group], 0
+            out = np.empty((len(streams), size, parts), np.float32)
+            if frames is None:
+                for stream, row in zip(streams, out):
+                    stream.flush(row)
+            else:
+                for stream, lane, row in zip(streams, self._lanes(frames, group), out):
+                    consumed, _ = stream.process(lane, row)
+            return consumed, *self._out_format.encode(out)
+
+        groups = range(0, len(self._streams), _GROUP_CHANNELS)
+        consumed, codes, clipped = zip(*self._share(convert_group, groups))
+        return consumed[0], (_transposed(*codes), sum(clipped))
+
+    def _lanes(self, frames: NDArray[Any], group: slice) -> NDArray[Any]:
+        """From (time, channel, part) to (channel, time, part), as the streams take it."""
+        lanes = _transposed(frames if self._mixes else frames[:, group])
         if not self._direct:
-            block = self._format.decode(block)
-        frames = block.reshape(-1, self._job.source.channels, self._format.parts)
-        lanes = np.ascontiguousarray(frames.transpose(1, 0, 2))
-        if len(lanes) == self._job.channels:
+            lanes = self._format.decode(lanes)
+        if not self._mixes:
             return lanes
         # Added in the channels' order, so the bits do not depend on the block's length.
         with np.errstate(over="ignore", invalid="ignore"):
             mean: NDArray[Any] = sum(lanes[1:], lanes[0]) / np.float32(len(lanes))
         return mean[np.newaxis]
-
-    def _allocate(self, frames: int) -> NDArray[np.float32]:
-        parts = self._out_format.parts
-        shape = len(self._streams), min(frames, self._piece_frames), parts
-        return np.empty(shape, np.float32)
-
-    def _encode(self, out: NDArray[np.float32]) -> Piece:
-        return self._out_format.encode(np.ascontiguousarray(out.transpose(1, 0, 2)))
 
 
 def _span_frames(job: Job, overlap: int, threads: int) -> int | None:
@@ -182,6 +209,11 @@ def convert(
 
     Close the generator to stop the threads.
     """
+    if threads > 1 and job.channels > 2 * _GROUP_CHANNELS:
+        # Spans of so many channels would be too short, or take too much memory.
+        with ThreadPoolExecutor(threads) as pool:
+            yield from _Converter(job, out_format, pool.map).run()
+        return
     converter = _Converter(job, out_format)
     span = None
     if threads > 1 and job.frames:

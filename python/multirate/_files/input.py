@@ -3,6 +3,7 @@
 
 import contextlib
 import os
+import select
 import stat
 import tempfile
 from typing import IO
@@ -91,6 +92,10 @@ class Input:
         count = min(len(space), len(self._ahead))
         space[:count] = self._ahead[:count]
         return self.skip(count)
+
+    def is_flowing(self) -> bool:
+        """Whether a pipe has more to give, now or within a millisecond."""
+        return bool(self._ahead or select.select([self.file], [], [], 0.001)[0])
 
     def copy_to(self, file: IO[bytes], count: int) -> None:
         while block := self.read(min(count, _PIPE_BYTES)):

@@ -19,6 +19,8 @@ from .problems import Failure, blame, warn
 
 # libsndfile's limit, taken for every format. Each channel has a stream in each thread.
 MAX_CHANNELS = 1024
+# Each channel of a block costs its reader a call, so a block is long however wide it is.
+LEAST_FRAMES = 4096
 
 # A container's reader lays out its samples as runs. It yields a count of bytes when the
 # input stands at the first of them, and is resumed behind them, or at the input's end.
@@ -124,7 +126,7 @@ class PlainSource(Source):
             warn(self.name, f"it ends in a partial sample; ignoring the last {bytes_}")
 
     def _allocate(self, most_frames: int) -> NDArray[np.uint8]:
-        frames = min(BLOCK_BYTES // self.frame_bytes, most_frames)
+        frames = min(max(BLOCK_BYTES // self.frame_bytes, LEAST_FRAMES), most_frames)
         return np.empty(frames * self.frame_bytes, np.uint8)
 
     def _numbers(self, data: NDArray[np.uint8]) -> NDArray[Any]:
@@ -180,7 +182,7 @@ class PipeSource(PlainSource):
         held = total = 0
         with blame(self.name):
             for left in self._runs:
-                while left and (size := self._input.receive(buffer[held:].data[:left])):
+                while left and (size := self._receive(buffer[held:].data[:left])):
                     left, total = left - size, total + size
                     whole = (held + size) // self.frame_bytes * self.frame_bytes
                     held += size - whole
@@ -188,6 +190,14 @@ class PipeSource(PlainSource):
                     buffer[:held] = buffer[whole:whole + held]
         self.size = total
         self.warn_of_leftover()
+
+    def _receive(self, space: memoryview) -> int:
+        """A pipe holds few wide frames, so more are taken while its writer keeps up."""
+        size = more = self._input.receive(space)
+        wanted = LEAST_FRAMES * self.frame_bytes if self.channels > 8 else 0
+        while more and size < min(wanted, len(space)) and self._input.is_flowing():
+            size += (more := self._input.receive(space[size:]))
+        return size
 
 
 def plain_source(

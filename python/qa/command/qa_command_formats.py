@@ -131,6 +131,23 @@ def test_channels_stay_apart_or_are_averaged(command):
     assert_allclose(np.fromfile("y", "f4"), expected.mean(axis=1), atol=1e-6)
 
 
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_a_thousand_channels_cost_a_call_each_for_thousands_of_frames(
+    command, monkeypatch, jobs
+):
+    x = noise(5000, 1000)
+    x.tofile("x.f32")
+    steps, convert = [], workers._Converter._convert
+    monkeypatch.setattr(
+        workers._Converter, "_convert", lambda *a: steps.append(1) or convert(*a)
+    )
+    line = "convert x.f32 y --in-rate 3 --out-rate 2 --channels 1000"
+    command.succeeds(f"{line} --jobs {jobs}")
+    assert len(steps) <= 3
+    expected = multirate.resample(x, 3, 2, axis=0)
+    assert_array_equal(np.fromfile("y", "f4").reshape(-1, 1000), expected)
+
+
 @pytest.mark.parametrize(
     "source, options",
     [
