@@ -82,10 +82,10 @@ def rate_of(source: Source) -> Fraction | float:
 
 def check_center(source: Source, center: Fraction | float, option: str) -> None:
     """For an offset to tune to, which `option` gave."""
-    half = float(rate_of(source)) / 2
-    if abs(float(center)) > half:
+    center, half = float(center), float(rate_of(source)) / 2
+    if abs(center) > half:
         cause = (
-            f"{option} is {float(center):.15g} Hz; it is an offset from the recording's "
+            f"{option} is {center:.15g} Hz; it is an offset from the recording's "
             f"centre, so it must be within {half:.15g} Hz of 0"
         )
         tuned = source.facts.center

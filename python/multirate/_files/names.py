@@ -84,6 +84,8 @@ def _from_side_file(path: str) -> Clue:
     words: dict[str, set[str]] = {}
     for key, word in _SIDE_ENTRY.findall(text):
         words.setdefault(key.lower(), set()).add(word.strip(' \t"\x1a\xa0'))
+    if _SIDE_ENTRY.match(text.rpartition("\n")[2]):
+        warn(path, "its last line has no end, so the value there may be cut short")
     values = {}
     for key, (word, *others) in words.items():
         if others:

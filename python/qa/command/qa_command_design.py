@@ -143,3 +143,8 @@ def flags_of(parser):
 def test_every_option_is_documented(page):
     text = (ROOT / page).read_text().replace("\\-", "-")
     assert {flag for flag in flags_of(main._parser()) if flag not in text} == set()
+
+
+def test_a_name_that_only_c_can_take_is_announced(command):
+    command.warns("design halfband --passband 0.2 -o h.h --name class", "class", "C++")
+    assert "float class[" in Path("h.h").read_text()

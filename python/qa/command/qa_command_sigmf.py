@@ -294,3 +294,50 @@ def test_neither_file_of_the_input_is_overwritten(command):
     record(dataset="x.dat")
     command.fails("convert x x.sigmf-data --out-rate 500 -f", "x.sigmf-meta", "an input")
     command.fails("convert x x.dat --out-rate 500 -f", "x.dat", "an input")
+
+
+def sdrangel(rates):
+    captures = [{"core:length": 500, "sdrangel:sample_rate": rate} for rate in rates]
+    captures[1].update(core(sample_start=500))
+    x = np.frombuffer(SAMPLES, "<i2").astype("<i4") << 8
+    document = record(x.tobytes(), captures, datatype="ci32_le", sample_rate=48_000)
+    document["global"].update({"sdrangel:version": "7.13.0", "sdrangel:rx_bits": 24})
+    Path("x.sigmf-meta").write_text(json.dumps(document))
+
+
+def test_sdrangels_dialect_is_read_at_its_true_level_and_rate(command):
+    sdrangel([1000, 1000])
+    command.succeeds("convert x y.sigmf-meta --out-rate 1k")
+    command.succeeds("convert y z.cs16 --out-rate 1k")
+    assert Path("z.cs16").read_bytes() == SAMPLES
+    command.succeeds("convert x y.sigmf-meta --out-rate 300 -f")
+    assert not any(key.startswith("sdrangel") for key in result()["global"])
+    assert result()["captures"] == [
+        {**core(sample_start=start, length=150), "sdrangel:sample_rate": 300}
+        for start in (0, 150)
+    ]
+    sdrangel([1000, 2000])
+    command.fails("convert x w --out-rate 1k", "rates from 1000 to 2000")
+
+
+def test_a_required_extension_is_reported_and_a_collection_is_left(command):
+    listed = [dict(name=f"e{n}", version="1.0.0", optional=bool(n)) for n in (0, 1)]
+    record(extensions=listed, collection="all")
+    status, _, err = command.run("convert x y.sigmf-meta --out-rate 500")
+    assert status == 0 and "requires the SigMF extension 'e0'" in err and "e1" not in err
+    assert result()["global"]["core:extensions"] == listed
+    assert "core:collection" not in result()["global"]
+
+
+@pytest.mark.parametrize("tuned", [{}, {"frequency": 1e8}])
+def test_annotations_outside_the_new_band_are_dropped_and_counted(command, tuned):
+    def note(low, high):
+        low, high = (edge + tuned.get("frequency", 0) for edge in (low, high))
+        return core(sample_start=0, freq_lower_edge=low, freq_upper_edge=high)
+
+    bands = [(-20, 20), (140, 160), (190, 210), (-400, 400), (251, 300)]
+    record(SAMPLES, [core(sample_start=0, **tuned)], [note(*band) for band in bands])
+    line = "convert x y.sigmf-meta --out-rate 100 --center 200"
+    command.warns(line, "2 annotations lie outside")
+    shift = 0 if tuned else 200
+    assert result()["annotations"] == [note(a - shift, b - shift) for a, b in bands[1:4]]

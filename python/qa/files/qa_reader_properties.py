@@ -1,45 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Hypothesis on the readers of taps and SigMF: right values, or an error of one line.
-
-MULTIRATE_FUZZ_SECONDS=600 runs each test for that long, with one seed after another.
-"""
+"""Hypothesis on the readers of taps and SigMF: right values, or an error of one line."""
 
 import io
-import itertools
 import json
 import math
 import os
 import re
 import tarfile
-import time
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 from command_runner import command_fixture  # noqa: F401
+from exploring import explore, spoilt
 from gnuradio.multirate._command import export
 from gnuradio.multirate._files.containers.sigmf import metadata as sigmf_metadata
 from gnuradio.multirate._files.taps import parse_taps as parse_with_doubts
-from hypothesis import HealthCheck, assume, given, note, seed, settings
+from hypothesis import assume, note
 from hypothesis import strategies as st
 
 START, COUNT = "core:sample_start", "core:sample_count"
-
-
-def explore(check, *strategies, examples):
-    deadline = time.monotonic() + float(os.environ.get("MULTIRATE_FUZZ_SECONDS", 0))
-    limits = settings(
-        max_examples=examples,
-        database=None,
-        deadline=None,
-        suppress_health_check=list(HealthCheck),
-    )
-    for number in itertools.count():
-        seed(number)(limits(given(st.tuples(*strategies))(lambda a: check(*a))))()
-        if time.monotonic() > deadline:
-            print(f"{(number + 1) * examples} examples")
-            return
 
 
 def parse_taps(data):
@@ -81,18 +62,62 @@ def test_saved_taps_come_back_exactly():
     explore(check, saved_taps(), st.lists(FINITE, min_size=1), examples=150)
 
 
-def spoilt(draw, data):
-    """The bytes with a few spans replaced."""
-    for _ in range(draw(st.integers(1, 3))):
-        at = draw(st.integers(0, len(data)))
-        gone = draw(st.integers(0, 4) | st.just(len(data)))
-        data = data[:at] + draw(st.binary(max_size=4)) + data[at + gone:]
-    return data
+@st.composite
+def exported_taps(draw):
+    """Taps, in a form of another program that shows where they end."""
+    whole = st.integers(-(2**15), 2**15 - 1)
+    taps = draw(st.lists(whole, min_size=2) | st.lists(FINITE, min_size=2))
+    count, words = len(taps), list(map(repr, taps))
+    fs = "# name: fs\n# type: scalar\n48000\n\n\n" * draw(st.booleans())
+    size = f"# rows: 1\n# columns: {count}\n"
+    pairs = " ".join(f"({word},0)" for word in words)
+    forms = [
+        f"{fs}# name: h\n# type: matrix\n{size} {' '.join(words)}\n",
+        f"# name: h\n# type: complex matrix\n{size} {pairs}\n",
+        f"# name: h\n# type: int16 matrix\n# ndims: 2\n {count} 1\n" + "\n".join(words),
+        f"; taps\nradix=10;\ncoefdata={', '.join(words)};",
+        f"const int BL = {count};\nconst real64_T B[{count}] = {{{', '.join(words)}}}",
+        "h = [" + " ...\n ".join(words) + "]",
+    ]
+    forms[2] += "\n"
+    if type(taps[0]) is int:
+        codes = ",".join(f"{tap & 0xFFFF:x}" for tap in taps)
+        forms.append(f"radix=16;\ncoefficient_width=16;\ncoefdata={codes};")
+    return taps, draw(st.sampled_from(forms)).encode()
+
+
+def test_exported_taps_are_whole_or_else_it_is_said():
+    def check(exported, share):
+        taps, data = exported
+        doubts = []
+        assert parse_with_doubts(data, doubts.append).tolist() == taps and not doubts
+        try:
+            cut = parse_with_doubts(data[: int(share * len(data))], doubts.append)
+        except ValueError as error:
+            assert str(error).isprintable()
+        else:
+            assert cut.tolist() == taps or doubts
+
+    explore(check, exported_taps(), st.floats(0, 1), examples=200)
+
+
+def test_an_indexed_column_gives_its_taps_or_their_start():
+    def check(taps, head, first, separator, count):
+        rows = [f"{n}{separator}{tap!r}" for n, tap in enumerate(taps, first)]
+        text = "\n".join([head.replace(",", separator), *rows[:count]])
+        try:
+            assert parse_taps(text.encode()).tolist() == taps[:count]
+        except ValueError:
+            assert min(count, len(taps)) < 4
+
+    heads, separators = st.sampled_from([",0", "n,h", ""]), st.sampled_from(",;\t")
+    layout = heads, st.integers(-9, 1), separators, st.integers(2, 20)
+    explore(check, st.lists(FINITE, min_size=2), *layout, examples=100)
 
 
 @st.composite
 def spoilt_taps(draw):
-    return spoilt(draw, draw(saved_taps())[1])
+    return spoilt(draw, draw(saved_taps() | exported_taps())[1])
 
 
 def test_any_bytes_give_taps_or_one_line():
@@ -107,6 +132,8 @@ def test_any_bytes_give_taps_or_one_line():
 
     pieces = "0 1 . e - + j i f , ; [ ] ( ) { } /* */ # = \" : nan taps restype".split()
     pieces += ["ntaps", " ", "\n", "array", "1e400", "9" * 5000, "\u0663", '{"taps":']
+    pieces += ["# name: h\n# type: matrix\n", "# rows: 1\n", "# columns: 2\n", "..."]
+    pieces += ["# ndims: 2\n", "radix=10;", "radix=16;", "coefdata=", "1e308"]
     soup = st.lists(st.sampled_from(pieces)).map(lambda words: "".join(words).encode())
     explore(check, soup | st.binary() | spoilt_taps(), examples=400)
 

@@ -123,7 +123,7 @@ def test_counted_and_wrapped_lists(load, text, taps):
 @pytest.mark.parametrize(
     "text, cause",
     [
-        ("3\n0.5\n0.25\n0.1", "line 1: 3 is read as a tap, but may be their count"),
+        ("3\n0.5\n0.25\n0.1", "line 1: 3 is read as a tap, but may be a count"),
         ("5\n0.1\n0.2", "may be a count"),
         ("0.1 0.2 0.1\n4.8e4", "line 2: 48000 .* a rate"),
         ("0\n0.1\n0.2\n0.1", "the column's name"),

@@ -16,8 +16,9 @@ _SCALAR = re.compile(
 _NAMED_LIST = re.compile(r"=\s*[\w.]{0,20}\s?[\[{(]")
 # MATLAB's mark that a line goes on. NumPy prints it too, for all but six numbers.
 _CONTINUATION = re.compile(r"\.\.\.(?=[ \t]*\n)")
+_PRINTED = r"[-+]?\d[^][\s]*"
 _SHORTENED = re.compile(
-    r"\[\s*(?:[^][\s]+\s+){3}\.\.\.(?:\s+[^][\s]+){3}\s*\](?!;)"
+    rf"\[\s*(?:{_PRINTED}\s+){{3}}\.\.\.(?:\s+{_PRINTED}){{3}}\s*\](?!;)"
 )
 # "taps =" or a C declaration, and the calls that NumPy prints around numbers.
 _ASSIGNMENT = re.compile(r"\A\s*[A-Za-z_][^={(]{0,200}=")
@@ -142,7 +143,7 @@ def _rows(lines: list[Line], is_matrix: bool) -> list[Row]:
 
 
 def from_list(text: str, doubt: Doubt) -> list[complex]:
-    is_continued = bool(_CONTINUATION.search(text))
+    is_continued, is_scalar = bool(_CONTINUATION.search(text)), _SCALAR.search(text)
     spaced = _only_the_list(text)
     text = _SPACED_COMPLEX.sub(r"\1", spaced)
     bare = text.translate(_BRACKETS)
@@ -167,6 +168,8 @@ def from_list(text: str, doubt: Doubt) -> list[complex]:
     _refuse_inner_commas(lines, bracketed=bare != text)
     is_wrapped = bare != text or is_continued or lines[0][1].endswith(",")
     taps = listed_taps(rows, is_wrapped and not is_matrix, doubt)
+    if len(taps) == 1 and is_scalar and bare == text:
+        doubt(f"line {lines[0][0]}: one number is read as the taps; is the list missing?")
     if len(taps) == 1 or any(word[-1] not in "ij" for row in rows for word in row.words):
         cause = "may be a tap, or part of the one before; put commas between taps"
         _refuse(_PADDED_COMPLEX, spaced, cause + " and no space inside one")

@@ -55,11 +55,12 @@ def _table_error(row: Row) -> ValueError:
 def indexed_taps(rows: list[Row], title: str) -> list[complex] | None:
     """The second column, if the first is beyond doubt an index."""
     has_heads = bool(re.search(r"[,;\t]", title))
+    least = 3 if has_heads else 4
     # pandas numbers its columns from 0, and gives the index no name.
     if len(rows) > 1 and rows[0].words == list(map(str, range(len(rows[1].words) - 1))):
-        rows, has_heads = rows[1:], True
+        rows, has_heads, least = rows[1:], True, 2
     columns = _columns(rows) or 1
-    if columns == 1 or len(rows) < (3 if has_heads else 4) or not _counts_up(rows):
+    if columns == 1 or len(rows) < least or not _counts_up(rows):
         return None
     if columns > 2:
         # The commas of 0;0,25 are refused later, for the true reason.
@@ -80,7 +81,7 @@ def _without_count(rows: list[Row], taps: list[complex], doubt: Doubt) -> list[c
         if has_fractions or len(rest) >= 5:
             return rest
     if is_count:
-        doubt(f"line {rows[0].line}: {len(rest)} is read as a tap, but may be their count")
+        doubt(f"line {rows[0].line}: {len(rest)} is read as a tap, but may be a count")
     elif rows[0].words == ["0"] and has_fractions and _is_symmetric(rest) and rest[1:]:
         doubt(f"line {rows[0].line}: 0 is read as a tap, but may be the column's name")
     else:
