@@ -56,6 +56,7 @@ def load(tmp_path):
         "RESTYPE;FIR\nfs;1.0\ntaps;-0.125;0.5;1;2.5e-5",
         "\u22120.125\u00a00.5 1 2.5e\u22125",
         ",0\n0,-0.125\n1,0.5\n2,1.0\n3,2.5e-05\n",
+        ",0.0,\n0.0,-0.125,\n1.0,0.5,\n2.0,1.0,\n3.0,2.5e-05,\n",
         "\t0\n0\t-0.125\n1\t0.5\n2\t1.0\n3\t2.5e-05\n",
         '"","x"\n"1",-0.125\n"2",0.5\n"3",1\n"4",2.5e-05\n',
         "-2e0 -0.125\n-1e0 0.5\n0e0 1\n1e0 2.5e-5",
@@ -124,6 +125,7 @@ def test_counted_and_wrapped_lists(load, text, taps):
     "text, cause",
     [
         ("3\n0.5\n0.25\n0.1", "line 1: 3 is read as a tap, but may be a count"),
+        ("0\n1\n2\n3", "only an index"),
         ("5\n0.1\n0.2", "may be a count"),
         ("0.1 0.2 0.1\n4.8e4", "line 2: 48000 .* a rate"),
         ("0\n0.1\n0.2\n0.1", "the column's name"),
@@ -202,6 +204,7 @@ def test_version_1_still_opens(name):
         ("0, 0.25\n1, 0.5\n2, 0.25", "a table of 2 columns"),
         ("n,sinc,window,h\n0,.2,.5,.1\n1,.4,.5,.2\n2,.2,.5,.1", "a table of 4 columns"),
         (",0,1\n0,0.1,0.5\n1,0.2,0.5\n2,0.1,0.5", "line 2: a table of 3 columns"),
+        ("n,h\n0,\n1,0.2\n2,0.1\n3,0.1", "line 2: an index has no tap"),
         ("[0.1 0.5; 0.2 0.5]", "a table of 2 columns"),
         ("0,5\n1,5\n2,5\n3,5", "decimal comma"),
         ("0;0,1\n1;0,2\n2;0,2\n3;0,1", "decimal comma"),

@@ -41,7 +41,7 @@ _NO_VALUE = re.compile(
     flags=re.MULTILINE,
 )
 _ACCOUNTING = re.compile(rf"(?<!\w)\({UNSIGNED}\)")
-_PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", '"': " ", "'": " ", "\x1a": " "})
+_PLAIN = str.maketrans("\u2212\u2013\"'\x1a\xa0", "--    ")
 _BRACKETS = str.maketrans("[]{}()", "      ")
 
 Line = tuple[int, str]

@@ -52,21 +52,30 @@ def _table_error(row: Row) -> ValueError:
     )
 
 
+def _is_pandas_head(row: Row, below: Row) -> bool:
+    """pandas numbers its columns from 0, and gives the index no name."""
+    numbers = list(map(str, range(len(row.words))))
+    is_head = row.text[0] in ",;" or (row.words == numbers and row.text[-1] not in ",;")
+    return is_head and len(row.words) == len(below.words) - 1
+
+
 def indexed_taps(rows: list[Row], title: str) -> list[complex] | None:
     """The second column, if the first is beyond doubt an index."""
     has_heads = bool(re.search(r"[,;\t]", title))
     least = 3 if has_heads else 4
-    # pandas numbers its columns from 0, and gives the index no name.
-    if len(rows) > 1 and rows[0].words == list(map(str, range(len(rows[1].words) - 1))):
+    if len(rows) > 1 and _is_pandas_head(*rows[:2]):
         rows, has_heads, least = rows[1:], True, 2
-    columns = _columns(rows) or 1
+    columns = max(len(row.words) for row in rows)
     if columns == 1 or len(rows) < least or not _counts_up(rows):
         return None
+    if columns == 2 and (short := [row for row in rows if len(row.words) == 1]):
+        raise ValueError(f"line {short[0].line}: an index has no tap beside it")
     if columns > 2:
         # The commas of 0;0,25 are refused later, for the true reason.
-        if re.search(r"[;\s]-?\d+,\d", rows[0].text):
+        widest = max(rows, key=lambda row: len(row.words))
+        if re.search(r"[;\s]-?\d+,\d", widest.text):
             return None
-        raise _table_error(rows[0])
+        raise _table_error(widest)
     if not has_heads and all(re.fullmatch(r"-?\d+,\d+", row.text) for row in rows):
         return None
     return [row.values()[1] for row in rows]
@@ -107,6 +116,9 @@ def listed_taps(rows: list[Row], is_wrapped: bool, doubt: Doubt) -> list[complex
     # Two or three columns may be the parts of a complex tap, with or without an index.
     if columns in (2, 3):
         raise _table_error(rows[0])
+    if len(rows) == len(taps) >= 4 and taps[0] in (0, 1) and _counts_up(rows):
+        doubt(f"line {rows[0].line}: the taps count up, so they may be only an index")
+        return taps
     if len(taps) < 2 or _is_symmetric(taps):
         return taps
     where = f"line {rows[0].line}: {len(rows)} rows are read as one list of taps, but"
