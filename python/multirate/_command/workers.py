@@ -29,6 +29,8 @@ _DIRECT = {
 # Output samples, of all channels, in one piece and in all the spans under way.
 _PIECE_SAMPLES = 1 << 16
 _PENDING_SAMPLES = 1 << 22
+# Input channels in all the spans under way, each of which holds a block of them.
+_PENDING_CHANNELS = 1 << 13
 # Channels that are converted together: few enough that they stay in the cache.
 _GROUP_CHANNELS = 32
 # Input samples in a span, where the output allows: a few hundredths of a second.
@@ -215,6 +217,7 @@ def convert(
             yield from _Converter(job, out_format, pool.map).run()
         return
     converter = _Converter(job, out_format)
+    threads = min(threads, _PENDING_CHANNELS // job.source.channels)
     span = None
     if threads > 1 and job.frames:
         span = _span_frames(job, converter.overlap(job.frames // 2), threads)

@@ -102,13 +102,13 @@ class Input:
             count -= file.write(block)
 
     def scratch_file(self) -> IO[bytes]:
-        """A temporary file that lasts as long as the input."""
-        return self.stack.enter_context(tempfile.NamedTemporaryFile(prefix="multirate-"))
+        """It lasts as long as the input, and has no name for a crash to leave behind."""
+        return self.stack.enter_context(tempfile.TemporaryFile())
 
     def reopened(self, scratch: IO[bytes]) -> "Input":
         """What was written to a scratch file, under this input's name."""
         scratch.flush()
-        return Input(self.name, scratch.name, scratch, self.stack)
+        return Input(self.name, f"/dev/fd/{scratch.fileno()}", scratch, self.stack)
 
     def on_disk(self) -> "Input":
         """For a library that must seek: a pipe is first copied to its end."""

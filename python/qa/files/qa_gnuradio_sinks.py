@@ -98,6 +98,16 @@ def test_vectors_of_shorts_are_channels_or_i_and_q():
     assert_array_equal(read_all("x", format="cs16")[0][:, 0], X)
 
 
+def test_floats_that_the_sink_calls_complex_by_default():
+    sink = blocks.file_meta_sink(4, "x")
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_f([1, 2, 3]), sink)
+    graph.run()
+    sink.close()
+    samples, _, said = read_all("x")
+    assert samples.tolist() == [[1], [2], [3]] and "taking them for f32" in said
+
+
 def test_detached_headers_are_an_input_too(command):
     record_with_meta_sink("x.cfile", X, detached=True)
     os.link("x.cfile.hdr", "same")

@@ -7,7 +7,7 @@ The headers lie between the segments or, if they are detached, together in NAME.
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import pmt
@@ -214,12 +214,14 @@ def read(input: Input) -> Source:
     if first.type not in _NUMBERS:
         raise ValueError(f"its samples have the type {first.type}, which is not read")
     format = SampleFormat(*_NUMBERS[first.type], iq=first.iq)
-    channels, extra = divmod(first.item_bytes, format.sample_bytes)
-    if extra:
-        raise ValueError(
-            f"its header says that {first.item_bytes} bytes hold {format} samples; "
-            "the sink was given the wrong type"
-        )
+    if first.item_bytes % format.sample_bytes:
+        cause = f"its header says that {first.item_bytes} bytes hold {format} samples"
+        # A sink that is told nothing else calls its samples complex.
+        format = replace(format, iq=False)
+        if first.item_bytes % format.sample_bytes:
+            raise ValueError(f"{cause}; the sink was given the wrong type")
+        warn(samples.name, f"{cause}; taking them for {format}")
+    channels = first.item_bytes // format.sample_bytes
     timeline = _Timeline(first)
     runs = _runs(samples, headers, first, timeline)
     source = plain_source(samples, format, channels, timeline.facts, runs)

@@ -6,8 +6,8 @@ No name from an archive is ever used for a file.
 
 import gzip
 import lzma
-import os
 import shutil
+import tempfile
 import zlib
 from collections.abc import Iterator
 from typing import IO
@@ -30,7 +30,10 @@ def _from_gzip(input: Input) -> Iterator[bytes]:
 def _from_xz(input: Input) -> Iterator[bytes]:
     """lzma.open would allocate as much as the file asks for."""
     data = b""
-    while data := data.lstrip(b"\0") or input.read(1 << 16):
+    while data := data or input.read(1 << 16):
+        # Zeros may pad a stream.
+        if not (data := data.lstrip(b"\0")):
+            continue
         decoder = lzma.LZMADecompressor(lzma.FORMAT_XZ, _XZ_MEMORY)
         while not decoder.eof:
             if decoder.needs_input and not (data := data or input.read(1 << 16)):
@@ -49,12 +52,12 @@ def decompressed(input: Input) -> Iterator[bytes]:
     return iter(lambda: input.read(1 << 16), b"")
 
 
-def check_room(name: str, scratch: IO[bytes], size: int) -> None:
+def _check_room(name: str, scratch: IO[bytes], size: int) -> None:
     """Refuses to let a scratch file grow to `size` bytes, if it cannot or may not."""
     if size > MAX_UNPACKED:
         cause = f"it unpacks to more than the limit of {MAX_UNPACKED >> 30} GiB"
         raise Failure(name, f"{cause}; unpack it first")
-    folder = os.path.dirname(scratch.name)
+    folder = tempfile.gettempdir()
     if size - scratch.tell() > shutil.disk_usage(folder).free:
         cause = f"{folder} has no room for its {size} unpacked bytes"
         raise Failure(name, f"{cause}; set TMPDIR to a folder that has")
@@ -72,9 +75,9 @@ class Unpacker:
         """Makes the scratch file at least that long, or as long as it can be."""
         if size <= self.file.tell():
             return
-        check_room(self._name, self.file, size)
+        _check_room(self._name, self.file, size)
         while self.file.tell() < size and (piece := self._next()) is not None:
-            with blame(os.path.dirname(self.file.name)):
+            with blame(tempfile.gettempdir()):
                 self.file.write(piece)
                 self.file.flush()
 
