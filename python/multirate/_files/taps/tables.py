@@ -13,7 +13,7 @@ import numpy as np
 from .numbers import NUMBER, Doubt, number
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Row:
     line: int
     text: str
