@@ -8,15 +8,15 @@ target_compile_options(multirate_objects PRIVATE -Wpedantic -Wshadow -Wvla -ffp-
 # Clang objects to the complex integers in VOLK's header.
 target_compile_options(multirate_objects PRIVATE -Wno-gnu-complex-integer)
 target_link_libraries(multirate_objects PUBLIC
-    ${FFTW_DOUBLE_THREADS} ${FFTW_FLOAT_THREADS} PkgConfig::FFTW PkgConfig::VOLK
-    Threads::Threads m)
+    ${FFTW_THREADS} PkgConfig::FFTW PkgConfig::VOLK Threads::Threads m)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
      core/*.c design/*.c cost/*.c plan/*.c planner/*.c stream/*.c steering/*.c)
 target_sources(multirate_objects PRIVATE ${sources})
 
 # One source of the kernels, compiled for each instruction set that the target may have.
-target_sources(multirate_objects PRIVATE kernels/kernels.c kernels/isa/generic.c)
+target_sources(multirate_objects PRIVATE
+    kernels/kernels.c kernels/twiddles.c kernels/isa/generic.c)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
     target_sources(multirate_objects PRIVATE kernels/isa/avx2.c kernels/isa/avx512.c)
     set_source_files_properties(kernels/isa/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")

@@ -78,7 +78,7 @@ typedef struct mr_stage_info {
     bool complex_taps;
     int phases;      /**< Interpolated stages only; otherwise 0. */
     int order;       /**< Interpolated stages only: 1 or 3; otherwise 0. */
-    size_t fft_size; /**< Transform length of fast convolution; 0 for a direct stage. */
+    size_t fft_size; /**< Of the transform that it waits for; 0 if it holds none back. */
     double macs;     /**< This stage's share of the plan's figure of the same name. */
     double multiplies;
     double delay;

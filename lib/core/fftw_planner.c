@@ -4,11 +4,7 @@
 
 #include <pthread.h>
 
-static void install_locks(void)
-{
-    fftw_make_planner_thread_safe();
-    fftwf_make_planner_thread_safe();
-}
+static void install_locks(void) { fftw_make_planner_thread_safe(); }
 
 void mr_fftw_prepare(void)
 {

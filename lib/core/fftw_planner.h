@@ -7,7 +7,7 @@
 #include <fftw3.h>
 
 /* ESTIMATE plans at once. CONSERVE_MEMORY keeps FFTW from taking up the wisdom that
- * gr-fft has measured, which would change our rounding from one process to the next. */
+ * others have measured, which would change our rounding from one process to the next. */
 #define MR_FFTW_FLAGS (FFTW_ESTIMATE | FFTW_CONSERVE_MEMORY)
 
 /* Call before making an FFTW plan of either precision. It puts FFTW's own lock around

@@ -4,10 +4,22 @@
 
 #include "core/integer.h"
 #include "cost/cost.h"
+#include "cost/rounding.h"
 
 #include <math.h>
 
-enum { MIN_FFT_DEPTH = 8 };
+enum { MIN_FFT_DEPTH = 8, MIN_PARTITIONED_DEPTH = 64, MAX_FIRST_BLOCK = 128 };
+
+typedef struct choice {
+    mr_layout layout;
+    double cost;
+} choice;
+
+static void keep_cheaper(choice* best, mr_layout layout, double cost)
+{
+    if (cost < best->cost)
+        *best = (choice){ layout, cost };
+}
 
 static mr_layout fft_layout(int in_floats, size_t size)
 {
@@ -15,74 +27,96 @@ static mr_layout fft_layout(int in_floats, size_t size)
         mr_layout){ .engine = MR_ENGINE_FFT, .in_floats = in_floats, .fft_size = size };
 }
 
-static mr_layout
-fastest_direct(const mr_stage_info* stage, int in_floats, double call, double* cost)
+/* A partitioned stage's head is `plain`: banded, and with no symmetry to fold. */
+static choice
+fastest_direct(const mr_stage_info* stage, int in_floats, mr_duty duty, bool plain)
 {
     mr_layout layouts[MR_MAX_LAYOUTS];
     const size_t count = mr_list_layouts(stage, in_floats, layouts);
-    size_t best = 0;
-    *cost = INFINITY;
-    for (size_t i = 0; i < count; i++) {
-        const double own = mr_layout_cost(stage, &layouts[i], call);
-        if (own < *cost) {
-            *cost = own;
-            best = i;
-        }
-    }
-    return layouts[best];
+    choice best = { layouts[0], INFINITY };
+    for (mr_layout* layout = layouts; layout < layouts + count; layout++)
+        if (!(plain && (layout->engine != MR_ENGINE_BANDED || layout->folds)) &&
+            mr_layout_refine(stage, layout, duty.rounding))
+            keep_cheaper(&best, *layout, mr_layout_cost(stage, layout, duty.call));
+    return best;
 }
 
-/* A plan serves real samples too. They cost half as much if they run directly, but here
- * they take a shorter transform or half-empty ones, so weigh that in. */
+static void try_partitions(
+    const mr_stage_info* stage, int in_floats, size_t block, mr_duty duty, choice* best)
+{
+    mr_layout layout = { .in_floats = in_floats, .fft_size = 2 * block, .block = block };
+    const mr_duty head_duty = { duty.call, mr_head_allowance(stage, duty.rounding) };
+    const size_t depth = (size_t)mr_fft_depth(stage);
+    if (2 * block > depth || !(head_duty.rounding > 0) ||
+        !mr_partition_fits(stage, &layout))
+        return;
+    const mr_stage_info head = mr_partition_head(stage, block);
+    layout = fastest_direct(&head, in_floats, head_duty, true).layout;
+    layout.engine = MR_ENGINE_PARTITIONED;
+    layout.block = block;
+    for (size_t size = 2 * block; size <= MR_MAX_FFT_SIZE && size < 2 * depth;
+         size *= 2) {
+        layout.fft_size = size;
+        if ((depth <= MR_MOST_PARTS * size / 2 || size == MR_MAX_FFT_SIZE) &&
+            mr_partition_fits(stage, &layout))
+            keep_cheaper(best, layout, mr_layout_cost(stage, &layout, duty.call));
+    }
+}
+
+static choice fastest_prompt(const mr_stage_info* stage, int in_floats, mr_duty duty)
+{
+    choice best = fastest_direct(stage, in_floats, duty, false);
+    if (mr_fft_depth(stage) >= MIN_PARTITIONED_DEPTH)
+        for (size_t block = MR_MIN_FFT_SIZE / 2; block <= MAX_FIRST_BLOCK; block *= 2)
+            try_partitions(stage, in_floats, block, duty, &best);
+    return best;
+}
+
+/* A plan serves real samples too. They cost half as much if they run directly, but more
+ * than that in a short transform, so weigh that in. */
 static double fft_cost(const mr_stage_info* stage, size_t size, double call)
 {
-    const mr_layout whole = fft_layout(2, size);
-    const mr_layout half = fft_layout(2, size / 2);
-    const double complex_cost = mr_layout_cost(stage, &whole, call);
-    if (stage->complex_taps)
-        return complex_cost;
-    const double real_cost =
-        mr_fft_pairs(stage, size) ? mr_layout_cost(stage, &half, call) / 2 : complex_cost;
-    return (complex_cost + real_cost) / 1.5;
+    const mr_layout complex = fft_layout(2, size);
+    const mr_layout real = fft_layout(1, size);
+    const double cost = mr_layout_cost(stage, &complex, call);
+    return stage->complex_taps ? cost : (cost + mr_layout_cost(stage, &real, call)) / 1.5;
 }
 
-static mr_layout
-fastest(const mr_stage_info* stage, double max_buffering, double call, double* cost)
+static choice fastest(const mr_stage_info* stage, double max_buffering, mr_duty duty)
 {
-    mr_layout best = fastest_direct(stage, 2, call, cost);
+    choice best = fastest_prompt(stage, 2, duty);
     const int64_t depth = mr_fft_depth(stage);
     if (depth < MIN_FFT_DEPTH)
         return best;
     const size_t longest = (size_t)mr_min((mr_wide)32 * depth, MR_MAX_FFT_SIZE);
     for (size_t size = MR_MIN_FFT_SIZE; size <= longest; size *= 2) {
-        if (!mr_fft_size_fits(stage, size) ||
-            !(mr_fft_buffering(stage, size) <= max_buffering))
-            continue;
-        const double own = fft_cost(stage, size, call);
-        if (own < *cost) {
-            *cost = own;
-            best = fft_layout(2, size);
-        }
+        const mr_layout layout = fft_layout(2, size);
+        if (mr_fft_size_fits(stage, size) &&
+            mr_fft_buffering(stage, size) <= max_buffering &&
+            mr_layout_rounding(stage, &layout) <= duty.rounding)
+            keep_cheaper(&best, layout, fft_cost(stage, size, duty.call));
     }
     return best;
 }
 
-mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, double call)
+mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, mr_duty duty)
 {
-    double cost = 0;
     return stage->fft_size > 0 ? fft_layout(in_floats, stage->fft_size)
-                               : fastest_direct(stage, in_floats, call, &cost);
+                               : fastest_prompt(stage, in_floats, duty).layout;
 }
 
-size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, double call)
+mr_layout mr_choose_direct(const mr_stage_info* stage, int in_floats, mr_duty duty)
 {
-    double cost = 0;
-    return fastest(stage, max_buffering, call, &cost).fft_size;
+    return fastest_direct(stage, in_floats, duty, false).layout;
 }
 
-double mr_stage_cost(const mr_stage_info* stage, double max_buffering, double call)
+size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, mr_duty duty)
 {
-    double cost = 0;
-    fastest(stage, max_buffering, call, &cost);
-    return cost;
+    const mr_layout layout = fastest(stage, max_buffering, duty).layout;
+    return layout.engine == MR_ENGINE_FFT ? layout.fft_size : 0;
+}
+
+double mr_stage_cost(const mr_stage_info* stage, double max_buffering, mr_duty duty)
+{
+    return fastest(stage, max_buffering, duty).cost;
 }

@@ -6,22 +6,29 @@
 
 #include "cost/layout.h"
 
-/* A `max_buffering` that rules out fast convolution, as any negative one does. */
-#define MR_DIRECT_ONLY (-1.0)
+/* What a plan asks of one of its stages. */
+typedef struct mr_duty {
+    double call;     /* the inputs that it gets in a usual call */
+    double rounding; /* the most that it may add, as in rounding.h; may be infinite */
+} mr_duty;
 
-/* The fastest layout without fast convolution, unless the stage has an fft_size. */
-mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, double call);
+/* The fastest layout that holds nothing back, unless the stage has an fft_size. */
+mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, mr_duty duty);
+
+/* The fastest layout with no transforms at all. */
+mr_layout mr_choose_direct(const mr_stage_info* stage, int in_floats, mr_duty duty);
 
 /* The fastest transform length, for real and complex samples together, that holds back
- * at most `max_buffering` of the stage's inputs; or 0 if a direct layout is faster. */
-size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, double call);
+ * at most `max_buffering` of the stage's inputs; or 0 if holding nothing back is faster.
+ */
+size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, mr_duty duty);
 
 /* Processor cycles per complex input sample of the stage, run the fastest way that holds
  * back at most `max_buffering` of its input samples. It is a model, the same on every
- * run, and takes about a microsecond.
+ * run, and takes a few microseconds.
  *
  * `taps` may be NULL, to cost a filter before designing it: the kind then tells whether
  * it is a half-band filter. `fft_size` is ignored. */
-double mr_stage_cost(const mr_stage_info* stage, double max_buffering, double call);
+double mr_stage_cost(const mr_stage_info* stage, double max_buffering, mr_duty duty);
 
 #endif

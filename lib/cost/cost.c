@@ -46,8 +46,10 @@ static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layo
     const double across = ceil(stride / group);
     const double depth = floor(span / stride);
     const double ragged = ceil((span - depth * stride) / group);
-    const double runs = layout->folds ? depth > 0 : ceil(depth / registers.depth);
-    const double ragged_runs = layout->folds ? 1 : ceil((depth + 1) / registers.depth);
+    const double deepest =
+        layout->folds ? layout->part : fmin(layout->part, registers.depth);
+    const double runs = ceil(depth / deepest);
+    const double ragged_runs = ceil((depth + 1) / deepest);
     return (block_shape){ rows,
                           steps + depth * (across - stride / group),
                           ragged * ragged_runs + (across - ragged) * runs,
@@ -68,6 +70,11 @@ static void count_banded(const mr_stage_info* stage,
     const double blocks = ceil(outputs / block.rows);
     const double each = blocks / inputs;
     const double tap_loads = block.steps / periods;
+    if (layout->precise) {
+        terms[MR_COST_PRECISE_STEP] = each * block.steps;
+        terms[MR_COST_PRECISE_SUM] = each;
+        return;
+    }
     if (layout->folds) {
         terms[MR_COST_FOLDED_STEP] = each * block.steps;
         terms[MR_COST_FOLDED_COLUMN] = each * block.columns;
@@ -92,7 +99,9 @@ static void count_banded(const mr_stage_info* stage,
     terms[MR_COST_REDUCTION] = each * (1 - 1 / summed);
     terms[MR_COST_SCATTER] = blocks > 1 ? each : 0;
     terms[MR_COST_PARTIAL] = (blocks * block.rows > outputs) / inputs;
-    terms[MR_COST_RUN] = each * block.runs / periods;
+    const double parts = block.steps > layout->part ? 1 + block.steps / layout->part : 0;
+    terms[MR_COST_PART] = each * parts;
+    terms[MR_COST_RUN] = each * (block.runs + parts) / periods;
     terms[MR_COST_EDGE_STEP] = each * block.steps * fmin(pass, 8);
 }
 
@@ -116,6 +125,11 @@ count_interpolated(const mr_stage_info* stage, const mr_layout* layout, double* 
     const double bytes = coefficients * stage->phases * lanes * sizeof(float);
     terms[MR_COST_PLACE] = outputs;
     terms[MR_COST_COEFFICIENT] = outputs * coefficients;
+    if (layout->precise) {
+        terms[MR_COST_PRECISE_STEP] =
+            outputs * (coefficients + vectors * layout->in_floats);
+        terms[MR_COST_PRECISE_SUM] = outputs * layout->in_floats;
+    }
     terms[MR_COST_WINDOW] = outputs * vectors * layout->in_floats;
     terms[MR_COST_FAR_COEFFICIENT] =
         outputs * coefficients * beyond(first_cache_bytes, bytes);
@@ -123,26 +137,80 @@ count_interpolated(const mr_stage_info* stage, const mr_layout* layout, double* 
         outputs * coefficients * beyond(second_cache_bytes, bytes);
 }
 
+/* The work of dealing or collecting so many samples of each of `rows` sequences. */
+static void count_split(double rows, double samples, int floats, double* terms)
+{
+    if (rows > 4)
+        terms[MR_COST_WIDE_SPLIT] += rows * samples;
+    else
+        terms[MR_COST_SPLIT] += rows * samples * floats;
+}
+
+/* Adds `rate` blocks for each input. Each has `parts` products between each two
+ * sequences, and `held` parts are kept. */
+static void count_blocks(mr_period period,
+                         size_t points,
+                         double rate,
+                         double parts,
+                         double held,
+                         double* terms)
+{
+    const double up = (double)period.outputs;
+    const double down = (double)period.inputs;
+    const double size = (double)points;
+    const double transforms = rate * (up + down);
+    const double products = rate * size * up * down * parts;
+    const double bytes = 8 * size * (up + 1) * down * held;
+    terms[MR_COST_TRANSFORM] += transforms;
+    terms[MR_COST_POINT] += transforms * size;
+    terms[MR_COST_BUTTERFLY] += transforms * size * log2(size);
+    terms[MR_COST_FAR_BUTTERFLY] +=
+        transforms * size * larger(0, log2(32 * size / first_cache_bytes));
+    terms[MR_COST_PRODUCT] += products;
+    terms[MR_COST_FAR_PRODUCT] += products * beyond(first_cache_bytes, bytes + 24 * size);
+    terms[MR_COST_DISTANT_PRODUCT] += products * beyond(second_cache_bytes, bytes);
+}
+
 static void count_fft(const mr_stage_info* stage, const mr_layout* layout, double* terms)
 {
     const mr_period period = mr_stage_period(stage);
-    const double up = (double)period.outputs;
-    const double down = (double)period.inputs;
-    const double size = (double)layout->fft_size;
+    const int floats = stage->complex_taps ? 2 : layout->in_floats;
     const mr_fft_shape shape = mr_shape_fft(stage, layout->fft_size);
     const double parts = (double)shape.parts;
-    const double inputs = (double)shape.hop * down;
-    const double points = (up + down) * size / inputs;
-    terms[MR_COST_TRANSFORM] = (up + down) / inputs;
-    terms[MR_COST_BUTTERFLY] = points * log2(size);
-    terms[MR_COST_FAR_BUTTERFLY] =
-        points * larger(0, log2(32 * size / first_cache_bytes));
-    terms[MR_COST_SPLIT] = ((up > 1) * up + (down > 1) * down) * size / inputs;
-    /* Moving a part's spectra on costs about half a product. */
-    terms[MR_COST_PRODUCT] = (up * parts + (parts - 1) / 2) * down * size / inputs;
-    terms[MR_COST_DISTANT_TAP] =
-        terms[MR_COST_PRODUCT] / 2 *
-        beyond(second_cache_bytes, 8 * size * (up + 2) * down * parts);
+    const double rate = 1 / ((double)shape.hop * (double)period.inputs);
+    count_blocks(
+        period, mr_transform_size(layout->fft_size, floats), rate, parts, parts, terms);
+    if (period.inputs > 1)
+        count_split(
+            (double)period.inputs, rate * (double)layout->fft_size, floats, terms);
+    if (period.outputs > 1)
+        count_split((double)period.outputs, rate * (double)shape.hop, floats, terms);
+}
+
+static void count_tail(const mr_stage_info* stage, const mr_layout* layout, double* terms)
+{
+    const mr_period period = mr_stage_period(stage);
+    const int floats = stage->complex_taps ? 2 : layout->in_floats;
+    const double periods = 1 / (double)period.inputs;
+    mr_level levels[MR_MAX_LEVELS];
+    const size_t count = mr_partition_levels(stage, layout, levels);
+    for (size_t i = 0; i < count; i++) {
+        /* The first block of a further level's group gets nothing, and the rest ever
+         * more. */
+        const double held = (double)levels[i].parts;
+        const double share = i == 0 ? 1 : held / (held + 1);
+        count_blocks(period,
+                     levels[i].block * floats,
+                     share * periods / (double)levels[i].block,
+                     i == 0 ? held : (held + 1) / 2,
+                     held,
+                     terms);
+    }
+    /* The inputs are searched as well as dealt, and the outputs cleared and added. */
+    count_split((double)period.inputs, periods, floats, terms);
+    if (period.outputs > 1)
+        count_split((double)period.outputs, periods, floats, terms);
+    terms[MR_COST_SPLIT] += floats * (1 + 2 * periods * (double)period.outputs);
 }
 
 void mr_layout_terms(const mr_stage_info* stage,
@@ -173,6 +241,12 @@ void mr_layout_terms(const mr_stage_info* stage,
     case MR_ENGINE_FFT:
         count_fft(stage, layout, terms);
         break;
+    case MR_ENGINE_PARTITIONED: {
+        const mr_stage_info head = mr_partition_head(stage, layout->block);
+        count_banded(&head, layout, call, terms);
+        count_tail(stage, layout, terms);
+        break;
+    }
     }
 }
 

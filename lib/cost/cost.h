@@ -26,6 +26,9 @@ typedef enum mr_cost_term {
     MR_COST_PARTIAL,         /* banded: such stores for a block that is not full */
     MR_COST_RUN,             /* banded: runs begun */
     MR_COST_EDGE_STEP,       /* banded: steps in the narrow passes at a call's ends */
+    MR_COST_PART,            /* banded: sums that end a part */
+    MR_COST_PRECISE_STEP,    /* vectors of multiply-adds in double precision */
+    MR_COST_PRECISE_SUM,     /* and those that are added up for an output */
     MR_COST_DOWN_VECTOR,     /* half-band: vectors of output */
     MR_COST_UP_VECTOR,       /* half-band: vectors of input */
     MR_COST_PAIR,            /* half-band: vectors of symmetric pairs */
@@ -35,10 +38,14 @@ typedef enum mr_cost_term {
     MR_COST_FAR_COEFFICIENT, /* interpolated: coefficients from beyond the first cache */
     MR_COST_SCALAR,          /* scalar: multiply-adds */
     MR_COST_TRANSFORM,       /* fast convolution: transforms */
+    MR_COST_POINT,           /* fast convolution: their points */
     MR_COST_BUTTERFLY,       /* fast convolution: points times their logarithm */
     MR_COST_FAR_BUTTERFLY,   /* fast convolution: that, per doubling past the cache */
-    MR_COST_SPLIT,           /* fast convolution: points dealt out to sequences */
+    MR_COST_SPLIT,           /* fast convolution: floats moved to and from sequences */
+    MR_COST_WIDE_SPLIT,      /* fast convolution: samples so moved one by one */
     MR_COST_PRODUCT,         /* fast convolution: complex products */
+    MR_COST_FAR_PRODUCT,     /* fast convolution: those from beyond the first cache */
+    MR_COST_DISTANT_PRODUCT, /* fast convolution: those from beyond the second cache */
     MR_COST_TERMS
 } mr_cost_term;
 

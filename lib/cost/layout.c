@@ -7,7 +7,8 @@
 
 enum {
     MAX_BANDED_PERIOD = 1 << 16, /* outputs */
-    MAX_FFT_POINTS = 1 << 26     /* in all of a stage's spectra */
+    MAX_FFT_POINTS = 1 << 26,    /* in all of a stage's spectra */
+    MAX_LEVEL_SHIFT = 5          /* a block has at most 2^5 of the next level's */
 };
 
 mr_period mr_stage_period(const mr_stage_info* stage)
@@ -76,7 +77,9 @@ static size_t list_banded(const mr_stage_info* stage, int in_floats, mr_layout* 
         mr_isa_registers(mr_isa_active()).lanes / (stage->complex_taps ? 2 : 1);
     const bool symmetric =
         stage->interpolation == 1 && !stage->complex_taps && mr_stage_is_symmetric(stage);
-    mr_layout layout = { .engine = MR_ENGINE_BANDED, .in_floats = in_floats };
+    mr_layout layout = { .engine = MR_ENGINE_BANDED,
+                         .in_floats = in_floats,
+                         .part = MR_LONGEST_PART };
     size_t count = 0;
     for (layout.group = in_floats; layout.group <= widest; layout.group *= 2)
         count += list_group(stage, layout, symmetric, layouts + count);
@@ -117,9 +120,10 @@ mr_fft_shape mr_shape_fft(const mr_stage_info* stage, size_t size)
                              : (mr_fft_shape){ half, (size_t)mr_ceil_div(depth, half) };
 }
 
-bool mr_fft_pairs(const mr_stage_info* stage, size_t size)
+size_t mr_transform_size(size_t length, int floats)
 {
-    return (int64_t)size >= 3 * mr_fft_depth(stage);
+    const int lanes = mr_isa_registers(mr_isa_active()).lanes;
+    return (size_t)mr_max(length * floats / 2, (mr_wide)MR_LEAF_VECTORS * lanes);
 }
 
 bool mr_fft_size_fits(const mr_stage_info* stage, size_t size)
@@ -142,4 +146,40 @@ double mr_fft_buffering(const mr_stage_info* stage, size_t size)
     const size_t window = size + (shape.parts - 1) * shape.hop;
     const int64_t periods = (int64_t)window - mr_fft_depth(stage) + 2;
     return (double)periods * (double)mr_stage_period(stage).inputs;
+}
+
+mr_stage_info mr_partition_head(const mr_stage_info* stage, size_t block)
+{
+    const mr_wide outputs = (mr_wide)block * mr_stage_period(stage).outputs;
+    mr_stage_info head = *stage;
+    head.tap_count = (size_t)mr_min((outputs - 1) * stage->decimation, stage->tap_count);
+    return head;
+}
+
+size_t
+mr_partition_levels(const mr_stage_info* stage, const mr_layout* layout, mr_level* levels)
+{
+    const mr_wide apart = (mr_wide)mr_stage_period(stage).outputs * stage->decimation;
+    const size_t longest = layout->fft_size / 2;
+    const mr_wide lags = mr_ceil_div(stage->tap_count, apart);
+    levels[0] = (mr_level){ longest, (size_t)mr_ceil_div(lags, longest) };
+    int left = __builtin_ctzll(longest / layout->block);
+    const int further = (left + MAX_LEVEL_SHIFT - 1) / MAX_LEVEL_SHIFT;
+    for (int i = 0; i < further; i++) {
+        const int shift = left / (further - i);
+        levels[i + 1] = (mr_level){ levels[i].block >> shift, ((size_t)1 << shift) - 1 };
+        left -= shift;
+    }
+    return (size_t)further + 1;
+}
+
+bool mr_partition_fits(const mr_stage_info* stage, const mr_layout* layout)
+{
+    const int floats = stage->complex_taps ? 2 : layout->in_floats;
+    const size_t shortest = 2 * layout->block;
+    return shortest >= MR_MIN_FFT_SIZE && shortest <= layout->fft_size &&
+           mr_transform_size(shortest, floats) == layout->block * floats &&
+           mr_stage_period(stage).outputs <= MAX_BANDED_PERIOD &&
+           mr_fft_size_fits(stage, layout->fft_size) &&
+           (int64_t)layout->fft_size / 2 < mr_fft_depth(stage);
 }

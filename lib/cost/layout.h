@@ -11,18 +11,26 @@ typedef enum mr_engine_kind {
     MR_ENGINE_HALFBAND,
     MR_ENGINE_INTERPOLATED,
     MR_ENGINE_SCALAR, /* for an L too large to tabulate */
-    MR_ENGINE_FFT
+    MR_ENGINE_FFT,
+    MR_ENGINE_PARTITIONED /* a banded head, and the rest by transforms */
 } mr_engine_kind;
 
 typedef struct mr_layout {
     mr_engine_kind engine;
-    int in_floats; /* per sample */
-    int group;     /* banded: as in mr_band */
-    int repeats;   /* banded: the stage's own periods in one of the kernel's */
-    bool slides;   /* banded: runs are deeper than 1, so periods share their loads */
-    bool folds;    /* banded: symmetric pairs of samples share a multiplication */
-    size_t fft_size;
+    int in_floats;   /* per sample */
+    int group;       /* banded: as in mr_band */
+    int repeats;     /* banded: the stage's own periods in one of the kernel's */
+    bool slides;     /* banded: runs are deeper than 1, so periods share their loads */
+    bool folds;      /* banded: symmetric pairs of samples share a multiplication */
+    int part;        /* banded: the most steps that are summed in one go */
+    bool precise;    /* banded, interpolated: the sums are in double precision */
+    size_t fft_size; /* periods in the longest transform */
+    size_t block;    /* partitioned: periods in the shortest block */
 } mr_layout;
+
+/* Even where no depth is promised: a sum of smooth taps that is much longer than this
+ * rounds the same way again and again. */
+enum { MR_LONGEST_PART = 512 };
 
 enum { MR_MAX_LAYOUTS = 64 };
 
@@ -45,16 +53,35 @@ typedef struct mr_fft_shape {
 
 mr_fft_shape mr_shape_fft(const mr_stage_info* stage, size_t size);
 
-/* Whether real samples go as two blocks of half the length, which hold back no more. */
-bool mr_fft_pairs(const mr_stage_info* stage, size_t size);
+/* The complex points of the transform that takes `length` samples of `floats` floats. */
+size_t mr_transform_size(size_t length, int floats);
 
-/* Past the greatest length, FFTW allocates memory each time that it runs. */
 enum { MR_MIN_FFT_SIZE = 32, MR_MAX_FFT_SIZE = 1 << 18 };
 
 bool mr_fft_size_fits(const mr_stage_info* stage, size_t size);
 
 /* The stage's inputs that a transform of this length holds back; 0 for size 0. */
 double mr_fft_buffering(const mr_stage_info* stage, size_t size);
+
+/* The taps that a partitioned stage runs directly: all that can lie between an output
+ * and the inputs of its own shortest block. */
+mr_stage_info mr_partition_head(const mr_stage_info* stage, size_t block);
+
+typedef struct mr_level {
+    size_t block; /* periods */
+    size_t parts; /* the most earlier blocks that add to one */
+} mr_level;
+
+/* Rather than more parts than these, a level takes longer blocks, if there are any. */
+enum { MR_MAX_LEVELS = 4, MR_MOST_PARTS = 32 };
+
+/* Lists a partitioned layout's levels, longest first, and returns how many there are. */
+size_t mr_partition_levels(const mr_stage_info* stage,
+                           const mr_layout* layout,
+                           mr_level* levels);
+
+/* Whether a layout's `block` and `fft_size` suit the stage. */
+bool mr_partition_fits(const mr_stage_info* stage, const mr_layout* layout);
 
 /* Whether the taps read the same from both ends. Taps not yet designed do. */
 bool mr_stage_is_symmetric(const mr_stage_info* stage);

@@ -74,7 +74,8 @@ INLINE void sum_block(vec* sums,
                       int group,
                       const mr_band_block* block,
                       const float* x,
-                      ptrdiff_t stride)
+                      ptrdiff_t stride,
+                      float* totals)
 {
     const float* taps = block->taps;
     const mr_band_run* end = block->runs + block->run_count;
@@ -97,6 +98,8 @@ INLINE void sum_block(vec* sums,
             __builtin_unreachable();
         }
 #undef RUN_OF_DEPTH
+        if (run->ends_part)
+            v_end_parts(sums, periods, totals);
     }
 }
 
@@ -160,10 +163,21 @@ INLINE bool run_passes(const mr_band* band,
             UNROLLED
             for (int p = 0; p < periods; p++)
                 sums[p] = v_zero();
+            _Alignas(vec) float totals[PERIODS * LANES];
+            if (block->in_parts) {
+                UNROLLED
+                for (int p = 0; p < periods; p++)
+                    v_store(totals + p * LANES, v_zero());
+            }
             if (folded)
-                sum_folded_block(sums, periods, group, channels, band, block, in);
+                sum_folded_block(sums, periods, group, channels, band, block, in, totals);
             else
-                sum_block(sums, periods, group, block, in, in_stride);
+                sum_block(sums, periods, group, block, in, in_stride, totals);
+            if (block->in_parts) {
+                UNROLLED
+                for (int p = 0; p < periods; p++)
+                    sums[p] += v_load(totals + p * LANES);
+            }
             v_reduce(sums, periods, terms, channels);
             vec block_check = v_zero();
             UNROLLED

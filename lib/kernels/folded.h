@@ -64,7 +64,8 @@ INLINE void sum_folded_block(vec* sums,
                              int channels,
                              const mr_band* band,
                              const mr_band_block* block,
-                             const float* x)
+                             const float* x,
+                             float* totals)
 {
     const float* taps = block->taps;
     const mr_band_run* end = block->runs + block->run_count;
@@ -80,6 +81,8 @@ INLINE void sum_folded_block(vec* sums,
                                      mirror,
                                      band->in_stride);
         }
+        if (run->ends_part)
+            v_end_parts(sums, periods, totals);
     }
 }
 

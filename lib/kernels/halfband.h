@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
 /* Half-band filters (IV-G): the zeros are skipped, and each symmetric pair of samples is
- * added before its one multiplication (III-B). A vector holds consecutive outputs. */
+ * added before its one multiplication (III-B). A vector holds consecutive outputs.
+ * The sums run from the outermost taps inwards, so that few of them are large enough to
+ * round much. */
 #ifndef MR_KERNELS_HALFBAND_H
 #define MR_KERNELS_HALFBAND_H
 
@@ -34,13 +36,15 @@ INLINE void decimate_vectors(int count,
 {
     vec sums[HALFBAND_VECTORS];
     UNROLLED
-    for (int i = 0; i < count; i++, centres += 2 * LANES)
-        sums[i] = v_splat(f->centre) *
-                  v_pick(v_load(centres), v_load(centres + LANES), channels, 0);
+    for (int i = 0; i < count; i++)
+        sums[i] = v_zero();
     add_pairs(sums, count, f, evens, channels);
     UNROLLED
-    for (int i = 0; i < count; i++)
-        v_store_within(y + i * LANES, v_finish(sums[i], check), room - i * LANES);
+    for (int i = 0; i < count; i++, centres += 2 * LANES) {
+        const vec centre = v_pick(v_load(centres), v_load(centres + LANES), channels, 0);
+        const vec sum = v_fma(v_splat(f->centre), centre, sums[i]);
+        v_store_within(y + i * LANES, v_finish(sum, check), room - i * LANES);
+    }
 }
 
 INLINE bool decimate_by_two(

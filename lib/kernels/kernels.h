@@ -32,6 +32,9 @@ typedef struct mr_band_run {
     ptrdiff_t offset; /* from the block's first input */
     int32_t columns;
     int32_t depth;
+    /* A long sum goes in parts, each added to a total when it ends. What that rounds off
+     * opens the next part, so that only the parts' own rounding remains. */
+    bool ends_part;
 } mr_band_run;
 
 typedef struct mr_band_block {
@@ -40,6 +43,7 @@ typedef struct mr_band_block {
     ptrdiff_t in_offset; /* of its first input, within the period */
     int32_t run_count;
     int32_t width; /* output floats, up to lanes * channels / group */
+    bool in_parts; /* some run ends a part */
 } mr_band_block;
 
 typedef struct mr_band {
@@ -102,14 +106,53 @@ typedef struct mr_sweep {
     const uint32_t* bends;
 } mr_sweep;
 
-/* Rows of complex numbers, `pitch` floats apart. Number i of row k stands for sample
- * i rows + k of a signal whose samples have `floats` floats. */
+/* Rows of samples of `floats` floats, `pitch` floats apart. Sample i of row k is sample
+ * i rows + k of a signal. */
 typedef struct mr_sequences {
     float* first;
     size_t rows;
     size_t pitch;
     int floats;
 } mr_sequences;
+
+/* A transform that turns the product of polynomials modulo z^size - j into the product of
+ * their spectra, point by point. Overlap-save discards what wraps around, so this serves
+ * as well as a cyclic one, and it takes real samples at half the price: 2 `size` of them,
+ * modulo z^(2 size) + 1, are the real parts and then the imaginary parts.
+ *
+ * A spectrum is a series of leaves, each of MR_LEAF_VECTORS vectors of complex numbers,
+ * in an order that only the kernels know. Forward and inverse multiply by `size`. */
+typedef struct mr_transform {
+    const float* twiddles;
+    size_t size; /* complex points: a power of two, and at least a leaf */
+    int floats;  /* per sample */
+    /* Only the first half of the samples exists: the forward transform takes the others
+     * as zero, and the inverse adds its result to that half. */
+    bool padded;
+} mr_transform;
+
+/* One table serves every instruction set, and all sizes up to the one it is filled for.
+ */
+size_t mr_twiddle_floats(size_t size);
+void mr_twiddle_fill(float* table, size_t size);
+
+/* Where the real part of a node's w is. Its imaginary part, w^2 and w^3 follow at steps
+ * of MR_MAX_LANES. */
+static inline size_t mr_twiddle_place(size_t node)
+{
+    return 6 * node - 5 * (node % MR_MAX_LANES);
+}
+
+/* The sum of `rows` responses, each times a spectrum. The rows' first leaves lie side by
+ * side, and their next ones `pitch` floats further on. The spectra are a ring, in which
+ * the first response meets `first_row`. */
+typedef struct mr_products {
+    const float* responses;
+    const float* spectra;
+    size_t rows;
+    size_t first_row;
+    size_t pitch;
+} mr_products;
 
 typedef struct mr_kernels {
     /* x is the first block's first input, and y its first output. */
@@ -125,25 +168,35 @@ typedef struct mr_kernels {
     bool (*interpolated)(
         const mr_polynomials* f, mr_place place, const float* x, float* y, size_t count);
 
+    /* banded and interpolated in double precision. The band must not fold. */
+    bool (*banded_precise)(const mr_band* band, const float* x, float* y, size_t periods);
+    bool (*interpolated_precise)(
+        const mr_polynomials* f, mr_place place, const float* x, float* y, size_t count);
+
     /* Multiplies `count` complex samples by the rotation; no -0 results. y may be x. */
     void (*rotate)(const mr_rotation* rotation, const float* x, float* y, size_t count);
     void (*sweep)(const mr_sweep* tone, const float* x, float* y, size_t count);
 
-    /* y = the sum over `rows` of a's row times b's row. A row is `count` complex numbers,
-     * a multiple of the lanes, and rows are `pitch` floats apart. */
-    void (*sum_products)(const float* a,
-                         const float* b,
-                         size_t rows,
-                         size_t pitch,
-                         float* y,
-                         size_t count);
+    /* The spectrum's leaves are `pitch` floats apart. `work` is 2 size floats. */
+    void (*forward)(const mr_transform* t,
+                    const float* x,
+                    float* spectrum,
+                    size_t pitch,
+                    float* work);
+    void (*inverse)(const mr_transform* t, const mr_products* p, float* y, float* work);
 
-    /* Fills `length` numbers of each row, a multiple of 8. A real signal gives the real
-     * parts from x, and the imaginary ones from x + second. */
-    void (*deal)(const mr_sequences* to, const float* x, ptrdiff_t second, size_t length);
+    /* Fills `length` samples of each row, a multiple of 8. Those of x have `floats`
+     * floats, so a real signal may fill complex rows. */
+    void (*deal)(const mr_sequences* to, const float* x, int floats, size_t length);
 
-    /* The reverse, for any length. A real signal takes the real parts. */
+    /* The reverse, for any length. */
     void (*collect)(const mr_sequences* from, float* y, size_t length);
+
+    /* y[i] += x[i] */
+    void (*add)(const float* x, float* y, size_t count);
+
+    /* False if one of the floats may be non-finite. */
+    bool (*finite)(const float* x, size_t count);
 
     /* y[i] = (x[i] - 127.5) / 127.5 */
     void (*from_u8)(const uint8_t* x, float* y, size_t count);

@@ -35,28 +35,26 @@ static void rotate(const mr_rotation* rotation, const float* x, float* y, size_t
     }
 }
 
-static void sum_products(
-    const float* a, const float* b, size_t rows, size_t pitch, float* y, size_t count)
+static void add_floats(const float* restrict x, float* restrict y, size_t count)
 {
-    for (size_t i = 0; i < 2 * count; i += 2 * (size_t)LANES) {
-        vec straight[2] = { v_zero(), v_zero() };
-        vec crossed[2] = { v_zero(), v_zero() };
-        for (size_t at = i; at < rows * pitch; at += pitch) {
-            UNROLLED
-            for (int h = 0; h < 2; h++) {
-                const vec u = v_load(a + at + h * LANES);
-                const vec v = v_load(b + at + h * LANES);
-                straight[h] = v_fma(u, v, straight[h]);
-                crossed[h] = v_fma(u, v_swap(v), crossed[h]);
-            }
-        }
-        const vec real = v_pick(straight[0], straight[1], 1, 0) -
-                         v_pick(straight[0], straight[1], 1, 1);
-        const vec imag =
-            v_pick(crossed[0], crossed[1], 1, 0) + v_pick(crossed[0], crossed[1], 1, 1);
-        v_store(y + i, v_zip(real, imag, 1, 0));
-        v_store(y + i + LANES, v_zip(real, imag, 1, 1));
+    for (size_t i = 0; i < count; i++)
+        y[i] += x[i];
+}
+
+static bool all_finite(const float* x, size_t count)
+{
+    vec checks[4] = { v_zero(), v_zero(), v_zero(), v_zero() };
+    size_t i = 0;
+    for (; i + 4 * (size_t)LANES <= count; i += 4 * (size_t)LANES) {
+        UNROLLED
+        for (int k = 0; k < 4; k++)
+            checks[k] += v_load(x + i + k * LANES);
     }
+    for (; i + LANES <= count; i += LANES)
+        checks[0] += v_load(x + i);
+    for (; i < count; i++)
+        checks[1] += v_splat(x[i]);
+    return v_finite(checks[0] + checks[1] + (checks[2] + checks[3]));
 }
 
 /* 1/255 in two parts, so that the result is the correctly rounded quotient. The first

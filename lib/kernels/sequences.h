@@ -15,69 +15,75 @@ typedef uint64_t __attribute__((may_alias, aligned(4))) sample_pair;
 enum { SEQUENCE_TILE = 8 };
 
 INLINE void
-deal_one(float* restrict point, const float* restrict x, ptrdiff_t second, int floats)
+move_sample(float* restrict to, int floats, const float* restrict from, int from_floats)
 {
-    if (floats == 2) {
-        *(sample_pair*)point = *(const sample_pair*)x;
-    } else {
-        point[0] = x[0];
-        point[1] = x[second];
+    if (from_floats == 2) {
+        *(sample_pair*)to = *(const sample_pair*)from;
+        return;
     }
+    to[0] = from[0];
+    if (floats == 2)
+        to[1] = 0;
 }
 
 INLINE void deal_few(const mr_sequences* s,
                      const float* restrict x,
-                     ptrdiff_t second,
                      size_t length,
                      int rows,
-                     int floats)
+                     int floats,
+                     int x_floats)
 {
     float* restrict first = s->first;
     const size_t pitch = s->pitch;
+    INDEPENDENT
     for (size_t i = 0; i < length; i++) {
         UNROLLED
         for (int k = 0; k < rows; k++)
-            deal_one(
-                first + k * pitch + 2 * i, x + (i * rows + k) * floats, second, floats);
+            move_sample(first + k * pitch + floats * i,
+                        floats,
+                        x + (i * rows + k) * x_floats,
+                        x_floats);
     }
 }
 
-INLINE void deal_any(
-    const mr_sequences* s, const float* x, ptrdiff_t second, size_t length, int floats)
+INLINE void
+deal_any(const mr_sequences* s, const float* x, size_t length, int floats, int x_floats)
 {
     const mr_sequences to = *s;
     switch (to.rows) {
     case 1:
-        deal_few(s, x, second, length, 1, floats);
+        deal_few(s, x, length, 1, floats, x_floats);
         break;
     case 2:
-        deal_few(s, x, second, length, 2, floats);
+        deal_few(s, x, length, 2, floats, x_floats);
         break;
     case 3:
-        deal_few(s, x, second, length, 3, floats);
+        deal_few(s, x, length, 3, floats, x_floats);
         break;
     case 4:
-        deal_few(s, x, second, length, 4, floats);
+        deal_few(s, x, length, 4, floats, x_floats);
         break;
     default:
         for (size_t tile = 0; tile < length; tile += SEQUENCE_TILE)
             for (size_t k = 0; k < to.rows; k++) {
                 UNROLLED
                 for (size_t i = 0; i < SEQUENCE_TILE; i++)
-                    deal_one(to.first + k * to.pitch + 2 * (tile + i),
-                             x + ((tile + i) * to.rows + k) * floats,
-                             second,
-                             floats);
+                    move_sample(to.first + k * to.pitch + floats * (tile + i),
+                                floats,
+                                x + ((tile + i) * to.rows + k) * x_floats,
+                                x_floats);
             }
     }
 }
 
-static void deal(const mr_sequences* s, const float* x, ptrdiff_t second, size_t length)
+static void deal(const mr_sequences* s, const float* x, int floats, size_t length)
 {
-    if (s->floats == 2)
-        deal_any(s, x, 0, length, 2);
+    if (floats == 2)
+        deal_any(s, x, length, 2, 2);
+    else if (s->floats == 2)
+        deal_any(s, x, length, 2, 1);
     else
-        deal_any(s, x, second, length, 1);
+        deal_any(s, x, length, 1, 1);
 }
 
 INLINE void collect_rows(
@@ -85,15 +91,12 @@ INLINE void collect_rows(
 {
     const float* restrict first = s->first;
     const size_t pitch = s->pitch;
-    for (size_t i = 0; i < length; i++) {
-        for (size_t k = 0; k < rows; k++) {
-            const float* point = first + k * pitch + 2 * i;
-            if (floats == 2)
-                ((sample_pair*)y)[i * rows + k] = *(const sample_pair*)point;
-            else
-                y[i * rows + k] = *point;
-        }
-    }
+    for (size_t i = 0; i < length; i++)
+        for (size_t k = 0; k < rows; k++)
+            move_sample(y + (i * rows + k) * floats,
+                        floats,
+                        first + k * pitch + floats * i,
+                        floats);
 }
 
 INLINE void collect_any(const mr_sequences* s, float* y, size_t length, int floats)

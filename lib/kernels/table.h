@@ -10,15 +10,19 @@
 #include "kernels/halfband.h"
 #include "kernels/interpolated.h"
 #include "kernels/pointwise.h"
+#include "kernels/precise.h"
 #include "kernels/sequences.h"
 #include "kernels/sweep.h"
+#include "kernels/transform.h"
 
-#define MR_KERNEL_TABLE                                                               \
-    {                                                                                 \
-        .banded = banded, .halfband_down = halfband_down, .halfband_up = halfband_up, \
-        .interpolated = interpolated, .rotate = rotate, .sum_products = sum_products, \
-        .deal = deal, .collect = collect, .from_u8 = from_u8, .sweep = sweep,         \
-        .bank = MR_BANK_KERNEL_TABLE,                                                 \
+#define MR_KERNEL_TABLE                                                                  \
+    {                                                                                    \
+        .banded = banded, .halfband_down = halfband_down, .halfband_up = halfband_up,    \
+        .interpolated = interpolated, .rotate = rotate,                                  \
+        .banded_precise = banded_precise, .interpolated_precise = interpolated_precise,  \
+        .forward = forward, .inverse = inverse, .add = add_floats, .finite = all_finite, \
+        .deal = deal, .collect = collect, .from_u8 = from_u8, .sweep = sweep,            \
+        .bank = MR_BANK_KERNEL_TABLE,                                                    \
     }
 
 #endif

@@ -5,6 +5,7 @@
  *   vec, LANES, PERIODS, DEPTH     the vector type, and mr_registers as constants
  *   v_splat(value)                 the value in every lane
  *   v_fma(a, b, c)                 a b + c
+ *   v_fms(a, b, c)                 c - a b
  *   v_flip(a, mask)                lane i takes lane i ^ mask
  *   v_store_first(p, a, count)     stores the first `count` lanes
  *   v_repeat(p, group)             `group` floats from p, repeated to fill the vector
@@ -42,11 +43,26 @@ INLINE vec v_finish(vec sum, vec* check)
 
 INLINE bool v_finite(vec check)
 {
-    const vec zeros = check * v_zero();
-    float total = 0;
-    for (int i = 0; i < LANES; i++)
-        total += zeros[i];
-    return total == 0;
+    vec zeros = check * v_zero();
+    UNROLLED
+    for (int shift = 0; shift < 4; shift++)
+        if (1 << shift < LANES)
+            zeros += v_flip(zeros, 1 << shift);
+    return zeros[0] == 0;
+}
+
+/* Adds the parts of `count` sums to their totals, and leaves what that has rounded off.
+ * The totals stay in memory, so that they take no register from the inner loop. */
+INLINE void v_end_parts(vec* sums, int count, float* totals)
+{
+    OPAQUE(totals);
+    UNROLLED
+    for (int i = 0; i < count; i++, totals += LANES) {
+        const vec before = v_load(totals);
+        const vec after = before + sums[i];
+        v_store(totals, after);
+        sums[i] -= after - before;
+    }
 }
 
 /* Adds up each `terms` neighbouring samples of `count` vectors, keeping their order.

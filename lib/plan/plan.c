@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 #include "core/sized.h"
-#include "cost/choice.h"
+#include "cost/rounding.h"
 #include "plan/timing.h"
 #include "plan/validate.h"
 
@@ -85,13 +85,21 @@ static void add_up(mr_plan* plan)
     info->latency = (info->delay + info->buffering) / info->in_rate;
 }
 
-double mr_plan_call(const mr_plan* plan, size_t stage)
+mr_duty mr_plan_duty(const mr_plan* plan, size_t stage)
 {
-    const double ratio = (double)plan->info.interpolation / (double)plan->info.decimation;
-    double call = MR_USUAL_CALL / fmax(ratio, 1);
-    for (size_t i = 0; i < stage; i++)
-        call = next_rate(&plan->stages[i], call);
-    return call;
+    double rates[MR_MAX_STAGES + 1] = { 1 };
+    double lowest = 1;
+    double claims = 0;
+    for (size_t i = 0; i < plan->info.stage_count; i++) {
+        rates[i + 1] = next_rate(&plan->stages[i], rates[i]);
+        lowest = fmin(lowest, rates[i + 1]);
+        claims += mr_rounding_claim(&plan->stages[i]);
+    }
+    const double height = fmax(rates[stage], rates[stage + 1]) / lowest;
+    return (mr_duty){
+        .call = MR_USUAL_CALL * rates[stage] / fmax(rates[plan->info.stage_count], 1),
+        .rounding = mr_stage_allowance(&plan->info, &plan->stages[stage], height, claims)
+    };
 }
 
 static void choose_fast_convolution(mr_plan* plan, double max_buffering)
@@ -100,7 +108,7 @@ static void choose_fast_convolution(mr_plan* plan, double max_buffering)
     for (size_t i = 0; i < plan->info.stage_count; i++) {
         mr_stage_info* stage = &plan->stages[i];
         stage->fft_size =
-            mr_choose_fft_size(stage, max_buffering * rate, mr_plan_call(plan, i));
+            mr_choose_fft_size(stage, max_buffering * rate, mr_plan_duty(plan, i));
         max_buffering -= mr_fft_buffering(stage, stage->fft_size) / rate;
         rate = next_rate(stage, rate);
     }
@@ -258,8 +266,14 @@ mr_plan* mr_plan_share(const mr_plan* plan)
 
 void mr_plan_destroy(mr_plan* plan)
 {
-    if (plan && atomic_fetch_sub(&plan->handles, 1) == 1)
-        free(plan);
+    if (!plan || atomic_fetch_sub(&plan->handles, 1) != 1)
+        return;
+    for (size_t i = 0; i < 4 * plan->info.stage_count; i++) {
+        mr_plan_tables* tables = atomic_load(&plan->tables[i / 4][i / 2 % 2][i % 2]);
+        if (tables)
+            tables->destroy(tables);
+    }
+    free(plan);
 }
 
 void mr_plan_describe(const mr_plan* plan, mr_plan_info* info, size_t size)

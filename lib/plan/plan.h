@@ -5,6 +5,7 @@
 #define MR_PLAN_PLAN_H
 
 #include "core/integer.h"
+#include "cost/choice.h"
 
 #include <multirate/plan.h>
 
@@ -21,6 +22,11 @@ typedef struct mr_time {
     mr_wide denominator;
 } mr_time;
 
+/* What a stream has worked out from a stage, which the plan keeps for later streams. */
+typedef struct mr_plan_tables {
+    void (*destroy)(struct mr_plan_tables* tables);
+} mr_plan_tables;
+
 struct mr_plan {
     mr_plan_info info;
     mr_stage_info stages[MR_MAX_STAGES];
@@ -28,22 +34,22 @@ struct mr_plan {
     int64_t advance[MR_MAX_STAGES];
     /* The delay left in the output, indexed by `align`. */
     mr_time delay[2];
+    /* By stage, floats in a sample less one, and `align`. Each is set at most once. */
+    _Atomic(mr_plan_tables*) tables[MR_MAX_STAGES][2][2];
     atomic_size_t handles;
 };
 
 /* No stages, no shifts, and NaN for the rates and the specification. */
 mr_plan_info mr_plan_info_blank(void);
 
-/* The inputs that one of the stages gets in a usual call. */
-double mr_plan_call(const mr_plan* plan, size_t stage);
+mr_duty mr_plan_duty(const mr_plan* plan, size_t stage);
 
 /* Checks the stages, copies their taps, and works out the costs and delays.
  *
  * Of `info` it reads the ratio, stage_count, signal, the shifts, the specification and
  * the achieved figures; of a stage, all but the fft_size, costs and delay. It chooses
  * fast convolution where that is faster and holds back at most `max_buffering` input
- * samples in all; if that is negative, none. The maker may set info.achieved_* until it
- * hands the plan out.
+ * samples in all. The maker may set info.achieved_* until it hands the plan out.
  *
  * Designed stages carry their gain: L, or `phases` for an interpolated stage. A real
  * plan that shifts by other than half a cycle runs complex inside, so one of its stages

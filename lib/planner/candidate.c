@@ -2,7 +2,6 @@
 
 #include "planner/candidate.h"
 
-#include "cost/choice.h"
 #include "planner/leakage.h"
 #include "planner/objective.h"
 #include "planner/proof.h"
@@ -261,10 +260,8 @@ final_cost(const mr_request* request, const mr_cascade* cascade, const mr_plan* 
     for (size_t i = 0; i < cascade->count; i++) {
         const mr_stage_info* stage =
             &plan->stages[request->rising ? cascade->count - 1 - i : i];
-        cost += mr_step_cost(request,
-                             &cascade->steps[i],
-                             stage,
-                             stage->fft_size ? 1.001 * buffering : MR_DIRECT_ONLY);
+        cost += mr_step_cost(
+            request, &cascade->steps[i], stage, stage->fft_size ? 1.001 * buffering : 0);
     }
     return cost;
 }

@@ -3,6 +3,7 @@
 #include "planner/objective.h"
 
 #include "cost/choice.h"
+#include "cost/rounding.h"
 #include "design/design.h"
 #include "plan/timing.h"
 
@@ -10,6 +11,9 @@
 
 /* A stream's tables should stay under 1 MiB, and one stage takes most of that. */
 static const double TABLE_BYTES = 768 * 1024;
+
+/* On the rounding, by a cascade that is not yet known: a long stage and a few short. */
+static const double USUAL_CLAIMS = 1.5;
 
 double
 mr_tap_rate(const mr_request* request, const mr_step* step, const mr_stage_info* stage)
@@ -66,7 +70,12 @@ static double cycles(const mr_request* request,
         model.kind = MR_STAGE_HALFBAND;
     const double rate = mr_step_input_rate(request, step);
     const double call = MR_USUAL_CALL * rate / mr_request_high_rate(request);
-    return rate * mr_stage_cost(&model, buffering * rate, call);
+    const double claims =
+        request->max_stages == 1 ? mr_rounding_claim(stage) : USUAL_CLAIMS;
+    const mr_duty duty = {
+        call, mr_stage_allowance(&request->info, stage, mr_step_from(step), claims)
+    };
+    return rate * mr_stage_cost(&model, buffering * rate, duty);
 }
 
 /* About what the widest kernels store. Each tap is there for both parts of a sample, and

@@ -3,7 +3,6 @@
 #include "planner/request.h"
 
 #include "core/error.h"
-#include "cost/choice.h"
 #include "cost/rounding.h"
 #include "plan/plan.h"
 #include "planner/edges.h"
@@ -14,9 +13,6 @@
 /* What float arithmetic may add to a tone's gain, and to the power of noise. */
 static const double GAIN_ROUNDING = 6e-7;
 static const double NOISE_ROUNDING = 5e-14;
-
-/* From this many dB on, the rounding of fast convolution would show. */
-static const double DIRECT_ATTENUATION = 128;
 
 /* A line is far past this many times the lower rate from the passband. */
 static const double FAR_DISTANCE = 10;
@@ -164,8 +160,7 @@ normalise(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edg
         .max_stages =
             o->method == MR_METHOD_SINGLE ? 1 : (int)mr_min(max_stages, MR_MAX_STAGES),
         .odd = o->objective == MR_OBJECTIVE_SPEED,
-        .direct = o->objective == MR_OBJECTIVE_DELAY ||
-                  info.far_attenuation >= DIRECT_ATTENUATION,
+        .direct = o->objective == MR_OBJECTIVE_DELAY,
         .max_latency = o->max_latency > 0 ? o->max_latency * low : INFINITY,
         .max_buffering = o->max_buffering,
         .info = info,
@@ -245,7 +240,7 @@ mr_errors mr_plan_errors(const mr_plan_info* info)
 double mr_request_buffering(const mr_request* request, double delay)
 {
     if (request->direct)
-        return MR_DIRECT_ONLY;
+        return 0;
     const double left = fmax(0, request->max_latency - delay);
     const double inputs = mr_request_input_rate(request);
     if (request->max_buffering >= 0)

@@ -35,7 +35,7 @@ typedef struct mr_request {
     mr_method method;
     int max_stages;
     bool odd;             /* Only odd lengths, so that an aligned stream has no delay. */
-    bool direct;          /* No fast convolution. */
+    bool direct;          /* Nothing is held back. */
     double max_latency;   /* Infinite for no limit. */
     double max_buffering; /* As in the options: input samples, or a rule's name. */
 
@@ -83,8 +83,7 @@ static inline double mr_request_input_rate(const mr_request* request)
     return request->rising ? 1 : mr_request_high_rate(request);
 }
 
-/* How long fast convolution may hold samples back in a cascade with this delay; or
- * MR_DIRECT_ONLY. */
+/* How long fast convolution may hold samples back in a cascade with this delay. */
 double mr_request_buffering(const mr_request* request, double delay);
 
 #endif

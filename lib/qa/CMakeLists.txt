@@ -11,7 +11,7 @@ foreach(file IN LISTS tests)
 endforeach()
 
 foreach(function malloc calloc realloc aligned_alloc free volk_malloc volk_free
-                 fftw_malloc fftw_free fftwf_malloc fftwf_free)
+                 fftw_malloc fftw_free)
     target_link_options(qa_allocations PRIVATE LINKER:--wrap=${function})
 endforeach()
 
@@ -22,7 +22,8 @@ target_link_libraries(check_kernels PRIVATE multirate_objects)
 add_test(NAME check_kernels COMMAND check_kernels)
 
 # The streams again, on the instruction sets that a processor's best would hide.
-foreach(name qa_stream_reference qa_stream_edges qa_stream_tuning qa_stream_trim)
+foreach(name qa_stream_reference qa_stream_edges qa_stream_tuning qa_stream_trim
+             qa_stream_partitioned qa_stream_rounding)
     foreach(isa avx2 generic)
         add_test(NAME ${name}_${isa} COMMAND ${name})
         set_tests_properties(${name}_${isa} PROPERTIES ENVIRONMENT MULTIRATE_ISA=${isa} TIMEOUT 600)

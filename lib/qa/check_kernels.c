@@ -45,6 +45,15 @@ static bool matches(size_t floats, double terms)
     return true;
 }
 
+/* The same, but for a single rounding. */
+static bool rounded_once(size_t floats)
+{
+    for (size_t i = 0; i < floats + MR_MAX_LANES; i++)
+        if (!(fabs(y[i] - wanted[i]) <= fabs(wanted[i]) * FLT_EPSILON / 2 + 1e-12))
+            return false;
+    return true;
+}
+
 static void add_step(const mr_band* band,
                      int lanes,
                      int width,
@@ -107,12 +116,13 @@ static bool check_banded(const mr_kernels* kernels, mr_registers registers)
     const int full = registers.lanes * band.channels / band.group;
     for (size_t b = 0; b < band.block_count; b++) {
         const int width = between(0, 1) ? full : between(1, full);
-        blocks[b] = (mr_band_block){
-            taps + between(0, 99), runs[b], between(0, 30), between(0, MAX_RUNS), width
-        };
+        blocks[b] = (mr_band_block){ taps + between(0, 99), runs[b], between(0, 30),
+                                     between(0, MAX_RUNS),  width,   between(0, 1) };
         for (int r = 0; r < MAX_RUNS; r++)
-            runs[b][r] =
-                (mr_band_run){ between(0, 50), between(1, 3), between(1, deepest) };
+            runs[b][r] = (mr_band_run){ between(0, 50),
+                                        between(1, 3),
+                                        between(1, deepest),
+                                        blocks[b].in_parts && between(0, 1) };
         band.out_stride += width;
     }
     const size_t periods = between(1, 3 * registers.periods);
@@ -126,8 +136,11 @@ static bool check_banded(const mr_kernels* kernels, mr_registers registers)
                       &blocks[b],
                       in + p * band.in_stride + blocks[b].in_offset - blocks[0].in_offset,
                       out);
+    const size_t floats = periods * band.out_stride;
+    if (band.fold == 0 && between(0, 2) == 0)
+        return kernels->banded_precise(&band, in, y, periods) && rounded_once(floats);
     return kernels->banded(&band, in, y, periods) &&
-           matches(periods * band.out_stride, 3.0 * MAX_RUNS * deepest);
+           matches(floats, 3.0 * MAX_RUNS * deepest);
 }
 
 static bool check_halfband(const mr_kernels* kernels, mr_registers registers)
@@ -186,6 +199,9 @@ static bool check_interpolated(const mr_kernels* kernels, mr_registers registers
                              x[(sample + k) * f.channels + i % f.channels];
         }
     }
+    if (between(0, 2) == 0)
+        return kernels->interpolated_precise(&f, start, x, y, count) &&
+               rounded_once(count * f.channels);
     return kernels->interpolated(&f, start, x, y, count) &&
            matches(count * f.channels, (double)f.vectors * lanes);
 }
@@ -235,32 +251,89 @@ static bool check_sweep(const mr_kernels* kernels, mr_registers registers)
     return matches(2 * count, 4);
 }
 
-static bool check_sum_products(const mr_kernels* kernels, mr_registers registers)
+/* Coefficient i of a polynomial modulo z^size - j, which its samples stand for. */
+static void coefficient(const mr_transform* t, const float* samples, size_t i, float* c)
 {
-    const size_t count = registers.lanes * between(1, 5);
-    const size_t rows = between(1, 6);
-    const size_t pitch = 2 * count + between(0, 20);
-    clear(2 * count);
-    for (size_t row = 0; row < rows * pitch; row += pitch)
-        for (size_t i = 0; i < 2 * count; i += 2)
-            add_product(wanted + i, taps[row + i], taps[row + i + 1], x + row + i);
-    kernels->sum_products(taps, x, rows, pitch, y, count);
-    return matches(2 * count, 2.0 * (double)rows);
+    const size_t places[2] = { i * t->floats, t->floats == 2 ? 2 * i + 1 : t->size + i };
+    for (int part = 0; part < 2; part++)
+        c[part] = t->padded && places[part] >= t->size ? 0 : samples[places[part]];
+}
+
+/* Adds point m of the product of the whole polynomial h and the samples, times size. */
+static void add_convolved(
+    const mr_transform* t, const float* h, const float* samples, size_t m, double* sum)
+{
+    mr_transform whole = *t;
+    whole.padded = false;
+    const double size = (double)t->size;
+    for (size_t k = 0; k < t->size; k++) {
+        float a[2];
+        float b[2];
+        coefficient(&whole, h, k, a);
+        coefficient(t, samples, (m - k) & (t->size - 1), b);
+        if (k <= m)
+            add_product(sum, size * a[0], size * a[1], b);
+        else
+            add_product(sum, -size * a[1], size * a[0], b);
+    }
+}
+
+static bool check_transforms(const mr_kernels* kernels, mr_registers registers)
+{
+    enum { LONGEST = 4096, ROWS = 3, SPOTS = 6 };
+    static float twiddles[4 * LONGEST];
+    static float spectra[2][2 * LONGEST * ROWS];
+    static float work[2 * LONGEST];
+    static bool filled;
+    if (!filled && mr_twiddle_floats(LONGEST) <= sizeof twiddles / sizeof *twiddles)
+        mr_twiddle_fill(twiddles, LONGEST);
+    filled = true;
+
+    const size_t leaf = 2 * (size_t)MR_LEAF_VECTORS * registers.lanes;
+    const size_t size = leaf / 2 << between(0, between(0, 6));
+    const mr_transform t = { twiddles, size, between(1, 2), between(0, 1) };
+    const mr_transform whole = { twiddles, size, t.floats, false };
+    const size_t rows = between(1, ROWS);
+    const mr_products products = {
+        spectra[0], spectra[1], rows, between(0, (int)rows - 1), rows * leaf
+    };
+    for (size_t row = 0; row < rows; row++) {
+        const size_t slot = (row + products.first_row) % rows;
+        kernels->forward(&whole, taps + row, spectra[0] + row * leaf, rows * leaf, work);
+        kernels->forward(&t, x + 7 * row, spectra[1] + slot * leaf, rows * leaf, work);
+    }
+    const size_t floats = t.padded ? size : 2 * size;
+    clear(floats);
+    kernels->inverse(&t, &products, y, work);
+
+    const double level = (double)size * sqrt((double)(size * rows));
+    for (int spot = 0; spot < SPOTS; spot++) {
+        const size_t i = between(0, (int)floats - 1);
+        double sum[2] = { 0, 0 };
+        for (size_t row = 0; row < rows; row++)
+            add_convolved(
+                &t, taps + row, x + 7 * row, t.floats == 2 ? i / 2 : i % size, sum);
+        const double right =
+            sum[t.floats == 2 ? i % 2 : i / size] + (t.padded ? untouched : 0);
+        if (!(fabs(y[i] - right) <= (8 * level + untouched) * FLT_EPSILON))
+            return false;
+    }
+    return y[floats] == untouched;
 }
 
 static bool check_deal(const mr_kernels* kernels, mr_registers registers)
 {
     (void)registers;
     const size_t length = 8 * (size_t)between(1, 9);
-    const mr_sequences to = { y, between(1, 7), 2 * length, between(1, 2) };
-    const ptrdiff_t second = to.floats == 2 ? 1 : between(0, 500);
+    const int floats = between(1, 2);
+    const mr_sequences to = { y, between(1, 7), floats * length, floats };
+    const int from = between(1, floats);
     clear(to.rows * to.pitch);
-    for (size_t n = 0; n < to.rows * length; n++) {
-        double* point = wanted + n % to.rows * to.pitch + n / to.rows * 2;
-        point[0] = x[n * to.floats];
-        point[1] = x[n * to.floats + second];
+    for (size_t i = 0; i < to.rows * length * from; i++) {
+        const size_t n = i / from;
+        wanted[n % to.rows * to.pitch + n / to.rows * floats + i % from] = x[i];
     }
-    kernels->deal(&to, x, second, length);
+    kernels->deal(&to, x, from, length);
     return matches(to.rows * to.pitch, -4);
 }
 
@@ -273,11 +346,34 @@ static bool check_collect(const mr_kernels* kernels, mr_registers registers)
     clear(floats);
     for (size_t i = 0; i < floats; i++) {
         const size_t n = i / from.floats;
-        wanted[i] =
-            from.first[n % from.rows * from.pitch + n / from.rows * 2 + i % from.floats];
+        wanted[i] = from.first[n % from.rows * from.pitch + n / from.rows * from.floats +
+                               i % from.floats];
     }
     kernels->collect(&from, y, length);
     return matches(floats, -4);
+}
+
+static bool check_add(const mr_kernels* kernels, mr_registers registers)
+{
+    (void)registers;
+    const size_t count = between(0, 200);
+    clear(count);
+    for (size_t i = 0; i < count; i++) {
+        y[i] = taps[i];
+        wanted[i] = taps[i] + x[i];
+    }
+    kernels->add(x, y, count);
+    return matches(count, -4);
+}
+
+static bool check_finite(const mr_kernels* kernels, mr_registers registers)
+{
+    (void)registers;
+    const size_t count = between(0, 200);
+    const size_t bad = between(0, 250);
+    clear(count);
+    y[bad] = between(0, 1) ? NAN : -INFINITY;
+    return kernels->finite(y, count) == (bad >= count);
 }
 
 static bool check_from_u8(const mr_kernels* kernels, mr_registers registers)
@@ -298,8 +394,8 @@ static bool check_from_u8(const mr_kernels* kernels, mr_registers registers)
 static bool check_special_values(const mr_kernels* kernels, mr_registers registers)
 {
     float in[MR_MAX_LANES] = { 0 };
-    const mr_band_run run = { 0, 1, 1 };
-    const mr_band_block block = { taps, &run, 0, 1, registers.lanes };
+    const mr_band_run run = { 0, 1, 1, false };
+    const mr_band_block block = { taps, &run, 0, 1, registers.lanes, false };
     const mr_band band = { &block, 1, 1, registers.lanes, 0, 1, 1 };
     in[0] = between(0, 1) ? NAN : INFINITY;
     if (kernels->banded(&band, in, y, 1))
@@ -325,7 +421,9 @@ int main(void)
         { "interpolated", check_interpolated },
         { "rotate", check_rotate },
         { "sweep", check_sweep },
-        { "sum_products", check_sum_products },
+        { "transforms", check_transforms },
+        { "add", check_add },
+        { "finite", check_finite },
         { "deal", check_deal },
         { "collect", check_collect },
         { "from_u8", check_from_u8 },

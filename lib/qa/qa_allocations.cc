@@ -74,11 +74,9 @@ WRAP_ALLOCATOR(calloc, (size_t count, size_t size), count, size)
 WRAP_ALLOCATOR(aligned_alloc, (size_t alignment, size_t size), alignment, size)
 WRAP_ALLOCATOR(volk_malloc, (size_t size, size_t alignment), size, alignment)
 WRAP_ALLOCATOR(fftw_malloc, (size_t size), size)
-WRAP_ALLOCATOR(fftwf_malloc, (size_t size), size)
 WRAP_RELEASE(free)
 WRAP_RELEASE(volk_free)
 WRAP_RELEASE(fftw_free)
-WRAP_RELEASE(fftwf_free)
 
 extern "C" void* __real_realloc(void*, size_t);
 extern "C" void* __wrap_realloc(void* block, size_t size)
@@ -153,11 +151,23 @@ void check_plan(mr_status (*function)(Parameters...), Arguments... arguments)
     });
 }
 
-// Also requires that only mr_stream_create allocates.
+std::vector<mr_stage_info> stages_of(const mr_plan* plan, mr_plan_info& info)
+{
+    mr_plan_describe(plan, &info, sizeof info);
+    std::vector<mr_stage_info> stages(info.stage_count);
+    for (size_t i = 0; i < stages.size(); i++)
+        mr_plan_describe_stage(plan, i, &stages[i], sizeof stages[i], nullptr);
+    return stages;
+}
+
+// Also requires that only mr_stream_create allocates. A plan keeps the tables of its
+// first stream, so each attempt has a plan of its own.
 void check_streams(mr_plan* plan)
 {
     BOOST_REQUIRE(plan);
     const bool trimmed = mr_plan_check_clock(plan, 1, 0, nullptr) == MR_OK;
+    mr_plan_info info;
+    const std::vector<mr_stage_info> stages = stages_of(plan, info);
     std::vector<float> in(2 * 20000), out(in.size());
     for (mr_format format : { MR_FORMAT_F32, MR_FORMAT_FC32, MR_FORMAT_CU8 }) {
         mr_stream_options options;
@@ -169,7 +179,11 @@ void check_streams(mr_plan* plan)
         size_t later_calls = 0;
         fail_each_allocation([&](mr_error* error) {
             mr_stream* stream = nullptr;
-            const mr_status status = mr_stream_create(plan, &options, &stream, error);
+            mr_plan* own = nullptr;
+            mr_status status = mr_plan_restore(&info, stages.data(), &own, error);
+            if (status == MR_OK)
+                status = mr_stream_create(own, &options, &stream, error);
+            mr_plan_destroy(own);
             const size_t calls = heap.calls, count = in.size() / 2;
             if (status == MR_OK) {
                 size_t used = 0, made = 0;
@@ -253,9 +267,12 @@ BOOST_AUTO_TEST_CASE(plans_from_taps_and_their_streams)
     };
     for (const auto& [L, M, N] : shapes) {
         check_plan(mr_plan_from_taps, L, M, taps.data(), N, false);
-        mr_plan* plan = nullptr;
-        mr_plan_from_taps(L, M, taps.data(), N, false, &plan, nullptr);
-        check_streams(plan);
+        for (const double limit : { MR_BUFFERING_DEFAULT, 0.0 }) {
+            mr_plan* plan = nullptr;
+            mr_plan_from_taps_buffered(
+                L, M, taps.data(), N, false, limit, &plan, nullptr);
+            check_streams(plan);
+        }
     }
 }
 
@@ -265,10 +282,7 @@ BOOST_AUTO_TEST_CASE(restored_plans_and_their_streams)
         mr_plan* plan = nullptr;
         BOOST_REQUIRE(mr_plan_create(48000, out_rate, nullptr, &plan, nullptr) == MR_OK);
         mr_plan_info info;
-        mr_plan_describe(plan, &info, sizeof info);
-        std::vector<mr_stage_info> stages(info.stage_count);
-        for (size_t i = 0; i < stages.size(); i++)
-            mr_plan_describe_stage(plan, i, &stages[i], sizeof stages[i], nullptr);
+        const std::vector<mr_stage_info> stages = stages_of(plan, info);
         check_plan(mr_plan_restore, &info, stages.data());
         check_streams(plan);
     }

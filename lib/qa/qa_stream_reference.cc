@@ -56,8 +56,50 @@ floats check_stream(const converter& c,
     return whole;
 }
 
-// Checks one stage in every layout that it has, or in fast convolution if given a size.
-void check_stage(const filter& h, int64_t n, dice& d, size_t fft_size = 0)
+using layout_list = std::vector<mr_layout>;
+using layout_source = layout_list (*)(const mr_stage_info&, int, dice&);
+
+// Every direct layout, some with their sums in short parts or in double precision.
+layout_list direct_layouts(const mr_stage_info& stage, int width, dice& d)
+{
+    layout_list layouts(MR_MAX_LAYOUTS);
+    layouts.resize(mr_list_layouts(&stage, width, layouts.data()));
+    for (mr_layout& layout : layouts) {
+        layout.part = int(d.up_to(MR_LONGEST_PART));
+        layout.precise = !layout.folds && d.between(0, 3) == 0;
+    }
+    return layouts;
+}
+
+layout_list chosen_layout(const mr_stage_info& stage, int width, dice&)
+{
+    return { mr_choose_layout(&stage, width, { MR_USUAL_CALL, INFINITY }) };
+}
+
+// A few of those that fit, with one to three levels.
+layout_list partitioned_layouts(const mr_stage_info& stage, int width, dice& d)
+{
+    layout_list layouts;
+    for (int attempt = 0; attempt < 100 && layouts.size() < 3; attempt++) {
+        const size_t block = size_t(16) << d.between(0, 3);
+        const mr_stage_info head = mr_partition_head(&stage, block);
+        const layout_list heads = direct_layouts(head, width, d);
+        mr_layout layout = heads[d.between(0, int64_t(heads.size()) - 1)];
+        layout.engine = MR_ENGINE_PARTITIONED;
+        layout.block = block;
+        layout.fft_size = 2 * block << d.between(0, 7);
+        if (mr_partition_fits(&stage, &layout))
+            layouts.push_back(layout);
+    }
+    BOOST_REQUIRE(!layouts.empty());
+    return layouts;
+}
+
+void check_stage(const filter& h,
+                 int64_t n,
+                 dice& d,
+                 layout_source source = direct_layouts,
+                 size_t fft_size = 0)
 {
     const bool complex_in = d.coin();
     const bool align = d.coin();
@@ -71,10 +113,8 @@ void check_stage(const filter& h, int64_t n, dice& d, size_t fft_size = 0)
     const plan_ptr plan = make_plan({ h }, { fft_size });
     mr_stage_info stage;
     mr_plan_describe_stage(plan.get(), 0, &stage, sizeof stage, nullptr);
-    mr_layout layouts[MR_MAX_LAYOUTS] = { mr_choose_layout(
-        &stage, width, MR_USUAL_CALL) };
-    const size_t count = fft_size > 0 ? 1 : mr_list_layouts(&stage, width, layouts);
-    for (size_t i = 0; i < count; i++) {
+    const layout_list layouts = source(stage, width, d);
+    for (size_t i = 0; i < layouts.size(); i++) {
         BOOST_TEST_CONTEXT(h.up << "/" << h.down << ", " << h.count() << " taps, " << n
                                 << " samples, layout " << i << ", fft " << fft_size)
         {
@@ -158,7 +198,23 @@ BOOST_AUTO_TEST_CASE(fast_convolution_equals_equation_46)
         check_stage(h,
                     input_length(double(h.up) / double(h.down), 12000, d),
                     d,
+                    chosen_layout,
                     random_fft_size(h, d));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(partitioned_stages_equal_equation_46)
+{
+    dice d(9);
+    for (int i = 0; i < 40; i++) {
+        const int64_t up = i % 3 == 0 ? 1 : d.up_to(6);
+        const int64_t down = i % 6 < 2 ? 1 : d.up_to(9);
+        const int64_t apart = std::lcm(up, down);
+        const int64_t count = 70 * apart + d.up_to(std::max<int64_t>(2500, 200 * apart));
+        check_stage(d.taps(up, down, count, i % 4 == 0),
+                    input_length(double(up) / double(down), 2 * count / up + 1000, d),
+                    d,
+                    partitioned_layouts);
     }
 }
 

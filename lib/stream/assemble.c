@@ -2,8 +2,7 @@
 
 #include "stream/assemble.h"
 
-#include "cost/choice.h"
-#include "stream/trim.h"
+#include "stream/shared.h"
 
 enum {
     TILE_FLOATS = 4096, /* a few of these share the first cache with the taps */
@@ -83,7 +82,7 @@ static bool fold_oscillator(mr_chain* chain, mr_stage_info* filter, const reques
 {
     const int floats = mr_format_is_complex(r->options->in_format) ? 2 : 1;
     if (r->layouts || r->options->sweeps || !turns(r->plan, r->options, MR_SIDE_INPUT) ||
-        !mr_heterodyne_pays(filter, floats))
+        !mr_heterodyne_pays(filter, floats, mr_plan_duty(r->plan, 0)))
         return true;
     chain->ports[MR_SIDE_INPUT].floats = floats;
     chain->ports[MR_SIDE_INPUT].folded = true;
@@ -91,27 +90,32 @@ static bool fold_oscillator(mr_chain* chain, mr_stage_info* filter, const reques
     return chain->links->heterodyne != NULL;
 }
 
-static bool make_link(mr_chain* chain, size_t i, const request* r)
+static bool make_stage(mr_chain* chain, size_t i, const request* r)
 {
     mr_link* link = &chain->links[i];
-    const mr_link* before = i > 0 ? link - 1 : NULL;
     mr_stage_info filter = r->plan->stages[i];
     const bool copies = r->plan->info.stage_count == 0;
     if (i == 0 && !copies && !fold_oscillator(chain, &filter, r))
         return false;
-    mr_layout layout = { .in_floats = before ? before->stage.out_floats
-                                             : chain->ports[MR_SIDE_INPUT].floats };
-    if (!copies)
-        layout =
-            r->layouts
-                ? r->layouts[i]
-                : mr_choose_layout(&filter, layout.in_floats, mr_plan_call(r->plan, i));
-    if (r->plan->info.max_ppm > 0 && i + 1 == chain->count)
-        mr_trim_refine(&filter);
-    const int64_t advance = r->options->align ? r->plan->advance[i] : 0;
-    return mr_stage_create(
-               &link->stage, copies ? NULL : &filter, &layout, advance, r->arena) &&
-           make_buffer(link, before, r->arena) &&
+    const int floats =
+        i > 0 ? link[-1].stage.out_floats : chain->ports[MR_SIDE_INPUT].floats;
+    const bool align = r->options->align;
+    if (copies)
+        return mr_stage_create(
+            &link->stage, NULL, &(mr_layout){ .in_floats = floats }, 0, r->arena);
+    if (!r->layouts && !link->heterodyne)
+        return mr_stage_share(&link->stage, r->plan, i, floats, align);
+    const mr_layout layout =
+        r->layouts ? r->layouts[i]
+                   : mr_choose_direct(&filter, floats, mr_plan_duty(r->plan, i));
+    return mr_stage_of_plan(&link->stage, r->plan, i, filter, &layout, align, r->arena);
+}
+
+static bool make_link(mr_chain* chain, size_t i, const request* r)
+{
+    mr_link* link = &chain->links[i];
+    return make_stage(chain, i, r) && mr_stage_start(&link->stage, r->arena) &&
+           make_buffer(link, i > 0 ? link - 1 : NULL, r->arena) &&
            (!link->heterodyne ||
             mr_heterodyne_attach(
                 link->heterodyne, &link->stage, link->capacity, r->arena));
@@ -160,10 +164,4 @@ bool mr_chain_create(mr_chain* chain,
         mr_arena_take(arena, chain->out_tile_length, out->floats * sizeof(float));
     return chain->out_tile && make_oscillator(in, MR_SIDE_INPUT, &r) &&
            make_oscillator(out, MR_SIDE_OUTPUT, &r);
-}
-
-void mr_chain_destroy(mr_chain* chain)
-{
-    for (size_t i = 0; i < chain->count; i++)
-        mr_stage_destroy(&chain->links[i].stage);
 }

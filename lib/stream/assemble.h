@@ -10,14 +10,12 @@
 /* Whether the last stage gives complex samples. */
 bool mr_chain_ends_complex(const mr_plan* plan, const mr_stream_options* options);
 
-/* `chain` must be zeroed, and `layouts` is NULL for the fastest. False if memory ran out;
- * call mr_chain_destroy either way. */
+/* `chain` must be zeroed, and `layouts` is NULL for the fastest. False if memory ran out.
+ */
 bool mr_chain_create(mr_chain* chain,
                      const mr_plan* plan,
                      const mr_stream_options* options,
                      const mr_layout* layouts,
                      mr_arena* arena);
-
-void mr_chain_destroy(mr_chain* chain);
 
 #endif

@@ -102,7 +102,6 @@ void mr_stream_destroy(mr_stream* stream)
 {
     if (!stream)
         return;
-    mr_chain_destroy(&stream->chain);
     mr_arena_release(&stream->arena);
     mr_plan_destroy(stream->plan);
     free(stream);

@@ -2,7 +2,6 @@
 
 #include "stream/heterodyne.h"
 
-#include "cost/choice.h"
 #include "cost/cost.h"
 
 #include <string.h>
@@ -24,7 +23,7 @@ struct mr_heterodyne {
     mr_wide kept_end;
 };
 
-bool mr_heterodyne_pays(const mr_stage_info* filter, int floats)
+bool mr_heterodyne_pays(const mr_stage_info* filter, int floats, mr_duty duty)
 {
     if (filter->interpolation != 1 || filter->complex_taps || filter->fft_size > 0 ||
         filter->phases > 0 || filter->tap_count > MAX_TURNED_TAPS)
@@ -32,13 +31,13 @@ bool mr_heterodyne_pays(const mr_stage_info* filter, int floats)
     mr_stage_info turned = *filter;
     turned.complex_taps = true;
     turned.taps = NULL;
-    const mr_layout plain_layout = mr_choose_layout(filter, 2, MR_USUAL_CALL);
-    const mr_layout turned_layout = mr_choose_layout(&turned, floats, MR_USUAL_CALL);
+    const mr_layout plain_layout = mr_choose_layout(filter, 2, duty);
+    const mr_layout turned_layout = mr_choose_direct(&turned, floats, duty);
     const double spared = 1 - 1 / (double)filter->decimation;
     const double promotion = floats == 1 ? 0.5 : 0; /* real samples need a pass more */
     return turned_layout.engine == MR_ENGINE_BANDED &&
-           mr_layout_cost(&turned, &turned_layout, MR_USUAL_CALL) <
-               mr_layout_cost(filter, &plain_layout, MR_USUAL_CALL) +
+           mr_layout_cost(&turned, &turned_layout, duty.call) <
+               mr_layout_cost(filter, &plain_layout, duty.call) +
                    (spared + promotion) * mr_mixing_cost();
 }
 

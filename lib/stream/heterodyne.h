@@ -9,6 +9,7 @@
 #ifndef MR_STREAM_HETERODYNE_H
 #define MR_STREAM_HETERODYNE_H
 
+#include "cost/choice.h"
 #include "stream/oscillator.h"
 #include "stream/stage.h"
 
@@ -16,7 +17,7 @@ typedef struct mr_heterodyne mr_heterodyne;
 
 /* Whether to fold the oscillator into this stage, whose input would then have
  * `floats` per sample. */
-bool mr_heterodyne_pays(const mr_stage_info* filter, int floats);
+bool mr_heterodyne_pays(const mr_stage_info* filter, int floats, mr_duty duty);
 
 /* Replaces `filter` with one whose taps the heterodyne turns. NULL if memory ran out. */
 mr_heterodyne* mr_heterodyne_create(mr_stage_info* filter, mr_arena* arena);

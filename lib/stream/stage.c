@@ -4,7 +4,6 @@
 
 #include "plan/timing.h"
 
-#include <math.h>
 #include <string.h>
 
 static const mr_engine* engine_for(mr_engine_kind kind)
@@ -18,6 +17,8 @@ static const mr_engine* engine_for(mr_engine_kind kind)
         return &mr_interpolated_engine;
     case MR_ENGINE_FFT:
         return &mr_fft_engine;
+    case MR_ENGINE_PARTITIONED:
+        return &mr_partitioned_engine;
     default:
         return &mr_scalar_engine;
     }
@@ -52,19 +53,20 @@ bool mr_stage_create(mr_stage* stage,
     stage->out_floats = info->complex_taps ? 2 : layout->in_floats;
     stage->kernels = mr_kernels_for(mr_isa_active());
     stage->engine = filter ? engine_for(layout->engine) : &mr_copy_engine;
-    if (!stage->engine->create(stage, layout, arena))
+    stage->precise = layout->precise;
+    return stage->engine->create(stage, layout, arena);
+}
+
+bool mr_stage_start(mr_stage* stage, mr_arena* arena)
+{
+    if (stage->engine->start && !stage->engine->start(stage, arena))
         return false;
-    if (stage->unit_window > 0)
+    /* The engines that remember see to non-finite samples themselves. */
+    if (stage->engine->forget)
         return true;
     const size_t samples = (size_t)(mr_stage_span(stage) + 2 * stage->margin);
     stage->scratch = mr_arena_take(arena, samples, stage->in_floats * sizeof(float));
     return stage->scratch != NULL;
-}
-
-void mr_stage_destroy(mr_stage* stage)
-{
-    if (stage->state && stage->engine->destroy)
-        stage->engine->destroy(stage);
 }
 
 void mr_stage_retime(mr_stage* stage, mr_wide origin, int64_t decimation)
@@ -80,14 +82,15 @@ int64_t mr_stage_span(const mr_stage* stage)
     if (stage->unit_window > 0)
         return stage->unit_window;
     const mr_wide width = mr_max(stage->ahead + stage->behind, 0);
-    return (int64_t)mr_floor_div(width, stage->filter.interpolation) + 1;
+    return (int64_t)mr_floor_div(width, stage->filter.interpolation) + 1 +
+           stage->lookback;
 }
 
 mr_wide mr_stage_needs_from(const mr_stage* stage, mr_wide output)
 {
     if (stage->unit_window > 0)
         output -= mr_mod(output, stage->unit);
-    return mr_stage_oldest(stage, output);
+    return mr_stage_oldest(stage, output) - stage->lookback;
 }
 
 mr_wide mr_stage_needs_until(const mr_stage* stage, mr_wide output)
@@ -105,11 +108,6 @@ mr_wide mr_stage_ready(const mr_stage* stage, mr_wide end)
     return mr_ceil_div(too_late, stage->unit) * stage->unit;
 }
 
-static bool is_finite(const float* sample, int floats)
-{
-    return isfinite(sample[0]) && isfinite(sample[floats - 1]);
-}
-
 /* An engine pads its taps with zeros, which turn a non-finite sample beyond the filter's
  * reach into NaN. Whether that sample had arrived depends on how the input was cut, so
  * such an output is computed again from its own samples alone. */
@@ -121,12 +119,12 @@ mend_outputs(const mr_stage* stage, mr_window x, mr_wide first, size_t count, fl
     mr_wide searched = mr_stage_oldest(stage, first);
     mr_wide culprit = searched - 1;
     for (mr_wide m = first; m < first + count; m++, y += stage->out_floats) {
-        if (is_finite(y, stage->out_floats))
+        if (mr_is_finite(y, stage->out_floats))
             continue;
         const mr_wide oldest = mr_stage_oldest(stage, m);
         const mr_wide end = mr_stage_newest(stage, m) + 1;
         for (searched = mr_max(searched, oldest); searched < end; searched++)
-            if (!is_finite(mr_window_at(stage, x, searched), floats))
+            if (!mr_is_finite(mr_window_at(stage, x, searched), floats))
                 culprit = searched;
         if (culprit >= oldest) {
             y[0] = y[stage->out_floats - 1] = NAN;

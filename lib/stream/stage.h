@@ -3,7 +3,9 @@
 /* One stage, ready to run: which inputs each output needs, and an engine to compute it.
  *
  * Samples are named by their absolute index, which is negative before the stream's start.
- * A stage keeps no history: any outputs can be computed from a window on its input. */
+ * A stage needs no history: any outputs can be computed from a window on its input. It
+ * may remember what it has worked out, so outputs go in order until it is made to forget.
+ */
 #ifndef MR_STREAM_STAGE_H
 #define MR_STREAM_STAGE_H
 
@@ -11,6 +13,8 @@
 #include "cost/layout.h"
 #include "kernels/kernels.h"
 #include "stream/arena.h"
+
+#include <math.h>
 
 /* Input in memory: `samples` points to the one numbered `index`. */
 typedef struct mr_window {
@@ -21,14 +25,14 @@ typedef struct mr_window {
 typedef struct mr_stage mr_stage;
 
 typedef struct mr_engine {
-    /* Sets the stage's state, margin and unit. False if memory ran out. */
+    /* Sets the stage's tables, margin and unit. False if memory ran out. */
     bool (*create)(mr_stage* stage, const mr_layout* layout, mr_arena* arena);
+    bool (*start)(mr_stage* stage, mr_arena* arena); /* optional: sets its work */
     /* False if an output may be non-finite that the caller should look at. */
     bool (*run)(
         const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y);
-    void (*forget)(const mr_stage* stage);  /* optional: the input is to change */
-    void (*reload)(const mr_stage* stage);  /* banded only: the taps have changed */
-    void (*destroy)(const mr_stage* stage); /* optional: also after a failed create */
+    void (*forget)(const mr_stage* stage); /* optional: the input is to change */
+    void (*reload)(const mr_stage* stage); /* banded only: the taps have changed */
 } mr_engine;
 
 extern const mr_engine mr_banded_engine;
@@ -36,6 +40,7 @@ extern const mr_engine mr_halfband_engine;
 extern const mr_engine mr_interpolated_engine;
 extern const mr_engine mr_scalar_engine;
 extern const mr_engine mr_fft_engine;
+extern const mr_engine mr_partitioned_engine;
 extern const mr_engine mr_copy_engine;
 
 struct mr_stage {
@@ -49,7 +54,9 @@ struct mr_stage {
     int out_floats;
     const mr_kernels* kernels;
     const mr_engine* engine;
-    void* state;
+    bool precise; /* sums are in double precision */
+    void* tables; /* which running leaves as they are, so that streams can share them */
+    void* work;
 
     /* The engine may read this many samples on either side of those that it needs. Their
      * values do not matter. */
@@ -59,6 +66,8 @@ struct mr_stage {
     int64_t batch;
     /* If not 0, it computes only whole units, each from this many inputs. */
     int64_t unit_window;
+    /* Otherwise, it needs this many inputs before those that the filter reaches. */
+    int64_t lookback;
     float* scratch;
 };
 
@@ -66,14 +75,15 @@ struct mr_stage {
 mr_stage mr_stage_outline(const mr_stage_info* filter, int64_t advance);
 
 /* `filter` NULL makes a stage that copies. Its taps must outlive the stage. False if
- * memory ran out; call mr_stage_destroy either way. */
+ * memory ran out. */
 bool mr_stage_create(mr_stage* stage,
                      const mr_stage_info* filter,
                      const mr_layout* layout,
                      int64_t advance,
                      mr_arena* arena);
 
-void mr_stage_destroy(mr_stage* stage);
+/* Gives a stage, or a copy of one, the memory that it runs in. False if that ran out. */
+bool mr_stage_start(mr_stage* stage, mr_arena* arena);
 
 /* Puts an interpolated stage's output m at (origin + m decimation) / L. */
 void mr_stage_retime(mr_stage* stage, mr_wide origin, int64_t decimation);
@@ -81,6 +91,11 @@ void mr_stage_retime(mr_stage* stage, mr_wide origin, int64_t decimation);
 /* Computes outputs from `first` on. One whose taps reach a non-finite sample is NaN. */
 void mr_stage_run(
     const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y);
+
+static inline bool mr_is_finite(const float* sample, int floats)
+{
+    return isfinite(sample[0]) && isfinite(sample[floats - 1]);
+}
 
 static inline const float* mr_window_at(const mr_stage* stage, mr_window x, mr_wide index)
 {

@@ -15,7 +15,7 @@ from scipy.optimize import nnls
 
 Array = NDArray[numpy.float64]
 ISAS = ["generic", "neon", "avx2", "avx512"]  # in the order of mr_isa_level
-STAGE, MEASURED, FIRST_TERM = 0, 7, 8  # columns of measure.c's output
+STAGE, MEASURED, FIRST_TERM = 0, 9, 10  # columns of measure.c's output
 PASSES = 6
 CALL = 32768  # MR_USUAL_CALL
 

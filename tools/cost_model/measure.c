@@ -7,6 +7,7 @@
  * line number, the layout's fields, the modelled and the measured cycles per input
  * sample, and the model's terms. */
 
+#include "cost/choice.h"
 #include "cost/cost.h"
 #include "plan/plan.h"
 #include "stream/layout_override.h"
@@ -99,13 +100,15 @@ static bool report(const trial* t, const mr_layout* layout)
     mr_stream* stream = NULL;
     if (mr_stream_create_with(t->plan, &options, layout, &stream, NULL) != MR_OK)
         return false;
-    printf("%d %d %d %d %d %zu %g %g",
+    printf("%d %d %d %d %d %zu %zu %d %g %g",
            t->line,
            (int)layout->engine,
            layout->group,
            layout->repeats,
            layout->slides + layout->folds,
            layout->fft_size,
+           layout->block,
+           layout->precise ? 0 : layout->part,
            mr_layout_cost(t->plan->stages, layout, t->call),
            seconds_per_input(stream, (size_t)t->call) * t->clock);
     double terms[MR_COST_TERMS];
@@ -117,24 +120,64 @@ static bool report(const trial* t, const mr_layout* layout)
     return true;
 }
 
-/* Layouts that the model puts far behind the best are not worth their time. */
+enum { MOST_LAYOUTS = 4 * MR_MAX_LAYOUTS };
+
+static size_t list_transforms(const trial* t, mr_layout* layouts)
+{
+    const mr_stage_info* stage = t->plan->stages;
+    const size_t depth = (size_t)mr_fft_depth(stage);
+    size_t count = 0;
+    for (size_t size = 1; depth >= 8 && size <= 32 * depth && size <= CALL; size *= 2) {
+        if (mr_fft_size_fits(stage, size))
+            layouts[count++] = (mr_layout){ .engine = MR_ENGINE_FFT,
+                                            .in_floats = t->floats,
+                                            .fft_size = size };
+        for (size_t block = 16; block <= 128 && depth <= 32 * size; block *= 2) {
+            const mr_stage_info head = mr_partition_head(stage, block);
+            mr_layout layout =
+                mr_choose_direct(&head, t->floats, (mr_duty){ t->call, INFINITY });
+            layout.engine = MR_ENGINE_PARTITIONED;
+            layout.block = block;
+            layout.fft_size = size;
+            if (mr_partition_fits(stage, &layout))
+                layouts[count++] = layout;
+        }
+    }
+    return count;
+}
+
+/* The fastest direct layout again, as the deepest plans would run it. */
+static bool report_careful_sums(const trial* t)
+{
+    mr_layout layout =
+        mr_choose_direct(t->plan->stages, t->floats, (mr_duty){ t->call, INFINITY });
+    layout.part = 8 << t->line % 3;
+    if (layout.engine == MR_ENGINE_BANDED && !report(t, &layout))
+        return false;
+    layout = mr_choose_direct(t->plan->stages, t->floats, (mr_duty){ t->call, 0 });
+    return !layout.precise || t->line % 4 != 0 || report(t, &layout);
+}
+
+/* Layouts that the model puts far behind the best are not worth their time. Those that
+ * hold nothing back compete only with each other. */
 static bool report_layouts(const trial* t)
 {
     const mr_stage_info* stage = t->plan->stages;
-    mr_layout layouts[2 * MR_MAX_LAYOUTS];
+    mr_layout layouts[MOST_LAYOUTS];
     size_t count = mr_list_layouts(stage, t->floats, layouts);
-    const size_t depth = (size_t)mr_fft_depth(stage);
-    for (size_t size = 1; t->floats == 2 && size <= 32 * depth && size <= CALL; size *= 2)
-        if (mr_fft_size_fits(stage, size) && depth >= 8)
-            layouts[count++] =
-                (mr_layout){ .engine = MR_ENGINE_FFT, .in_floats = 2, .fft_size = size };
-    double best = INFINITY;
-    for (size_t i = 0; i < count; i++)
-        best = fmin(best, mr_layout_cost(stage, &layouts[i], t->call));
-    bool done = true;
-    for (size_t i = 0; i < count; i++)
-        if (mr_layout_cost(stage, &layouts[i], t->call) < 2.2 * best)
+    count += list_transforms(t, layouts + count);
+    double best[2] = { INFINITY, INFINITY };
+    for (size_t i = 0; i < count; i++) {
+        double* own = &best[layouts[i].engine == MR_ENGINE_FFT];
+        *own = fmin(*own, mr_layout_cost(stage, &layouts[i], t->call));
+    }
+    bool done = report_careful_sums(t);
+    for (size_t i = 0; i < count; i++) {
+        const double limit =
+            layouts[i].engine == MR_ENGINE_FFT ? fmin(best[0], best[1]) : best[0];
+        if (mr_layout_cost(stage, &layouts[i], t->call) < 2 * limit)
             done &= report(t, &layouts[i]);
+    }
     return done;
 }
 

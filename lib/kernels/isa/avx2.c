@@ -10,6 +10,7 @@ typedef __m256 vec;
 
 INLINE vec v_splat(float value) { return _mm256_set1_ps(value); }
 INLINE vec v_fma(vec a, vec b, vec c) { return _mm256_fmadd_ps(a, b, c); }
+INLINE vec v_fms(vec a, vec b, vec c) { return _mm256_fnmadd_ps(a, b, c); }
 
 INLINE vec v_flip(vec a, int mask)
 {

@@ -10,6 +10,7 @@ typedef __m512 vec;
 
 INLINE vec v_splat(float value) { return _mm512_set1_ps(value); }
 INLINE vec v_fma(vec a, vec b, vec c) { return _mm512_fmadd_ps(a, b, c); }
+INLINE vec v_fms(vec a, vec b, vec c) { return _mm512_fnmadd_ps(a, b, c); }
 
 INLINE vec v_flip(vec a, int mask)
 {

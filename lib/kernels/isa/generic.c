@@ -6,6 +6,7 @@
 enum { LANES = MR_GENERIC_LANES, PERIODS = MR_GENERIC_PERIODS, DEPTH = MR_GENERIC_DEPTH };
 
 INLINE vec v_fma(vec a, vec b, vec c) { return a * b + c; }
+INLINE vec v_fms(vec a, vec b, vec c) { return c - a * b; }
 
 #include "kernels/table.h"
 

@@ -8,6 +8,7 @@
 enum { LANES = MR_NEON_LANES, PERIODS = MR_NEON_PERIODS, DEPTH = MR_NEON_DEPTH };
 
 INLINE vec v_fma(vec a, vec b, vec c) { return vfmaq_f32(c, a, b); }
+INLINE vec v_fms(vec a, vec b, vec c) { return vfmsq_f32(c, a, b); }
 
 #include "kernels/table.h"
 

@@ -35,7 +35,11 @@ mr_status from_taps(arguments& draw, mr_plan** plan, mr_error* error)
     const size_t count = draw.between(0, draw.flag() ? 40 : 1500);
     const bool complex = draw.flag();
     const auto taps = draw_taps(draw, count * (complex ? 2 : 1));
-    return mr_plan_from_taps(L, M, taps.data(), count, complex, plan, error);
+    const double limit = draw.flag()   ? 0
+                         : draw.flag() ? MR_BUFFERING_DEFAULT
+                                       : draw.real(0, 3000);
+    return mr_plan_from_taps_buffered(
+        L, M, taps.data(), count, complex, limit, plan, error);
 }
 
 mr_stage_info draw_stage(arguments& draw, std::vector<float>& taps)
@@ -82,6 +86,7 @@ mr_status restored(arguments& draw, mr_plan** plan, mr_error* error)
         info.input_shift = draw.whole(-2, 6);
         info.output_shift = draw.whole(-2, 6);
     }
+    info.attenuation = draw.real(100, 140); // which decides how sums are rounded
     info.in_rate = draw.real(1, 1e6);
     info.out_rate = info.in_rate * double(L) / double(M);
     if (!stages.empty() && stages.back().kind == MR_STAGE_INTERPOLATED && draw.flag())

@@ -6,18 +6,19 @@
 
 #include <string.h>
 
-typedef struct banded_state {
+typedef struct banded_tables {
     mr_band band;
     int64_t rows; /* outputs in a full block */
     bool slides;
+    int64_t part;          /* the most steps in one part of a sum */
     mr_band_block* blocks; /* for two periods, so that one may start at any block */
     mr_band_run* runs;
     float* taps;
-} banded_state;
+} banded_tables;
 
 typedef struct table_writer {
     const mr_stage* stage;
-    const banded_state* state;
+    const banded_tables* tables;
     mr_registers registers;
     /* NULL on the first pass, which only counts. */
     mr_band_run* runs;
@@ -28,6 +29,8 @@ typedef struct table_writer {
     int64_t first_output;
     int64_t rows;
     mr_wide first_input;
+    int64_t part_steps;
+    bool in_parts;
 } table_writer;
 
 /* The factor from one float of the block's input to one float of its output. */
@@ -64,13 +67,13 @@ static float folded_coefficient(const table_writer* writer, int64_t in)
 /* One step, for the first `valid` floats of the group at `offset`. */
 static void write_step(table_writer* writer, int64_t offset, int64_t valid)
 {
-    const int group = writer->state->band.group;
-    const int channels = writer->state->band.channels;
+    const int group = writer->tables->band.group;
+    const int channels = writer->tables->band.channels;
     const int lanes = writer->registers.lanes;
     float* taps = writer->taps + writer->step_count++ * lanes;
     for (int out = 0; out < lanes / group; out++)
         for (int i = 0; i < group && i < valid; i++)
-            taps[out * group + i] = writer->state->band.fold > 0
+            taps[out * group + i] = writer->tables->band.fold > 0
                                         ? folded_coefficient(writer, offset + i)
                                         : coefficient(writer, out * channels, offset + i);
 }
@@ -78,41 +81,56 @@ static void write_step(table_writer* writer, int64_t offset, int64_t valid)
 static void
 write_run(table_writer* writer, int64_t column, int64_t columns, int64_t row, int depth)
 {
-    const int group = writer->state->band.group;
-    const ptrdiff_t stride = writer->state->band.in_stride;
+    const int group = writer->tables->band.group;
+    const ptrdiff_t stride = writer->tables->band.in_stride;
     if (!writer->taps) {
         writer->run_count++;
         writer->step_count += (size_t)columns * depth;
         return;
     }
+    if (writer->part_steps + columns * depth > writer->tables->part) {
+        writer->in_parts = writer->runs[writer->run_count - 1].ends_part = true;
+        writer->part_steps = 0;
+    }
+    writer->part_steps += columns * depth;
     writer->runs[writer->run_count++] =
-        (mr_band_run){ row * stride + column * group, (int32_t)columns, depth };
+        (mr_band_run){ row * stride + column * group, (int32_t)columns, depth, false };
     for (int64_t at = column * group; at < (column + columns) * group; at += group)
         for (int d = 0; d < depth; d++)
             write_step(writer,
                        (row + d) * stride + at,
-                       writer->state->slides ? stride - at : group);
+                       writer->tables->slides ? stride - at : group);
 }
 
-/* Covers columns that are `depth` rows deep with runs of about equal depth. */
+/* Covers columns that are `depth` rows deep with runs of about equal size, none longer
+ * than a part. */
 static void
 write_columns(table_writer* writer, int64_t column, int64_t columns, int64_t depth)
 {
-    const int64_t most =
-        writer->state->band.fold > 0 ? INT32_MAX : writer->registers.depth;
+    const int64_t part = writer->tables->part;
+    const int64_t most = writer->tables->band.fold > 0
+                             ? part
+                             : (int64_t)mr_min(part, writer->registers.depth);
     const int64_t runs = (int64_t)mr_ceil_div(depth, most);
     for (int64_t i = 0; i < runs && columns > 0; i++) {
         const int64_t row = depth * i / runs;
-        write_run(writer, column, columns, row, (int)(depth * (i + 1) / runs - row));
+        const int own = (int)(depth * (i + 1) / runs - row);
+        const int64_t pieces = (int64_t)mr_ceil_div(columns, part / own);
+        for (int64_t k = 0; k < pieces; k++) {
+            const int64_t left = columns * k / pieces;
+            write_run(writer, column + left, columns * (k + 1) / pieces - left, row, own);
+        }
     }
 }
 
 static mr_band_block write_block(table_writer* writer, int64_t first_output)
 {
     const mr_stage* stage = writer->stage;
-    const mr_band* band = &writer->state->band;
+    const mr_band* band = &writer->tables->band;
     writer->first_output = first_output;
-    writer->rows = (int64_t)mr_min(writer->state->rows, stage->unit - first_output);
+    writer->part_steps = 0;
+    writer->in_parts = false;
+    writer->rows = (int64_t)mr_min(writer->tables->rows, stage->unit - first_output);
     writer->first_input = mr_stage_oldest(stage, first_output);
     const mr_wide end = mr_stage_newest(stage, first_output + writer->rows - 1) + 1;
     const mr_wide samples =
@@ -128,13 +146,14 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
         .width = (int32_t)writer->rows * stage->out_floats,
     };
     const size_t runs_before = writer->run_count;
-    const int64_t depth = writer->state->slides ? span / band->in_stride : 0;
+    const int64_t depth = writer->tables->slides ? span / band->in_stride : 0;
     const int64_t ragged =
         (int64_t)mr_ceil_div(span - depth * band->in_stride, band->group);
     const int64_t across = (int64_t)mr_ceil_div(band->in_stride, band->group);
     write_columns(writer, 0, ragged, depth + 1);
     write_columns(writer, ragged, across - ragged, depth);
     block.run_count = (int32_t)(writer->run_count - runs_before);
+    block.in_parts = writer->in_parts;
     return block;
 }
 
@@ -142,35 +161,35 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
  * yet. */
 static table_writer write_table(const mr_stage* stage)
 {
-    const banded_state* state = stage->state;
+    const banded_tables* tables = stage->tables;
     table_writer writer = { .stage = stage,
-                            .state = state,
+                            .tables = tables,
                             .registers = mr_isa_registers(mr_isa_active()),
-                            .runs = state->runs,
-                            .taps = state->taps };
-    const size_t count = state->band.block_count;
+                            .runs = tables->runs,
+                            .taps = tables->taps };
+    const size_t count = tables->band.block_count;
     for (size_t i = 0; i < count; i++) {
-        state->blocks[i] = state->blocks[count + i] =
-            write_block(&writer, (int64_t)i * state->rows);
-        state->blocks[count + i].in_offset += state->band.in_stride;
+        tables->blocks[i] = tables->blocks[count + i] =
+            write_block(&writer, (int64_t)i * tables->rows);
+        tables->blocks[count + i].in_offset += tables->band.in_stride;
     }
     return writer;
 }
 
 static void reload(const mr_stage* stage) { write_table(stage); }
 
-static bool make_table(const mr_stage* stage, banded_state* state, mr_arena* arena)
+static bool make_table(const mr_stage* stage, banded_tables* tables, mr_arena* arena)
 {
-    state->blocks =
-        mr_arena_take(arena, 2 * state->band.block_count, sizeof *state->blocks);
-    if (!state->blocks)
+    tables->blocks =
+        mr_arena_take(arena, 2 * tables->band.block_count, sizeof *tables->blocks);
+    if (!tables->blocks)
         return false;
-    state->band.blocks = state->blocks;
+    tables->band.blocks = tables->blocks;
     const table_writer sizes = write_table(stage);
-    state->runs = mr_arena_take(arena, sizes.run_count, sizeof *state->runs);
-    state->taps =
+    tables->runs = mr_arena_take(arena, sizes.run_count, sizeof *tables->runs);
+    tables->taps =
         mr_arena_take(arena, sizes.step_count, sizes.registers.lanes * sizeof(float));
-    if (!state->runs || !state->taps)
+    if (!tables->runs || !tables->taps)
         return false;
     write_table(stage);
     return true;
@@ -178,28 +197,29 @@ static bool make_table(const mr_stage* stage, banded_state* state, mr_arena* are
 
 static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
 {
-    banded_state* state = stage->state = mr_arena_take(arena, 1, sizeof *state);
-    if (!state)
+    banded_tables* tables = stage->tables = mr_arena_take(arena, 1, sizeof *tables);
+    if (!tables)
         return false;
     const mr_registers registers = mr_isa_registers(mr_isa_active());
     const mr_period period = mr_stage_period(&stage->filter);
     const int channels = stage->filter.complex_taps ? 1 : stage->in_floats;
-    state->rows = registers.lanes * channels / layout->group / stage->out_floats;
-    state->slides = layout->slides;
+    tables->rows = registers.lanes * channels / layout->group / stage->out_floats;
+    tables->slides = layout->slides;
+    tables->part = layout->part;
     stage->unit = period.outputs * layout->repeats;
     stage->batch = layout->folds ? registers.periods / 2 : registers.periods;
-    const mr_wide other_rows = mr_min(state->rows, stage->unit) - 1;
+    const mr_wide other_rows = mr_min(tables->rows, stage->unit) - 1;
     stage->margin = (int64_t)mr_ceil_div(other_rows * period.inputs, period.outputs) +
                     layout->group / stage->in_floats;
-    state->band = (mr_band){
-        .block_count = (size_t)mr_ceil_div(stage->unit, state->rows),
+    tables->band = (mr_band){
+        .block_count = (size_t)mr_ceil_div(stage->unit, tables->rows),
         .in_stride = period.inputs * layout->repeats * stage->in_floats,
         .out_stride = stage->unit * stage->out_floats,
         .fold = layout->folds ? (ptrdiff_t)stage->filter.tap_count * stage->in_floats : 0,
         .group = layout->group,
         .channels = channels
     };
-    return make_table(stage, state, arena);
+    return make_table(stage, tables, arena);
 }
 
 /* Runs `blocks` blocks from `block` on; x is that block's first input. */
@@ -210,19 +230,20 @@ static bool run_blocks(const mr_stage* stage,
                        const float* x,
                        float* y)
 {
-    mr_band part = ((const banded_state*)stage->state)->band;
+    mr_band part = ((const banded_tables*)stage->tables)->band;
     part.blocks += block;
     part.block_count = blocks;
-    return stage->kernels->banded(&part, x, y, periods);
+    return stage->precise ? stage->kernels->banded_precise(&part, x, y, periods)
+                          : stage->kernels->banded(&part, x, y, periods);
 }
 
 static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
-    const banded_state* state = stage->state;
-    const mr_band* band = &state->band;
+    const banded_tables* tables = stage->tables;
+    const mr_band* band = &tables->band;
     const size_t floats = stage->out_floats;
     const size_t unit = stage->unit;
-    const size_t rows = state->rows;
+    const size_t rows = tables->rows;
     bool finite = true;
     while (count > 0) {
         const size_t phase = (size_t)mr_mod(first, stage->unit);

@@ -52,7 +52,7 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     const int64_t length = window_length(filter);
     const int64_t vectors = (int64_t)mr_ceil_div(length, lanes);
     const int64_t terms = filter->order + 1;
-    mr_polynomials* state = stage->state = mr_arena_take(arena, 1, sizeof *state);
+    mr_polynomials* state = stage->tables = mr_arena_take(arena, 1, sizeof *state);
     float* table =
         mr_arena_take(arena, filter->phases * vectors * terms, lanes * sizeof *table);
     if (!state || !table)
@@ -82,7 +82,7 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
 {
     const mr_stage_info* filter = &stage->filter;
     /* A trimmed stage's step may be another at each call. */
-    mr_polynomials taps = *(const mr_polynomials*)stage->state;
+    mr_polynomials taps = *(const mr_polynomials*)stage->tables;
     mr_wide samples = 0;
     taps.step = place_of(filter, filter->decimation, 0, &samples);
     taps.step.sample = (int64_t)samples;
@@ -91,7 +91,9 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
     mr_wide newest = 0;
     const mr_place place = place_of(filter, time, stage->advance, &newest);
     const float* in = mr_window_at(stage, x, newest - window_length(filter) + 1);
-    return stage->kernels->interpolated(&taps, place, in, y, count);
+    return stage->precise
+               ? stage->kernels->interpolated_precise(&taps, place, in, y, count)
+               : stage->kernels->interpolated(&taps, place, in, y, count);
 }
 
 const mr_engine mr_interpolated_engine = { .create = create, .run = run };

@@ -21,19 +21,19 @@ static void sum_output(const mr_stage* stage, mr_window x, mr_wide m, float* y)
     const mr_wide newest = mr_stage_newest(stage, m);
     int64_t k =
         (int64_t)(m * filter->decimation + stage->ahead - newest * filter->interpolation);
-    float real = 0;
-    float imag = 0;
+    double real = 0;
+    double imag = 0;
     for (mr_wide r = newest; k < (int64_t)filter->tap_count;
          r--, k += filter->interpolation) {
         const float* sample = mr_window_at(stage, x, r);
         const float x_imag = stage->in_floats == 2 ? sample[1] : 0;
-        const float h_real = filter->taps[filter->complex_taps ? 2 * k : k];
-        const float h_imag = filter->complex_taps ? filter->taps[2 * k + 1] : 0;
+        const double h_real = filter->taps[filter->complex_taps ? 2 * k : k];
+        const double h_imag = filter->complex_taps ? filter->taps[2 * k + 1] : 0;
         real += h_real * sample[0] - h_imag * x_imag;
         imag += h_real * x_imag + h_imag * sample[0];
     }
-    y[stage->out_floats - 1] = imag;
-    y[0] = real;
+    y[stage->out_floats - 1] = (float)imag + 0.0F;
+    y[0] = (float)real + 0.0F;
 }
 
 static bool
