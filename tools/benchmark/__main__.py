@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Callable
 from unittest import mock
 
-from . import big_file, endurance, flowgraphs, planning, streams
+from . import big_file, endurance, flowgraphs, planning, python_calls, streams
 from .cases import GROUPS
 from .checks import WrongOutput
 from .library import load
@@ -58,6 +58,7 @@ SECTIONS: dict[str, tuple[str, Section]] = {
                           functools.partial(run_group, letter, drawn=True))
        for letter in GROUPS},
     "avx2": ("A to E with our kernels capped to AVX2", run_capped),
+    "I": ("From Python: the cost of a call, and many short lanes", python_calls.run),
     "file": ("The command on a 2 GiB file, against SoX and SciPy", big_file.run),
     "candidates": ("The default plan against the planner's ten best",
                    planning.run_candidates),

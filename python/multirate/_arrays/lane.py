@@ -10,7 +10,7 @@ from .. import _core
 from .._plans.plan import Plan
 
 # Samples per call. A converted block stays in the cache, and Ctrl-C is heard between two.
-_BLOCK = 1 << 16
+BLOCK = 1 << 16
 
 FLOAT_FORMATS = {"f": _core.Format.F32, "c": _core.Format.FC32}
 
@@ -45,35 +45,26 @@ class Lane:
     ) -> None:
         if not isinstance(plan, Plan):
             raise TypeError(f"plan is a {type(plan).__name__}; it must be a Plan")
-        self.in_type = in_type
+        self._arguments = plan, in_type, align, tail
+        self.plan, self.in_type = plan, in_type
         self.out_type = np.dtype(np.complex64) if makes_complex(plan) else in_type
         formats = FLOAT_FORMATS[in_type.kind], FLOAT_FORMATS[self.out_type.kind]
         self.stream = _core.Stream(plan, *formats, align, tail)
 
+    def another(self) -> "Lane":
+        """A new lane like this one, at its start."""
+        return Lane(*self._arguments)
+
+    def pack(self, x: NDArray[Any]) -> NDArray[Any]:
+        """`x` as C reads it: itself if it can be."""
+        if x.dtype == self.in_type and x.flags.aligned and x.flags.c_contiguous:
+            return x
+        return np.array(x, self.in_type, order="C")
+
     def feed(self, x: NDArray[Any], out: NDArray[Any]) -> int:
         """Converts until `x` or the contiguous `out` is used up. Returns the count."""
         produced = 0
-        for start in range(0, len(x), _BLOCK):
-            block = x[start:start + _BLOCK]
-            if block.dtype != self.in_type or not block.flags.aligned:
-                block = block.astype(self.in_type)
-            block = np.ascontiguousarray(block)
+        for start in range(0, len(x), BLOCK):
+            block = self.pack(x[start:start + BLOCK])
             produced += self.stream.process(block, out[produced:])[1]
         return produced
-
-
-def convert_span(
-    lane: Lane, x: NDArray[Any], axis: int, first: int, count: int
-) -> NDArray[Any]:
-    """Outputs `first` to `first + count` of a whole pass, along every lane of `x`.
-
-    `x` starts where a seek to `first` asks, and stops early only at the signal's end.
-    """
-    x = np.moveaxis(x, axis, -1)
-    y = np.empty((*x.shape[:-1], count), lane.out_type)
-    if y.size:
-        for index in np.ndindex(x.shape[:-1]):
-            lane.stream.seek(first)
-            produced = lane.feed(x[index], y[index])
-            lane.stream.flush(y[index][produced:])
-    return np.moveaxis(y, -1, axis)

@@ -13,7 +13,8 @@ from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
 from .._plans.plan import Plan
-from .lane import Lane, convert_span, working_type
+from .lane import Lane, working_type
+from .spans import convert_span
 
 # Interpolation splits a chunk whose output would pass this size, Dask's own default.
 _CHUNK_BYTES = 128 << 20

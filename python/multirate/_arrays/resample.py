@@ -11,8 +11,9 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from .._plans.plan import Plan, plan
-from .lane import Lane, check_axis, convert_span, working_type
+from .lane import Lane, check_axis, working_type
 from .padding import pad_ends
+from .spans import convert_span, count_workers
 
 # Planning can cost more than converting, and loops ask for the same plan over and over.
 _recent_plan = functools.lru_cache(maxsize=8, typed=True)(plan)
@@ -42,6 +43,7 @@ def resample(
     *,
     axis: int = -1,
     pad: str = "constant",
+    workers: int | None = None,
     **spec: Any,
 ) -> Any:
     """Converts `x` along `axis`: n samples become ceil(nL/M), with no delay.
@@ -52,6 +54,8 @@ def resample(
         axis: The axis of time.
         pad: What lies beyond the ends, as SciPy's padtype: "constant" (zeros), "mean",
             "edge", "line", "reflect", "symmetric" or "wrap".
+        workers: The most threads to use, or -1 for all processors, as in scipy.fft.
+            The result is the same bit for bit. A Dask array's scheduler has its own.
         spec: The keywords of plan(), such as passband and attenuation.
 
     Returns:
@@ -60,7 +64,7 @@ def resample(
     lazy = _is_dask(x)
     if not lazy:
         x = np.asarray(x)
-    axis = operator.index(axis)
+    axis, threads = operator.index(axis), count_workers(workers)
     check_axis(axis, x.ndim)
     in_type = working_type(x.dtype, "x's dtype")
     chosen = _choose_plan(in_rate, out_rate, spec)
@@ -76,7 +80,7 @@ def resample(
 
         y = resample_lazily(padded.samples, chosen, lane, axis, outputs)
     else:
-        y = convert_span(lane, padded.samples, axis, outputs.start, len(outputs))
+        y = convert_span(lane, padded.samples, axis, outputs.start, len(outputs), threads)
     if padded.level is not None:
         y += padded.level
     return y

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from .. import _core
 from .._plans.plan import Plan
-from .lane import Lane, check_axis, working_type
+from .lane import BLOCK, Lane, check_axis, working_type
 
 
 class Stream:
@@ -38,10 +39,12 @@ class Stream:
     ) -> None:
         in_type = working_type(dtype, "dtype")
         self._plan = plan
-        self._settings = in_type, bool(align), bool(tail)
         self._axis = operator.index(axis)
-        self._lanes = [Lane(plan, *self._settings)]
+        self._lanes = [Lane(plan, in_type, bool(align), bool(tail))]
         self._channels: tuple[int, ...] | None = None
+        # The lanes as one, from the first piece to a flush, if there are any.
+        self._together: _core.Lanes | None = None
+        self._time_is_last = False
         self._start = 0
         self._flushed = False
         # The C streams run without the GIL, and take one thread at a time.
@@ -54,24 +57,36 @@ class Stream:
 
     def process(self, x: ArrayLike) -> NDArray[Any]:
         """Takes all of `x`, and returns the outputs that are ready."""
-        x = np.asarray(x)
+        with self._lock:
+            if self._together is not None and self._time_is_last:
+                y = self._together.process(x)
+                if y is not None:
+                    return y
+            return self._process_any(np.asarray(x))
+
+    def _process_any(self, x: NDArray[Any]) -> NDArray[Any]:
         first = self._lanes[0]
         if working_type(x.dtype, "x's dtype").itemsize > first.in_type.itemsize:
             raise TypeError(f"x is {x.dtype}, but the stream was made for real samples")
         check_axis(self._axis, x.ndim)
-        x = np.moveaxis(x, self._axis, -1)
-        with self._lock:
-            if self._flushed:
-                raise RuntimeError("the stream is flushed; reset() it before more input")
-            self._fix_channels(x.shape[:-1])
+        if self._flushed:
+            raise RuntimeError("the stream is flushed; reset() it before more input")
+        # np.moveaxis would take longer than a short piece does.
+        axis, last = self._axis % x.ndim, x.ndim - 1
+        x = x.transpose(*range(axis), *range(axis + 1, x.ndim), axis)
+        self._fix_channels(x.shape[:-1])
+        y = None
+        if self._together is not None and x.shape[-1] <= BLOCK:
+            y = self._together.process(first.pack(x))
+        if y is None:
             y = self._allocate(first.stream.output_count(x.shape[-1]))
             for lane, index in zip(self._lanes, np.ndindex(x.shape[:-1])):
                 lane.feed(x[index], y[index])
-            if 0 in x.shape[:-1]:
-                # With no channels, zeros keep the count.
-                silence = np.broadcast_to(np.float32(0), x.shape[-1])
-                first.feed(silence, np.empty(y.shape[-1], y.dtype))
-        return np.moveaxis(y, -1, self._axis)
+        if 0 in x.shape[:-1]:
+            # With no channels, zeros keep the count.
+            silence = np.broadcast_to(np.float32(0), x.shape[-1])
+            first.feed(silence, np.empty(y.shape[-1], y.dtype))
+        return y.transpose(*range(axis), last, *range(axis, last))
 
     def flush(self) -> NDArray[Any]:
         """Ends the input, and returns the outputs that are still owed."""
@@ -79,7 +94,7 @@ class Stream:
             y = self._allocate(self._lanes[0].stream.flush_count(0))
             for lane, index in zip(self._lanes, np.ndindex(y.shape[:-1])):
                 lane.stream.flush(y[index])
-            self._flushed = True
+            self._flushed, self._together = True, None
         return np.moveaxis(y, -1, self._axis) if y.ndim > 1 else y
 
     def reset(self) -> None:
@@ -94,17 +109,24 @@ class Stream:
         with self._lock:
             input_index = self._lanes[0].stream.seek(output_index)
             del self._lanes[1:]
+            self._together = None
             self._channels, self._start, self._flushed = None, output_index, False
         return input_index
 
     def _fix_channels(self, channels: tuple[int, ...]) -> None:
         if self._channels is None:
             count = math.prod(channels)
-            others = [Lane(self._plan, *self._settings) for _ in range(count - 1)]
+            first = self._lanes[0]
+            others = [first.another() for _ in range(count - 1)]
             for lane in others:
                 lane.stream.seek(self._start)
             self._lanes += others
             self._channels = channels
+            self._time_is_last = self._axis in (-1, len(channels))
+            if count:
+                streams = tuple(lane.stream for lane in self._lanes)
+                self._together = _core.Lanes(
+                    streams, channels, first.in_type, first.out_type, BLOCK)
         elif channels != self._channels:
             raise ValueError(
                 f"x's other axes have the shape {channels}; "

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
 /* The private module _core: plans and streams, much as the C API has them. */
+#include "lanes.h"
 #include "specification.h"
 
 #include <multirate/stream.h>
@@ -291,15 +292,29 @@ public:
     size_t output_count(size_t in) const { return mr_stream_output_count(get(), in); }
     size_t input_count(size_t out) const { return mr_stream_input_count(get(), out); }
     size_t flush_count(size_t in) const { return mr_stream_flush_count(get(), in); }
-
-private:
     mr_stream* get() const { return d_stream.get(); }
 
+private:
     mr_format d_in_format;
     mr_format d_out_format;
     std::unique_ptr<mr_stream, void (*)(mr_stream*)> d_stream{ nullptr,
                                                                mr_stream_destroy };
 };
+
+lanes make_lanes(const py::tuple& streams,
+                 const py::tuple& channels,
+                 const py::dtype& in_type,
+                 const py::dtype& out_type,
+                 py::ssize_t longest)
+{
+    std::vector<mr_stream*> inner;
+    for (const py::handle each : streams)
+        inner.push_back(each.cast<stream&>().get());
+    std::vector<py::ssize_t> shape;
+    for (const py::handle size : channels)
+        shape.push_back(size.cast<py::ssize_t>());
+    return { streams, inner, shape, in_type, out_type, longest };
+}
 
 void bind_plans(py::module_& module)
 {
@@ -339,12 +354,19 @@ void bind_streams(py::module_& module)
              "tail"_a = true,
              "tunable"_a = false)
         .def("process", &stream::process)
+        .def("convert_rows",
+             [](const stream& self, const py::array& x, py::array& y, int64_t first) {
+                 convert_rows(self.get(), x, y, first);
+             })
         .def("flush", &stream::flush)
         .def("seek", &stream::seek)
         .def("tune_input", &stream::tune_input)
         .def("output_count", &stream::output_count)
         .def("input_count", &stream::input_count)
         .def("flush_count", &stream::flush_count);
+    py::class_<lanes>(module, "Lanes", py::module_local())
+        .def(py::init(&make_lanes))
+        .def("process", &lanes::process);
 }
 
 } // namespace
