@@ -11,21 +11,23 @@ from _keywords import Keyword
 
 @dataclass(frozen=True)
 class Field:
-    """`hide`, `used` and `checks` are Python expressions over the block's fields."""
+    """`dtype`, `hide` and `used` are Python expressions over the block's fields."""
 
     id: str
     label: str
     default: str
     help: str = ""
-    dtype: str = "'real'"  # An expression too.
+    dtype: str = "'real'"
     options: dict[str, str] = field(default_factory=dict)  # Each with its label.
     attributes: dict[str, list[str]] = field(default_factory=dict)
     advanced: bool = False
     hide: str = "'none'"
     used: str = ""  # Unless this holds, the field is hidden and not passed on.
-    checks: dict[str, str] = field(default_factory=dict)  # Each with its advice.
+    blank: str = ""  # The Python that stands for it when it is blank, if it may be.
+    listed: bool = False  # Whether it takes several numbers, even with no brackets.
     passed: bool = True  # Whether it is a keyword of the constructor,
     live: bool = True  # and of configure().
+    cpp: str = ""  # The template of its argument of make(), where that is not plain.
 
     def only_if(self, used: str) -> Field:
         return replace(self, used=used)
@@ -33,7 +35,7 @@ class Field:
     def parameter(self) -> dict[str, Any]:
         dtype, hide = self.dtype, self.hide
         if self.used:
-            hide = f"({hide}) if {self.used} else 'all'"
+            hide = f"'all' if not ({self.used}) else {hide}"
         if self.used and not self.options:
             # As a string, a field that is not in use cannot hold an unseen error.
             dtype = f"{dtype} if {self.used} else 'string'"
@@ -50,9 +52,20 @@ class Field:
         }
         return {key: value for key, value in entries.items() if value is not None}
 
-    def code(self) -> str:
+    def python_code(self) -> str:
         """The template of its value in Python."""
-        return f"'${{{self.id}}}'" if self.dtype == "'enum'" else f"${{{self.id}}}"
+        if self.dtype == "'enum'":
+            return f"'${{{self.id}}}'"
+        code = f"{self.id} or {self.blank}" if self.blank else self.id
+        if self.listed:
+            code = f"'(%s)' % {self.id} if ',' in {self.id} else {code}"
+        return f"${{{code}}}"
+
+    def cpp_code(self) -> str:
+        if self.dtype == "'enum'":
+            return f'"${{{self.id}}}"'
+        blank = f", '{self.blank}'" if self.blank not in ("", "None") else ""
+        return f"${{cpp({self.id}{blank})}}"
 
 
 def substitution(expression: str) -> str:
@@ -61,67 +74,58 @@ def substitution(expression: str) -> str:
     return word if word.isidentifier() and word != expression else f"${{ {expression} }}"
 
 
+def shown_unless(id: str, *usual: object) -> str:
+    """A `hide` that puts a field on the canvas once it has an unusual value."""
+    return f"'part' if str({id}) in {list(map(str, usual))} else 'none'"
+
+
+def optional(id: str, label: str, blank: object, help: str, **more: Any) -> Field:
+    """A number that may be left blank, which only a raw field can be."""
+    more = {"hide": shown_unless(id, *dict.fromkeys([None, blank])), **more}
+    default = "" if blank is None else str(blank)
+    return Field(id, label, default, help, dtype="'raw'", blank=str(blank), **more)
+
+
 def menu(id: str, label: str, options: dict[str, str], **more: Any) -> Field:
     more = {"hide": "'part'", "passed": False, "live": False, **more}
     return Field(id, label, next(iter(options)), dtype="'enum'", options=options, **more)
 
 
 def switch(id: str, label: str, default: bool, help: str = "", **more: Any) -> Field:
-    """It shows on the canvas once it is turned over."""
-    hide = f"'part' if {id} else 'none'" if default else f"'none' if {id} else 'part'"
-    options = {"True": "Yes", "False": "No"}
-    more = {"hide": hide, "live": False, "options": options, **more}
-    return Field(id, label, str(default), help, dtype="'bool'", **more)
+    more = {"hide": shown_unless(id, default), "live": False, **more}
+    return Field(id, label, str(default), help, dtype="'bool'", blank=str(default),
+                 options={"True": "Yes", "False": "No"}, **more)
 
 
-def factor(id: str, default: str, help: str = "A whole number from 1 to 10^7.") -> Field:
-    check = {f"1 <= {id} <= 1e7 and {id} % 1 == 0": "use a whole number from 1 to 10^7"}
-    return Field(id, id.title(), default, help, checks=check)
+def whole(id: str, default: str, help: str = "A whole number from 1 to 10^7.") -> Field:
+    """Its type is real, so that samp_rate/48e3 will do."""
+    return Field(id, id.title(), default, help,
+                 cpp=f'gr::multirate::grc_whole("{id}", ${{cpp({id})}})')
 
 
 def rates(in_rate: str = "samp_rate", out_rate: str = "48e3") -> list[Field]:
     return [
-        Field("in_rate", "Input Rate (Hz)", in_rate,
-              checks={"0 < in_rate < float('inf')": "use a rate above 0 Hz"}),
+        Field("in_rate", "Input Rate (Hz)", in_rate),
         Field("out_rate", "Output Rate (Hz)", out_rate,
-              "Any two within 10^7 times of each other. Their ratio is kept exactly.",
-              checks={"0 < in_rate / 1e7 <= out_rate <= in_rate * 1e7":
-                      "use a rate within 10^7 times of the input rate"}),
+              "Any two within 10^7 times of each other. Their ratio is kept exactly."),
     ]
 
 
-_LOW = "min(in_rate, out_rate)"
-_EDGE = f"(passband or 0.4 * {_LOW})"
-_KEYWORD_CHECKS = {
-    "passband": {
-        f"0 <= passband < {_LOW} / 2": "use under half the lower rate, or 0 for 0.4 of it"
-    },
-    "stopband": {
-        f"stopband == 0 or {_EDGE} < stopband <= {_LOW} - {_EDGE}":
-        "use more than the passband, up to the lower rate less the passband"
-    },
-    "attenuation": {"20 <= attenuation <= 140": "use 20 to 140 dB"},
-    "ripple": {"1e-5 <= ripple <= 3": "use 1e-5 to 3 dB"},
-    "max_latency": {"max_latency >= 0": "use seconds, or 0 for no limit"},
-    "max_stages": {
-        "max_stages >= 0 and max_stages % 1 == 0": "use a whole number, or 0 for no limit"
-    },
-    "tolerance": {"0 <= tolerance <= 0.5": "use a share of the output rate, up to 0.5"},
-}
+# Flowgraphs saved with release 1.0 have these where new ones are blank.
+FORMER_DEFAULTS = {"passband": 0, "stopband": 0, "attenuation": 80, "ripple": 0.01,
+                   "max_latency": 0, "max_stages": 0}
 
 
 def of_keyword(keyword: Keyword) -> Field:
-    name, default = keyword.name, str(keyword.default or 0)
-    shows = keyword.choices or keyword.unit == "HZ"
-    return Field(
-        name, keyword.label, default,
-        keyword.help + (f" 0 means {keyword.unset}." if keyword.unset else ""),
-        dtype="'enum'" if keyword.choices else "'real'",
-        options=keyword.choices,
-        advanced=keyword.advanced,
-        hide=f"'part' if str({name}) == '{default}' else 'none'" if shows else "'part'",
-        checks=_KEYWORD_CHECKS.get(name, {}),
-    )
+    name = keyword.name
+    if keyword.choices:
+        return menu(name, keyword.label, keyword.choices, help=keyword.help,
+                    hide=shown_unless(name, keyword.default), advanced=keyword.advanced,
+                    passed=True, live=True)
+    usual = dict.fromkeys([None, keyword.default, FORMER_DEFAULTS.get(name)])
+    return optional(name, keyword.label, keyword.default, keyword.explain(),
+                    hide=shown_unless(name, *usual), advanced=keyword.advanced,
+                    listed=keyword.unit == "HZ")
 
 
 COMPLEX_OR_FLOAT = menu("type", "Type", {"cc": "Complex", "ff": "Float"},
@@ -135,8 +139,14 @@ IN_FORMAT = menu(
     "from a file, set File Source to Short (int16) or Byte (int8, uint8) with a vector "
     "length of 2.",
     attributes={"item": ["complex", "sc16", "sc8", "sc8"]},
-    used="type == 'cc'", passed=True,
+    hide=shown_unless("in_format", "fc32"), used="type == 'cc'", passed=True,
+    cpp="MR_FORMAT_${in_format.upper() if type == 'cc' else 'F32'}",
 )
+MAX_BUFFERING = optional(
+    "max_buffering", "Max Buffering", 0,
+    "The most input samples that fast convolution may hold back. With 0, an output "
+    "leaves as soon as the inputs under its filter have come. More can be faster for a "
+    "long filter.", advanced=True)
 FORMATTED_INPUT = "${ in_format.item if type == 'cc' else 'float' }"
 
 
@@ -152,7 +162,23 @@ def ends(default: bool) -> list[Field]:
         Field("length_tag_key", "Length Tag Key", "",
               "If not empty, each packet is converted by itself and this tag is "
               "rewritten.", dtype="'string'", advanced=True, live=False,
-              hide="'none' if length_tag_key else 'part'"),
+              hide=shown_unless("length_tag_key", "")),
+        optional("streams", "Streams", 1,
+                 "So many inputs and outputs share the filter and any tuning, and a "
+                 "change reaches them all on the same sample.", advanced=True, live=False,
+                 cpp="${int(streams() or 1)}"),
         switch("show_config", "Show Config Port", False,
                advanced=True, hide="'part'", passed=False),
+    ]
+
+
+def views(counted: str) -> list[Field]:
+    """The two fields that multirate._grc.review() serves."""
+    return [
+        menu("response", "Response", {"none": "Not shown", "plot": "Plot it now"},
+             help="Plot it now opens a window with the filter's response."),
+        menu("summary", counted, {"shown": "Shown on the canvas", "hidden": "Not shown"},
+             help=f"The canvas shows the number of {counted.lower()}, and the latency: "
+             "the delay and buffering together.",
+             advanced=True, hide=shown_unless("summary", "hidden")),
     ]

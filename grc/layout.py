@@ -5,20 +5,59 @@ from __future__ import annotations
 
 import textwrap
 from itertools import groupby
-from typing import Any, Iterable
+from typing import Any, Callable, Iterable
 
-from fields import Field
+from _keywords import OF_BLOCKS
+from fields import Field, views
 
 IMPORTS = "from gnuradio import multirate"
+IMPORT_CPP = "<%! from gnuradio.multirate._grc.cpp import cpp %>\\\n"
 
 
-def arguments(fields: Iterable[Field], form: str) -> str:
-    """Template lines, one for each field that is in use. `form` has {id} and {code}."""
+def lines(entries: Iterable[tuple[str, str]]) -> str:
+    """Template lines from (condition, line). An empty condition always holds."""
     text = ""
-    for used, group in groupby(fields, lambda each: each.used):
-        lines = "".join(f"    {form.format(id=f.id, code=f.code())},\n" for f in group)
-        text += f"% if {used}:\n{lines}% endif\n" if used else lines
+    for condition, group in groupby(entries, lambda entry: entry[0]):
+        body = "".join(f"    {line}\n" for _, line in group)
+        text += f"% if {condition}:\n{body}% endif\n" if condition else body
     return text
+
+
+def python_dictionary(fields: list[Field], code: Callable[[Field], str]) -> str:
+    """Keywords as **{...}: GRC would take bare ones for variables of the same name."""
+    return "**{\n" + lines((f.used, f"'{f.id}': {code(f)},") for f in fields) + "}"
+
+
+def cpp_fields(fields: list[Field]) -> str:
+    """A grc_fields, without those that are left to their defaults."""
+    def condition(each: Field) -> str:
+        given = f"{each.id}() is not None" if each.blank == "None" else ""
+        return " and ".join(filter(None, [each.used, given]))
+
+    entries = ((condition(f), f'{{"{f.id}", {f.cpp_code()}}},') for f in fields)
+    return "{\n" + lines(entries) + "}"
+
+
+def cpp_section(fields: list[Field], header: str, **templates: Any) -> dict[str, Any]:
+    includes = [f"#include <gnuradio/multirate/{header}.h>"] if header else []
+    section = {"includes": [*includes, "#include <gnuradio/multirate/grc.h>"],
+               **templates,
+               "link": ["gnuradio::gnuradio-multirate"],
+               "packages": ["gnuradio-multirate"]}
+    if any(each.id == "taps" for each in fields):
+        for key, text in (("includes", "#include <gnuradio/filter/firdes.h>"),
+                          ("link", "gnuradio::gnuradio-filter")):
+            section[key].append(f"${{'{text}' if 'firdes' in taps else ''}}")
+    return section
+
+
+def editor_call(function: str, maker: str, fields: list[Field]) -> str:
+    """The expression multirate._grc.FUNCTION(MAKER, each field in use)."""
+    parts = [maker]
+    for used, group in groupby(fields, lambda each: each.used):
+        keywords = ", ".join(f"{each.id}={each.id}" for each in group)
+        parts.append(f"**(dict({keywords}) if {used} else {{}})" if used else keywords)
+    return f"multirate._grc.{function}({', '.join(parts)})"
 
 
 def documentation(summary: str, topics: Iterable[tuple[str, str]]) -> str:
@@ -29,9 +68,8 @@ def documentation(summary: str, topics: Iterable[tuple[str, str]]) -> str:
         if text:
             paragraphs.append(f"{', '.join(titles)}:\n{text}")
             titles.clear()
-    lines = "\n\n".join(paragraphs).split("\n")
     return "\n".join(" \\\n".join(textwrap.wrap(line, 82, break_on_hyphens=False))
-                     for line in lines)
+                     for line in "\n\n".join(paragraphs).split("\n"))
 
 
 def definition(
@@ -39,50 +77,113 @@ def definition(
     flags: list[str], topics: dict[str, str], **sections: Any,
 ) -> dict[str, Any]:
     """`topics` follow the fields in the help, and `sections` are taken as they are."""
-    asserts = []
-    for each in fields:
-        unused = f"not ({each.used}) or " if each.used else ""
-        for check, advice in each.checks.items():
-            blame = f"multirate._grc.blame('{each.id}', '{advice}')"
-            asserts.append(f"${{ {unused}{check} or {blame} }}")
     explained = [(each.label, each.help) for each in fields if each.help or each.passed]
     return {
         "id": id,
         "label": label,
         "category": "[Multirate]",
-        "flags": flags,
+        "flags": [*flags, "python", "cpp"],
         "parameters": [each.parameter() for each in fields],
-        "asserts": asserts,
         **sections,
         "documentation": documentation(summary, [*explained, *topics.items()]),
         "file_format": 1,
     }
 
 
-def stream_block(
+def variable(
     id: str, label: str, summary: str, fields: list[Field],
-    name: str, input: str, output: str, ports: dict[str, str] = {},
+    review: str, value: str, python: str, cpp: str,
 ) -> dict[str, Any]:
-    """`name` is the template of its class; `ports` are message inputs, with help."""
+    """`review` and `value` are the editor's expressions; the others are templates."""
+    return definition(
+        id, label, summary, fields, ["show_id"], {},
+        value=f"${{ {value} }}",
+        asserts=[f"${{ {review} }}"],
+        templates={
+            "imports": IMPORTS,
+            "var_make": f"self.${{id}} = ${{id}} = {python}",
+            "callbacks": [
+                f"multirate._grc.attempt('${{id}}', lambda: self.set_${{id}}({python}))"],
+        },
+        cpp_templates=cpp_section(
+            fields, "",
+            var_make=f"{IMPORT_CPP}${{id}} = {cpp};",
+            callbacks=[f'{IMPORT_CPP}gr::multirate::grc_attempt("${{id}}", '
+                       f"[this] {{ this->set_${{id}}({cpp}); }})"],
+        ),
+    )
+
+
+def cpp_arguments(fields: list[Field], order: str) -> str:
+    """The lines of make()'s arguments. SPEC in `order` stands for the keywords.
+
+    Any other word that is no field is C++, which only the form with a plan takes.
+    """
+    by_id = {each.id: each for each in fields}
+    entries = []
+    for id in order.split():
+        if id == "SPEC":
+            keywords = [by_id[name].only_if("") for name in OF_BLOCKS if name in by_id]
+            # Each nested line keeps its place, since a template's % must come first.
+            code = f"gr::multirate::grc_spec({cpp_fields(keywords)[:-1]}    }})"
+            entries.append((by_id["passband"].used, code))
+        elif id not in by_id:
+            entries.append((by_id["plan"].used, id))
+        else:
+            each = by_id[id]
+            entries.append(("" if each.cpp else each.used, each.cpp or each.cpp_code()))
+    *first, (_, last) = entries
+    return lines((used, f"{code},") for used, code in first) + f"    {last}"
+
+
+def stream_block(
+    id: str, label: str, summary: str, fields: list[Field], *,
+    name: str, header: str, order: str, input: str, output: str,
+    ports: dict[str, str] = {},
+) -> dict[str, Any]:
+    """A block that has plan() and try_configure().
+
+    Args:
+        label: Words in brackets at its end are for the search box only.
+        name: Of its class, before any letters of the type.
+        header, order: Its C++ header, and the fields that make() takes.
+        input, output: The types of its items.
+        ports: Message inputs besides `config`, with their help.
+    """
     passed = [each for each in fields if each.passed]
     live = [each for each in passed if each.live]
+    typed = fields[0].id == "type"
+    maker = f"getattr(multirate, '{name}_' + type)" if typed else f"multirate.{name}"
+    name += "_${type}" if typed else ""
+
     topics = {f"{port.title()} port": text for port, text in ports.items()}
     topics["Config port"] = (
         f"Takes a dictionary of new settings: {', '.join(each.id for each in live)}. "
         "These fields may also follow a slider. A bad value is logged, and the old "
         "setting runs on.")
+    # Companion asks for this before it has checked the field.
+    count = "int(streams) if streams in range(1, 4097) else 1"
+    stream = {"domain": "stream", "multiplicity": f"${{ {count} }}"}
     message: dict[str, Any] = {"domain": "message", "optional": True}
-    # GRC would take a callback's bare keywords for variables of the same name.
-    changes = arguments(live, "'{id}': {code}")
+    keywords = lines((f.used, f"{f.id}={f.python_code()},") for f in passed)
     return definition(
-        id, label, summary, fields, ["python"], topics,
-        inputs=[{"domain": "stream", "dtype": input},
+        id, label, summary, fields + views("Stages"), [], topics,
+        inputs=[{**stream, "dtype": input},
                 *({"id": port, **message} for port in ports),
                 {"id": "config", **message, "hide": "${ not show_config }"}],
-        outputs=[{"domain": "stream", "dtype": output}],
+        outputs=[{**stream, "dtype": output}],
+        asserts=[f"${{ {editor_call('review', maker, passed)} }}"],
         templates={
             "imports": IMPORTS,
-            "make": f"multirate.{name}(\n{arguments(passed, '{id}={code}')})",
-            "callbacks": [f"try_configure(**{{\n{changes}}})"],
+            "make": f"multirate.{name}(\n{keywords})",
+            "callbacks": [f"try_configure({python_dictionary(live, Field.python_code)})"],
         },
+        cpp_templates=cpp_section(
+            fields, header,
+            declarations=f"gr::multirate::{name}::sptr ${{id}};",
+            make=f"{IMPORT_CPP}this->${{id}} = gr::multirate::{name}::make(\n"
+                 f"{cpp_arguments(passed, order)});",
+            callbacks=[f"{IMPORT_CPP}this->${{id}}->try_configure("
+                       f"gr::multirate::grc_settings({cpp_fields(live)}))"],
+        ),
     )

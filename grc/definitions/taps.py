@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from fields import Field, ends, factor, menu
+from fields import MAX_BUFFERING, Field, ends, menu, optional, shown_unless, whole
 from layout import stream_block
 
 TYPE = menu(
@@ -20,43 +20,39 @@ TAPS = Field(
     "taps", "Taps", "[]",
     "Used as they are, with no gain added. Leave them empty for a planned filter of gain "
     "1 that lets nothing alias above -80 dB.",
-    dtype="type.taps + '_vector'", hide="'part' if str(taps) == '[]' else 'none'",
+    dtype="type.taps + '_vector'", hide=shown_unless("taps", []), blank="[]", listed=True,
+    cpp="gr::multirate::grc_vector<${'float' if type.taps == 'real' else 'gr_complex'}>"
+    "(${cpp(taps, '[]')})",
 )
 
 
 def block(name: str, label: str, summary: str, *fields: Field) -> dict[str, Any]:
+    order = [each.id for each in fields]
     return stream_block(
         f"multirate_{name}_xxx", label,
         f"{summary} Tags stay on their samples, and rx_rate and rx_time stay true.",
-        [TYPE, *fields, *ends(False)],
-        name + "_${type}", "${ type.input }", "${ type.output }",
+        [TYPE, *fields, MAX_BUFFERING, *ends(False)],
+        name=name, header=name,
+        order=f"{' '.join(order)} align flush length_tag_key max_buffering streams",
+        input="${ type.input }", output="${ type.output }",
     )
 
 
-def whole(id: str) -> dict[str, str]:
-    return {f"1 <= {id} <= 2**53 and {id} % 1 == 0": "use a whole number from 1 to 2^53"}
-
-
 BLOCKS = [
-    block("decimator", "Multirate Decimator",
+    block("decimator", "Multirate Decimator (Low Pass, FIR Filter)",
           "Filters, and keeps one sample in Decimation.",
-          factor("decimation", "2"), TAPS),
-    block("interpolator", "Multirate Interpolator",
+          whole("decimation", "2"), TAPS),
+    block("interpolator", "Multirate Interpolator (Low Pass, FIR Filter)",
           "Makes Interpolation samples of each one, and filters.",
-          factor("interpolation", "2"), TAPS),
+          whole("interpolation", "2"), TAPS),
     block(
-        "rational_resampler", "Multirate L/M Resampler",
+        "rational_resampler", "Multirate L/M Resampler (Rational Resampler)",
         "Changes the rate by Interpolation / Decimation.",
-        Field("interpolation", "Interpolation", "1", checks=whole("interpolation")),
-        Field("decimation", "Decimation", "1",
-              "Whole numbers within 10^7 times of each other.",
-              checks={**whole("decimation"),
-                      "decimation <= interpolation * 1e7 and interpolation <= decimation "
-                      "* 1e7": "use factors within 10^7 times of each other"}),
+        whole("interpolation", "1", ""),
+        whole("decimation", "1", "Whole numbers within 10^7 times of each other."),
         TAPS,
-        Field("fractional_bw", "Fractional BW", "0.4",
-              "The planned filter's passband edge over the lower rate, below 0.5. 0 "
-              "means 0.4.",
-              hide="'part'", checks={"0 <= fractional_bw < 0.5": "use less than 0.5"}),
+        optional("fractional_bw", "Fractional BW", 0.4,
+                 "The planned filter's passband edge over the lower rate, below 0.5. 0 "
+                 "means 0.4."),
     ),
 ]

@@ -30,7 +30,7 @@ def _frequency(plan: Plan, value: float) -> str:
     return _quantity(value, "Hz") if plan.in_rate else f"{value:.7g} cycles/sample"
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     for scale, unit in ((1.0, "s"), (1e-3, "ms"), (1e-6, "us")):
         if seconds >= scale:
             return f"{seconds / scale:.4g} {unit}"
@@ -111,9 +111,9 @@ def _saving(plan: Plan) -> list[str]:
 def _latency(plan: Plan) -> list[str]:
     if plan.latency is None or not plan.in_rate:
         return []
-    held = _duration(plan.buffering / plan.in_rate)
+    held = duration(plan.buffering / plan.in_rate)
     note = f", of which {held} is buffering" if plan.buffering else ""
-    return [f"Latency is {_duration(plan.latency)}{note}."]
+    return [f"Latency is {duration(plan.latency)}{note}."]
 
 
 def describe(plan: Plan) -> str:

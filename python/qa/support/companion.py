@@ -3,8 +3,10 @@
 import os
 import runpy
 import subprocess
+import tempfile
 from functools import lru_cache
 from pathlib import Path
+from unittest import mock
 
 import yaml
 
@@ -12,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[3]
 BUILT_DEFINITIONS = Path(os.environ["MULTIRATE_BUILD_DIR"], "grc")
 
 
-def write_flowgraph(folder, name, blocks, connections=(), gui=False):
+def write_flowgraph(folder, name, blocks, connections=(), gui=False, **options):
     """`blocks` maps names to (definition, fields). Other fields keep their defaults."""
     def entry(fields, **rest):
         return {"parameters": {key: str(value) for key, value in fields.items()},
@@ -21,7 +23,8 @@ def write_flowgraph(folder, name, blocks, connections=(), gui=False):
 
     path = folder / f"{name}.grc"
     path.write_text(yaml.safe_dump({
-        "options": entry({"id": name, "generate_options": "qt_gui" if gui else "no_gui"}),
+        "options": entry({"id": name, "generate_options": "qt_gui" if gui else "no_gui",
+                          **options}),
         "blocks": [entry(fields, name=block, id=definition)
                    for block, (definition, fields) in blocks.items()],
         "connections": [[source, "0", sink, "0"] for source, sink in connections],
@@ -37,6 +40,50 @@ def grcc(folder, *flowgraphs):
     return subprocess.run(
         ["grcc", "-o", folder, *flowgraphs], env={**os.environ, **settings},
         text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=300)
+
+
+@lru_cache(maxsize=None)
+def _platform():
+    from gnuradio import gr
+    from gnuradio.grc.core import platform
+
+    with tempfile.TemporaryDirectory() as folder, \
+            mock.patch.object(platform.Constants, "CACHE_FILE", f"{folder}/cache.json"):
+        made = platform.Platform(name="tests", prefs=gr.prefs(), version=gr.version())
+        stock = [Path(path, f"{name}.block.yml") for path in made.config.block_paths
+                 for name in ("options", "variable", "filter_fir_filter_xxx")]
+        made.build_library([*map(str, stock), str(BUILT_DEFINITIONS)])
+    return made
+
+
+class Editor:
+    """A flowgraph as Companion's window holds it, with our blocks and variables."""
+
+    def __init__(self, path=None, **variables):
+        self.graph = _platform().make_flow_graph(path and str(path))
+        for name, value in variables.items():
+            self.add("variable", id=name, value=value)
+
+    def add(self, definition, **fields):
+        block = self.graph.new_block(definition)
+        self.set(block, **{"id": f"block_{len(self.graph.blocks)}", **fields})
+        return block
+
+    def set(self, block, **fields):
+        for name, text in fields.items():
+            block.params[name].set_value(text)
+        self.graph.rewrite()
+        self.graph.validate()
+
+    @staticmethod
+    def faults(block):
+        """Every message but those of unconnected ports, by field; "" is the block's."""
+        found = {}
+        for element, message in block.iter_error_messages():
+            if not element.is_port:
+                key = element.key if element.is_param else ""
+                found.setdefault(key, []).append(message)
+        return found
 
 
 @lru_cache(maxsize=None)

@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include <gnuradio/multirate/grc.h>
+
+#include "blocks/settings/specification.h"
+
+#include <gnuradio/logger.h>
+#include <multirate/design.h>
+
+namespace gr::multirate {
+namespace {
+
+pmt::pmt_t named(const char* name, const pmt::pmt_t& value)
+{
+    return pmt::cons(pmt::intern(name), value);
+}
+
+} // namespace
+
+grc_field::grc_field(const char* name, double value)
+    : entry(named(name, pmt::from_double(value)))
+{
+}
+
+grc_field::grc_field(const char* name, bool value)
+    : entry(named(name, pmt::from_bool(value)))
+{
+}
+
+grc_field::grc_field(const char* name, const char* choice)
+    : entry(named(name, pmt::intern(choice)))
+{
+}
+
+grc_field::grc_field(const char* name, const plan_sptr& plan)
+    : entry(named(name, pmt::make_any(plan)))
+{
+}
+
+grc_field::grc_field(const char* name, const std::vector<gr_complex>& values)
+    : entry(named(name, pmt::init_c32vector(values.size(), values.data())))
+{
+}
+
+grc_field::grc_field(const char* name, const std::vector<double>& values)
+    : entry(named(name, pmt::init_f64vector(values.size(), values.data())))
+{
+}
+
+pmt::pmt_t grc_settings(grc_fields fields)
+{
+    pmt::pmt_t all = pmt::make_dict();
+    for (const grc_field& field : fields)
+        all = pmt::dict_add(all, pmt::car(field.entry), pmt::cdr(field.entry));
+    return all;
+}
+
+std::int64_t grc_whole(const char* name, double value)
+{
+    return settings{ { name, pmt::from_double(value) } }.whole(name, "a whole number");
+}
+
+spec grc_spec(grc_fields keywords)
+{
+    return spec_in(settings::parse(grc_settings(keywords)), spec());
+}
+
+plan_sptr grc_plan(grc_fields rates_and_keywords)
+{
+    const settings all = settings::parse(grc_settings(rates_and_keywords));
+    spec options = spec_in(all, spec());
+    if (!all.has("max_buffering"))
+        options.max_buffering = MR_BUFFERING_DEFAULT; // That of plan(), not of a block.
+    return make_plan(mr_plan_create, all.real("in_rate"), all.real("out_rate"), &options);
+}
+
+std::vector<float> grc_design(grc_fields method_and_tolerances)
+{
+    const settings all = settings::parse(grc_settings(method_and_tolerances));
+    mr_design_options options;
+    mr_design_options_defaults(&options, sizeof options);
+    options.float32 = true;
+    options.odd = all.has("odd") && all.flag("odd");
+    for (const auto& [name, field] : { std::pair("samp_rate", &options.samp_rate),
+                                       std::pair("attenuation", &options.attenuation),
+                                       std::pair("ripple", &options.ripple),
+                                       std::pair("gain", &options.gain) }) {
+        if (all.has(name))
+            *field = all.real(name);
+    }
+
+    const std::string method = pmt::symbol_to_string(all.at("method"));
+    const double passband = all.real("passband");
+    mr_design* made = nullptr;
+    if (method == "halfband")
+        call(mr_design_halfband, passband, &options, &made);
+    else if (method == "multiband")
+        call(mr_design_multiband, all.factor("factor"), passband, &options, &made);
+    else
+        call(method == "kaiser" ? mr_design_kaiser : mr_design_equiripple,
+             passband,
+             all.real("stopband"),
+             &options,
+             &made);
+    const std::unique_ptr<mr_design, void (*)(mr_design*)> owner(made, mr_design_destroy);
+    return { mr_design_taps(made), mr_design_taps(made) + mr_design_tap_count(made) };
+}
+
+void grc_attempt(const std::string& name, const std::function<void()>& change)
+{
+    try {
+        change();
+    } catch (const std::invalid_argument& refusal) {
+        gr::logger(name).error("{}; the value stays as it was", refusal.what());
+    }
+}
+
+} // namespace gr::multirate

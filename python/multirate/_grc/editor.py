@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks a block's fields in Companion by making the block, and shows what came of it.
+
+A definition's only hook is an assertion, which can just fail with its own source as the
+message. So review() finds the editor's block among its callers, and reports there.
+"""
+
+from __future__ import annotations
+
+import re
+import sys
+import traceback
+from functools import lru_cache
+from typing import Any, Callable
+
+import numpy as np
+
+from .._plans.plan import Plan
+from .._plans.report import duration
+
+Maker = Callable[..., Any]
+
+
+def _hashable(argument: Any) -> Any:
+    if isinstance(argument, np.ndarray):
+        argument = argument.tolist()
+    if isinstance(argument, (list, tuple)):
+        return tuple(map(_hashable, argument))
+    return argument
+
+
+# The editor evaluates every block several times after each click.
+@lru_cache(maxsize=256, typed=True)
+def _make_once(make: Maker, **arguments: Any) -> Any:
+    try:
+        made = make(**arguments)
+    except (TypeError, ValueError, MemoryError) as refusal:
+        return refusal.with_traceback(None)
+    return made if isinstance(made, (Plan, np.ndarray)) else made.plan()
+
+
+def _outcome(make: Maker, arguments: dict[str, Any]) -> Any:
+    """A plan, a design's taps, or the refusal. A blank field is None, and is left out."""
+    if "plan" in arguments and not isinstance(arguments["plan"], Plan):
+        return ValueError("plan must be the ID of a valid Multirate Plan block")
+    given = {key: _hashable(each) for key, each in arguments.items() if each is not None}
+    for name, each in given.items():
+        try:
+            hash(each)
+        except TypeError:
+            return TypeError(f"{name} cannot be a {type(arguments[name]).__name__}")
+    return _make_once(make, **given)
+
+
+def value(make: Maker, **arguments: Any) -> Any:
+    """A variable's value, or None if review() has a reason to give."""
+    outcome = _outcome(make, arguments)
+    if isinstance(outcome, np.ndarray):
+        return outcome.tolist()
+    return None if isinstance(outcome, Exception) else outcome
+
+
+def _calling_block() -> Any:
+    for frame, _ in traceback.walk_stack(sys._getframe(1)):
+        if getattr(frame.f_locals.get("self"), "is_block", False):
+            return frame.f_locals["self"]
+    return None
+
+
+def _mark(block: Any, reason: str) -> None:
+    """On the first field in view that the reason names, or else on the whole block."""
+    named = (block.params[word] for word in re.findall(r"\w+", reason)
+             if word in block.params and block.params[word].hide != "all")
+    next(named, block).add_error_message(reason)
+
+
+def _keep_one_reason(param: Any) -> None:
+    """Companion follows a failed evaluation with a complaint about None."""
+    reasons = param.get_error_messages()
+    reason = reasons[0] if param.get_value().strip() else "This field needs a value."
+    getattr(param, "_error_messages", reasons)[:] = [reason]
+
+
+def _show(param: Any, text: str) -> None:
+    """On the canvas only: the dialog and the saved file keep the field's own value."""
+    param.pretty_print = lambda: text
+
+
+def _summary(outcome: Any, arguments: dict[str, Any]) -> str:
+    if isinstance(outcome, Plan):
+        count, held = len(outcome.stages), outcome.delay + outcome.buffering
+        rate = outcome.in_rate or arguments.get("in_rate")
+    else:
+        count, held, rate = len(outcome), (len(outcome) - 1) / 2, arguments["samp_rate"]
+    latency = f"{held:.0f} samples"
+    if rate and held:
+        latency = duration(float(f"{held / rate:.3g}"))
+    return f"{count}, latency {latency}"
+
+
+def _plot_requested(block: Any) -> bool:
+    """The menu springs back. Only a window's fields have widgets: grcc never plots."""
+    menu = block.params["response"]
+    requested = menu.get_value() == "plot" and hasattr(menu, "get_input")
+    if requested:
+        menu.set_value(menu.default)
+    return requested
+
+
+def review(make: Maker, **arguments: Any) -> bool:
+    """Turns red the field that make(**arguments) refuses, or shows the plan it gives."""
+    block = _calling_block()
+    if block is None:
+        return not isinstance(_outcome(make, arguments), Exception)
+    # The words in brackets are for the search box, which reads nothing but labels.
+    block.label = type(block).label.partition(" (")[0]
+    if block.key == "variable_multirate_plan":
+        # The C++ generator knows no variables but numbers, strings and their containers.
+        block.vtype, block.format_expr = "gr::multirate::plan_sptr", lambda _: None
+    if "plan" in block.params:
+        _show(block.params["plan"], block.params["plan"].get_value())
+    _show(block.params["summary"], "?")
+
+    plot = _plot_requested(block)
+    faulty = [param for param in block.params.values() if not param.is_valid()]
+    for param in faulty:
+        _keep_one_reason(param)
+    if faulty or block.state != "enabled":
+        return True
+    outcome = _outcome(make, arguments)
+    if isinstance(outcome, Exception):
+        _mark(block, str(outcome))
+        return True
+    _show(block.params["summary"], _summary(outcome, arguments))
+    if plot:
+        from .response import open_window
+
+        is_plan = isinstance(outcome, Plan)
+        open_window(outcome if is_plan else Plan.from_taps(1, 1, outcome))
+    return True

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every block of Companion in every type, and an expression for each field."""
+import yaml
+from companion import BUILT_DEFINITIONS, write_flowgraph
+
+DEFINITIONS = {path.name.split(".")[0]: yaml.safe_load(path.read_text())
+               for path in BUILT_DEFINITIONS.glob("*.block.yml")}
+ITEMS = {"c": "complex", "f": "float", "s": "short"}
+PAIRS = {"sc16": "short", "sc8": "byte", "cu8": "byte"}
+
+# For each field, an expression that differs from its default, and the value of that. The
+# variables are named as fields are, which trips GRC up in a callback's keywords.
+VARIABLES = {"samp_rate": 2.4e6, "sps": 8, "decimation": 12, "passband": 90e3,
+             "no": False}
+FIELDS = {
+    "decimation": ("decimation/4", 3), "interpolation": ("samp_rate/4.8e5", 5),
+    "fractional_bw": ("1/sps", 0.125), "band": ("sps/8+1", 2),
+    "in_rate": ("2.4e6", 2.4e6), "out_rate": ("samp_rate/4", 600e3),
+    "center_freq": ("-samp_rate/7", -2.4e6 / 7), "passband": ("passband+1e4", 100e3),
+    "stopband": ("samp_rate/sps-2e4", 280e3), "attenuation": ("sps*7", 56),
+    "ripple": ("1/sps", 0.125), "max_latency": ("1/sps", 0.125), "upright": ("no", False),
+    "taps": ("[1/sps, 2, 3]", [0.125, 2, 3]), "length_tag_key": ("'l' + 'en'", "len"),
+    "max_buffering": ("decimation*0", 0),
+}
+
+
+def fields_of(definition):
+    return {field["id"]: field for field in DEFINITIONS[definition]["parameters"]}
+
+
+def variants():
+    """Every block in every type and format: its class's name, definition and choices."""
+    for definition in sorted(DEFINITIONS):
+        if not definition.startswith("multirate_"):
+            continue
+        fields = fields_of(definition)
+        family = definition[len("multirate_"):].rsplit("_", 1)[0]
+        for kind in fields["type"]["options"] if "type" in fields else ["cc"]:
+            choices = {"type": kind} if "type" in fields else {}
+            yield f"{family}_{kind}", definition, choices
+            for in_format in PAIRS if "in_format" in fields and kind == "cc" else []:
+                yield f"{family}_{kind}", definition, {**choices, "in_format": in_format}
+
+
+def label(name, choices):
+    return f"{name}_{choices.get('in_format', 'plain')}"
+
+
+def items_of(name, choices):
+    """The stock blocks' types for its input and output, and the input's vector length."""
+    kind, pair = name.rsplit("_", 1)[1], PAIRS.get(choices.get("in_format"))
+    return pair or ITEMS[kind[0]], ITEMS[kind[1]], 2 if pair else 1
+
+
+def chain(name, block, in_type, out_type, width=1):
+    """The blocks and connections that feed `block` 600 items."""
+    item = {"type": in_type, "vlen": width}
+    parts = {f"{name}_source": ("blocks_null_source", item),
+             f"{name}_head": ("blocks_head", {**item, "num_items": 600}),
+             name: block,
+             f"{name}_sink": ("blocks_vector_sink_x", {"type": out_type})}
+    return parts, list(zip(parts, list(parts)[1:]))
+
+
+def filled_in(definition, which):
+    """Each field's expression (0) or value (1), with align and flush turned over."""
+    fields = fields_of(definition)
+    flag = fields["align"]["default"] == "False"
+    flags = [("not no" if flag else "no"), flag][which]
+    return {**{key: pair[which] for key, pair in FIELDS.items() if key in fields},
+            "align": flags, "flush": flags}
+
+
+def every_variant(folder, name, extra_fields):
+    parts = {key: ("variable", {"value": value}) for key, value in VARIABLES.items()}
+    connections = []
+    for block, definition, choices in variants():
+        fields = {**choices, **extra_fields(definition)}
+        more, wires = chain(label(block, choices), (definition, fields),
+                            *items_of(block, choices))
+        parts.update(more)
+        connections += wires
+    return write_flowgraph(folder, name, parts, connections)
