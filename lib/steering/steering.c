@@ -229,7 +229,7 @@ static void look_for_clocks(mr_steering* s, const mr_stretch_mean* mean)
 static void advise(mr_steering* s)
 {
     const mr_steering_state state = s->advice.state;
-    if (!s->priming.begun && s->gauge.arrival > 0) {
+    if (!s->priming.begun && s->gauge.last.waiting > 0) {
         start_queue(s);
         begin_priming(s);
     } else if (state == MR_STEERING_TRACKING && s->gauge.starved) {

@@ -8,7 +8,9 @@
 
 #include <algorithm>
 #include <chrono>
+#include <climits>
 #include <cstring>
+#include <utility>
 
 namespace gr::multirate {
 namespace {
@@ -33,6 +35,31 @@ void for_each_reader(gr::block& block, Visit visit)
         for (size_t k = 0; k < output.nreaders(); k++)
             visit(output, *output.reader(k));
     }
+}
+
+struct inputs {
+    int count = INT_MAX; // On the port that has the fewest.
+    bool done = false;
+};
+
+inputs look_upstream(gr::block& block)
+{
+    inputs found;
+    for (int port = 0; port < block.detail()->ninputs(); port++) {
+        buffer_reader& reader = *block.detail()->input(unsigned(port));
+        const gr::thread::scoped_lock guard(*reader.mutex());
+        found.count = std::min(found.count, reader.items_available());
+        found.done |= reader.done();
+    }
+    return found;
+}
+
+bool sink_is_done(gr::block& block)
+{
+    bool done = false;
+    for_each_reader(block,
+                    [&](buffer& output, buffer_reader&) { done |= output.done(); });
+    return done;
 }
 
 bool lacks_clock(mr_steering_state state)
@@ -156,15 +183,27 @@ void bridge::report_missing_clock()
                  "sets the pace");
 }
 
+int bridge::watch(const work_loop& samples, int wanted)
+{
+    while (true) {
+        const inputs found = look_upstream(d_block);
+        follow_advice(read_queue(samples, found.count));
+        if (d_silence > 0)
+            return 0;
+        if (d_advice.state == MR_STEERING_PRIMING && found.count > 0)
+            wait(1, false);
+        else if (found.count >= wanted || found.done || sink_is_done(d_block) ||
+                 wait(4, true))
+            return wanted;
+    }
+}
+
 counts bridge::work(work_loop& samples, work_buffers buffers, tag_lists& tags)
 {
-    follow_advice(read_queue(samples, buffers.in_count));
     const std::uint64_t first = buffers.out_offset;
     const std::int64_t silence = write_silence(buffers);
-    const bool priming = d_advice.state == MR_STEERING_PRIMING && !buffers.input_ends;
-
     counts done;
-    if (priming || buffers.room == 0) {
+    if (silence > 0 && (d_advice.state == MR_STEERING_PRIMING || buffers.room == 0)) {
         samples.look_at(buffers, tags);
     } else if (d_surplus > 0) {
         done = drop(samples, buffers, tags);
@@ -177,8 +216,6 @@ counts bridge::work(work_loop& samples, work_buffers buffers, tag_lists& tags)
     done.produced += silence;
     if (done.produced > 0)
         add_waiting_tags(first, tags);
-    else if (done.consumed == 0 && !buffers.input_ends)
-        wait_for_input(priming && buffers.in_count > 0 ? 1 : 4);
     return done;
 }
 
@@ -223,14 +260,15 @@ void bridge::add_waiting_tags(std::uint64_t offset, tag_lists& tags)
     }
 }
 
-// As the scheduler waits, so that input or a message ends the wait at once.
-void bridge::wait_for_input(int milliseconds) const
+// As the scheduler waits, so that it can be interrupted. True if input or a message came.
+bool bridge::wait(int milliseconds, bool for_news) const
 {
     tpb_detail& signals = d_block.detail()->d_tpb;
     gr::thread::scoped_lock guard(signals.mutex);
-    if (!signals.input_changed)
-        signals.input_cond.timed_wait(guard,
-                                      boost::posix_time::milliseconds(milliseconds));
+    return signals.input_cond.timed_wait(
+        guard, boost::posix_time::milliseconds(milliseconds), [&] {
+            return for_news && signals.input_changed;
+        });
 }
 
 } // namespace gr::multirate

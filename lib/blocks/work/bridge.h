@@ -24,8 +24,12 @@ public:
     void start();
     void stop();
 
-    // In place of samples.work(). With nothing to do it waits a few milliseconds, since
-    // the sink's moves must be timed and the scheduler does not wake a block for them.
+    // For forecast(): watches the queue until there is work, and returns the inputs that
+    // it needs, which are `wanted` or none. The sink's moves must be timed, and the
+    // scheduler does not wake a block for them. Nor can work() poll: after a call with no
+    // output, the scheduler holds a block until its readers have left their own work().
+    int watch(const work_loop& samples, int wanted);
+    // In place of samples.work().
     counts work(work_loop& samples, work_buffers buffers, tag_lists& tags);
 
     mr_steering_advice status() const;
@@ -40,7 +44,7 @@ private:
     std::int64_t write_silence(work_buffers& buffers);
     counts drop(work_loop& samples, work_buffers buffers, tag_lists& tags);
     void add_waiting_tags(std::uint64_t offset, tag_lists& tags);
-    void wait_for_input(int milliseconds) const;
+    bool wait(int milliseconds, bool for_news) const;
 
     gr::block& d_block;
     const wiring d_fixed;

@@ -299,12 +299,11 @@ bool resampler::stop()
 // There is no flush hook: only by asking for no input is a block called after its end.
 void resampler::forecast(int noutput_items, gr_vector_int& ninput_items_required)
 {
-    if (d_impl->pacer) { // It watches the sink, with or without input.
-        std::fill(ninput_items_required.begin(), ninput_items_required.end(), 0);
-        return;
-    }
-    const int wanted = d_impl->batch() > 1 ? d_impl->inputs_for_batch(noutput_items)
-                                           : !d_impl->samples.has_output();
+    int wanted = d_impl->batch() > 1 ? d_impl->inputs_for_batch(noutput_items)
+                                     : !d_impl->samples.has_output();
+    if (d_impl->pacer)
+        wanted = d_impl->pacer->watch(d_impl->samples,
+                                      d_impl->inputs_for_batch(d_impl->batch()));
     bool at_end = false;
     for (unsigned k = 0; k < ninput_items_required.size(); k++) {
         buffer_reader& reader = *detail()->input(k);
