@@ -289,6 +289,17 @@ public:
         check(mr_stream_tune(get(), MR_SIDE_INPUT, frequency, &error), error);
     }
 
+    // Takes both, or neither.
+    void set_clock(py::handle plan, py::handle ppm, py::handle time_offset)
+    {
+        const double trim = to_real("ppm", ppm);
+        const double seconds = to_real("time_offset", time_offset);
+        mr_error error{};
+        check(mr_plan_check_clock(to_plan(plan), trim, seconds, &error), error);
+        check(mr_stream_set_ppm(get(), trim, &error), error);
+        check(mr_stream_set_time_offset(get(), seconds, &error), error);
+    }
+
     size_t output_count(size_t in) const { return mr_stream_output_count(get(), in); }
     size_t input_count(size_t out) const { return mr_stream_input_count(get(), out); }
     size_t flush_count(size_t in) const { return mr_stream_flush_count(get(), in); }
@@ -361,6 +372,7 @@ void bind_streams(py::module_& module)
         .def("flush", &stream::flush)
         .def("seek", &stream::seek)
         .def("tune_input", &stream::tune_input)
+        .def("set_clock", &stream::set_clock)
         .def("output_count", &stream::output_count)
         .def("input_count", &stream::input_count)
         .def("flush_count", &stream::flush_count);
@@ -374,6 +386,7 @@ void bind_streams(py::module_& module)
 PYBIND11_MODULE(_core, module)
 {
     module.attr("MAX_TAPS") = MR_MAX_TAPS;
+    module.attr("MAX_PPM") = MR_MAX_PPM;
     module.def("version", mr_version);
     module.def("isa",
                mr_isa,
