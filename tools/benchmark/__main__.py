@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Callable
 from unittest import mock
 
-from . import big_file, endurance, flowgraphs, planning, python_calls, streams
+from . import big_file, endurance, flowgraphs, planning, python_calls, streams, trimmed
 from .cases import GROUPS
 from .checks import WrongOutput
 from .library import load
@@ -59,6 +59,7 @@ SECTIONS: dict[str, tuple[str, Section]] = {
        for letter in GROUPS},
     "avx2": ("A to E with our kernels capped to AVX2", run_capped),
     "I": ("From Python: the cost of a call, and many short lanes", python_calls.run),
+    "L": ("A ratio that is trimmed at every call", trimmed.run),
     "file": ("The command on a 2 GiB file, against SoX and SciPy", big_file.run),
     "candidates": ("The default plan against the planner's ten best",
                    planning.run_candidates),
