@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running a C stream along one lane, a one-dimensional slice, of an array."""
 
+from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -37,6 +39,25 @@ def check_axis(axis: int, ndim: int) -> None:
         raise getattr(np, "exceptions", np).AxisError(axis, ndim)  # Moved in NumPy 1.25.
 
 
+@dataclass(frozen=True)
+class Clock:
+    """The settings of a stream whose plan has max_ppm."""
+
+    ppm: float = 0
+    time_offset: float = 0
+
+
+def with_room_to_trim(
+    spec: dict[str, Any], ppm: float, time_offset: float = 0
+) -> dict[str, Any]:
+    """The keywords of plan(), with the least max_ppm that a fixed setting needs."""
+    if spec.get("max_ppm") or (ppm == 0 and time_offset == 0):
+        return spec
+    # The stream names a ppm that is out of range, or no number.
+    size = abs(ppm) if isinstance(ppm, Real) and abs(ppm) > 1 else 1
+    return {**spec, "max_ppm": min(size, _core.MAX_PPM)}
+
+
 class Lane:
     """A C stream that takes any numeric array, converting a block at a time."""
 
@@ -50,10 +71,17 @@ class Lane:
         self.out_type = np.dtype(np.complex64) if makes_complex(plan) else in_type
         formats = FLOAT_FORMATS[in_type.kind], FLOAT_FORMATS[self.out_type.kind]
         self.stream = _core.Stream(plan, *formats, align, tail)
+        self.clock = Clock()
+
+    def set_clock(self, clock: Clock) -> None:
+        self.stream.set_clock(self.plan, clock.ppm, clock.time_offset)
+        self.clock = clock
 
     def another(self) -> "Lane":
         """A new lane like this one, at its start."""
-        return Lane(*self._arguments)
+        lane = Lane(*self._arguments)
+        lane.set_clock(self.clock)
+        return lane
 
     def pack(self, x: NDArray[Any]) -> NDArray[Any]:
         """`x` as C reads it: itself if it can be."""

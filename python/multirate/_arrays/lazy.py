@@ -4,6 +4,7 @@
 import bisect
 import itertools
 import math
+from dataclasses import astuple
 from typing import Any
 
 import dask.array as da
@@ -13,7 +14,7 @@ from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
 from .._plans.plan import Plan
-from .lane import Lane, working_type
+from .lane import Clock, Lane, working_type
 from .spans import convert_span
 
 # Interpolation splits a chunk whose output would pass this size, Dask's own default.
@@ -21,11 +22,12 @@ _CHUNK_BYTES = 128 << 20
 
 
 def _convert_chunk(
-    plan: Plan, pieces: list[NDArray[Any]], axis: int, first: int, count: int
+    plan: Plan, clock: Clock, pieces: list[NDArray[Any]], axis: int, span: range
 ) -> NDArray[Any]:
     x = np.concatenate(pieces, axis) if len(pieces) > 1 else np.asarray(pieces[0])
     lane = Lane(plan, working_type(x.dtype, "x's dtype"))
-    return convert_span(lane, x, axis, first, count)
+    lane.set_clock(clock)
+    return convert_span(lane, x, axis, span.start, len(span))
 
 
 def _cut(chunk: NDArray[Any], axis: int, start: int, stop: int) -> NDArray[Any]:
@@ -42,7 +44,7 @@ def _output_spans(
     longest = max(_CHUNK_BYTES // (lane.out_type.itemsize * max(lanes, 1)), 1)
     longest = max(longest, shape[axis])
     ends = [lane.stream.flush_count(edge) for edge in edges]
-    ends = [min(max(end, outputs.start), outputs.stop) for end in ends]
+    ends = [outputs.start, *(min(max(end, outputs.start), outputs.stop) for end in ends)]
     spans = [
         range(first, min(first + longest, stop))
         for start, stop in itertools.pairwise(ends)
@@ -72,7 +74,7 @@ def resample_lazily(
     cuts = [_input_cuts(lane, span, edges) for span in spans]
     chunks = (*x.chunks[:axis], tuple(map(len, spans)), *x.chunks[axis + 1:])
 
-    token = tokenize(x, axis, outputs.stop, plan.__getstate__())
+    token = tokenize(x, axis, outputs.stop, astuple(lane.clock), plan.__getstate__())
     name, plan_key = f"resample-{token}", f"plan-{token}"
     tasks: dict[Any, Any] = {plan_key: plan}
     for index in np.ndindex(*map(len, chunks)):
@@ -84,8 +86,6 @@ def resample_lazily(
             tasks[key] = _cut, (x.name, *source), axis, start, stop
             pieces.append(key)
         span = spans[index[axis]]
-        tasks[(name, *index)] = (
-            _convert_chunk, plan_key, pieces, axis, span.start, len(span)
-        )
+        tasks[(name, *index)] = _convert_chunk, plan_key, lane.clock, pieces, axis, span
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=[x])
     return da.Array(graph, name, chunks, meta=np.empty((0,) * x.ndim, lane.out_type))

@@ -3,7 +3,7 @@
 
 A stream takes its input to be zero before sample 0. So the array is moved later by a
 whole number of the plan's periods, and the samples that the filters reach are put on
-both sides of it.
+both sides of it. A trimmed ratio has no period, but a time offset does the same.
 """
 
 import math
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._plans.plan import Plan
-from .lane import Lane
+from .lane import Clock, Lane
 
 PADS = "constant", "mean", "edge", "line", "reflect", "symmetric", "wrap"
 
@@ -55,20 +55,33 @@ def _beyond(x: Any, axis: int, pad: str, places: NDArray[np.int64], wide: Any) -
     return repeated + (last - first) / (n - 1) * steps
 
 
-def pad_ends(x: Any, axis: int, pad: str, plan: Plan, lane: Lane) -> Padded:
-    """`axis` counts from the first, and `lane` is at its start."""
+def _move_later(plan: Plan, lane: Lane) -> tuple[int, int]:
+    """The stream's output that is the array's first, and the place in the array, below 0,
+    of the first input that it needs. The stream is left there."""
+    if lane.clock != Clock():
+        rate, clock = plan.in_rate or 1, lane.clock
+        start = -math.ceil(2 * plan.delay + max(clock.time_offset * rate, 0)) - 2
+        lane.set_clock(Clock(clock.ppm, clock.time_offset + start / rate))
+        return 0, start
+    first = _period(plan)
+    while (start := lane.stream.seek(first)) == 0:
+        first *= 2
+    return first, start - first * plan.decimation // plan.interpolation
+
+
+def pad_ends(x: Any, axis: int, pad: str, plan: Plan, lane: Lane, clock: Clock) -> Padded:
+    """`axis` counts from the first. `lane` is at its start, and is given its clock."""
     if not isinstance(pad, str) or pad not in PADS:
         names = ", ".join(map(repr, PADS))
         raise ValueError(f"pad is {reprlib.repr(pad)}; it must be one of {names}")
     n = x.shape[axis]
+    lane.set_clock(Clock(clock.ppm))
     count = lane.stream.flush_count(n)
+    lane.set_clock(clock)
     if pad == "constant" or x.size == 0:
         return Padded(x, range(count))
 
-    first = _period(plan)
-    while (start := lane.stream.seek(first)) == 0:
-        first *= 2
-    start -= first * plan.decimation // plan.interpolation
+    first, start = _move_later(plan, lane)
     stop = start + lane.stream.input_count(count)
     lane.stream.seek(0)
 

@@ -11,7 +11,7 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from .._plans.plan import Plan, plan
-from .lane import Lane, check_axis, working_type
+from .lane import Clock, Lane, check_axis, with_room_to_trim, working_type
 from .padding import pad_ends
 from .spans import convert_span, count_workers
 
@@ -19,11 +19,12 @@ from .spans import convert_span, count_workers
 _recent_plan = functools.lru_cache(maxsize=8, typed=True)(plan)
 
 
-def _choose_plan(in_rate: Any, out_rate: Any, spec: dict[str, Any]) -> Plan:
+def _choose_plan(in_rate: Any, out_rate: Any, spec: dict[str, Any], clock: Clock) -> Plan:
     if isinstance(in_rate, Plan):
         if out_rate is not None or spec:
             raise TypeError("a Plan already fixes the rates and the specification")
         return in_rate
+    spec = with_room_to_trim(spec, clock.ppm, clock.time_offset)
     values = in_rate, out_rate, *spec.values()
     if all(value is None or isinstance(value, (Number, str)) for value in values):
         return _recent_plan(in_rate, out_rate, **spec)
@@ -43,6 +44,8 @@ def resample(
     *,
     axis: int = -1,
     pad: str = "constant",
+    ppm: float = 0,
+    time_offset: float = 0,
     workers: int | None = None,
     **spec: Any,
 ) -> Any:
@@ -56,6 +59,9 @@ def resample(
             "edge", "line", "reflect", "symmetric" or "wrap".
         workers: The most threads to use, or -1 for all processors, as in scipy.fft.
             The result is the same bit for bit. A Dask array's scheduler has its own.
+        ppm: Multiplies the output rate, and so L/M, by 1 + ppm / 10^6.
+        time_offset: A delay in seconds, by any fraction of a sample; it may be negative.
+            It does not change the length. With a Plan, these two need its max_ppm.
         spec: The keywords of plan(), such as passband and attenuation.
 
     Returns:
@@ -67,12 +73,13 @@ def resample(
     axis, threads = operator.index(axis), count_workers(workers)
     check_axis(axis, x.ndim)
     in_type = working_type(x.dtype, "x's dtype")
-    chosen = _choose_plan(in_rate, out_rate, spec)
+    clock = Clock(ppm, time_offset)
+    chosen = _choose_plan(in_rate, out_rate, spec, clock)
     if lazy and any(math.isnan(size) for size in x.shape):
         raise ValueError("x has chunks of unknown size; call x.compute_chunk_sizes()")
     axis %= x.ndim
     lane = Lane(chosen, in_type)
-    padded = pad_ends(x, axis, pad, chosen, lane)
+    padded = pad_ends(x, axis, pad, chosen, lane, clock)
     outputs = padded.outputs
     y: Any
     if lazy:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Streams: a plan at work on a signal that arrives in pieces."""
 
+import dataclasses
 import math
 import operator
 import threading
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import _core
 from .._plans.plan import Plan
-from .lane import BLOCK, Lane, check_axis, working_type
+from .lane import BLOCK, Clock, Lane, check_axis, working_type
 
 
 class Stream:
@@ -24,6 +25,7 @@ class Stream:
         align: Output m is the signal at input time mM/L; otherwise the filter is causal.
         tail: flush() runs the filters past the input's end.
         axis: The axis of time. The others are channels, fixed by the first piece.
+        ppm, time_offset: As their setters take them, if the plan has max_ppm.
     """
 
     __module__ = "gnuradio.multirate"
@@ -36,16 +38,19 @@ class Stream:
         *,
         tail: bool = True,
         axis: int = -1,
+        ppm: float = 0,
+        time_offset: float = 0,
     ) -> None:
         in_type = working_type(dtype, "dtype")
         self._plan = plan
         self._axis = operator.index(axis)
         self._lanes = [Lane(plan, in_type, bool(align), bool(tail))]
+        self._lanes[0].set_clock(Clock(ppm, time_offset))
         self._channels: tuple[int, ...] | None = None
         # The lanes as one, from the first piece to a flush, if there are any.
         self._together: _core.Lanes | None = None
         self._time_is_last = False
-        self._start = 0
+        self._start, self._start_clock = 0, self._lanes[0].clock
         self._flushed = False
         # The C streams run without the GIL, and take one thread at a time.
         self._lock = threading.Lock()
@@ -54,6 +59,38 @@ class Stream:
     def plan(self) -> Plan:
         """The plan that this stream runs."""
         return self._plan
+
+    @property
+    def ppm(self) -> float:
+        """As last set."""
+        return self._lanes[0].clock.ppm
+
+    @property
+    def time_offset(self) -> float:
+        """As last set."""
+        return self._lanes[0].clock.time_offset
+
+    def set_ppm(self, ppm: float) -> None:
+        """Multiplies the plan's output rate by 1 + ppm / 10^6, within its max_ppm.
+
+        The next output keeps its time, and those after it have the new spacing.
+        """
+        self.configure(ppm=ppm)
+
+    def set_time_offset(self, seconds: float) -> None:
+        """Delays the signal by any time, which may be negative. The plan needs max_ppm.
+
+        Before the first sample the offset holds at once. Later the stream glides to it,
+        as fast as max_ppm allows.
+        """
+        self.configure(time_offset=seconds)
+
+    def configure(self, **settings: float) -> None:
+        """Changes `ppm` and `time_offset` as one. A bad value changes neither."""
+        with self._lock:
+            clock = dataclasses.replace(self._lanes[0].clock, **settings)
+            for lane in self._lanes:
+                lane.set_clock(clock)
 
     def process(self, x: ArrayLike) -> NDArray[Any]:
         """Takes all of `x`, and returns the outputs that are ready."""
@@ -98,7 +135,7 @@ class Stream:
         return np.moveaxis(y, -1, self._axis) if y.ndim > 1 else y
 
     def reset(self) -> None:
-        """Forgets the signal and its channels, as if the stream were new."""
+        """Forgets the signal and its channels, but keeps ppm and time_offset."""
         self.seek(0)
 
     def seek(self, output_index: int) -> int:
@@ -111,6 +148,7 @@ class Stream:
             del self._lanes[1:]
             self._together = None
             self._channels, self._start, self._flushed = None, output_index, False
+            self._start_clock = self._lanes[0].clock
         return input_index
 
     def _fix_channels(self, channels: tuple[int, ...]) -> None:
@@ -118,8 +156,11 @@ class Stream:
             count = math.prod(channels)
             first = self._lanes[0]
             others = [first.another() for _ in range(count - 1)]
+            # They start as the first did, and take what has been set since.
             for lane in others:
+                lane.set_clock(self._start_clock)
                 lane.stream.seek(self._start)
+                lane.set_clock(first.clock)
             self._lanes += others
             self._channels = channels
             self._time_is_last = self._axis in (-1, len(channels))
