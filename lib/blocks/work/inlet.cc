@@ -28,6 +28,8 @@ bool marked_done(buffer_reader& reader)
     return reader.done();
 }
 
+void report_progress(gr::block& block) { block.detail()->d_produce_or |= 1; }
+
 void tag_reader::restart()
 {
     d_given.clear();

@@ -25,6 +25,11 @@ input_state state_of(buffer_reader& reader, int offered);
 // The scheduler ends a block that asks such a reader for more than it has.
 bool marked_done(buffer_reader& reader);
 
+// For the end of general_work(). After a call with no output, which a stock filter never
+// makes, the scheduler would park the block until all its readers have left their own
+// work. Behind a sound card or a throttle that is long enough for the source to overflow.
+void report_progress(gr::block& block);
+
 // The stock resamplers tag samples that they have already released. So the tags of a
 // sample are read when it is offered, again when it is about to be consumed, and once
 // more afterwards.

@@ -360,6 +360,7 @@ int resampler::general_work(int noutput_items,
     // The scheduler would end the block if it waited for input now, so it has to poll.
     if (done.produced == 0 && state == input_state::ending && buffers.in_count == 0)
         std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    report_progress(*this);
     return int(done.produced);
 }
 

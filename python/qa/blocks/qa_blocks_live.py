@@ -235,3 +235,13 @@ def test_batch_ends_with_its_burst():
         graph.feed(100)
         graph.feed(300)
         assert graph.sink.count == 600
+
+
+def test_call_without_output_does_not_wait_for_a_busy_sink():
+    """GNU Radio would park the block until its readers have left their work()."""
+    block = multirate.decimator_ccf(50, np.ones(100))
+    with chain(noise(1000), block) as graph:
+        graph.sink.gate.set(allowed=0)
+        for inputs in (50, 60, 70, 5000):
+            graph.feed(inputs)
+        assert block.nitems_written(0) == 100

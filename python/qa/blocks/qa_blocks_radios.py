@@ -70,7 +70,8 @@ def test_rx_freq_is_true_at_the_radios_real_rate(capfd):
     tags = [Tag(n, key, value) for n in (0, 20_000)
             for key, value in [("rx_freq", 100e6), ("rx_rate", rate)]]
     result = run(block, tone(510e3 / rate, 50_000), tags)
-    turn = np.angle(np.vdot(result.y[200:800], result.y[201:801])) / (2 * np.pi)
+    y = result.y.astype(complex)
+    turn = np.angle(np.vdot(y[200:800], y[201:801])) / (2 * np.pi)
     [(_, out_rate), _] = result.tagged("rx_rate")
     assert len(result.tagged("rx_freq")) == 2
     for _, centre in result.tagged("rx_freq"):

@@ -197,15 +197,14 @@ def test_tags_stay_on_their_samples_after_rewiring():
     assert hit + len(y) - sink.nitems_read(0) == np.argmax(y)
 
 
-@pytest.mark.parametrize("align", [False, True])
-def test_branch_around_a_long_filter_does_not_deadlock(align):
+@pytest.mark.parametrize("align, most", [(False, np.inf), (True, 0)])
+def test_branch_around_a_long_filter_does_not_deadlock(align, most):
     """The adder reads nothing until the filter gives, so the buffer must hold its lag."""
     taps, x = np.zeros(200_001), noise(3_000_000, np.float32)
     taps[100_000 * align] = 1
     top, source, both = gr.top_block(), vector_source(x), blocks.sub_ff()
     sink = blocks.vector_sink_f()
-    block = multirate.decimator_fff(1, taps, align, align)
-    block.configure(max_buffering=np.inf)
+    block = multirate.decimator_fff(1, taps, align, align, max_buffering=most)
     top.connect(source, block, both, sink)
     top.connect(source, (both, 1))
     top.start()
