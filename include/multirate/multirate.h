@@ -10,6 +10,7 @@
 #include <multirate/design.h>
 #include <multirate/plan.h>
 #include <multirate/planner.h>
+#include <multirate/ratio.h>
 #include <multirate/sampler.h>
 #include <multirate/steering.h>
 #include <multirate/stream.h>

@@ -6,44 +6,11 @@
 #include <gnuradio/multirate/interpolator.h>
 #include <gnuradio/multirate/rational_resampler.h>
 
+#include "blocks/settings/given_filter.h"
 #include "blocks/settings/specification.h"
 
 namespace gr::multirate {
 namespace {
-
-bool is_sequence(const pmt::pmt_t& value)
-{
-    return pmt::is_vector(value) || pmt::is_tuple(value);
-}
-
-// Messages bring taps in several kinds of vector.
-std::vector<gr_complex> taps_in(const pmt::pmt_t& value)
-{
-    const auto widened = [](const auto& taps) {
-        return std::vector<gr_complex>(taps.begin(), taps.end());
-    };
-    if (pmt::is_f32vector(value))
-        return widened(pmt::f32vector_elements(value));
-    if (pmt::is_f64vector(value))
-        return widened(pmt::f64vector_elements(value));
-    if (pmt::is_c32vector(value))
-        return pmt::c32vector_elements(value);
-    if (pmt::is_c64vector(value))
-        return widened(pmt::c64vector_elements(value));
-    if (!is_sequence(value))
-        refuse("taps", value, "a vector of numbers");
-
-    const pmt::pmt_t items = pmt::to_tuple(value);
-    std::vector<gr_complex> taps(pmt::length(items));
-    for (size_t i = 0; i < taps.size(); i++) {
-        const pmt::pmt_t tap = pmt::tuple_ref(items, i);
-        if (!pmt::is_number(tap))
-            refuse("taps[" + std::to_string(i) + "]", tap, "a number");
-        taps[i] = is_real_number(tap) ? gr_complex(float(to_real_number(tap)))
-                                      : gr_complex(pmt::to_complex(tap));
-    }
-    return taps;
-}
 
 std::vector<float> real_parts(const std::vector<gr_complex>& taps)
 {

@@ -6,9 +6,9 @@
 #include <gnuradio/multirate/multistage.h>
 
 #include "blocks/settings/blueprint.h"
+#include "blocks/settings/given_filter.h"
 #include "blocks/settings/specification.h"
 
-#include <any>
 #include <cmath>
 
 namespace gr::multirate {
@@ -33,21 +33,6 @@ settings settings_behind(const plan_sptr& plan)
     }
     tolerances.max_ppm = info.max_ppm;
     return rate_settings(info.in_rate, info.out_rate, tolerances);
-}
-
-// The type inside a PMT's `any` is Boost's or the standard library's, by release.
-plan_sptr plan_in(const pmt::pmt_t& value)
-{
-    using std::any_cast;
-    plan_sptr plan;
-    if (pmt::is_any(value)) {
-        const auto held = pmt::any_ref(value);
-        if (const auto* found = any_cast<plan_sptr>(&held))
-            plan = *found;
-    }
-    if (!plan)
-        refuse("plan", value, "a plan");
-    return plan;
 }
 
 // A ready plan holds until any setting but max_buffering changes.
@@ -109,9 +94,12 @@ blueprint for_converter(const wiring& fixed,
                         double in_rate,
                         double out_rate,
                         double center_freq,
-                        const spec& tolerances)
+                        const spec& tolerances,
+                        const given_filter& filter)
 {
     settings initial = with_clock(rate_settings(in_rate, out_rate, tolerances));
+    initial.set("taps", pmt::init_c32vector(filter.taps.size(), filter.taps.data()));
+    initial.set("plan", filter.plan ? pmt::make_any(filter.plan) : pmt::PMT_NIL);
     initial.set("center_freq", pmt::from_double(center_freq));
     initial.set("freq_slope", pmt::from_double(0));
     const std::string name =
@@ -119,8 +107,9 @@ blueprint for_converter(const wiring& fixed,
     return { name + type_letter(fixed.in_format) + 'c',
              fixed,
              initial,
-             [tolerances](settings& all, const settings&) {
-                 return convert_rates(all, tolerances);
+             [tolerances](settings& all, const settings& changes) {
+                 const plan_sptr plan = given_plan(all, changes);
+                 return plan ? conversion{ plan } : convert_rates(all, tolerances);
              } };
 }
 
@@ -200,6 +189,31 @@ converter::converter(mr_side tuned_side,
                      bool flush,
                      const std::string& length_tag_key,
                      mr_format in_format)
+    : converter(tuned_side,
+                format,
+                in_rate,
+                out_rate,
+                center_freq,
+                tolerances,
+                align,
+                flush,
+                length_tag_key,
+                in_format,
+                plan_sptr())
+{
+}
+
+converter::converter(mr_side tuned_side,
+                     mr_format format,
+                     double in_rate,
+                     double out_rate,
+                     double center_freq,
+                     const spec& tolerances,
+                     bool align,
+                     bool flush,
+                     const std::string& length_tag_key,
+                     mr_format in_format,
+                     const given_filter& filter)
     : resampler(for_converter({ checked(in_format, format),
                                 MR_FORMAT_FC32,
                                 align,
@@ -209,7 +223,8 @@ converter::converter(mr_side tuned_side,
                               in_rate,
                               out_rate,
                               center_freq,
-                              completed(tolerances)))
+                              completed(tolerances),
+                              filter))
 {
 }
 
@@ -217,6 +232,18 @@ void converter::set_rates(double in_rate, double out_rate)
 {
     configure(both_rates(in_rate, out_rate));
 }
+
+void converter::set_taps(const std::vector<float>& taps)
+{
+    set("taps", pmt::init_f32vector(taps.size(), taps.data()));
+}
+
+void converter::set_taps(const std::vector<gr_complex>& taps)
+{
+    set("taps", pmt::init_c32vector(taps.size(), taps.data()));
+}
+
+void converter::set_plan(const plan_sptr& plan) { set("plan", pmt::make_any(plan)); }
 
 void converter::set_center_freq(double center_freq)
 {

@@ -3,7 +3,9 @@
 #include "planner/ratio.h"
 
 #include "core/error.h"
+
 #include "core/integer.h"
+#include <multirate/ratio.h>
 
 #include <float.h>
 #include <inttypes.h>
@@ -91,6 +93,24 @@ mr_ratio_of_rates(double in_rate, double out_rate, mr_ratio* ratio, mr_error* er
                            in_rate / MR_MAX_RATIO,
                            in_rate * MR_MAX_RATIO,
                            MR_MAX_RATIO);
+}
+
+mr_status mr_factors_of_rates(double in_rate,
+                              double out_rate,
+                              int64_t* interpolation,
+                              int64_t* decimation,
+                              mr_error* error)
+{
+    if (!interpolation || !decimation)
+        return MR_BAD_ARGUMENT(error,
+                               "%s is NULL; it must not be",
+                               interpolation ? "decimation" : "interpolation");
+    mr_ratio ratio;
+    if (mr_ratio_of_rates(in_rate, out_rate, &ratio, error) != MR_OK)
+        return MR_ERROR_ARGUMENT;
+    *interpolation = ratio.interpolation;
+    *decimation = ratio.decimation;
+    return MR_OK;
 }
 
 static mr_status check_factor(const char* name, int64_t factor, mr_error* error)

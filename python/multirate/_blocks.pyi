@@ -203,6 +203,8 @@ class multistage_ff(multistage):
 class converter(resampler):
     def center_freq(self) -> float: ...
     def freq_slope(self) -> float: ...
+    def set_taps(self, taps: ArrayLike | None) -> None: ...
+    def set_plan(self, plan: Plan) -> None: ...
     def set_center_freq(self, center_freq: Real, slope: Real = ...) -> None: ...
     def ppm(self) -> float: ...
     def set_ppm(self, ppm: Real) -> None: ...
@@ -214,6 +216,7 @@ class converter(resampler):
 class _downconverter(converter):
     def __init__(
         self, in_rate: Real, out_rate: Real, center_freq: Real, *,
+        taps: ArrayLike | None = ..., plan: Plan | None = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
         in_format: str = ...,
         streams: int = ..., ppm: Real = ..., time_offset: Real = ...,
@@ -232,6 +235,7 @@ class downconverter_fc(_downconverter):
 class upconverter_cc(converter):
     def __init__(
         self, in_rate: Real, out_rate: Real, center_freq: Real, *,
+        taps: ArrayLike | None = ..., plan: Plan | None = ...,
         align: bool = ..., flush: bool = ..., length_tag_key: str = ...,
         streams: int = ..., ppm: Real = ..., time_offset: Real = ...,
         **spec: object,

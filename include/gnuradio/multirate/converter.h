@@ -8,6 +8,22 @@
 namespace gr::multirate {
 
 /*!
+ * \brief Taps or a plan, in place of a converter's specification.
+ *
+ * With out_rate / in_rate = L / M in lowest terms, taps run at L times the input rate,
+ * and no gain is added. A plan must be for the block's rates; or, if it was made from
+ * taps, for their ratio.
+ */
+struct given_filter {
+    given_filter(const std::vector<float>& taps) : taps(taps.begin(), taps.end()) {}
+    given_filter(std::vector<gr_complex> taps) : taps(std::move(taps)) {}
+    given_filter(plan_sptr plan) : plan(std::move(plan)) {}
+
+    std::vector<gr_complex> taps;
+    plan_sptr plan;
+};
+
+/*!
  * \brief A block that tunes as well as converts. Rates and frequencies are in Hz.
  *
  * The port `freq` takes the stock message: a (freq . value) pair or a dictionary,
@@ -18,6 +34,10 @@ class MR_API converter : public resampler
 public:
     //! Plans anew. Edges that were left to their defaults follow the rates.
     void set_rates(double in_rate, double out_rate);
+    //! Each holds until the other is set, or a setting of the specification changes.
+    void set_taps(const std::vector<float>& taps);
+    void set_taps(const std::vector<gr_complex>& taps);
+    void set_plan(const plan_sptr& plan);
     //! Takes effect at the next sample, with no jump in phase.
     void set_center_freq(double center_freq);
     //! The same, and then moves by `slope` Hz in each second of signal.
@@ -44,6 +64,24 @@ protected:
               bool flush,
               const std::string& length_tag_key,
               mr_format in_format);
+    converter(mr_side tuned_side,
+              mr_format format,
+              double in_rate,
+              double out_rate,
+              double center_freq,
+              const spec& tolerances,
+              bool align,
+              bool flush,
+              const std::string& length_tag_key,
+              mr_format in_format,
+              const given_filter& filter);
+
+    static spec limited_to(double max_buffering)
+    {
+        spec tolerances;
+        tolerances.max_buffering = max_buffering;
+        return tolerances;
+    }
 };
 
 /*!
@@ -82,6 +120,32 @@ public:
         return made;
     }
 
+    static sptr make(double in_rate,
+                     double out_rate,
+                     double center_freq,
+                     const given_filter& filter,
+                     bool align = true,
+                     bool flush = true,
+                     const std::string& length_tag_key = "",
+                     mr_format in_format = format_of<IN_T>::value,
+                     double max_buffering = MR_BUFFERING_DEFAULT,
+                     int streams = 1)
+    {
+        sptr made(new downconverter(MR_SIDE_INPUT,
+                                    format_of<IN_T>::value,
+                                    in_rate,
+                                    out_rate,
+                                    center_freq,
+                                    limited_to(max_buffering),
+                                    align,
+                                    flush,
+                                    length_tag_key,
+                                    in_format,
+                                    filter));
+        made->set_streams(streams);
+        return made;
+    }
+
 private:
     using converter::converter;
 };
@@ -114,6 +178,31 @@ public:
                                      flush,
                                      length_tag_key,
                                      MR_FORMAT_FC32));
+        made->set_streams(streams);
+        return made;
+    }
+
+    static sptr make(double in_rate,
+                     double out_rate,
+                     double center_freq,
+                     const given_filter& filter,
+                     bool align = true,
+                     bool flush = true,
+                     const std::string& length_tag_key = "",
+                     double max_buffering = MR_BUFFERING_DEFAULT,
+                     int streams = 1)
+    {
+        sptr made(new upconverter_cc(MR_SIDE_OUTPUT,
+                                     MR_FORMAT_FC32,
+                                     in_rate,
+                                     out_rate,
+                                     center_freq,
+                                     limited_to(max_buffering),
+                                     align,
+                                     flush,
+                                     length_tag_key,
+                                     MR_FORMAT_FC32,
+                                     filter));
         made->set_streams(streams);
         return made;
     }

@@ -66,6 +66,14 @@ double buffering_in(const settings& all)
     return samples;
 }
 
+std::vector<mr_stage_info> stages_of(const plan_sptr& plan)
+{
+    std::vector<mr_stage_info> stages(describe(plan).stage_count);
+    for (size_t i = 0; i < stages.size(); i++)
+        call(mr_plan_describe_stage, plan.get(), i, &stages[i], sizeof stages[i]);
+    return stages;
+}
+
 // Each stage that runs by fast convolution gets an equal share, and is laid out for it as
 // if its taps were given.
 plan_sptr holding_at_most(const plan_sptr& plan, double samples)
@@ -73,9 +81,7 @@ plan_sptr holding_at_most(const plan_sptr& plan, double samples)
     const mr_plan_info info = describe(plan);
     if (samples < 0 || info.buffering <= samples)
         return plan;
-    std::vector<mr_stage_info> stages(info.stage_count);
-    for (size_t i = 0; i < stages.size(); i++)
-        call(mr_plan_describe_stage, plan.get(), i, &stages[i], sizeof stages[i]);
+    std::vector<mr_stage_info> stages = stages_of(plan);
     const auto is_fast = [](const mr_stage_info& stage) { return stage.fft_size > 0; };
     double share = samples / double(std::count_if(stages.begin(), stages.end(), is_fast));
 

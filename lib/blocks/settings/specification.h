@@ -17,6 +17,9 @@ settings rate_settings(double in_rate, double out_rate, const spec& tolerances);
 // The setting max_buffering as C takes it, with the blocks' own default.
 double buffering_in(const settings& all);
 
+// Their taps belong to the plan.
+std::vector<mr_stage_info> stages_of(const plan_sptr& plan);
+
 // The same filters, holding back no more than so many inputs. Negative is for no limit.
 plan_sptr holding_at_most(const plan_sptr& plan, double samples);
 

@@ -50,19 +50,6 @@ bool all_finite(const complex_taps& taps)
     });
 }
 
-packed_taps::packed_taps(const complex_taps& taps, bool may_be_real)
-    : count(taps.size()),
-      complex(!may_be_real || std::any_of(taps.begin(), taps.end(), [](auto tap) {
-          return tap.imag() != 0;
-      }))
-{
-    for (const std::complex<float> tap : taps) {
-        floats.push_back(tap.real());
-        if (complex)
-            floats.push_back(tap.imag());
-    }
-}
-
 window_filter::window_filter(const filter_shape& shape,
                              const complex_taps& taps,
                              std::int64_t outputs)

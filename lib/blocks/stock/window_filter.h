@@ -8,23 +8,13 @@
 #define MR_BLOCKS_STOCK_WINDOW_FILTER_H
 
 #include "blocks/handles.h"
+#include "blocks/packed_taps.h"
 
 #include <vector>
 
 namespace gr::multirate::filter {
 
-using complex_taps = std::vector<std::complex<float>>;
-
 bool all_finite(const complex_taps& taps);
-
-// Taps as the C API takes them, real if they all are and `may_be_real`.
-struct packed_taps {
-    packed_taps(const complex_taps& taps, bool may_be_real);
-
-    size_t count;
-    bool complex;
-    std::vector<float> floats;
-};
 
 struct filter_shape {
     mr_format in_format;

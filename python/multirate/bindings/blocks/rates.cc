@@ -7,6 +7,8 @@
 #include <gnuradio/multirate/converter.h>
 #include <gnuradio/multirate/multistage.h>
 
+#include <optional>
+
 namespace bindings {
 namespace {
 
@@ -36,6 +38,12 @@ The message port `freq` retunes it, as it does the stock blocks.
 
 Args:
     center_freq: Hz. Output m is multiplied by exp(2j pi center_freq m / out_rate).
+)";
+
+constexpr char filter_doc[] =
+    R"(    taps: In place of the specification. With out_rate / in_rate = L / M in lowest terms,
+        they run at L times the input rate, and no gain is added.
+    plan: A multirate.Plan for these rates, in place of the specification.
 )";
 
 constexpr char clock_doc[] =
@@ -149,6 +157,55 @@ void bind_multistage(py::module_& module, text name)
              "streams"_a = 1);
 }
 
+// With taps or a plan, the only keyword of the specification left is max_buffering.
+std::optional<given_filter> take_filter(const py::kwargs& keywords)
+{
+    const py::object plan = keywords.attr("pop")("plan", py::none());
+    auto taps = to_taps<gr_complex>(keywords.attr("pop")("taps", py::none()));
+    if (plan.is_none() && taps.empty())
+        return std::nullopt;
+    bool mixed = !plan.is_none() && !taps.empty();
+    for (const auto& [key, value] : keywords)
+        mixed |= !value.is_none() && !key.equal(py::str("max_buffering"));
+    if (mixed)
+        throw py::value_error(
+            "taps, plan and the specification come together; give one of the three");
+    return plan.is_none() ? given_filter(std::move(taps))
+                          : given_filter(share_plan(plan));
+}
+
+template <class Block, class... Format>
+std::shared_ptr<Block> make_converter(arg in_rate,
+                                      arg out_rate,
+                                      arg center_freq,
+                                      bool align,
+                                      bool flush,
+                                      text key,
+                                      arg streams,
+                                      const py::kwargs& keywords,
+                                      Format... format)
+{
+    const py::dict clock = take_clock(keywords);
+    const auto make = [&](const auto& filter, auto... limit) {
+        return unlocked(
+            [](const auto&... arguments) { return Block::make(arguments...); },
+            to_real("in_rate", in_rate),
+            to_real("out_rate", out_rate),
+            to_real("center_freq", center_freq),
+            filter,
+            align,
+            flush,
+            key,
+            format...,
+            limit...,
+            to_streams(streams));
+    };
+    const std::optional<given_filter> filter = take_filter(keywords);
+    const spec tolerances = to_spec(keywords);
+    return with_clock(
+        clock, filter ? make(*filter, tolerances.max_buffering) : make(tolerances));
+}
+
 template <class Class, class Make, class... More>
 void add_converter_constructor(Class& type, Make make, More... more)
 {
@@ -176,51 +233,31 @@ void bind_downconverter(py::module_& module, text name)
                          arg format,
                          arg streams,
                          const py::kwargs& keywords) {
-        const py::dict clock = take_clock(keywords);
-        return with_clock(clock,
-                          unlocked(downconverter<T>::make,
-                                   to_real("in_rate", in_rate),
-                                   to_real("out_rate", out_rate),
-                                   to_real("center_freq", center_freq),
-                                   to_spec(keywords),
-                                   align,
-                                   flush,
-                                   key,
-                                   to_format(format, format_of<T>::value),
-                                   to_streams(streams)));
+        return make_converter<downconverter<T>>(in_rate,
+                                                out_rate,
+                                                center_freq,
+                                                align,
+                                                flush,
+                                                key,
+                                                streams,
+                                                keywords,
+                                                to_format(format, format_of<T>::value));
     };
-    auto type = add_class<downconverter<T>, converter>(
-        module,
-        name,
-        downconverter_doc + doc::rates() + clock_doc + doc::in_format + doc::ends);
+    auto type = add_class<downconverter<T>, converter>(module,
+                                                       name,
+                                                       downconverter_doc + doc::rates() +
+                                                           filter_doc + clock_doc +
+                                                           doc::in_format + doc::ends);
     add_converter_constructor(type, make, format_argument<T>());
 }
 
 void bind_upconverter(py::module_& module)
 {
-    const auto make = [](arg in_rate,
-                         arg out_rate,
-                         arg center_freq,
-                         bool align,
-                         bool flush,
-                         text key,
-                         arg streams,
-                         const py::kwargs& keywords) {
-        const py::dict clock = take_clock(keywords);
-        return with_clock(clock,
-                          unlocked(upconverter_cc::make,
-                                   to_real("in_rate", in_rate),
-                                   to_real("out_rate", out_rate),
-                                   to_real("center_freq", center_freq),
-                                   to_spec(keywords),
-                                   align,
-                                   flush,
-                                   key,
-                                   to_streams(streams)));
-    };
     auto type = add_class<upconverter_cc, converter>(
-        module, "upconverter_cc", upconverter_doc + doc::rates() + clock_doc + doc::ends);
-    add_converter_constructor(type, make);
+        module,
+        "upconverter_cc",
+        upconverter_doc + doc::rates() + filter_doc + clock_doc + doc::ends);
+    add_converter_constructor(type, &make_converter<upconverter_cc>);
 }
 
 void bind_blocks_with_rates(py::module_& module)
@@ -248,6 +285,9 @@ void bind_blocks_with_rates(py::module_& module)
         "Retunes, in Hz, with no jump in phase; and then moves by `slope` Hz a second.");
     tuned.def("center_freq", &converter::center_freq, "As last set, in Hz.");
     tuned.def("freq_slope", &converter::freq_slope, "As last set, in Hz a second.");
+    add_setter(
+        tuned, "taps", "Goes on with these taps; with none, by the specification.");
+    add_setter(tuned, "plan", "Goes on with another Plan.");
     add_clock(tuned);
     bind_downconverter<gr_complex>(module, "downconverter_cc");
     bind_downconverter<float>(module, "downconverter_fc");
