@@ -18,6 +18,9 @@ static const double LEAST_OVERSAMPLING = 3.8;
  * stages leave, of the ripple. */
 static const double SHARE = 0.25;
 
+/* Beside the 10^-5 within which a constant is promised to stay. */
+static const double NEGLIGIBLE_IMAGE = 5e-6;
+
 /* The middle rate is the input's, multiplied or divided by a whole number. */
 static mr_ratio middle_ratio(const mr_request* request)
 {
@@ -113,6 +116,27 @@ combine(const mr_request* request, mr_ratio middle, mr_errors fixed, double last
     };
 }
 
+/* Where the rate is doubled and the input's is a multiple of the output's, a constant's
+ * image falls on the constant. Evening out the two phases puts a null there. It raises
+ * the next lobe by a tenth, within what leaks_of() has left over for a passband tone. */
+static void null_image_of_constant(const mr_request* request, mr_plan* fixed)
+{
+    const mr_stage_info* stage = fixed->stages;
+    if (!request->exact_gain || request->info.interpolation != 1 ||
+        fixed->info.stage_count != 1 || stage->interpolation != 2 ||
+        leaks_of(request, (mr_ratio){ 2, 1 }) < 2 ||
+        mr_plan_errors(&fixed->info).leak < NEGLIGIBLE_IMAGE)
+        return;
+    float* taps = (float*)stage->taps; /* The plan is not shared yet. */
+    double excess = 0;
+    for (size_t k = 0; k < stage->tap_count; k++)
+        excess += k % 2 ? -taps[k] : taps[k];
+    for (size_t k = 0; k < stage->tap_count; k++) {
+        const size_t count = (stage->tap_count + 1 - k % 2) / 2;
+        taps[k] += (float)((k % 2 ? excess : -excess) / 2 / (double)count);
+    }
+}
+
 static mr_status join(const mr_request* request,
                       const mr_plan* fixed,
                       const mr_variable_delay* last,
@@ -192,10 +216,12 @@ mr_status mr_plan_trimmed(const mr_request* request,
     mr_plan* fixed = NULL;
     status =
         part.max_latency > 0 ? plan_fixed(&part, &fixed, error) : MR_ERROR_INFEASIBLE;
-    if (status == MR_OK)
+    if (status == MR_OK) {
+        null_image_of_constant(request, fixed);
         status = join(request, fixed, &last, plan, error);
-    else if (status == MR_ERROR_INFEASIBLE && isfinite(request->max_latency))
+    } else if (status == MR_ERROR_INFEASIBLE && isfinite(request->max_latency)) {
         status = too_late(request, error);
+    }
     mr_plan_destroy(fixed);
     mr_design_destroy(last.design);
     return status;
