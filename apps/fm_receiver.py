@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A mono FM broadcast receiver: from an rtl_sdr capture to a 48 kHz WAV file.
+"""A mono FM broadcast receiver: from an rtl_sdr capture to a WAV file or the sound card.
 
 Record one with:  rtl_sdr -f 99.5e6 -s 2.4e6 -n 24e6 capture.cu8
+Or listen live:   rtl_sdr -f 99.5e6 -s 2.4e6 - | fm_receiver.py --play -
 Without a capture, it receives a test signal: a 1 kHz tone, beside a stronger station.
 """
 import argparse
@@ -12,29 +13,47 @@ import time
 from pathlib import Path
 
 import numpy as np
-from gnuradio import analog, blocks, filter as stock, gr, multirate
+from gnuradio import analog, audio, blocks, filter as stock, gr, multirate
 
 CHANNEL_RATE = 240e3
 AUDIO_RATE = 48e3
 DEVIATION = 75e3
+PASSBAND, STOPBAND = 15e3, 19e3  # The stereo pilot is at 19 kHz.
+ITEM = 2  # A byte of I and one of Q.
+PIPE = Path("-")
 
 
 class Receiver(gr.top_block):
-    def __init__(self, capture: Path, output: Path, rate: float, offset: float) -> None:
+    def __init__(self, capture: Path, options: argparse.Namespace) -> None:
         super().__init__("FM receiver")
+        if capture == PIPE:
+            radio = [blocks.file_descriptor_source(ITEM, sys.stdin.fileno())]
+        else:
+            radio = [blocks.file_source(ITEM, str(capture))]
+            if options.play:  # In place of the radio's clock.
+                radio.append(blocks.throttle(ITEM, options.rate))
         self.channel = multirate.downconverter_cc(
-            rate, CHANNEL_RATE, offset, in_format="cu8")
-        # The stereo pilot is at 19 kHz.
-        self.audio = multirate.multistage_ff(
-            CHANNEL_RATE, AUDIO_RATE, passband=15e3, stopband=19e3)
+            options.rate, CHANNEL_RATE, options.offset, in_format="cu8")
+        self.audio: multirate.clock_bridge_ff | multirate.multistage_ff
+        if options.play:
+            # The radio and the sound card each have a clock. The bridge goes last, and
+            # has room for rtl_sdr's transfers of 131,072 samples.
+            latency = 0.05 + max(131_072 / options.rate, 0.05)
+            self.audio = multirate.clock_bridge_ff(
+                CHANNEL_RATE, AUDIO_RATE, latency, passband=PASSBAND, stopband=STOPBAND)
+            sink = audio.sink(int(AUDIO_RATE), options.device)
+        else:
+            self.audio = multirate.multistage_ff(
+                CHANNEL_RATE, AUDIO_RATE, passband=PASSBAND, stopband=STOPBAND)
+            sink = blocks.wavfile_sink(str(options.output), 1, int(AUDIO_RATE),
+                                       blocks.FORMAT_WAV, blocks.FORMAT_PCM_16)
         self.connect(
-            blocks.file_source(2, str(capture)),  # An item is a byte of I and one of Q.
+            *radio,
             self.channel,
             analog.quadrature_demod_cf(0.8 * CHANNEL_RATE / (2 * np.pi * DEVIATION)),
+            analog.fm_deemph(CHANNEL_RATE, 75e-6),
             self.audio,
-            analog.fm_deemph(AUDIO_RATE, 75e-6),
-            blocks.wavfile_sink(
-                str(output), 1, int(AUDIO_RATE), blocks.FORMAT_WAV, blocks.FORMAT_PCM_16))
+            sink)
 
 
 def write_test_signal(path: Path, rate: float, offset: float) -> None:
@@ -81,7 +100,11 @@ def print_speeds() -> None:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("capture", nargs="?", type=Path, help="unsigned 8-bit I/Q pairs")
+    parser.add_argument("capture", nargs="?", type=Path,
+                        help="unsigned 8-bit I/Q pairs, or - for standard input")
+    parser.add_argument("--play", action="store_true",
+                        help="play through the sound card, and write no file")
+    parser.add_argument("--device", default="", help="the sound card, if not the default")
     parser.add_argument("-o", "--output", type=Path, default=Path("fm_receiver.wav"),
                         help="the WAV file to write (default: %(default)s)")
     parser.add_argument("--rate", type=float, default=2.4e6,
@@ -97,6 +120,8 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"--offset is {options.offset:g}; it must be within half the rate")
     if not capture and options.rate != 2.4e6:
         parser.error("--rate describes a capture, and none is given")
+    if capture == PIPE:
+        return options
     if capture and not (capture.is_file() and capture.stat().st_size >= 2):
         parser.error(f"{capture} is not a file with samples in it")
     if capture and options.output.exists() and options.output.samefile(capture):
@@ -111,15 +136,20 @@ def main() -> None:
         if not options.capture:
             write_test_signal(capture, options.rate, options.offset)
         try:
-            receiver = Receiver(capture, options.output, options.rate, options.offset)
+            receiver = Receiver(capture, options)
         except RuntimeError as error:
-            sys.exit(f"cannot receive {capture} into {options.output}: {error}")
+            goal = "the sound card" if options.play else options.output
+            sys.exit(f"cannot receive {capture} into {goal}: {error}")
         print(f"Channel: {receiver.channel.plan()}\n\nAudio: {receiver.audio.plan()}\n")
         start = time.perf_counter()
         receiver.run()
         took = time.perf_counter() - start
 
     seconds = receiver.audio.nitems_written(0) / AUDIO_RATE
+    if isinstance(receiver.audio, multirate.clock_bridge_ff):
+        print(f"Played {seconds:.2f} s, with a trim of {receiver.audio.ppm():+.0f} ppm "
+              f"and {receiver.audio.slips()} slips.")
+        return
     print(f"Wrote {seconds:.2f} s of audio to {options.output} in {took:.2f} s.\n")
     print_speeds()
 

@@ -82,6 +82,18 @@ def test_fm_script_takes_a_capture(tmp_path):
     assert_holds_tone(tmp_path / "a.wav", 440, 24_001)
 
 
+def test_fm_script_plays_from_a_pipe(tmp_path):
+    """Into ALSA's null device. It has no clock, which the bridge finds out."""
+    write_capture(tmp_path / "air.cu8", 440, 0)
+    command = [sys.executable, APPS / "fm_receiver.py", "--play", "--device=null", "-"]
+    result = subprocess.run(command, input=(tmp_path / "air.cu8").read_bytes(),
+                            cwd=tmp_path, capture_output=True, timeout=120)
+    assert result.returncode == 0, result.stderr
+    assert b"0 slips" in result.stdout
+    assert b"no clock downstream" in result.stdout + result.stderr
+    assert not (tmp_path / "fm_receiver.wav").exists()
+
+
 @pytest.mark.parametrize("arguments, message", [
     (["absent.cu8"], "absent.cu8 is not a file"),
     (["air.cu8", "-o", "air.cu8"], "overwrite the capture"),
