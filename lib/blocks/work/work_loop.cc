@@ -12,7 +12,8 @@ namespace {
 // filter that needs more takes over as soon as it has seen enough.
 constexpr std::int64_t history_length = 4096;
 
-// A downconverter keeps all that a retune has to mix anew, up to this many.
+// A downconverter keeps all that a retune has to mix anew, and a block without rates all
+// that new taps of the same length need, up to this many.
 constexpr std::int64_t longest_history = INT64_C(1) << 20;
 
 // During a change, inputs pile up while the old filter looks further ahead than the new.
@@ -293,6 +294,8 @@ std::int64_t work_loop::history_start(std::int64_t end) const
         start = std::min(start, d_next->position(MR_SIDE_INPUT));
     if (d_fixed.tuned_side == MR_SIDE_INPUT)
         keep_for(time().delayed(end), longest_history);
+    if (!(time().info().in_rate > 0))
+        keep_for(time().output_from(end), longest_history);
     if (!d_retunings.empty())
         keep_for(d_retunings.front().output, longest_backlog);
     return start;

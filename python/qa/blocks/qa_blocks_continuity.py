@@ -84,6 +84,15 @@ def test_longer_taps_tell_the_time():
     assert phase_error(result, clock(result, 250), 10) < 1e-4
 
 
+@pytest.mark.parametrize("length", [3000, 20_000])
+def test_long_taps_of_the_same_length_act_at_once(length):
+    """As those of the stock filter do, when a slider moves."""
+    block = multirate.decimator_fff(2, np.full(length, 1 / length))
+    pauses = {50_002: partial(block.set_taps, np.full(length, 2 / length))}
+    y = run(block, np.ones(60_000, np.float32), pauses=pauses).y
+    assert_close(y[24_000:26_000], np.repeat([1, 2], [1001, 999]), 1e-5)
+
+
 def test_time_follows_a_new_input_rate():
     block = multirate.multistage_cc(1e3, 500, align=False)
     pauses = {2000: partial(block.set_rates, 4e3, 500),
