@@ -166,8 +166,7 @@ def from_list(text: str, doubt: Doubt) -> list[complex]:
     if not is_continued and (indexed := indexed_taps(rows, title)):
         return indexed
     _refuse_inner_commas(lines, bracketed=bare != text)
-    is_wrapped = bare != text or is_continued or lines[0][1].endswith(",")
-    taps = listed_taps(rows, is_wrapped and not is_matrix, doubt)
+    taps = listed_taps(rows, (bare != text or is_continued) and not is_matrix, doubt)
     if len(taps) == 1 and is_scalar and bare == text:
         doubt(f"line {lines[0][0]}: one number is read as the taps; is the list missing?")
     if len(taps) == 1 or any(word[-1] not in "ij" for row in rows for word in row.words):

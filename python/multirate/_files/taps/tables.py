@@ -109,9 +109,12 @@ def _is_recursive(rows: list[Row]) -> bool:
     return _columns(rows) == 6 and all(row.values()[3] == 1 for row in rows)
 
 
-def listed_taps(rows: list[Row], is_wrapped: bool, doubt: Doubt) -> list[complex]:
-    """Row by row. `is_wrapped` is set where brackets or commas join the rows."""
+def listed_taps(rows: list[Row], is_one_list: bool, doubt: Doubt) -> list[complex]:
+    """Row by row. `is_one_list` is set where brackets or marks join the rows."""
     taps = [value for row in rows for value in row.values()]
+    if is_one_list:
+        return taps
+    is_wrapped = rows[0].text.endswith(",")
     columns = None if is_wrapped else _columns(rows)
     # Two or three columns may be the parts of a complex tap, with or without an index.
     if columns in (2, 3):
