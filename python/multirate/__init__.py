@@ -9,6 +9,7 @@ from ._arrays.resample import resample  # noqa: F401
 from ._arrays.stream import Stream  # noqa: F401
 from ._block_names import *  # noqa: F401, F403
 from ._core import isa  # noqa: F401
+from ._files.recording import Recording, read  # noqa: F401
 from ._files.taps import load_taps  # noqa: F401
 from ._plans.plan import Plan, plan  # noqa: F401
 from ._stock.accelerate import accelerate, accelerated  # noqa: F401

@@ -16,6 +16,7 @@ import recording_files as make
 import soundfile
 from command_runner import command_fixture  # noqa: F401
 from exploring import explore, spoilt
+from gnuradio.blocks.parse_file_metadata import parse_header
 from gnuradio.multirate._files.problems import Failure
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -98,14 +99,17 @@ def meta_sink_file(segment, detached):
     return Path("made").read_bytes()
 
 
+def segment_ends(data):
+    ends = [0]
+    while ends[-1] < len(data):
+        header = parse_header(pmt.deserialize_str(data[ends[-1]:ends[-1] + 149]))
+        ends.append(ends[-1] + header["hdr_len"] + header["nbytes"])
+    return ends
+
+
 def meta_sink_files():
     files = [meta_sink_file(segment, False) for segment in (7, 50, 1000)]
-    return st.sampled_from(
-        [
-            (data, [k for k in range(len(data)) if data[k:k + 3] == b"\x09\x07\x02"])
-            for data in files
-        ]
-    )
+    return st.sampled_from([(data, segment_ends(data)) for data in files])
 
 
 RECORDINGS = {
