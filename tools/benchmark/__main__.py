@@ -18,7 +18,10 @@ from pathlib import Path
 from typing import Callable
 from unittest import mock
 
-from . import big_file, endurance, flowgraphs, planning, python_calls, streams, trimmed
+from . import (
+    big_file, endurance, flowgraphs, planning, python_calls, rejection, starting, streams,
+    trimmed,
+)
 from .cases import GROUPS
 from .checks import WrongOutput
 from .library import load
@@ -59,7 +62,9 @@ SECTIONS: dict[str, tuple[str, Section]] = {
        for letter in GROUPS},
     "avx2": ("A to E with our kernels capped to AVX2", run_capped),
     "I": ("From Python: the cost of a call, and many short lanes", python_calls.run),
+    "J": ("The time to get a plan, against libsoxr's to convert", starting.run),
     "L": ("A ratio that is trimmed at every call", trimmed.run),
+    "rejection": ("Near, far and summed rejection, against the peers'", rejection.run),
     "file": ("The command on a 2 GiB file, against SoX and SciPy", big_file.run),
     "candidates": ("The default plan against the planner's ten best",
                    planning.run_candidates),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The cases of groups A to E, their targets, and seeded draws of their neighbours."""
+"""The cases of each group, its targets, and seeded draws of their neighbours."""
 
 import math
 import random
@@ -17,8 +17,9 @@ class Case:
     tap_count: int = 0
     """Of the taps that all contenders share; 0 where each designs its own."""
     passband: float = 0.4
-    """As a share of the lower rate."""
-    attenuation: float = 80
+    stopband: float = 0.5
+    """Both as shares of the lower rate."""
+    quality: str = "radio"
     center: float = 0
     """The frequency that a downconverter tunes to."""
 
@@ -31,6 +32,14 @@ class Case:
         return min(self.in_rate, self.out_rate)
 
     @property
+    def attenuation(self) -> float:
+        return 125 if self.quality == "audio" else 80
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.stopband < 0.5
+
+    @property
     def high_per_input(self) -> float:
         """Samples at the higher rate for each input sample."""
         return max(1, self.out_rate / self.in_rate)
@@ -41,6 +50,9 @@ class Case:
             return "{}/{} N={}".format(*self.factors, self.tap_count)
         rates = [f"{rate / 1e6:g}M" if rate >= 1e6 else f"{rate / 1e3:g}k"
                  for rate in (self.in_rate, self.out_rate)]
+        if self.is_narrow:
+            edges = self.passband * self.low, self.stopband * self.low
+            return "{}, edges {:g} and {:g}".format(rates[0], *edges)
         return " to ".join(rates) + (" tuned" if self.center else "")
 
 
@@ -49,7 +61,11 @@ def given(L: int, M: int, N: int) -> Case:
 
 
 def audio(in_rate: int, out_rate: int) -> Case:
-    return Case(in_rate, out_rate, passband=0.4569, attenuation=120)
+    return Case(in_rate, out_rate, passband=0.4569, quality="audio")
+
+
+def narrow(rate: int, passband: int, stopband: int) -> Case:
+    return Case(rate, rate, passband=passband / rate, stopband=stopband / rate)
 
 
 def near(value: int, rng: random.Random) -> int:
@@ -86,6 +102,12 @@ def near_rates(case: Case, rng: random.Random) -> Case:
 def near_audio(case: Case, rng: random.Random) -> Case:
     rates = sorted(rng.sample(AUDIO_RATES, 2), reverse=case.in_rate > case.out_rate)
     return audio(*rates)
+
+
+def near_narrow(case: Case, rng: random.Random) -> Case:
+    passband = near(round(case.passband * case.low), rng)
+    transition = near(round((case.stopband - case.passband) * case.low), rng)
+    return narrow(near_rates(case, rng).in_rate, passband, passband + transition)
 
 
 @dataclass(frozen=True)
@@ -132,4 +154,7 @@ GROUPS = {
         Case(2_400_000, 48_000), Case(2_048_000, 48_000), Case(48_000, 2_400_000),
         Case(2_400_000, 48_000, center=250_000),
     ], near_rates),
+    "M": Group("M. Narrow filters", ("ccf",), 8, 5, [
+        narrow(2_400_000, 5000, 6000), narrow(48_000, 100, 150),
+    ], near_narrow),
 }

@@ -36,13 +36,14 @@ def check_tones(name: str, convert: Callable[[np.ndarray], np.ndarray], case: Ca
 
     Ours is held to its specification. A peer need only be converting the rate.
     """
-    size = 1024 * math.ceil(case.out_rate / case.low)
-    line = round(0.3 * case.low / case.out_rate * size)
+    width = 2 * case.stopband * case.low
+    size = 1024 * math.ceil(case.out_rate / width)
+    line = round(0.75 * case.passband * case.low / case.out_rate * size)
     frequencies = [line * case.out_rate / size]
-    if case.in_rate > case.out_rate:
-        frequencies.append(min(0.77 * case.low, (case.low + case.in_rate) / 4))
+    if case.in_rate > width:
+        frequencies.append(min(0.77 * width, (width + case.in_rate) / 4))
 
-    count = least_input + 6000 * case.in_rate // case.low
+    count = least_input + round(6000 * case.in_rate / width)
     turns = np.arange(count) / case.in_rate
     x = sum(np.exp(2j * np.pi * (f + case.center) * turns) for f in frequencies)
     y = convert(np.asarray(x if is_complex else x.real))[-size - size // 4:-size // 4]

@@ -29,7 +29,8 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "bench_heap_bytes": (c_size_t,),
     "bench_multiply_adds": (c_double, c_size_t),
     "bench_plan_from_taps": (c_void_p, c_int, c_int, c_void_p, c_size_t),
-    "bench_plan_from_rates": (c_void_p, c_double, c_double, c_double, c_double),
+    "bench_plan_from_rates": (c_void_p, c_double, c_double, c_double, c_double, c_bool),
+    "bench_forget_plans": (None,),
     "bench_candidates": (c_size_t, c_double, c_double, c_void_p, c_size_t),
     "bench_plan_macs": (c_double, c_void_p),
     "bench_plan_outline": (c_char_p, c_void_p),
@@ -125,6 +126,12 @@ class Converter(Handle):
         return run
 
 
+def make_default_plan(library: ctypes.CDLL, case: Case) -> int | None:
+    edges = case.passband * case.low, case.stopband * case.low
+    return library.bench_plan_from_rates(
+        case.in_rate, case.out_rate, *edges, case.quality == "audio")
+
+
 class Plan(Handle):
     def __init__(self, library: ctypes.CDLL, pointer: int | None, case: Case) -> None:
         super().__init__(library, pointer, library.mr_plan_destroy)
@@ -139,8 +146,7 @@ class Plan(Handle):
             pointer = library.bench_plan_from_taps(
                 *case.factors, taps.ctypes.data, len(taps))
         else:
-            pointer = library.bench_plan_from_rates(
-                case.in_rate, case.out_rate, case.passband * case.low, case.attenuation)
+            pointer = make_default_plan(library, case)
         return cls(library, pointer, case)
 
     @classmethod

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Groups A to D: a Stream against the peers' kernels, in one thread's CPU time."""
+"""Groups A to D and M: a Stream against the peers' kernels, in one thread's CPU time."""
 
 import ctypes
 
@@ -25,6 +25,17 @@ def stock_taps(case: Case) -> np.ndarray:
     return np.array(rational_resampler_ccf(*case.factors).taps(), np.float32)
 
 
+def firdes_taps(case: Case) -> np.ndarray:
+    """What a user of the stock filters gets by asking for the case's specification."""
+    from gnuradio.fft import window
+    from gnuradio.filter import firdes
+
+    edges = (case.passband + case.stopband) / 2, case.stopband - case.passband
+    beta = 0.1102 * (case.attenuation - 8.7)
+    taps = firdes.low_pass_2(1, 1, *edges, case.attenuation, window.WIN_KAISER, beta)
+    return np.array(taps, np.float32)
+
+
 def filter_peers(library: ctypes.CDLL, case: Case, taps: np.ndarray,
                  is_complex: bool) -> dict[str, Converter]:
     def make(name: str) -> Converter:
@@ -44,6 +55,10 @@ def make_peers(library: ctypes.CDLL, case: Case,
                is_complex: bool) -> dict[str, Converter]:
     if case.tap_count:
         return filter_peers(library, case, shared_taps(case), is_complex)
+    if case.is_narrow:
+        taps = firdes_taps(case)
+        pointer = library.bench_stock_fft(is_complex, 1, 1, taps.ctypes.data, len(taps))
+        return {"Stock FFT": Converter(library, pointer, case, is_complex)}
     soxr = library.bench_soxr(is_complex, case.in_rate, case.out_rate)
     peers = {"libsoxr": Converter(library, soxr, case, is_complex)}
     if is_complex:

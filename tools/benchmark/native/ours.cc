@@ -6,6 +6,7 @@
 #include <multirate/multirate.h>
 
 extern "C" {
+#include "planner/cache.h"
 #include "planner/ranking.h"
 }
 
@@ -82,22 +83,23 @@ EXPORT mr_plan* bench_plan_from_taps(int L, int M, const float* taps, size_t cou
     });
 }
 
-EXPORT mr_plan* bench_plan_from_rates(double in_rate,
-                                      double out_rate,
-                                      double passband,
-                                      double attenuation)
+EXPORT mr_plan* bench_plan_from_rates(
+    double in_rate, double out_rate, double passband, double stopband, bool audio)
 {
     return guarded([&] {
         mr_plan_options options;
-        mr_plan_options_defaults(&options, sizeof options);
+        mr_plan_options_for_quality(
+            &options, sizeof options, audio ? MR_QUALITY_AUDIO : MR_QUALITY_RADIO);
         options.passband = passband;
-        options.attenuation = attenuation;
+        options.stopband = stopband;
         mr_plan* plan = nullptr;
         mr_error error;
         check(mr_plan_create(in_rate, out_rate, &options, &plan, &error), error);
         return plan;
     });
 }
+
+EXPORT void bench_forget_plans() { mr_plan_cache_clear(); }
 
 EXPORT size_t bench_candidates(double in_rate,
                                double out_rate,
