@@ -16,5 +16,6 @@ endfunction()
 multirate_expand_keywords(keywords_header
     ${PROJECT_SOURCE_DIR}/cmake/templates/keywords.h.in ${PROJECT_BINARY_DIR}/generated/keywords.h)
 add_library(keywords INTERFACE)
-target_include_directories(keywords INTERFACE ${PROJECT_BINARY_DIR}/generated)
+target_include_directories(keywords INTERFACE
+    ${PROJECT_BINARY_DIR}/generated ${PROJECT_SOURCE_DIR}/cmake/templates)
 add_dependencies(keywords keywords_header)

@@ -12,14 +12,19 @@ from _keywords import KEYWORDS, OF_BLOCKS, Keyword
 
 
 def visit(keyword: Keyword) -> str:
-    flags = f"{keyword.default is None}, {keyword.blocks}".lower()
+    flags = f"{keyword.default is None}, {keyword.blocks}, {keyword.nonzero}".lower()
     choices = ", ".join(f'"{choice}"' for choice in keyword.choices)
     row = f'keyword{{ "{keyword.name}", {flags}, {{ {choices} }} }}'
-    return f"visit({row}, options.{keyword.name});"
+    field = f"options.{keyword.name}"
+    if keyword.pair:
+        return f"visit_edges(visit, {row}, {field}, {field}_edges);"
+    return f"visit({row}, {field});"
 
 
 def parameter(keyword: Keyword) -> str:
     kind = "str" if keyword.choices else "Real"
+    if keyword.pair:
+        kind += " | tuple[Real, Real]"
     return f"{keyword.name}: {kind}{' | None' if keyword.default is None else ''} = ...,"
 
 

@@ -12,7 +12,7 @@
 
 /* What float arithmetic may add to a tone's gain, and to the power of noise. */
 static const double GAIN_ROUNDING = 6e-7;
-static const double NOISE_ROUNDING = 5e-14;
+static const double NOISE_ROUNDING = 1.2e-13;
 
 /* A line is far past this many times the lower rate from the passband. */
 static const double FAR_DISTANCE = 10;

@@ -27,6 +27,8 @@ class Keyword:
     # Each choice with its label, in the order of C's enumeration.
     choices: dict[str, str] = field(default_factory=dict)
     blocks: bool = True  # Whether the blocks that take rates have it, as plan() does.
+    pair: bool = False  # Whether it also takes two edges, for C's field NAME_edges.
+    nonzero: bool = False  # Whether even the blocks refuse 0, C's "not given".
     advanced: bool = False  # Whether Companion puts it on the Advanced tab.
 
     def explain(self) -> str:
@@ -37,23 +39,55 @@ class Keyword:
 KEYWORDS = {keyword.name: keyword for keyword in (
     Keyword(
         "passband", "Passband (Hz)",
-        "The one-sided edge, in Hz, up to which the gain is 1.",
-        unit="HZ", unset="0.4 of the lower rate",
+        "The one-sided edge, in Hz, up to which tones pass; or the lower and upper "
+        "edges of a band.",
+        unit="HZ", pair=True, unset="0.4 of the lower rate, or 0.4569 for audio",
     ),
     Keyword(
         "stopband", "Stopband (Hz)",
-        "The one-sided edge, in Hz, from which all is attenuated.",
-        unit="HZ", unset="0.5 of the lower rate, so that nothing aliases",
+        "The one-sided edge, in Hz, from which all is attenuated; or two for a band.",
+        unit="HZ", pair=True,
+        unset="0.5 of the lower rate, so that nothing aliases, or a tenth of a band's "
+        "width outside it",
     ),
     Keyword(
         "attenuation", "Attenuation (dB)",
         "Of the stopband, aliases and images: 20 to 140 dB.",
-        unit="DB", default=80,
+        unit="DB", nonzero=True, unset="80, or 125 for audio",
     ),
     Keyword(
         "ripple", "Ripple (dB)",
         "The most that the passband's gain may deviate, in dB.",
-        unit="DB", default=0.01, advanced=True,
+        unit="DB", nonzero=True, unset="0.01, or 0.00001 for audio", advanced=True,
+    ),
+    Keyword(
+        "far_attenuation", "Far Attenuation (dB)",
+        "Of aliases and images more than ten times the lower rate from the passband: "
+        "from the attenuation to 140 dB.",
+        unit="DB", nonzero=True, advanced=True,
+        unset="32 dB more than the attenuation, up to 125, with summed noise 7 dB more",
+    ),
+    Keyword(
+        "quality", "Quality",
+        "A set of defaults for the passband, the attenuation and the ripple.",
+        default="radio", choices={"radio": "Radio", "audio": "Audio"},
+    ),
+    Keyword(
+        "phase", "Phase",
+        "Minimum phase delays far less, but not all frequencies alike.",
+        default="linear", advanced=True,
+        choices={"linear": "Linear", "minimum": "Minimum"},
+    ),
+    Keyword(
+        "gain", "Gain",
+        "The passband's gain, as a factor.",
+        unit="FACTOR", default=1, nonzero=True, advanced=True,
+    ),
+    Keyword(
+        "signal", "Signal",
+        "The samples that a band is for: a band-pass for real ones, or else one-sided.",
+        default="any", blocks=False, advanced=True,
+        choices={"any": "Any", "real": "Real", "complex": "Complex"},
     ),
     Keyword(
         "max_latency", "Max Latency (s)",

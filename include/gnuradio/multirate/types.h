@@ -18,6 +18,11 @@ using plan_sptr = std::shared_ptr<const mr_plan>;
 //! Tolerances for the planner. It starts at the defaults: set the fields that differ.
 struct spec : mr_plan_options {
     spec() { mr_plan_options_defaults(this, sizeof(mr_plan_options)); }
+    //! The passband, the attenuation and the ripple then follow `preset` until set.
+    explicit spec(mr_quality preset)
+    {
+        mr_plan_options_for_quality(this, sizeof(mr_plan_options), preset);
+    }
 };
 
 //! The format of each of GNU Radio's item types.

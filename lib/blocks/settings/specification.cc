@@ -2,7 +2,7 @@
 
 #include "blocks/settings/specification.h"
 
-#include <keywords.h>
+#include <keyword_settings.h>
 
 #include <algorithm>
 #include <cstring>
@@ -10,27 +10,58 @@
 namespace gr::multirate {
 namespace {
 
-// A choice is a symbol, and anything else a number.
-template <class Field>
-pmt::pmt_t to_setting(const keyword& key, Field field)
-{
-    const bool named = std::is_enum_v<Field> && size_t(field) < key.choices.size();
-    return named ? pmt::intern(key.choices[size_t(field)]) : pmt::from_double(field);
-}
-
 template <class Field>
 void read_setting(const keyword& key, const settings& all, Field& field)
 {
+    const pmt::pmt_t& value = all.at(key.name);
     if constexpr (std::is_enum_v<Field>) {
-        const pmt::pmt_t& value = all.at(key.name);
         const int choice =
             pmt::is_symbol(value) ? key.find(pmt::symbol_to_string(value)) : -1;
         if (choice < 0)
             refuse(key.name, value, key.expected());
         field = Field(choice);
+    } else if (key.nonzero && pmt::is_null(value)) {
+        field = 0;
     } else {
         field = Field(all.real(key.name));
+        if (key.nonzero && field == 0)
+            refuse(key.name, value, "other than 0");
     }
+}
+
+// The items of any of PMT's ways to hold two numbers.
+std::vector<pmt::pmt_t> items_of(const pmt::pmt_t& value)
+{
+    std::vector<pmt::pmt_t> items;
+    if (pmt::is_f64vector(value)) {
+        for (const double item : pmt::f64vector_elements(value))
+            items.push_back(pmt::from_double(item));
+    } else if (pmt::is_f32vector(value)) {
+        for (const float item : pmt::f32vector_elements(value))
+            items.push_back(pmt::from_double(item));
+    } else if (pmt::is_tuple(value) || pmt::is_vector(value)) {
+        const pmt::pmt_t tuple = pmt::to_tuple(value);
+        for (size_t i = 0; i < pmt::length(tuple); i++)
+            items.push_back(pmt::tuple_ref(tuple, i));
+    } else if (pmt::is_pair(value)) {
+        items = { pmt::car(value), pmt::cdr(value) };
+    }
+    return items;
+}
+
+void read_setting(const keyword& key, const settings& all, edges& field)
+{
+    const pmt::pmt_t& value = all.at(key.name);
+    field = {};
+    if (is_real_number(value)) {
+        field.single = to_real_number(value);
+        return;
+    }
+    const std::vector<pmt::pmt_t> items = items_of(value);
+    if (items.size() == 2 && std::all_of(items.begin(), items.end(), is_real_number))
+        std::transform(items.begin(), items.end(), field.pair, to_real_number);
+    if (!(field.pair[0] < field.pair[1]))
+        refuse(key.name, value, "a real number, or a pair of them with the lower first");
 }
 
 } // namespace

@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Converting a whole array in one call."""
 
-import functools
 import math
 import operator
 import sys
-from numbers import Number
 from typing import Any, SupportsFloat
 
 import numpy as np
@@ -15,20 +13,17 @@ from .lane import Clock, Lane, check_axis, with_room_to_trim, working_type
 from .padding import pad_ends
 from .spans import convert_span, count_workers
 
-# Planning can cost more than converting, and loops ask for the same plan over and over.
-_recent_plan = functools.lru_cache(maxsize=8, typed=True)(plan)
 
-
-def _choose_plan(in_rate: Any, out_rate: Any, spec: dict[str, Any], clock: Clock) -> Plan:
+def _choose_plan(
+    in_rate: Any, out_rate: Any, spec: dict[str, Any], clock: Clock, is_complex: bool
+) -> Plan:
     if isinstance(in_rate, Plan):
         if out_rate is not None or spec:
             raise TypeError("a Plan already fixes the rates and the specification")
         return in_rate
     spec = with_room_to_trim(spec, clock.ppm, clock.time_offset)
-    values = in_rate, out_rate, *spec.values()
-    if all(value is None or isinstance(value, (Number, str)) for value in values):
-        return _recent_plan(in_rate, out_rate, **spec)
-    return plan(in_rate, out_rate, **spec)
+    signal = "complex" if is_complex else "real"
+    return plan(in_rate, out_rate, **{"signal": signal, **spec})
 
 
 def _is_dask(x: object) -> bool:
@@ -74,7 +69,7 @@ def resample(
     check_axis(axis, x.ndim)
     in_type = working_type(x.dtype, "x's dtype")
     clock = Clock(ppm, time_offset)
-    chosen = _choose_plan(in_rate, out_rate, spec, clock)
+    chosen = _choose_plan(in_rate, out_rate, spec, clock, in_type.kind == "c")
     if lazy and any(math.isnan(size) for size in x.shape):
         raise ValueError("x has chunks of unknown size; call x.compute_chunk_sizes()")
     axis %= x.ndim

@@ -70,7 +70,8 @@ def choose(options: Namespace, source: Source) -> tuple[Plan, Rate]:
     if options.taps:
         return _from_taps(options.taps, in_rate, options.out_rate), in_rate
     with blame(source.name):
-        plan = specification.make_plan(options, in_rate)
+        iq = source.format.iq or options.center is not None
+        plan = specification.make_plan(options, in_rate, "complex" if iq else "real")
     reached = out_rate_of(plan, in_rate)
     if not _same(reached, options.out_rate):
         warn(source.name, f"within --tolerance, the output rate is {reached:.15g} Hz")

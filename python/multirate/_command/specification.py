@@ -11,7 +11,6 @@ from . import units
 
 # By a keyword's unit. Any other is a plain number.
 _READERS: dict[str, Callable[[str], Any]] = {
-    "HZ": units.rate,
     "DB": units.decibels,
     "SECONDS": units.seconds,
     "N": units.count,
@@ -30,6 +29,8 @@ def add_options(parser: ArgumentParser) -> None:
         else:
             reader = _READERS.get(keyword.unit, units.number)
             how = dict(type=reader, metavar=keyword.unit)
+        if keyword.pair:
+            how = dict(type=units.edges, metavar="HZ|LOW:HIGH")
         group.add_argument(flag(name), default=SUPPRESS, help=keyword.explain(), **how)
 
 
@@ -37,5 +38,6 @@ def given(options: Namespace) -> dict[str, Any]:
     return {name: value for name, value in vars(options).items() if name in KEYWORDS}
 
 
-def make_plan(options: Namespace, in_rate: Fraction | float) -> Plan:
-    return plan(in_rate, options.out_rate, **given(options))
+def make_plan(options: Namespace, in_rate: Fraction | float, signal: str = "any") -> Plan:
+    """`signal` is what the samples are, unless the options say."""
+    return plan(in_rate, options.out_rate, **{"signal": signal, **given(options)})

@@ -53,6 +53,15 @@ def rate(text: str) -> Fraction:
     return value
 
 
+def edges(text: str) -> Fraction | tuple[Fraction, ...]:
+    """One edge in Hz, or a band's two as 300:2.7k or 300,2.7k."""
+    parts = text.split(":")
+    # 2,700 may be one number, and so may 2,4M.
+    if len(parts) == 1 and not re.search(r"^\d{1,3},(\d{3}(?!\d)|\d{1,2}\D*$)", text):
+        parts = text.split(",")
+    return tuple(map(frequency, parts)) if len(parts) == 2 else rate(text)
+
+
 def seconds(text: str) -> float:
     match = _SECONDS.fullmatch(text.strip())
     if not match or float(match[1]) == 0:

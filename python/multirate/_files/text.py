@@ -87,10 +87,11 @@ def parse_json(text: str) -> Any:
         raise ValueError("the JSON is nested too deeply") from None
 
 
-def check_version(version: object, what: str) -> None:
+def check_version(version: object, what: str, latest: int = 1) -> None:
     """Refuses a stored plan or stored taps in a form that this release does not know."""
-    if version != 1 or isinstance(version, bool):
+    if version not in range(1, latest + 1) or isinstance(version, bool):
+        known = f"versions 1 to {latest}" if latest > 1 else "version 1"
         raise ValueError(
             f"the {what} format's version is {reprlib.repr(version)}; "
-            "this release reads version 1"
+            f"this release reads {known}"
         )

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
+from .._keywords import KEYWORDS
 
 # In the order of C's enumerations.
-SIGNALS = ("any", "real", "complex")
+CHOICES = {name: tuple(KEYWORDS[name].choices) for name in ("signal", "quality", "phase")}
 KINDS = (
     "given",
     "kaiser",

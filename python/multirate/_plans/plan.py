@@ -5,17 +5,19 @@ from __future__ import annotations
 
 import inspect
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, SupportsFloat
+from typing import TYPE_CHECKING, Any, Sequence, SupportsFloat
 
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core, _keywords
 from .._files.text import decode, parse_json
 from . import store
-from .fields import KINDS, SIGNALS, single_precision
+from .fields import CHOICES, KINDS, single_precision
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Edges = SupportsFloat | Sequence[SupportsFloat]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,10 @@ class Plan:
     ripple and attenuation in dB; they and `latency` are None where the taps were given.
     `macs` and `multiplies` count per input sample, `storage` counts coefficients, `delay`
     and `buffering` are in input samples, and `latency` is their sum in seconds.
+
+    A band's `passband` and `stopband` are pairs of edges. `far_attenuation` and
+    `noise_rejection` are what the plan promises, the default depth included.
+    `achieved_far_attenuation` is infinite where neither rate holds a far line.
     """
 
     # Pickles name the class by its public home.
@@ -57,12 +63,19 @@ class Plan:
     stages: tuple[Stage, ...]
     in_rate: float | None
     out_rate: float | None
-    passband: float | None
-    stopband: float | None
+    passband: float | tuple[float, float] | None
+    stopband: float | tuple[float, float] | None
     attenuation: float | None
     ripple: float | None
+    far_attenuation: float | None
+    noise_rejection: float | None
+    gain: float | None
+    quality: str
+    phase: str
     achieved_attenuation: float | None
     achieved_ripple: float | None
+    achieved_far_attenuation: float | None
+    achieved_noise_rejection: float | None
     macs: float
     multiplies: float
     storage: int
@@ -73,6 +86,7 @@ class Plan:
     input_shift: int
     output_shift: int
     shift_period: int
+    max_ppm: float
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("make a Plan with multirate.plan() or Plan.from_taps()")
@@ -84,7 +98,15 @@ class Plan:
         vars(self)["_handle"] = handle
         fields = _core.describe(self)
         stages = [Stage(kind=KINDS[s.pop("kind")], **s) for s in fields["stages"]]
-        vars(self).update(fields, stages=tuple(stages), signal=SIGNALS[fields["signal"]])
+        fields.update({name: names[fields[name]] for name, names in CHOICES.items()})
+        # As C has them, which is how a plan is stored.
+        vars(self)["_fields"] = fields
+        for name in ("passband", "stopband"):
+            vars(self)[name] = fields[f"{name}_edges"] or fields[name]
+        vars(self).update(
+            {name: value for name, value in fields.items() if "band" not in name},
+            stages=tuple(stages),
+        )
         return self
 
     @staticmethod
@@ -117,7 +139,7 @@ class Plan:
         """The whole chain's complex gain at each frequency, with its delay taken out.
 
         Frequencies are in Hz, or in cycles per input sample where no rate is known. Past
-        half the lower rate they are the tones that alias, or the images that are made.
+        half the lowest rate they are the tones that alias, or the images that are made.
         """
         from .response import response
 
@@ -152,10 +174,15 @@ def plan(
     in_rate: SupportsFloat,
     out_rate: SupportsFloat,
     *,
-    passband: SupportsFloat | None = None,
-    stopband: SupportsFloat | None = None,
-    attenuation: SupportsFloat = 80,
-    ripple: SupportsFloat = 0.01,
+    passband: Edges | None = None,
+    stopband: Edges | None = None,
+    attenuation: SupportsFloat | None = None,
+    ripple: SupportsFloat | None = None,
+    far_attenuation: SupportsFloat | None = None,
+    quality: str = "radio",
+    phase: str = "linear",
+    gain: SupportsFloat = 1,
+    signal: str = "any",
     objective: str = "speed",
     method: str = "auto",
     max_stages: int | None = None,

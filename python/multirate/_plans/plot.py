@@ -13,9 +13,9 @@ from matplotlib.ticker import EngFormatter, FormatStrFormatter, NullFormatter
 from numpy.typing import NDArray
 
 from .plan import Plan
-from .report import title
+from .report import title, traits
 from .response import (
-    band_centre, chain_response, edges, is_two_sided, rates, stage_response,
+    band_centre, chain_response, edges, far_edge, is_two_sided, rates, stage_response,
 )
 
 _POINTS = 24000
@@ -27,17 +27,16 @@ def _decibels(gain: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(20 * np.log10(np.maximum(np.abs(gain), 1e-15)))
 
 
-def _stage_levels(plan: Plan, freqs: NDArray[Any]) -> list[NDArray[Any]]:
-    """Each stage's gain in dB, without the factor that makes up for a real part."""
-    pairs = zip(plan.stages, rates(plan))
-    levels = [_decibels(stage_response(stage, rate, freqs)) for stage, rate in pairs]
-    if levels and is_two_sided(plan):
-        levels[0 if plan.interpolation > plan.decimation else -1] -= 20 * np.log10(2)
-    return levels
+def _stage_level(plan: Plan, index: int, freqs: NDArray[Any]) -> NDArray[Any]:
+    """In dB from its level at 0 Hz, since one stage carries the plan's gain."""
+    levels = _decibels(stage_response(plan, index, np.append(0, freqs)))
+    return np.asarray(levels[1:] - levels[0])
 
 
 def _whole_level(plan: Plan, freqs: NDArray[Any]) -> NDArray[Any]:
-    return _decibels(chain_response(plan, freqs) / (2 if is_two_sided(plan) else 1))
+    """In dB from the plan's gain, without the factor that makes up for a real part."""
+    gain = (plan.gain or 1) * (2 if is_two_sided(plan) else 1)
+    return _decibels(chain_response(plan, freqs) / gain)
 
 
 def _label(axes: Axes, plan: Plan, heading: str) -> None:
@@ -73,15 +72,14 @@ def _frequencies(plan: Plan, passband: float) -> NDArray[Any]:
 def _draw_stages(axes: Axes, plan: Plan, freqs: NDArray[Any]) -> None:
     """Each only until its response repeats, or the others have taken over."""
     found = rates(plan)
-    levels = _stage_levels(plan, freqs)
-    for i, (stage, level) in enumerate(zip(plan.stages, levels)):
+    for i, stage in enumerate(plan.stages):
         images = min(stage.interpolation, stage.decimation, 3)
-        shown = freqs <= max(found[i], found[i + 1]) * images / 2
+        shown = freqs[freqs <= max(found[i], found[i + 1]) * images / 2]
         name = f"{stage.interpolation}/{stage.decimation} {stage.kind}"
         label = f"{i + 1}: {name}, {len(stage.taps)} taps"
-        axes.plot(freqs[shown], level[shown], linewidth=1, label=label)
-    if levels:
-        axes.legend(loc="lower left", fontsize="small", ncol=1 + len(levels) // 7)
+        axes.plot(shown, _stage_level(plan, i, shown), linewidth=1, label=label)
+    if plan.stages:
+        axes.legend(loc="lower left", fontsize="small", ncol=1 + len(plan.stages) // 7)
 
 
 def _draw_passband(axes: Axes, plan: Plan, band: tuple[float, float]) -> None:
@@ -101,18 +99,27 @@ def _draw_specified(figure: Figure, plan: Plan, band: tuple[float, float]) -> No
     grid = figure.add_gridspec(2, 2, width_ratios=(2, 1))
     stages = figure.add_subplot(grid[0, :])
     whole = figure.add_subplot(grid[1, 0])
-    limit = -(plan.attenuation or 0)
     freqs = _frequencies(plan, band[0])
+    far = far_edge(plan)
+    limit = -(plan.attenuation or 0)
+    far_limit = -(plan.far_attenuation or 0) if far else limit
+    floor = min(limit - 40, far_limit - 20)
 
     _draw_stages(stages, plan, freqs)
-    _span(stages, freqs, limit - 40)
+    _span(stages, freqs, floor)
     _label(stages, plan, "Each stage")
 
-    whole.fill_between([band[1], freqs[-1]], limit, 20, label="Forbidden", **_FORBIDDEN)
+    corners = [band[1], far or freqs[-1], far or freqs[-1], freqs[-1]]
+    limits = [limit, limit, far_limit, far_limit]
+    whole.fill_between(corners, limits, 20, label="Forbidden", **_FORBIDDEN)
     whole.plot(freqs, _whole_level(plan, freqs), label="Response", **_WHOLE)
     whole.legend(loc="upper right", fontsize="small")
-    _span(whole, freqs, limit - 40)
+    _span(whole, freqs, floor)
     reached = f": {plan.achieved_attenuation or 0:.1f} dB down" if plan.stages else ""
+    if far:
+        reached += f", far lines {plan.achieved_far_attenuation:.1f}"
+    if plan.stages and plan.achieved_noise_rejection:
+        reached += f", noise {plan.achieved_noise_rejection:.1f}"
     _label(whole, plan, f"Whole chain{reached}")
 
     _draw_passband(figure.add_subplot(grid[1, 1]), plan, band)
@@ -132,7 +139,7 @@ def plot(plan: Plan) -> Figure:
     """Plan.plot()."""
     band = edges(plan)
     figure = pyplot.figure(figsize=(10, 6.5 if band else 4), layout="constrained")
-    figure.suptitle(title(plan))
+    figure.suptitle("\n".join([title(plan), *traits(plan)]))
     if band:
         _draw_specified(figure, plan, band)
     else:

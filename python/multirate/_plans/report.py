@@ -7,7 +7,7 @@ import math
 from typing import TYPE_CHECKING
 
 from .. import design
-from .response import band_centre, edges, rates
+from .response import band_centre, edges, far_edge, rates
 
 if TYPE_CHECKING:
     from .plan import Plan, Stage
@@ -54,20 +54,44 @@ def title(plan: Plan) -> str:
     return f"{ratio} in {count} stage{'s' if count > 1 else ''}"
 
 
+def traits(plan: Plan) -> list[str]:
+    """A line for what sets the plan apart from a plain low-pass, if anything does."""
+    found = []
+    if centre := band_centre(plan):
+        found.append(f"{plan.signal} band about {_frequency(plan, centre)}")
+    if plan.quality != "radio":
+        found.append(f"{plan.quality} quality")
+    if plan.phase != "linear":
+        found.append(f"{plan.phase} phase")
+    if plan.gain not in (None, 1):
+        found.append(f"gain {plan.gain:g}")
+    return [", ".join(found)] if found else []
+
+
+def _down(name: str, achieved: float | None, required: float | None) -> list[str]:
+    if achieved is None:
+        return []
+    promise = f" ({required:g} required)" if required else ""
+    return [f"{name}: {achieved:.1f} dB down{promise}"]
+
+
 def _specification(plan: Plan) -> list[str]:
     band = edges(plan)
-    figures = (plan.ripple, plan.achieved_ripple, plan.attenuation)
-    if band is None or None in figures or plan.achieved_attenuation is None:
+    if band is None or plan.ripple is None or plan.achieved_ripple is None:
         return []
-    lines = [
-        f"passband to {_frequency(plan, band[0])}: "
-        f"ripple {plan.achieved_ripple:.3g} dB ({plan.ripple:g} allowed)",
-        f"stopband from {_frequency(plan, band[1])}: "
-        f"{plan.achieved_attenuation:.1f} dB down ({plan.attenuation:g} required)",
-    ]
-    if band_centre(plan):
-        lines.insert(0, f"{plan.signal} band about {_frequency(plan, band_centre(plan))}")
-    return lines
+    passband, stopband = (_frequency(plan, edge) for edge in band)
+    passed, stopped = f"passband to {passband}", f"stopband from {stopband}"
+    if isinstance(plan.passband, tuple) and isinstance(plan.stopband, tuple):
+        shown = [_frequency(plan, edge) for edge in plan.passband + plan.stopband]
+        passed = f"passband from {shown[0]} to {shown[1]}"
+        stopped = f"stopband outside {shown[2]} to {shown[3]}"
+    lines = [f"{passed}: ripple {plan.achieved_ripple:.3g} dB ({plan.ripple:g} allowed)"]
+    lines += _down(stopped, plan.achieved_attenuation, plan.attenuation)
+    if far := far_edge(plan):
+        place = f"far lines, {_frequency(plan, far)} out and more"
+        lines += _down(place, plan.achieved_far_attenuation, plan.far_attenuation)
+    lines += _down("summed noise", plan.achieved_noise_rejection, plan.noise_rejection)
+    return traits(plan) + lines
 
 
 def _figures(taps: int, costs: Plan | Stage) -> list[str]:

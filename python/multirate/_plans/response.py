@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 if TYPE_CHECKING:
-    from .plan import Plan, Stage
+    from .plan import Plan
 
 
 def rates(plan: Plan) -> list[float]:
@@ -21,12 +21,28 @@ def rates(plan: Plan) -> list[float]:
     return found
 
 
+def _unit(plan: Plan) -> float:
+    """Where no rate is known, edges are shares of the lower one."""
+    return 1.0 if plan.in_rate else min(1.0, plan.interpolation / plan.decimation)
+
+
 def edges(plan: Plan) -> tuple[float, float] | None:
-    """The passband and stopband edges in the unit of rates(), if the plan has them."""
-    if plan.passband is None or plan.stopband is None:
+    """The passband and stopband edges in the unit of rates(), if the plan has them.
+
+    For a band they are distances from its centre.
+    """
+    passband, stopband = (vars(plan)["_fields"][e] for e in ("passband", "stopband"))
+    if passband is None or stopband is None:
         return None
-    unit = 1.0 if plan.in_rate else min(1.0, plan.interpolation / plan.decimation)
-    return plan.passband * unit, plan.stopband * unit
+    return passband * _unit(plan), stopband * _unit(plan)
+
+
+def far_edge(plan: Plan) -> float | None:
+    """The same for where the far lines begin, if the higher rate holds any."""
+    band = edges(plan)
+    if band is None or plan.achieved_far_attenuation in (None, math.inf):
+        return None
+    return band[0] + 10 * min(rates(plan)[0], rates(plan)[-1])
 
 
 def is_two_sided(plan: Plan) -> bool:
@@ -35,14 +51,14 @@ def is_two_sided(plan: Plan) -> bool:
     return plan.signal == "real" and any(s and 2 * s % plan.shift_period for s in shifts)
 
 
-def _transform(taps: NDArray[Any], cycles: NDArray[Any]) -> NDArray[Any]:
-    """The taps' transform about their centre, at frequencies in cycles per tap."""
+def _transform(taps: NDArray[Any], centre: float, cycles: NDArray[Any]) -> NDArray[Any]:
+    """The taps' transform about a place in them, at frequencies in cycles per tap."""
     # As a square of taps, this takes two short tables of phasors and a matrix product.
     side = math.isqrt(len(taps) - 1) + 1
     square = np.zeros(side * side, np.complex128)
     square[: len(taps)] = taps
     steps = np.arange(side)
-    starts = side * steps - (len(taps) - 1) / 2
+    starts = side * steps - centre
     result = np.empty(len(cycles), np.complex128)
     batch = 2**18 // side
     for first in range(0, len(cycles), batch):
@@ -52,11 +68,14 @@ def _transform(taps: NDArray[Any], cycles: NDArray[Any]) -> NDArray[Any]:
     return result
 
 
-def stage_response(stage: Stage, in_rate: float, freqs: NDArray[Any]) -> NDArray[Any]:
-    """One stage's gain at a row of frequencies."""
+def stage_response(plan: Plan, index: int, freqs: NDArray[Any]) -> NDArray[Any]:
+    """One stage's gain at a row of frequencies, without its delay."""
+    stage, found = plan.stages[index], rates(plan)
     per_sample = stage.phases or stage.interpolation
-    cycles = freqs / (in_rate * per_sample)
-    gain = _transform(stage.taps, cycles) / per_sample
+    tap_rate = found[index] * per_sample
+    centre = stage.delay * tap_rate / found[0] - (stage.order + 1) // 2
+    cycles = freqs / tap_rate
+    gain = _transform(stage.taps, centre, cycles) / per_sample
     if stage.order:
         gain *= np.sinc(cycles) ** (stage.order + 1)
     if stage.order == 3:
@@ -75,13 +94,13 @@ def chain_response(plan: Plan, freqs: NDArray[Any]) -> NDArray[Any]:
     plan's higher rate lie an L/M stage's images, which it sees where they are.
     """
     found = rates(plan)
-    steps = list(zip(plan.stages, found, found[1:]))
+    order = range(len(plan.stages))
     rising = plan.interpolation > plan.decimation
     is_tone = np.abs(freqs) <= max(found[0], found[-1]) / 2
     gain = np.ones(len(freqs), np.complex128)
-    for stage, in_rate, out_rate in reversed(steps) if rising else steps:
-        freqs = np.where(is_tone, _folded(freqs, out_rate if rising else in_rate), freqs)
-        gain *= stage_response(stage, in_rate, freqs)
+    for i in reversed(order) if rising else order:
+        freqs = np.where(is_tone, _folded(freqs, found[i + rising]), freqs)
+        gain *= stage_response(plan, i, freqs)
     return gain
 
 

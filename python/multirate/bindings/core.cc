@@ -29,11 +29,11 @@ py::object plan_rates(py::handle in_rate, py::handle out_rate, const py::kwargs&
 {
     const rates both = to_rates(in_rate, out_rate);
     mr_plan_options options;
-    mr_plan_options_defaults(&options, sizeof options);
+    mr_plan_options_for_quality(&options, sizeof options, MR_QUALITY_RADIO);
     for_each_keyword(options, [&](const keyword& key, auto& field) {
         /* Where C writes "not given" as 0 and Python as None, a 0 is a mistake. */
-        const bool zero_is_unset = key.optional && field == 0;
-        if (read_keyword(key, given, field) && zero_is_unset && field == 0)
+        const bool zero_is_unset = key.optional && is_zero(field);
+        if (read_keyword(key, given, field) && zero_is_unset && is_zero(field))
             throw py::value_error(
                 complaint(key.name, given[key.name], "above 0, or None"));
     });
@@ -120,6 +120,15 @@ constexpr std::pair<const char*, double mr_plan_info::*> optional_fields[] = {
     { "ripple", &mr_plan_info::ripple },
     { "achieved_attenuation", &mr_plan_info::achieved_attenuation },
     { "achieved_ripple", &mr_plan_info::achieved_ripple },
+    { "gain", &mr_plan_info::gain },
+    { "far_attenuation", &mr_plan_info::far_attenuation },
+    { "noise_rejection", &mr_plan_info::noise_rejection },
+    { "achieved_far_attenuation", &mr_plan_info::achieved_far_attenuation },
+    { "achieved_noise_rejection", &mr_plan_info::achieved_noise_rejection },
+};
+constexpr std::pair<const char*, double (mr_plan_info::*)[2]> pair_fields[] = {
+    { "passband_edges", &mr_plan_info::passband_edges },
+    { "stopband_edges", &mr_plan_info::stopband_edges },
 };
 
 py::object none_if_nan(double value)
@@ -160,6 +169,9 @@ py::dict describe(py::handle plan)
         stages.append(describe_stage(plan, index));
     py::dict fields("stages"_a = stages,
                     "signal"_a = static_cast<int>(info.signal),
+                    "quality"_a = static_cast<int>(info.quality),
+                    "phase"_a = static_cast<int>(info.phase),
+                    "max_ppm"_a = info.max_ppm,
                     "macs"_a = info.macs,
                     "multiplies"_a = info.multiplies,
                     "storage"_a = info.storage,
@@ -170,6 +182,10 @@ py::dict describe(py::handle plan)
         fields[name] = info.*member;
     for (const auto& [name, member] : optional_fields)
         fields[name] = none_if_nan(info.*member);
+    for (const auto& [name, member] : pair_fields) {
+        const auto [low, high] = info.*member;
+        fields[name] = low == high ? py::object(py::none()) : py::make_tuple(low, high);
+    }
     return fields;
 }
 
@@ -200,6 +216,12 @@ py::object restore(const py::dict& fields)
     info.size = sizeof info;
     info.stage_count = stages.size();
     info.signal = static_cast<mr_signal>(small_field(fields, "signal"));
+    info.quality = static_cast<mr_quality>(small_field(fields, "quality"));
+    info.phase = static_cast<mr_phase>(small_field(fields, "phase"));
+    info.max_ppm = to_real("max_ppm", fields["max_ppm"]);
+    for (const auto& [name, member] : pair_fields)
+        if (!fields[name].is_none())
+            to_pair(name, fields[name], info.*member);
     for (const auto& [name, member] : whole_fields)
         info.*member = to_whole(name, fields[name]);
     for (const auto& [name, member] : optional_fields)

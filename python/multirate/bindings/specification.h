@@ -13,7 +13,9 @@
 
 namespace bindings {
 
+using gr::multirate::edges;
 using gr::multirate::for_each_keyword;
+using gr::multirate::is_zero;
 using gr::multirate::keyword;
 
 /* C names its default rules by negative numbers, which a user does not mean. */
@@ -31,6 +33,29 @@ inline void convert(const keyword& key, py::handle value, double& field)
 {
     field = std::string_view(key.name) == "max_buffering" ? to_buffering(value)
                                                           : to_real(key.name, value);
+    if (key.nonzero && field == 0)
+        throw py::value_error(complaint(key.name, value, "other than 0"));
+}
+
+inline void to_pair(const char* name, py::handle value, double (&pair)[2])
+{
+    const char* expected = "one edge, or a pair of them with the lower first";
+    if (py::len(value) != 2)
+        throw py::value_error(complaint(name, value, expected));
+    for (int side = 0; side < 2; side++)
+        pair[side] = to_real(name, value[py::int_(side)]);
+    if (!(pair[0] < pair[1]))
+        throw py::value_error(complaint(name, value, expected));
+}
+
+inline void convert(const keyword& key, py::handle value, edges& field)
+{
+    field = {};
+    if (py::isinstance<py::tuple>(value) || py::isinstance<py::list>(value) ||
+        py::getattr(value, "ndim", py::none()).equal(py::int_(1)))
+        to_pair(key.name, value, field.pair);
+    else
+        field.single = to_real(key.name, value);
 }
 
 inline void convert(const keyword& key, py::handle value, int& field)

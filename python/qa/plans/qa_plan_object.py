@@ -27,6 +27,9 @@ PLANS = {
     "complex taps": lambda: Plan.from_taps(6, 4, noise(31, dtype=complex)),
     "two taps": lambda: Plan.from_taps(1, 1, [1e-40, 7.038531e-26]),
     "real band": lambda: _core.plan_bandpass(8, 3, real=True),
+    "sideband": lambda: multirate.plan(48e3, 12e3, passband=(-2700, -300), gain=-2),
+    "band-pass": lambda: multirate.plan(8000, 8000, passband=(500, 700), signal="real"),
+    "minimum phase": lambda: multirate.plan(3, 2, phase="minimum", attenuation=50),
     "complex band": lambda: _core.plan_bandpass(8, -3, interpolate=True),
 }
 COPIERS = {
@@ -126,7 +129,7 @@ def test_a_restored_plan_gives_the_same_bits(name, copier):
 @pytest.mark.parametrize("name", PLANS)
 def test_the_json_is_standard(name):
     fields = json.loads(PLANS[name]().to_json(), parse_constant=pytest.fail)
-    assert (fields["format"], fields["version"]) == ("gr-multirate plan", 1)
+    assert (fields["format"], fields["version"]) == ("gr-multirate plan", 2)
 
 
 @pytest.mark.parametrize(
@@ -144,6 +147,26 @@ def test_version_1_still_opens(name, load):
     assert_allclose(y, expected[:500], atol=1e-6)
 
 
+@pytest.mark.parametrize(
+    "name, load", [("plan-2.json", Plan.from_json), ("plan-2.pickle", pickle.loads)]
+)
+def test_version_2_still_opens(name, load):
+    plan = load((STORED / name).read_bytes())
+    assert (plan.passband, plan.stopband) == ((300, 2700), (-500, 3500))
+    assert (plan.signal, plan.phase, plan.gain) == ("complex", "minimum", 2)
+    assert (plan.attenuation, plan.far_attenuation, plan.noise_rejection) == (40, 72, 47)
+    stored = json.loads((STORED / "plan-2.json").read_text())
+    assert plan.delay == stored["delay"]
+    x = noise(3000, dtype=complex)
+    expected = x * np.exp(-2j * np.pi * 1500 / 48_000 * np.arange(3000))
+    for stage in stored["stages"]:
+        factors = stage["interpolation"], stage["decimation"]
+        expected = signal.upfirdn(stage["taps"], expected, *factors)
+    times = np.arange(500) / 8000 - plan.delay / 48_000
+    y = multirate.Stream(plan, align=False).process(x)
+    assert_allclose(y, expected[:500] * np.exp(2j * np.pi * 1500 * times), atol=3e-6)
+
+
 def test_pickles_name_only_public_modules():
     assert b"multirate._" not in pickle.dumps(PLANS["chain"]())
 
@@ -155,12 +178,12 @@ def test_json_as_windows_saves_it(encoding):
 
 
 def test_a_later_version_is_refused():
-    text = PLANS["copy"]().to_json().replace('"version": 1', '"version": 2')
-    with pytest.raises(ValueError, match="version is 2"):
+    text = PLANS["copy"]().to_json().replace('"version": 2', '"version": 3')
+    with pytest.raises(ValueError, match="version is 3"):
         Plan.from_json(text)
 
 
-@pytest.mark.parametrize("name", ["chain", "interpolated", "real band"])
+@pytest.mark.parametrize("name", ["interpolated", "real band", "minimum phase"])
 def test_any_spoilt_field_is_refused_or_runs(name):
     fields = json.loads(PLANS[name]().to_json())
     values = None, -1, 0, 3, 0.5, 2**31 - 1, 2**53, 1e300, "x", [], [[1], 2], {}, True

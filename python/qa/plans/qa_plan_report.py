@@ -13,9 +13,17 @@ from tone_meter import split_lines, steady_output
 matplotlib.use("Agg")
 
 
-@pytest.mark.parametrize("rates", [(2.048e6, 48e3), (48000, 48001), (48e3, 2.5e6)])
-def test_response_is_the_gain_of_a_tone(rates):
-    plan = multirate.plan(*rates)
+@pytest.mark.parametrize(
+    "rates, spec",
+    [
+        ((2.048e6, 48e3), {}),
+        ((48000, 48001), {}),
+        ((48e3, 2.5e6), {}),
+        ((192e3, 48e3), {"passband": (3e3, 20e3), "gain": -0.5}),
+    ],
+)
+def test_response_is_the_gain_of_a_tone(rates, spec):
+    plan = multirate.plan(*rates, **spec)
     for share in (0.1, 0.39, 0.45):
         hertz = Fraction(share * min(rates))
         # At 48,001 Hz, an image lands 1 Hz from the tone.
@@ -63,3 +71,24 @@ def test_the_plotted_response_stays_out_of_the_mask(rates):
     assert -86 < level[hertz >= plan.stopband].max() <= -plan.achieved_attenuation + 0.01
     hertz, level = passband.lines[0].get_data()
     assert np.abs(level[hertz <= plan.passband]).max() <= 1.002 * plan.ripple
+
+
+def test_the_table_and_the_plot_show_the_whole_specification():
+    spec = {"passband": (300, 2700), "phase": "minimum", "gain": 4, "attenuation": 60}
+    plan = multirate.plan(480e3, 12e3, far_attenuation=100, **spec)
+    assert str(plan).splitlines()[1:6] == [
+        "complex band about 1.5 kHz, minimum phase, gain 4",
+        f"passband from 300 Hz to 2.7 kHz: ripple {plan.achieved_ripple:.3g} dB "
+        "(0.01 allowed)",
+        f"stopband outside 60 Hz to 2.94 kHz: {plan.achieved_attenuation:.1f} dB down "
+        "(60 required)",
+        f"far lines, 121.2 kHz out and more: {plan.achieved_far_attenuation:.1f} dB down "
+        "(100 required)",
+        f"summed noise: {plan.achieved_noise_rejection:.1f} dB down",
+    ]
+    figure = plan.plot()
+    assert "minimum phase, gain 4" in figure.texts[0].get_text()
+    whole = figure.axes[1]
+    hertz, level = whole.lines[0].get_data()
+    assert abs(level[0]) < 0.01 and level[hertz >= 121.2e3].max() < -100
+    assert [121.2e3, -100] in whole.collections[0].get_paths()[0].vertices.tolist()

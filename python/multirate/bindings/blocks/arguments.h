@@ -7,6 +7,7 @@
 #include "specification.h"
 
 #include <gnuradio/multirate/types.h>
+#include <keyword_settings.h>
 #include <pmt/pmt.h>
 
 #include <vector>
@@ -47,7 +48,7 @@ std::vector<Tap> to_taps(py::handle taps)
 // The keywords that a constructor has not taken for itself.
 inline spec to_spec(const py::kwargs& keywords)
 {
-    spec tolerances;
+    spec tolerances(MR_QUALITY_RADIO);
     const py::dict left = keywords.attr("copy")();
     for_each_keyword(tolerances, [&](const keyword& key, auto& field) {
         if (!key.of_blocks)
@@ -107,13 +108,12 @@ inline pmt::pmt_t to_setting(const std::string& key, py::handle value)
     if (key == "interpolation" || key == "decimation")
         return pmt::from_long(to_factor(key.c_str(), value));
     pmt::pmt_t setting;
-    const spec defaults;
+    const spec defaults(MR_QUALITY_RADIO);
     for_each_keyword(defaults, [&](const keyword& known, auto field) {
         if (key != known.name)
             return;
         read_keyword(known, py::dict(py::arg(known.name) = value), field);
-        setting = known.choices.empty() ? pmt::from_double(field)
-                                        : pmt::intern(known.choices.at(size_t(field)));
+        setting = gr::multirate::to_setting(known, field);
     });
     return setting ? setting : pmt::from_double(to_real(key.c_str(), value));
 }
