@@ -28,7 +28,8 @@ struct scene {
     double latency = 0.1;
     double card_buffer = 0; // That the card fills at once, before it keeps time.
     bool gulps = false;     // It takes all that is queued, and tells when that is played.
-    double capacity = 2;
+    double capacity = 1.2;  // Of the queue, and
+    double input_capacity = 0.1; // of what waits to be converted.
     double poll = 0.004;
 
     // One upset.
@@ -107,7 +108,7 @@ private:
     {
         const bool stalled = within(s.radio_stall);
         while (d_time >= d_radio_due && !(stalled && s.radio_catches_up) &&
-               d_waiting < s.capacity) {
+               d_waiting < s.input_capacity) {
             d_waiting += stalled ? 0 : s.lump;
             d_radio_clock += s.lump / d_radio_rate;
             d_radio_due = d_radio_clock + s.lump + jitter();
@@ -249,10 +250,12 @@ BOOST_AUTO_TEST_CASE(a_cards_own_buffer_is_filled_before_the_signal_plays)
 BOOST_AUTO_TEST_CASE(an_upset_is_one_slip_and_the_loop_locks_again)
 {
     for (const double stall : { 0.25, 1.5, 20.0 }) {
-        for (int kind = 0; kind < 3; kind++) {
-            BOOST_TEST_INFO_SCOPE("a stall of " << stall << " s, of kind " << kind);
+        for (int variant = 0; variant < 6; variant++) {
+            const int kind = variant % 3;
+            BOOST_TEST_INFO_SCOPE("a stall of " << stall << " s, variant " << variant);
             scene s;
             s.error = -700, s.upset_time = 300, s.radio_catches_up = kind == 1;
+            s.gulps = variant >= 3, s.card_buffer = s.gulps ? 0.04 : 0;
             (kind == 2 ? s.card_stall : s.radio_stall) = stall;
             simulation sim(s);
             sim.run(300 + stall + 10);
@@ -261,7 +264,8 @@ BOOST_AUTO_TEST_CASE(an_upset_is_one_slip_and_the_loop_locks_again)
             BOOST_CHECK_EQUAL(sim.dropped > 0, kind > 0);
             BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 30);
             sim.run(500);
-            BOOST_CHECK_LT(sim.worst_queue_error, 0.2);
+            if (!s.gulps) // Otherwise the queue holds samples that have been played.
+                BOOST_CHECK_LT(sim.worst_queue_error, 0.2);
             sim.run(900);
             BOOST_CHECK_LT(sim.ppm_error, 20);
             BOOST_CHECK_EQUAL(sim.advice.slips, 1);

@@ -23,7 +23,7 @@ static void note_source(mr_gauge* gauge, const mr_steering_reading* now)
     if (fabs(more) > LEAST_ARRIVAL)
         gauge->supplied = supplied;
     const mr_steering_reading* before = &gauge->last;
-    const double left = before->unread + before->waiting;
+    const double left = before->unread + fmax(before->waiting, 0);
     gauge->starved = gauge->arrival > 0 && left < MR_LONGEST_PERIOD &&
                      now->time - gauge->move_time > left + 2 * MR_LONGEST_PERIOD;
 }

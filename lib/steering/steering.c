@@ -11,11 +11,11 @@
 #include <stdlib.h>
 
 /* Seconds. */
-static const double STRETCH = 0.25;      /* From one correction to the next. */
-static const double UPSET = 3;           /* Slips this close have one cause. */
-static const double LUMP_TIME = 0.01;    /* For a lump to come through in full. */
-static const double LEAST_SLIP = 0.015;  /* The tracker sees no smaller jump. */
-static const double GREATEST_LEAD = 0.5; /* Of a source with a clock, over the latency. */
+static const double STRETCH = 0.25;     /* From one correction to the next. */
+static const double UPSET = 3;          /* Slips this close have one cause. */
+static const double LUMP_TIME = 0.01;   /* For a lump to come through in full. */
+static const double LEAST_SLIP = 0.015; /* The tracker sees no smaller jump. */
+static const double FLOOD = 0.5;        /* More than any lump or jitter explains. */
 
 /* Shares of the latency. */
 static const double TOLERATED_ERROR = 0.4; /* More would take too long to steer away. */
@@ -28,6 +28,7 @@ enum { CLOCK_EVIDENCE = 3 };
 /* From the first input, or the first after the sink ran out, until the signal flows. */
 typedef struct priming {
     bool begun;
+    bool first; /* Not after an upset. */
     double start;
     double supplied;     /* At the start, before that input. */
     double taken;        /* At the start. */
@@ -43,9 +44,10 @@ struct mr_steering {
     mr_tracker tracker;
     priming priming;
     bool has_reading;
-    bool starting;    /* The present upset is the queue's start. */
-    double upset_end; /* Unless there is another slip by then. */
-    double allowance; /* The silence that this upset may still add. */
+    double upset_end;    /* Unless there is another slip by then. */
+    double allowance;    /* The silence that this upset may still add. */
+    double paced_since;  /* From when the source is taken to have a clock, */
+    double paced_supply; /* and what it had given by then. */
     int clock_evidence;
 };
 
@@ -96,18 +98,25 @@ static void enter(mr_steering* s, mr_steering_state state)
     }
 }
 
+static void trust_source(mr_steering* s)
+{
+    s->paced_since = now(s);
+    s->paced_supply = s->gauge.supplied - s->gauge.arrival;
+}
+
 /* An upset that is not counted. */
 static void start_queue(mr_steering* s)
 {
-    s->starting = true;
     s->upset_end = now(s) + UPSET;
     s->allowance = full_allowance(s);
+    trust_source(s);
 }
 
 static void begin_priming(mr_steering* s)
 {
     enter(s, MR_STEERING_PRIMING);
     s->priming = (priming){ .begun = true,
+                            .first = !s->priming.begun,
                             .start = now(s),
                             .supplied = s->gauge.supplied - s->gauge.arrival,
                             .taken = s->gauge.last.taken };
@@ -142,35 +151,38 @@ static bool swallows(const mr_steering* s)
            taken > played + 1.25 * MR_LONGEST_PERIOD;
 }
 
+/* The silence to add now. A quarter of it starts the sink, while the first lump's length
+ * is not yet known. */
+static double silence_wanted(const mr_steering* s, bool swallowed)
+{
+    const priming* p = &s->priming;
+    const double latency = s->options.latency;
+    if (now(s) - p->start < fmin(LUMP_TIME, latency / 8))
+        return p->first && p->silence == 0 ? latency / 4 : 0;
+    double wanted = latency - primed_queue(s);
+    if (p->first && p->lump > 2 * latency) /* No radio's, so it says nothing. */
+        wanted = latency - p->silence;
+    if (swallowed)
+        return fmax(wanted, latency / 2);
+    return wanted < latency / 20 ? 0 : wanted;
+}
+
 /* The input waits while silence is queued and the sink fills its own buffer with it, so
  * that none has to be added once the signal plays. */
 static void prime(mr_steering* s)
 {
     priming* p = &s->priming;
-    const double latency = s->options.latency;
-    const double elapsed = now(s) - p->start;
     p->lump = fmax(p->lump, lead(s));
-    if (elapsed < fmin(LUMP_TIME, latency / 8))
-        return;
-
-    const bool first = p->silence == 0;
-    const bool swallowed = !first && swallows(s);
-    double wanted = latency - primed_queue(s);
-    if (first && s->starting) /* Too long a lump is no radio's, and says nothing. */
-        wanted = p->lump > 2 * latency ? latency : fmax(wanted, latency / 4);
-    else if (swallowed)
-        wanted = fmax(wanted, latency / 2);
-    else if (wanted < latency / 20)
-        wanted = 0;
-    if (first)
+    const bool swallowed = p->silence > 0 && swallows(s);
+    if (p->silence == 0)
         p->silence_time = now(s);
-    const double given = slip(s, wanted);
+    const double given = slip(s, silence_wanted(s, swallowed));
     p->silence += given;
 
-    if (swallowed && given == 0) {
+    if (swallowed && given == 0 && allowance(s) == 0) {
         enter(s, MR_STEERING_NO_SINK_CLOCK);
-    } else if (!swallowed && elapsed >= latency / 2) {
-        mr_tracker_place(&s->tracker, latency);
+    } else if (!swallowed && now(s) - p->start >= s->options.latency / 2) {
+        mr_tracker_place(&s->tracker, s->options.latency);
         enter(s, MR_STEERING_TRACKING);
     }
 }
@@ -196,20 +208,42 @@ static bool sink_keeps_time(const mr_stretch_mean* mean)
     return mean->taken < 2 * mean->duration + STRETCH;
 }
 
+/* Whether the source has given more than one with a clock could have. After a stall,
+ * such a one only catches up. This must show before its samples make a flood. */
+static bool source_outruns_time(const mr_steering* s)
+{
+    const double elapsed = now(s) - s->paced_since;
+    const double most = elapsed * (1 + 2e-6 * s->options.max_ppm);
+    return s->gauge.supplied - s->paced_supply > most + s->options.latency + FLOOD / 2;
+}
+
 static void track(mr_steering* s, const mr_stretch_mean* mean)
 {
-    s->starting &= now(s) <= s->upset_end;
-    if (s->starting && lead(s) > s->options.latency + GREATEST_LEAD) {
-        /* Nothing is dropped until it is known that this source has a clock. */
-        if (mean->full || !sink_keeps_time(mean)) {
-            enter(s,
-                  sink_keeps_time(mean) ? MR_STEERING_NO_SOURCE_CLOCK
-                                        : MR_STEERING_NO_SINK_CLOCK);
-            return;
-        }
+    const bool outruns = source_outruns_time(s);
+    if (outruns && (mean->full || !sink_keeps_time(mean))) {
+        enter(s,
+              sink_keeps_time(mean) ? MR_STEERING_NO_SOURCE_CLOCK
+                                    : MR_STEERING_NO_SINK_CLOCK);
+        return;
     }
     mr_tracker_update(&s->tracker, mean->queue, mean->duration, 1e-6 * s->advice.ppm);
     steer(s);
+    if (outruns && s->advice.slip < 0) /* It began with a backlog. */
+        trust_source(s);
+}
+
+/* A flood needs no averaging, and while it stands it holds the source up, which hides the
+ * rest of the backlog. Some is left for the tracker to find, since a sink that ran out
+ * will refill its own buffer from it. */
+static void stem_flood(mr_steering* s)
+{
+    const double latency = s->options.latency;
+    const double surplus = mr_gauge_queue(&s->gauge) - latency;
+    if (surplus <= latency + FLOOD || source_outruns_time(s))
+        return;
+    slip(s, fmin(s->options.sink_buffer, 0.75 * FLOOD) - surplus);
+    mr_tracker_place(&s->tracker, latency);
+    enter(s, MR_STEERING_TRACKING);
 }
 
 /* A clock may show later: the sink was catching up, or the source had a backlog. */
@@ -234,9 +268,10 @@ static void advise(mr_steering* s)
         begin_priming(s);
     } else if (state == MR_STEERING_TRACKING && s->gauge.starved) {
         s->allowance = full_allowance(s);
-        s->starting = false;
         begin_priming(s);
     }
+    if (s->advice.state == MR_STEERING_TRACKING)
+        stem_flood(s);
     mr_stretch_mean mean;
     if (s->advice.state == MR_STEERING_PRIMING) {
         if (s->priming.begun)

@@ -26,8 +26,7 @@ public:
 
     // For forecast(): watches the queue until there is work, and returns the inputs that
     // it needs, which are `wanted` or none. The sink's moves must be timed, and the
-    // scheduler does not wake a block for them. Nor can work() poll: after a call with no
-    // output, the scheduler holds a block until its readers have left their own work().
+    // scheduler does not wake a block for them.
     int watch(const work_loop& samples, int wanted);
     // In place of samples.work().
     counts work(work_loop& samples, work_buffers buffers, tag_lists& tags);
