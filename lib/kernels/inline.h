@@ -10,8 +10,11 @@
 #if defined(__clang__)
 #define UNROLLED _Pragma("clang loop unroll(full)")
 #define INDEPENDENT
+#define ROLLED
 #else
 #define UNROLLED _Pragma("GCC unroll 32")
+/* GCC would take a loop that begins with an unrolled one to be marked so too. */
+#define ROLLED _Pragma("GCC unroll 1")
 /* No turn of the loop reads what another writes. */
 #define INDEPENDENT _Pragma("GCC ivdep")
 #endif
@@ -20,6 +23,7 @@
 #define INLINE static inline
 #define UNROLLED
 #define INDEPENDENT
+#define ROLLED
 #endif
 
 /* Hides where a pointer came from, so that it is stepped and not looked up in a table of

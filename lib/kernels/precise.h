@@ -9,25 +9,28 @@
 
 #include <math.h>
 
-/* Loops over its lanes become vector instructions. */
+/* A vector's lanes, in two registers. */
 typedef struct wide_vec {
-    double lanes[LANES];
+    doubles halves[2];
 } wide_vec;
 
-INLINE void add_widely(wide_vec* sum, const float* taps, vec samples)
+INLINE wide_vec widen(vec a) { return (wide_vec){ { v_widen(a, 0), v_widen(a, 1) } }; }
+
+/* a b + c */
+INLINE wide_vec wide_fma(wide_vec a, wide_vec b, wide_vec c)
 {
-    float x[LANES];
-    v_store(x, samples);
-    for (int i = 0; i < LANES; i++)
-        sum->lanes[i] += (double)taps[i] * x[i];
+    return (wide_vec){ { a.halves[0] * b.halves[0] + c.halves[0],
+                         a.halves[1] * b.halves[1] + c.halves[1] } };
 }
 
 /* Writes `width` floats, each the sum of its channel's lanes in a group. */
-INLINE bool round_sums(const wide_vec* sum, int group, int channels, int width, float* y)
+INLINE bool round_sums(wide_vec sum, int group, int channels, int width, float* y)
 {
+    double lanes[LANES];
+    memcpy(lanes, &sum, sizeof lanes);
     bool finite = true;
     for (int i = 0; i < width; i++) {
-        const double* terms = sum->lanes + i / channels * group + i % channels;
+        const double* terms = lanes + i / channels * group + i % channels;
         double total = 0;
         for (int k = 0; k < group; k += channels)
             total += terms[k];
@@ -40,18 +43,19 @@ INLINE bool round_sums(const wide_vec* sum, int group, int channels, int width, 
 INLINE bool sum_block_widely(
     const mr_band* band, const mr_band_block* block, const float* x, float* y, int group)
 {
-    wide_vec sum = { { 0 } };
+    wide_vec sum = widen(v_zero());
     const float* taps = block->taps;
     for (const mr_band_run* run = block->runs; run < block->runs + block->run_count;
          run++)
         for (ptrdiff_t c = 0; c < run->columns; c++)
             for (ptrdiff_t d = 0; d < run->depth; d++, taps += LANES)
-                add_widely(
-                    &sum,
-                    taps,
-                    v_repeat(x + run->offset + c * group + d * band->in_stride, group));
-    return band->channels == 1 ? round_sums(&sum, group, 1, block->width, y)
-                               : round_sums(&sum, group, 2, block->width, y);
+                sum = wide_fma(
+                    widen(v_load(taps)),
+                    widen(v_repeat(x + run->offset + c * group + d * band->in_stride,
+                                   group)),
+                    sum);
+    return band->channels == 1 ? round_sums(sum, group, 1, block->width, y)
+                               : round_sums(sum, group, 2, block->width, y);
 }
 
 static bool banded_precise(const mr_band* band, const float* x, float* y, size_t periods)
@@ -79,19 +83,23 @@ INLINE bool interpolate_widely(
     const double fraction = (double)place.remainder / (double)f->modulus;
     const float* row = f->table + place.phase * (ptrdiff_t)f->vectors * terms;
     x += place.sample * channels;
-    wide_vec sums[2] = { { { 0 } }, { { 0 } } };
-    for (size_t v = 0; v < f->vectors; v++, x += channels * LANES) {
-        wide_vec taps = { { 0 } };
-        for (int k = 0; k <= f->order; k++, row += LANES)
-            for (int i = 0; i < LANES; i++)
-                taps.lanes[i] = taps.lanes[i] * fraction + row[i];
-        for (int c = 0; c < channels; c++)
-            for (int i = 0; i < LANES; i++)
-                sums[c].lanes[i] += taps.lanes[i] * x[i * channels + c];
+    const doubles zeros = { 0 };
+    const wide_vec fractions = { { zeros + fraction, zeros + fraction } };
+    wide_vec sums[2] = { { { zeros, zeros } }, { { zeros, zeros } } };
+    for (size_t v = 0; v < f->vectors; v++, x += channels * LANES, row += terms) {
+        wide_vec taps = widen(v_load(row));
+        for (int k = 1; k <= f->order; k++)
+            taps = wide_fma(taps, fractions, widen(v_load(row + k * LANES)));
+        for (int c = 0; c < channels; c++) {
+            vec samples = v_load(x);
+            if (channels == 2)
+                samples = v_pick(samples, v_load(x + LANES), 1, c);
+            sums[c] = wide_fma(taps, widen(samples), sums[c]);
+        }
     }
     bool finite = true;
     for (int c = 0; c < channels; c++)
-        finite &= round_sums(&sums[c], LANES, 1, 1, y + c);
+        finite &= round_sums(sums[c], LANES, 1, 1, y + c);
     return finite;
 }
 

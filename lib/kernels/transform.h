@@ -177,7 +177,8 @@ INLINE void sum_products(cvec* sums, const mr_products* p, size_t at)
     for (int i = 0; i < MR_LEAF_VECTORS; i++)
         sums[i] = c_times(c_load(response + i * CVEC_FLOATS),
                           c_load(spectrum + i * CVEC_FLOATS));
-    while ((response += LEAF_FLOATS) < end) {
+    ROLLED
+    for (response += LEAF_FLOATS; response < end; response += LEAF_FLOATS) {
         spectrum += LEAF_FLOATS;
         if (spectrum == ring + p->rows * LEAF_FLOATS)
             spectrum = ring;

@@ -11,6 +11,7 @@
  *   v_repeat(p, group)             `group` floats from p, repeated to fill the vector
  *   v_pick(a, b, channels, odd)    the even or odd samples of a, then those of b
  *   v_zip(a, b, channels, high)    samples of a and b in turn, from one half of each
+ *   v_widen(a, high)               one half of the lanes, as a vector of `doubles`
  */
 #ifndef MR_KERNELS_VECTOR_H
 #define MR_KERNELS_VECTOR_H

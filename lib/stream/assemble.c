@@ -64,15 +64,18 @@ static bool make_buffer(mr_link* link, const mr_link* before, mr_arena* arena)
     const int64_t margin =
         (int64_t)mr_ceil_div(stage->margin, MR_LINE_SAMPLES) * MR_LINE_SAMPLES;
     const mr_wide ticks = (mr_wide)stage->unit * stage->batch * stage->filter.decimation;
-    link->batch_inputs = (int64_t)mr_min(mr_ceil_div(ticks, stage->filter.interpolation),
-                                         mr_max(MAX_TILE, span));
-    link->tile = (int64_t)mr_max(tile_after(before, stage->in_floats),
-                                 mr_max(2 * link->batch_inputs, span / 2));
+    const int64_t batch_inputs = (int64_t)mr_min(
+        mr_ceil_div(ticks, stage->filter.interpolation), mr_max(MAX_TILE, span));
+    link->tile =
+        (int64_t)mr_max(tile_after(before, stage->in_floats),
+                        mr_max(2 * batch_inputs, (span - stage->remembered) / 2));
+    link->seam = span - stage->remembered + stage->margin + batch_inputs;
     link->capacity = span + link->tile + MR_LINE_SAMPLES;
     link->live_first =
         before ? mr_stage_first_reaching(&before->stage, before->live_first) : 0;
-    float* memory = mr_arena_take(
-        arena, (size_t)(link->capacity + 2 * margin), stage->in_floats * sizeof(float));
+    float* memory = mr_arena_take(arena,
+                                  (size_t)(link->capacity + 2 * margin + stage->slack),
+                                  stage->in_floats * sizeof(float));
     link->buffer = memory ? memory + margin * stage->in_floats : NULL;
     return memory != NULL;
 }

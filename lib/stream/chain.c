@@ -60,7 +60,7 @@ static size_t bytes(const mr_link* link, mr_wide samples)
 /* Drops the inputs that the next output has passed, if that is cheap or room is short. */
 static void make_room(mr_link* link)
 {
-    const mr_wide first = mr_stage_needs_from(&link->stage, link->next);
+    const mr_wide first = mr_stage_keeps_from(&link->stage, link->next);
     const mr_wide base = base_for(link, first);
     const mr_wide kept = link->end - first;
     if (kept <= 0) {
@@ -152,12 +152,10 @@ static float* run_until(mr_link* link, mr_window x, mr_wide end, float* y)
  * ends go through its buffer. This is how many of them must, or `never` if all. */
 static mr_wide seam_length(const mr_chain* chain, const mr_source* source)
 {
-    const mr_stage* stage = &chain->links[0].stage;
-    if (!mr_port_is_transparent(&chain->ports[MR_SIDE_INPUT]))
-        return never;
-    const mr_wide seam =
-        mr_stage_span(stage) + stage->margin + chain->links[0].batch_inputs;
-    return source->end - source->first >= 2 * seam ? seam : never;
+    const mr_wide seam = chain->links[0].seam;
+    const bool usable = source->end - source->first >= 2 * seam &&
+                        mr_port_is_transparent(&chain->ports[MR_SIDE_INPUT]);
+    return usable ? seam : never;
 }
 
 /* Computes link i's outputs until `until`, or as far as the source allows. */
@@ -169,13 +167,16 @@ produce(mr_chain* chain, size_t i, const mr_source* source, float* y, mr_wide un
     const mr_stage* stage = &link->stage;
     const mr_wide seam = i == 0 ? seam_length(chain, source) : never;
     while (link->next < until) {
-        const mr_wide first = seam < never ? mr_stage_needs_from(stage, link->next) : 0;
+        const mr_wide first = seam < never ? mr_stage_keeps_from(stage, link->next) : 0;
         if (seam < never && first - stage->margin >= source->first &&
             first + seam <= source->end) {
             const mr_wide ready = mr_stage_ready(stage, source->end - stage->margin);
             const mr_wide end = mr_min(until, trim(stage, link->next, ready, 1));
-            y = run_until(link, (mr_window){ source->samples, source->first }, end, y);
-            continue;
+            if (end > link->next) {
+                y = run_until(
+                    link, (mr_window){ source->samples, source->first, false }, end, y);
+                continue;
+            }
         }
         mr_wide ready = mr_stage_ready(stage, link->end);
         bool more = true;
@@ -186,8 +187,10 @@ produce(mr_chain* chain, size_t i, const mr_source* source, float* y, mr_wide un
         if (ready < until && more)
             ready = trim(stage, link->next, ready, stage->batch);
         if (ready > link->next)
-            y = run_until(
-                link, (mr_window){ link->buffer, link->base }, mr_min(ready, until), y);
+            y = run_until(link,
+                          (mr_window){ link->buffer, link->base, true },
+                          mr_min(ready, until),
+                          y);
         if (!more)
             return;
     }
@@ -226,7 +229,7 @@ static void settle_input(mr_link* link, mr_wide consumed)
     const mr_wide first = mr_stage_needs_from(&link->stage, link->next);
     if (consumed <= mr_max(first, 0))
         return;
-    const mr_window held = { link->buffer, link->base };
+    const mr_window held = { link->buffer, link->base, true };
     mr_heterodyne_settle(link->heterodyne, held, link->next, consumed);
     memset(slot(link, first), 0, bytes(link, consumed - first));
 }

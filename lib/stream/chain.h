@@ -23,8 +23,8 @@ typedef struct mr_link {
     mr_wide base;
     mr_wide end;
     int64_t capacity;
-    int64_t tile;         /* inputs worth taking in at a time */
-    int64_t batch_inputs; /* those of one of the stage's batches */
+    int64_t tile; /* inputs worth taking in at a time */
+    int64_t seam; /* inputs that a batch reads, once the stage is under way */
     /* Outside this range the input is zero, so nobody is asked for it. */
     mr_wide live_first;
     mr_wide live_end;

@@ -111,7 +111,7 @@ void mr_heterodyne_settle(mr_heterodyne* heterodyne,
 
     const size_t count = (size_t)(mr_stage_first_past(stage, end) - next);
     mr_heterodyne_run(heterodyne,
-                      (mr_window){ heterodyne->inputs, oldest },
+                      (mr_window){ heterodyne->inputs, oldest, false },
                       next,
                       count,
                       heterodyne->addend);

@@ -100,14 +100,6 @@ mr_wide mr_stage_needs_until(const mr_stage* stage, mr_wide output)
                : mr_stage_newest(stage, output) + 1;
 }
 
-mr_wide mr_stage_ready(const mr_stage* stage, mr_wide end)
-{
-    if (stage->unit_window == 0)
-        return mr_stage_first_reaching(stage, end);
-    const mr_wide too_late = mr_stage_first_past(stage, end - stage->unit_window + 1);
-    return mr_ceil_div(too_late, stage->unit) * stage->unit;
-}
-
 /* An engine pads its taps with zeros, which turn a non-finite sample beyond the filter's
  * reach into NaN. Whether that sample had arrived depends on how the input was cut, so
  * such an output is computed again from its own samples alone. */
@@ -133,7 +125,7 @@ mend_outputs(const mr_stage* stage, mr_window x, mr_wide first, size_t count, fl
         float* alone = stage->scratch + margin;
         const size_t reached = (size_t)mr_max(end - oldest, 0) * floats;
         memcpy(alone, mr_window_at(stage, x, oldest), reached * sizeof *alone);
-        stage->engine->run(stage, (mr_window){ alone, oldest }, m, 1, y);
+        stage->engine->run(stage, (mr_window){ alone, oldest, false }, m, 1, y);
         memset(alone, 0, reached * sizeof *alone);
     }
 }

@@ -20,6 +20,7 @@
 typedef struct mr_window {
     const float* samples;
     mr_wide index;
+    bool has_slack; /* the stage's slack may be read too */
 } mr_window;
 
 typedef struct mr_stage mr_stage;
@@ -31,6 +32,9 @@ typedef struct mr_engine {
     /* False if an output may be non-finite that the caller should look at. */
     bool (*run)(
         const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y);
+    /* Optional: the first input that it has yet to read for the outputs from this one on.
+     */
+    mr_wide (*first_unread)(const mr_stage* stage, mr_wide output);
     void (*forget)(const mr_stage* stage); /* optional: the input is to change */
     void (*reload)(const mr_stage* stage); /* banded only: the taps have changed */
 } mr_engine;
@@ -61,6 +65,8 @@ struct mr_stage {
     /* The engine may read this many samples on either side of those that it needs. Their
      * values do not matter. */
     int64_t margin;
+    /* It is quicker on a few outputs if it may read this many more after them. */
+    int64_t slack;
     /* It is fastest on multiples of `batch` units, each of `unit` outputs. */
     int64_t unit;
     int64_t batch;
@@ -68,6 +74,8 @@ struct mr_stage {
     int64_t unit_window;
     /* Otherwise, it needs this many inputs before those that the filter reaches. */
     int64_t lookback;
+    /* Of its span, it reads this many inputs only after it has forgotten. */
+    int64_t remembered;
     float* scratch;
 };
 
@@ -137,8 +145,23 @@ static inline mr_wide mr_stage_first_past(const mr_stage* stage, mr_wide input)
 mr_wide mr_stage_needs_from(const mr_stage* stage, mr_wide output);
 mr_wide mr_stage_needs_until(const mr_stage* stage, mr_wide output);
 
+/* The first input that must be kept for the outputs from this one on. */
+static inline mr_wide mr_stage_keeps_from(const mr_stage* stage, mr_wide output)
+{
+    if (stage->engine->first_unread)
+        return stage->engine->first_unread(stage, output);
+    return stage->unit_window > 0 ? mr_stage_needs_from(stage, output)
+                                  : mr_stage_oldest(stage, output);
+}
+
 /* One past the last output that the inputs before `end` allow. */
-mr_wide mr_stage_ready(const mr_stage* stage, mr_wide end);
+static inline mr_wide mr_stage_ready(const mr_stage* stage, mr_wide end)
+{
+    if (stage->unit_window == 0)
+        return mr_stage_first_reaching(stage, end);
+    const mr_wide too_late = mr_stage_first_past(stage, end - stage->unit_window + 1);
+    return mr_ceil_div(too_late, stage->unit) * stage->unit;
+}
 
 /* The most inputs that one output needs. */
 int64_t mr_stage_span(const mr_stage* stage);

@@ -17,6 +17,7 @@ Array = NDArray[numpy.float64]
 ISAS = ["generic", "neon", "avx2", "avx512"]  # in the order of mr_isa_level
 STAGE, MEASURED, FIRST_TERM = 0, 9, 10  # columns of measure.c's output
 PASSES = 6
+LONG_STAGES = 40
 CALL = 32768  # MR_USUAL_CALL
 
 HEADER = """/* SPDX-License-Identifier: GPL-3.0-or-later */
@@ -72,11 +73,16 @@ def draw_stages() -> str:
                        rng.choice([1, 2, 2]), 0, phases, order))
     for _ in range(3):
         stages.append((70001, spread(4e4, 2e5), 70001 * spread(1, 8), 2, 0, 0, 0))
+    for _ in range(LONG_STAGES):  # for the two kinds of fast convolution
+        up, down = rng.choice([(1, 1), (1, 2), (1, spread(2, 12)), (spread(2, 6), 1),
+                               rng.choice([(2, 3), (3, 2), (2, 5)])])
+        stages.append((up, down, min(up * down * spread(30, 12000), 30000) | 1,
+                       rng.choice([1, 2, 2]), 0, 0, 0))
     lines = []
     for stage in stages:
         up, down, taps = stage[:3]
         is_first = taps < 7 * max(up, down) and min(up, down) == 1
-        higher = CALL if is_first or rng.random() < 0.5 else spread(400, 8000)
+        higher = CALL if is_first or taps > 5000 or rng.random() < 0.5 else spread(400, 8000)
         call = max(1, min(higher, higher * down // up))
         lines.append(" ".join(map(str, [*stage, call])) + "\n")
     return "".join(lines)

@@ -127,7 +127,7 @@ static size_t list_transforms(const trial* t, mr_layout* layouts)
     const mr_stage_info* stage = t->plan->stages;
     const size_t depth = (size_t)mr_fft_depth(stage);
     size_t count = 0;
-    for (size_t size = 1; depth >= 8 && size <= 32 * depth && size <= CALL; size *= 2) {
+    for (size_t size = 1; depth >= 8 && size <= 32 * depth && size < CALL; size *= 2) {
         if (mr_fft_size_fits(stage, size))
             layouts[count++] = (mr_layout){ .engine = MR_ENGINE_FFT,
                                             .in_floats = t->floats,

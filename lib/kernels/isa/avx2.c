@@ -7,6 +7,7 @@
 
 enum { LANES = MR_AVX2_LANES, PERIODS = MR_AVX2_PERIODS, DEPTH = MR_AVX2_DEPTH };
 typedef __m256 vec;
+typedef __m256d doubles;
 
 INLINE vec v_splat(float value) { return _mm256_set1_ps(value); }
 INLINE vec v_fma(vec a, vec b, vec c) { return _mm256_fmadd_ps(a, b, c); }
@@ -78,6 +79,12 @@ INLINE vec v_zip(vec a, vec b, int channels, int high)
         channels == 1 ? _mm256_unpackhi_ps(a, b) : _mm256_shuffle_ps(a, b, 0xee);
     return high ? _mm256_permute2f128_ps(lows, highs, 0x31)
                 : _mm256_permute2f128_ps(lows, highs, 0x20);
+}
+
+INLINE doubles v_widen(vec a, int high)
+{
+    return _mm256_cvtps_pd(high ? _mm256_extractf128_ps(a, 1)
+                                : _mm256_castps256_ps128(a));
 }
 
 #include "kernels/table.h"

@@ -7,6 +7,7 @@
 
 enum { LANES = MR_AVX512_LANES, PERIODS = MR_AVX512_PERIODS, DEPTH = MR_AVX512_DEPTH };
 typedef __m512 vec;
+typedef __m512d doubles;
 
 INLINE vec v_splat(float value) { return _mm512_set1_ps(value); }
 INLINE vec v_fma(vec a, vec b, vec c) { return _mm512_fmadd_ps(a, b, c); }
@@ -65,6 +66,12 @@ INLINE vec v_zip(vec a, vec b, int channels, int high)
             : _mm512_setr_epi32(0, 1, 16, 17, 2, 3, 18, 19, 4, 5, 20, 21, 6, 7, 22, 23);
     const __m512i shift = _mm512_set1_epi32(high * LANES / 2);
     return _mm512_permutex2var_ps(a, _mm512_add_epi32(low, shift), b);
+}
+
+INLINE doubles v_widen(vec a, int high)
+{
+    return _mm512_cvtps_pd(high ? _mm512_extractf32x8_ps(a, 1)
+                                : _mm512_castps512_ps256(a));
 }
 
 #include "kernels/table.h"

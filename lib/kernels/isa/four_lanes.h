@@ -7,6 +7,7 @@
 #include "kernels/inline.h"
 
 typedef float vec __attribute__((vector_size(16)));
+typedef double doubles __attribute__((vector_size(16)));
 
 INLINE vec v_splat(float value) { return (vec){ value, value, value, value }; }
 
@@ -24,13 +25,12 @@ INLINE void v_store_first(float* p, vec a, int count)
 
 INLINE vec v_repeat(const float* p, int group)
 {
-    typedef double pairs __attribute__((vector_size(16)));
     if (group == 1)
         return v_splat(*p);
     if (group == 2) {
         double pair = 0;
         __builtin_memcpy(&pair, p, sizeof pair);
-        return (vec)(pairs){ pair, pair };
+        return (vec)(doubles){ pair, pair };
     }
     vec all;
     __builtin_memcpy(&all, p, sizeof all);
@@ -49,6 +49,11 @@ INLINE vec v_zip(vec a, vec b, int channels, int high)
     if (channels == 1)
         return high ? (vec){ a[2], b[2], a[3], b[3] } : (vec){ a[0], b[0], a[1], b[1] };
     return v_pick(a, b, 2, high);
+}
+
+INLINE doubles v_widen(vec a, int high)
+{
+    return (doubles){ a[2 * high], a[2 * high + 1] };
 }
 
 #endif

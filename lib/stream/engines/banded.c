@@ -6,6 +6,13 @@
 
 #include <string.h>
 
+/* A small call is rounded up to whole passes of the kernel, if a period has no more
+ * inputs than this and the call no more periods than that. */
+enum { MOST_SLACK_INPUTS = 256, FEW_PERIODS = 32 };
+
+/* The periods in the kernel's pass between the widest and a single one. */
+enum { NARROW_PASS = 4 };
+
 typedef struct banded_tables {
     mr_band band;
     int64_t rows; /* outputs in a full block */
@@ -219,6 +226,9 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
         .group = layout->group,
         .channels = channels
     };
+    const int64_t inputs = period.inputs * layout->repeats;
+    if (tables->band.block_count == 1 && !layout->precise && inputs <= MOST_SLACK_INPUTS)
+        stage->slack = stage->batch * inputs;
     return make_table(stage, tables, arena);
 }
 
@@ -237,8 +247,30 @@ static bool run_blocks(const mr_stage* stage,
                           : stage->kernels->banded(&part, x, y, periods);
 }
 
+/* A pass takes nearly as long for one period as for several, since each step waits for
+ * the last. So one pass that computes too much beats a few that compute just enough. */
+static bool
+run_few(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+{
+    const mr_band* band = &((const banded_tables*)stage->tables)->band;
+    const size_t skipped = (size_t)mr_mod(first, stage->unit);
+    const size_t batch = (size_t)stage->batch;
+    const size_t narrow = band->fold > 0 ? batch : NARROW_PASS;
+    size_t periods = (skipped + count + stage->unit - 1) / stage->unit;
+    if (periods > 1 && periods < batch)
+        periods = periods <= narrow ? narrow : periods > 2 * narrow ? batch : periods;
+    float whole[FEW_PERIODS * MR_MAX_LANES];
+    const float* in = mr_window_at(stage, x, mr_stage_oldest(stage, first - skipped));
+    const bool finite = run_blocks(stage, 0, 1, periods, in, whole);
+    memcpy(y, whole + skipped * stage->out_floats, count * stage->out_floats * sizeof *y);
+    return finite;
+}
+
 static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
+    if (x.has_slack && stage->slack > 0 &&
+        count <= (FEW_PERIODS - 1) * (size_t)stage->unit)
+        return run_few(stage, x, first, count, y);
     const banded_tables* tables = stage->tables;
     const mr_band* band = &tables->band;
     const size_t floats = stage->out_floats;

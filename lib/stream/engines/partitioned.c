@@ -56,6 +56,10 @@ static const mr_wide long_ago = -((mr_wide)1 << 120);
 /* Outputs that are collected at a time, where there are several sequences of them. */
 enum { COLLECTED = 256 };
 
+/* The head runs over whole blocks of at least this many outputs, so that the tail finds
+ * them in the cache. */
+enum { HEAD_OUTPUTS = 512 };
+
 static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
 {
     partitioned_tables* tables = stage->tables = mr_arena_take(arena, 1, sizeof *tables);
@@ -88,7 +92,11 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     const mr_wide periods = (mr_wide)(shapes->parts + 1) * shapes->block - 1;
     stage->lookback = (int64_t)(mr_stage_oldest(stage, period.outputs - 1) -
                                 tables->origin + periods * period.inputs);
+    const int64_t unread =
+        mr_stage_span(&tables->head) + (int64_t)layout->block * period.inputs;
+    stage->remembered = (int64_t)mr_max(mr_stage_span(stage) - unread, 0);
     stage->margin = tables->head.margin;
+    stage->slack = tables->head.slack;
     stage->unit = tables->head.unit;
     stage->batch = tables->head.batch;
     return true;
@@ -116,18 +124,24 @@ static bool start(mr_stage* stage, mr_arena* arena)
            mr_stage_start(&work->head, arena);
 }
 
-/* Deals the periods of a longest block that have not been, until `end`. */
-static void deal_until(const mr_stage* stage, mr_window x, mr_wide block, size_t end)
+static mr_wide first_undealt(const mr_stage* stage)
 {
     const partitioned_tables* tables = stage->tables;
+    const partitioned_work* work = stage->work;
+    const mr_wide period =
+        work->block * ((mr_wide)1 << tables->levels->shift) + work->dealt_periods;
+    return tables->origin + period * work->dealt.rows;
+}
+
+/* Deals the periods of the longest block at hand that have not been, until `end`. */
+static void deal_until(const mr_stage* stage, mr_window x, size_t end)
+{
     partitioned_work* work = stage->work;
     if (end <= work->dealt_periods)
         return;
     const size_t length = end - work->dealt_periods;
     mr_sequences to = work->dealt;
-    const mr_wide period =
-        block * ((mr_wide)1 << tables->levels->shift) + work->dealt_periods;
-    const mr_wide input = tables->origin + period * to.rows;
+    const mr_wide input = first_undealt(stage);
     to.first += work->dealt_periods * to.floats;
     stage->kernels->deal(&to, mr_window_at(stage, x, input), stage->in_floats, length);
     work->dealt_periods = end;
@@ -150,7 +164,7 @@ static void open_block(const mr_stage* stage, mr_window x, mr_wide block)
         work->dealt_periods = 0;
     }
     for (; work->block < block; work->block++, work->dealt_periods = 0) {
-        deal_until(stage, x, work->block, (size_t)1 << first->shift);
+        deal_until(stage, x, (size_t)1 << first->shift);
         mr_convolver_take(convolver,
                           work->dealt.first,
                           work->dealt.pitch,
@@ -221,7 +235,7 @@ static void add_tail(const mr_stage* stage,
     const int shortest = tables->levels[tables->level_count - 1].shift;
     if (!work->holds_block || work->block != block)
         open_block(stage, x, block);
-    deal_until(stage, x, block, last >> shortest << shortest);
+    deal_until(stage, x, last >> shortest << shortest);
     for (size_t i = 1; i < tables->level_count; i++)
         run_level(stage, i, first, last);
     if (work->tails.rows == 1) {
@@ -266,16 +280,33 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
     const partitioned_tables* tables = stage->tables;
     const partitioned_work* work = stage->work;
     const size_t outputs = work->tails.rows << tables->levels->shift;
-    mr_stage_run(&work->head, x, first, count, y);
-    spoil_outputs(stage, x, first, count, y);
     mr_wide block = mr_floor_div(first, outputs);
+    size_t begun = 0; /* outputs that have their head */
     for (size_t place = (size_t)(first - block * outputs); count > 0; place = 0) {
         const size_t done = (size_t)mr_min(count, outputs - place);
+        if (begun == 0) {
+            begun = (size_t)mr_min(count, done + (HEAD_OUTPUTS - 1) / outputs * outputs);
+            mr_stage_run(&work->head, x, first, begun, y);
+            spoil_outputs(stage, x, first, begun, y);
+        }
         add_tail(stage, x, block++, place, done, y);
+        first += done;
+        begun -= done;
         count -= done;
         y += done * stage->out_floats;
     }
     return true;
+}
+
+static mr_wide first_unread(const mr_stage* stage, mr_wide output)
+{
+    const partitioned_tables* tables = stage->tables;
+    const partitioned_work* work = stage->work;
+    const mr_wide needed = mr_stage_needs_from(stage, output);
+    if (!work->holds_block)
+        return needed;
+    const mr_wide undealt = first_undealt(stage);
+    return mr_max(needed, mr_min(undealt, mr_stage_oldest(&tables->head, output)));
 }
 
 static void forget(const mr_stage* stage)
@@ -285,6 +316,8 @@ static void forget(const mr_stage* stage)
     work->searched = work->culprit = long_ago;
 }
 
-const mr_engine mr_partitioned_engine = {
-    .create = create, .start = start, .run = run, .forget = forget
-};
+const mr_engine mr_partitioned_engine = { .create = create,
+                                          .start = start,
+                                          .run = run,
+                                          .first_unread = first_unread,
+                                          .forget = forget };
