@@ -4,8 +4,9 @@
 import contextlib
 import os
 from argparse import ArgumentParser, Namespace
-from fractions import Fraction
 
+from .. import _core
+from .._arrays.lane import with_room_to_trim
 from .._files import writing
 from .._files.outputs import Outputs
 from .._files.problems import warn
@@ -24,6 +25,8 @@ def add_options(parser: ArgumentParser) -> None:
     add("--out-rate", type=units.rate, metavar="RATE", help="as 48k, 2.4M or 13e6/48")
     add("--out-format", metavar="FORMAT", help="by default, the input's sample format")
     add("--center", type=units.frequency, metavar="HZ", help="first move HZ to 0 Hz")
+    add("--ppm", type=units.number, default=0, metavar="PPM",
+        help="make so many more samples in a million, for a clock that ran that slow")
     add("--mono", action="store_true", help="convert the mean of the channels")
     filters = parser.add_mutually_exclusive_group()
     filters.add_argument("--taps", metavar="FILE", help="use these taps, as they are")
@@ -42,6 +45,10 @@ def _check_options(options: Namespace, parser: ArgumentParser) -> None:
         if options.taps or options.plan:
             fixed = "--taps" if options.taps else "--plan"
             parser.error(f"{fixed} fixes the filter; drop {specification.flag(name)}")
+    if not abs(options.ppm) <= _core.MAX_PPM:
+        parser.error(f"--ppm is {options.ppm:g}; it must be within ±{_core.MAX_PPM}")
+    if options.ppm and options.taps:
+        parser.error("--taps fixes the ratio; drop --ppm")
     if options.jobs and options.jobs > _MAX_JOBS:
         parser.error(f"--jobs is {options.jobs}; it must be from 1 to {_MAX_JOBS}")
     if options.output == "-" and os.isatty(1):
@@ -83,18 +90,22 @@ def _transfer(options: Namespace, job: workers.Job, layout: Layout, sink: Sink) 
 
 def run(options: Namespace, parser: ArgumentParser) -> None:
     _check_options(options, parser)
+    vars(options).update(with_room_to_trim(specification.given(options), options.ppm))
     with contextlib.ExitStack() as stack:
         source = recordings.open_input(options, stack)
         plan, in_rate = convert_plan.choose(options, source)
-        job = workers.Job(source, plan, _shift(source, options), options.mono)
+        if abs(options.ppm) > plan.max_ppm:
+            parser.error(f"--ppm is {options.ppm:g}, but the plan's --max-ppm is "
+                         f"{plan.max_ppm:g}")
+        shift = _shift(source, options)
+        job = workers.Job(source, plan, shift, options.mono, options.ppm)
         layout = Layout(
             writing.output_format(options.output, options.out_format, source, job.iq),
             job.channels,
             convert_plan.out_rate_of(plan, in_rate),
             job.frames,
         )
-        ratio = Fraction(plan.interpolation, plan.decimation)
-        change = Change(source, ratio, float(options.center or 0))
+        change = Change(source, job.ratio, float(options.center or 0))
         inputs = source.paths + [path for path in (options.taps, options.plan) if path]
         outputs = stack.enter_context(Outputs(options.force, inputs))
         sink = writing.open_sink(options.output, layout, change, outputs)

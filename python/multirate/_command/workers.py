@@ -2,12 +2,14 @@
 """Running a plan over a source, whose spans of time, or whose channels, threads share."""
 
 import contextlib
+import math
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -46,6 +48,13 @@ class Job:
     plan: Plan
     shift: float | None  # Cycles per input sample.
     mono: bool
+    ppm: float = 0
+
+    @property
+    def ratio(self) -> Fraction:
+        """L/M, trimmed by parts in 10^15 as a stream is."""
+        trim = Fraction(round(self.ppm * 1e9), 10**15)
+        return Fraction(self.plan.interpolation, self.plan.decimation) * (1 + trim)
 
     @property
     def channels(self) -> int:
@@ -61,7 +70,7 @@ class Job:
         """The output's length, ceil(nL/M)."""
         if self.source.frames is None:
             return None
-        return -(-self.source.frames * self.plan.interpolation // self.plan.decimation)
+        return math.ceil(self.source.frames * self.ratio)
 
 
 def _transposed(*arrays: NDArray[Any]) -> NDArray[Any]:
@@ -98,8 +107,9 @@ class _Converter:
             )
             for _ in range(job.channels)
         ]
-        if job.shift is not None:
-            for stream in self._streams:
+        for stream in self._streams:
+            stream.set_clock(job.plan, job.ppm, 0)
+            if job.shift is not None:
                 stream.tune_input(job.shift)
         self._piece_frames = max(_PIECE_SAMPLES // job.channels, LEAST_FRAMES)
 
@@ -167,7 +177,7 @@ class _Converter:
 def _span_frames(job: Job, overlap: int, threads: int) -> int | None:
     """Outputs in each span; None where re-reading the overlap would eat the gain."""
     frames = job.frames or 0
-    ratio = job.plan.interpolation / job.plan.decimation
+    ratio = float(job.ratio)
     most = _PENDING_SAMPLES // (2 * threads * job.channels)
     wanted = max(_SPAN_INPUTS // job.source.channels, 32 * overlap) * ratio
     span = int(min(wanted, most, frames / threads + 1))
