@@ -9,6 +9,7 @@
 #include "blocks/settings/given_filter.h"
 #include "blocks/settings/specification.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::multirate {
@@ -18,19 +19,28 @@ namespace {
 settings settings_behind(const plan_sptr& plan)
 {
     const mr_plan_info info = describe(plan);
-    spec tolerances;
+    spec tolerances(info.quality);
     if (info.in_rate > 0) {
         const double low = std::min(info.in_rate, info.out_rate);
         const double lowest = std::min(low, info.out_rate * (1 - 1e-6 * info.max_ppm));
         const auto unless_default = [](double edge, double usual) {
             return std::abs(edge / usual - 1) < 1e-9 ? 0 : edge;
         };
-        tolerances.passband =
-            unless_default(info.passband, std::min(0.4 * low, 0.45 * lowest));
-        tolerances.stopband = unless_default(info.stopband, 0.5 * lowest);
+        std::copy_n(info.passband_edges, 2, tolerances.passband_edges);
+        std::copy_n(info.stopband_edges, 2, tolerances.stopband_edges);
+        if (info.passband_edges[0] == info.passband_edges[1]) {
+            const double share = info.quality == MR_QUALITY_AUDIO ? 0.4569 : 0.4;
+            const double usual = std::min(share * low, (share + 0.5) / 2 * lowest);
+            tolerances.passband = unless_default(info.passband, usual);
+            tolerances.stopband = unless_default(info.stopband, 0.5 * lowest);
+        }
         tolerances.attenuation = info.attenuation;
         tolerances.ripple = info.ripple;
+        tolerances.gain = std::isnan(info.gain) ? 1 : info.gain;
+        if (std::isnan(info.noise_rejection) && info.far_attenuation > info.attenuation)
+            tolerances.far_attenuation = info.far_attenuation;
     }
+    tolerances.phase = info.phase;
     tolerances.max_ppm = info.max_ppm;
     return rate_settings(info.in_rate, info.out_rate, tolerances);
 }
@@ -77,9 +87,10 @@ settings with_clock(settings initial)
 blueprint for_multistage(const wiring& fixed,
                          double in_rate,
                          double out_rate,
-                         const spec& tolerances,
+                         spec tolerances,
                          const pmt::pmt_t& plan)
 {
+    tolerances.signal = is_complex(fixed.out_format) ? MR_SIGNAL_COMPLEX : MR_SIGNAL_REAL;
     settings initial = with_clock(rate_settings(in_rate, out_rate, tolerances));
     initial.set("plan", plan);
     return { is_complex(fixed.out_format) ? "multistage_cc" : "multistage_ff",
