@@ -42,16 +42,16 @@ double affordable_seconds(const side& in, const side& out)
 // Where a branch goes around the block and meets its output again, the input buffer has
 // to hold all that the block takes in before it gives, or the flowgraph stalls. One that
 // ran with a stock filter may also lean on the room that this had: for 32 outputs of a
-// decimator, and for the taps once more, in whole pages.
-double needed_input(const mr_plan_info& plan, double delay, int multiple, const side& in)
+// decimator, and twice the taps. There the taps' history took up half of that, so behind
+// a very long filter the whole would be a much longer queue.
+double needed_input(const mr_plan_info& plan, double delay, int multiple)
 {
-    constexpr double most_items = 0x1p23, page_bytes = 4096;
+    constexpr double most_items = 0x1p23;
 
     const double period = double(plan.decimation) / double(plan.interpolation);
     const double outputs = std::max(multiple, plan.interpolation == 1 ? 16 : 1);
     const double taps = 2 * plan.delay + 1;
-    const double as_stock =
-        2 * period * outputs + taps + std::min(taps, page_bytes / in.item_size);
+    const double as_stock = 2 * period * outputs + taps + std::min(taps, 2048 + taps / 4);
     const double own = 2 * (inputs_held(plan, delay) + period * (multiple - 1));
     return std::min(std::max(own, as_stock), most_items);
 }
@@ -99,9 +99,9 @@ void buffer_request::make(gr::block& block,
         least.others = users <= 0 && wanted > 0 ? wanted : users;
         block.set_min_output_buffer(k, least.others);
     }
-    ask_for_input(block,
-                  std::max(in.items(seconds),
-                           needed_input(plan, delay, block.output_multiple(), in)));
+    ask_for_input(
+        block,
+        std::max(in.items(seconds), needed_input(plan, delay, block.output_multiple())));
 }
 
 void buffer_request::note_allocation(gr::block& block)
