@@ -66,6 +66,11 @@ public:
         this->set_history(d_model.taps_per_filter());
         follow_rate();
         follow_phase();
+        if (rate >= 1 && rate <= MR_SAMPLER_MAX_PHASES && rate == std::floor(rate)) {
+            d_whole_rate = int(rate);
+            d_portion = std::max(d_whole_rate, int(filter_size));
+            this->set_output_multiple(d_portion);
+        }
     }
 
     void set_taps(const std::vector<Tap>& taps) override
@@ -83,6 +88,8 @@ public:
         const std::lock_guard guard(d_mutex);
         this->set_relative_rate(double(rate));
         d_model.set_rate(rate);
+        if (rate != float(d_whole_rate))
+            d_whole_rate = 0;
         follow_rate();
     }
 
@@ -117,10 +124,11 @@ public:
         return d_model.phase_offset(freq, fs);
     }
 
-    void forecast(int, gr_vector_int& required) override
+    void forecast(int room, gr_vector_int& required) override
     {
         const std::lock_guard guard(d_mutex);
-        required[0] = int(taps_per_filter());
+        const int windows = d_whole_rate > 0 ? std::max(room / d_whole_rate, 1) : 1;
+        required[0] = windows + int(taps_per_filter()) - 1;
     }
 
     int general_work(int room,
@@ -129,7 +137,9 @@ public:
                      gr_vector_void_star& out) override
     {
         const std::lock_guard guard(d_mutex);
-        const int windows = std::max(available[0] - int(taps_per_filter()) + 1, 0);
+        int windows = std::max(available[0] - int(taps_per_filter()) + 1, 0);
+        if (d_whole_rate > 0)
+            windows = std::min(windows, std::max(room / d_whole_rate, 1));
         const int count = d_cadence.outputs(windows, room);
         mr_sampler_run(d_filter.get(),
                        static_cast<const float*>(in[0]),
@@ -138,6 +148,7 @@ public:
                        static_cast<float*>(out[0]),
                        size_t(count));
         this->consume_each(d_cadence.advance(count, windows));
+        review_portions(this->nitems_written(0) + count);
         return count;
     }
 
@@ -146,6 +157,21 @@ private:
     {
         return make_sampler(
             { taps.begin(), taps.end() }, phases, !std::is_same_v<T, float>);
+    }
+
+    // The stock block works in portions, and drops the last if it is incomplete. Where
+    // that end is the same in every run, programs depend on it: modulate_vector makes a
+    // correlator's pattern so. It is for a modulator's whole rate, if that divides the
+    // portion or the signal fits one call. Otherwise we give all that we can.
+    void review_portions(std::uint64_t written)
+    {
+        constexpr std::uint64_t one_call = 4096;
+        if (d_portion == 0 ||
+            (d_whole_rate > 0 && (d_portion % d_whole_rate == 0 || written < one_call)))
+            return;
+        if (this->output_multiple() == d_portion)
+            this->set_output_multiple(1);
+        d_whole_rate = d_portion = 0;
     }
 
     std::uint64_t arm() const
@@ -175,6 +201,8 @@ private:
     sampler_ptr d_filter;
     stock_kernel<T, Tap> d_model; // Answers for the settings, and is given no samples.
     cadence d_cadence;
+    int d_whole_rate = 0; // These two are 0 unless we work in the stock block's portions.
+    int d_portion = 0;
 };
 
 } // namespace

@@ -18,6 +18,27 @@ void set_stock_alignment(gr::block& block)
     block.set_alignment(std::max(1, int(volk_get_alignment() / sizeof(float))));
 }
 
+// These two hold the borders of where we measured faster. A stock FIR filter is quick
+// where each output has few taps for its inputs, as the outputs of a call are then too
+// few for our kernels.
+void require_faster_than_direct(unsigned decimation, size_t tap_count)
+{
+    const double M = decimation;
+    if (M >= 24 && double(tap_count) / M < 4 + M / 100)
+        throw std::invalid_argument("it is as fast with so few taps for its decimation");
+}
+
+// The stock FFT filter holds a block of samples back and we do not, so we win only with
+// few taps, or because it computes the outputs that it drops.
+void require_faster_than_fft(unsigned decimation, const complex_taps& taps, size_t floats)
+{
+    const std::string isa = mr_isa();
+    const size_t lanes = isa == "avx512" ? 16 : isa == "avx2" ? 8 : 4;
+    const size_t products = packed_taps(taps, true).floats.size() * floats;
+    if (products > 16 * lanes * decimation && decimation * lanes < 64)
+        throw std::invalid_argument("it is as fast with so many taps for its decimation");
+}
+
 void run(window_filter& filter,
          int count,
          const gr_vector_const_void_star& in,
@@ -77,6 +98,7 @@ public:
                          unsigned(decimation)),
           fir::decimating(taps)
     {
+        require_faster_than_direct(this->decimation(), taps.size());
         install();
         set_stock_alignment(*this);
     }
@@ -107,6 +129,8 @@ public:
     {
         if (nthreads > 1)
             throw std::invalid_argument("it is asked for more than one thread");
+        require_faster_than_fft(
+            this->decimation(), { taps.begin(), taps.end() }, sizeof(T) / sizeof(float));
         install();
     }
 
@@ -152,6 +176,7 @@ public:
           translating::decimating(taps), d_sampling_freq(sampling_freq),
           d_center_freq(center_freq)
     {
+        require_faster_than_direct(this->decimation(), taps.size());
         rebuild();
         tune(center_freq, 0);
         const pmt::pmt_t port = pmt::intern("freq");

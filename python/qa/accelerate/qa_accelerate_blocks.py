@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import Tag, noise, run, vector_source, wait_for_end, wait_until
+from flowgraphs import (Tag, assert_close, noise, run, vector_source, wait_for_end,
+                        wait_until)
 from gnuradio import blocks, gr, multirate, pdu
 from gnuradio import filter as stock
 from gnuradio.fft import window
@@ -69,8 +70,9 @@ def draw(name, rng):
     changes = [setter("set_taps", taps()), setter("set_taps", taps())]
     if family == "fir_filter":
         changes.append(setter("set_decimation", max(M // 2, 1)))
-    if family in ("fir_filter", "fft_filter"):
         return Case({"decimation": M, "taps": taps()}, 1 / M, changes)
+    if family == "fft_filter":  # With more taps at first, it might stay stock.
+        return Case({"decimation": M, "taps": taps(16 * M)}, 1 / M, changes)
     if family == "interp_fir_filter":
         return Case({"interpolation": L, "taps": taps()}, L, changes)
     if family == "rational_resampler":
@@ -118,9 +120,11 @@ def state(block):
 
 
 def assert_same(trial, expected, case, extra=0):
-    count = len(expected.y)
-    assert 0 <= len(trial.y) - count <= extra
-    error = np.abs(trial.y[:count].astype(complex) - expected.y)
+    # Above a ratio of 3, the stock rational resampler may read two samples past the end.
+    invented = max(case.ratio - 2, 0) if extra and "decimation" in case.arguments else 0
+    assert -invented <= len(trial.y) - len(expected.y) <= extra
+    count = min(len(trial.y), len(expected.y))
+    error = np.abs(trial.y[:count].astype(complex) - expected.y[:count])
     if trial.dtype == np.int16:
         assert error.max() <= 1 and error.mean() < 0.01
     else:
@@ -174,7 +178,7 @@ def test_live_changes_give_the_stock_samples_and_tags(name, seed, start):
         block.set_max_noutput_items(int(rng.integers(1, 4)) * 1024)
     theirs, mine = (start(block, x, tags) for block in both)
     for number, change in enumerate(rng.permutation(case.changes)):
-        place = theirs.run_to(3200 + 1500 * number + int(rng.integers(300)))
+        place = theirs.run_to(4300 + 1300 * number + int(rng.integers(300)))
         assert mine.run_to(place) == place
         for block in both:
             change(block)
@@ -207,16 +211,25 @@ def test_a_second_run_goes_on_as_the_stock_block_does(name):
     assert np.abs(mine[:len(theirs)] - theirs).max() < 1e-4 * np.abs(theirs).max()
 
 
+@pytest.mark.parametrize("samples_per_symbol", [2, 3, 4, 5, 10, 20])
+def test_a_modulated_pattern_is_as_long_as_the_stock_one(samples_per_symbol):
+    taps = stock.firdes.root_raised_cosine(32, 32, 1, 0.35, 353)
+    for symbols in 37, 64, 99:
+        theirs, mine = (run(block, noise(symbols)).y for block in make_both(
+            "pfb_arb_resampler_ccf", samples_per_symbol, taps))
+        assert_close(mine, theirs)
+
+
 def test_the_translating_filter_does_not_drift():
     x, taps, turn = noise(500_000), np.hanning(41), 2 * np.pi * 1234.567 / 48e3
-    y = run(ours.freq_xlating_fir_filter_ccf(50, taps, 1234.567, 48e3), x).y
+    y = run(ours.freq_xlating_fir_filter_ccf(10, taps, 1234.567, 48e3), x).y
     mixed = x * np.exp(-1j * turn * (np.arange(len(x)) + 20))
-    expected = fftconvolve(mixed, taps)[:len(x):50]
+    expected = fftconvolve(mixed, taps)[:len(x):10]
     assert np.abs(y - expected).max() < 2e-6 * np.abs(expected).max()
 
 
 @pytest.mark.parametrize("name, arguments", [
-    ("fir_filter_fff", (4, [1.0] * 3000)), ("fft_filter_fff", (4, [1.0] * 300)),
+    ("fir_filter_fff", (4, [1.0] * 3000)), ("fft_filter_fff", (4, [1.0] * 200)),
     ("interp_fir_filter_fff", (4, [1.0] * 353)), ("rational_resampler_fff", (160, 147)),
     ("rational_resampler_fff", (1, 6)), ("pfb_arb_resampler_fff", (1.1, [1.0] * 999))])
 def test_nothing_more_is_held_back_and_no_buffer_is_larger(name, arguments):
@@ -283,6 +296,9 @@ def test_what_crashes_the_stock_block_is_a_value_error(action, cause):
 @pytest.mark.parametrize("name, arguments, reason", [
     ("fir_filter_fff", (1, [1, np.nan]), "not finite"),
     ("fir_filter_fff", (1, []), "no taps"), ("fft_filter_fff", (1, [1], 2), "thread"),
+    ("fft_filter_ccf", (1, [1] * 500), "as fast"),
+    ("fir_filter_ccf", (100, [1] * 100), "as fast"),
+    ("freq_xlating_fir_filter_ccf", (100, [1], 0, 1), "as fast"),
     ("pfb_arb_resampler_fff", (1.5, [1] * 100, 4097), "phases")])
 def test_what_we_cannot_match_stays_stock_and_says_why(name, arguments, reason):
     block = getattr(ours, name)(*arguments)
