@@ -10,8 +10,7 @@ import textwrap
 import numpy as np
 import pytest
 from command_runner import launcher
-from companion import write_flowgraph
-from debian_examples import grc_environment
+from companion import grc_environment, write_flowgraph
 from decoders import decode, recording
 
 
@@ -123,14 +122,13 @@ def test_what_cannot_run_is_named(tmp_path, name, text, words):
 
 
 def test_a_grc_file_runs_with_its_parameters_and_leaves_nothing_behind(tmp_path):
-    path = write_flowgraph(tmp_path, "halve", {
+    write_flowgraph(tmp_path, "halve", {
         "gain": ("parameter", {"type": "eng_float", "value": 1}),
         "source": ("blocks_vector_source_x",
                    {"type": "float", "vector": "range(8)", "repeat": False}),
         "fir": ("fir_filter_xxx", {"type": "fff", "decim": 2, "taps": "[gain, gain]"}),
         "sink": ("blocks_file_sink", {"type": "float", "file": "out.f32"}),
-    }, [("source", "fir"), ("fir", "sink")])
-    path.write_text(path.read_text().replace("no_gui", "no_gui\n    run_options: run"))
+    }, [("source", "fir"), ("fir", "sink")], run_options="run")
     scratch = tmp_path / "scratch"
     scratch.mkdir()
     done = run(tmp_path, "run --report halve.grc --gain 3",

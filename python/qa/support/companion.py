@@ -32,13 +32,17 @@ def write_flowgraph(folder, name, blocks, connections=(), gui=False, **options):
     return path
 
 
-def grcc(folder, *flowgraphs):
-    """Compiles into `folder`, with a home of its own for GRC's cache and settings."""
+def grc_environment():
+    """With our definitions, and a home of its own for GRC's cache and settings."""
     home = Path(os.environ["MULTIRATE_BUILD_DIR"], "grc-home")
     home.mkdir(exist_ok=True)
-    settings = {"HOME": str(home), "GRC_BLOCKS_PATH": str(BUILT_DEFINITIONS)}
+    return {**os.environ, "HOME": str(home), "GRC_BLOCKS_PATH": str(BUILT_DEFINITIONS)}
+
+
+def grcc(folder, *flowgraphs):
+    """Compiles into `folder`."""
     return subprocess.run(
-        ["grcc", "-o", folder, *flowgraphs], env={**os.environ, **settings},
+        ["grcc", "-o", folder, *flowgraphs], env=grc_environment(),
         text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=300)
 
 
