@@ -56,7 +56,8 @@ class Runner:
 
     def filter_share(self, program: list[str]) -> float:
         text = self.run([*self.stock, str(PROGRAMS / "filter_share.py"), *program],
-                        GR_CONF_PERFCOUNTERS_ON="True", GR_CONF_PERFCOUNTERS_CLOCK="thread")
+                        GR_CONF_PERFCOUNTERS_ON="True",
+                        GR_CONF_PERFCOUNTERS_CLOCK="thread")
         return float(text.split()[-1])
 
     def check(self, name: str, program: list[str], output: Path) -> None:
