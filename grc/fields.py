@@ -6,7 +6,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from _keywords import Keyword
+from _keywords import OF_BLOCKS, Keyword
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,9 @@ class Field:
     blank: str = ""  # The Python that stands for it when it is blank, if it may be.
     listed: bool = False  # Whether it takes several numbers, even with no brackets.
     passed: bool = True  # Whether it is a keyword of the constructor,
-    live: bool = True  # and of configure().
+    live: bool = True  # and whether it follows its variables.
     cpp: str = ""  # The template of its argument of make(), where that is not plain.
+    cpp_key: str = ""  # And that of its name as a setting.
 
     def only_if(self, used: str) -> Field:
         return replace(self, used=used)
@@ -123,9 +124,16 @@ def of_keyword(keyword: Keyword) -> Field:
                     hide=shown_unless(name, keyword.default), advanced=keyword.advanced,
                     passed=True, live=True)
     usual = dict.fromkeys([None, keyword.default, FORMER_DEFAULTS.get(name)])
+    hide = shown_unless(name, *usual)
+    if FORMER_DEFAULTS.get(name):
+        # A saved 80 dB overrides another quality, so it must then be in view.
+        hide = f"'none' if {name} and quality != 'radio' else {hide}"
     return optional(name, keyword.label, keyword.default, keyword.explain(),
-                    hide=shown_unless(name, *usual), advanced=keyword.advanced,
-                    listed=keyword.unit == "HZ")
+                    hide=hide, advanced=keyword.advanced, listed=keyword.pair)
+
+
+def specification(*left_out: str) -> list[Field]:
+    return [of_keyword(each) for name, each in OF_BLOCKS.items() if name not in left_out]
 
 
 COMPLEX_OR_FLOAT = menu("type", "Type", {"cc": "Complex", "ff": "Float"},
@@ -147,11 +155,21 @@ MAX_BUFFERING = optional(
     "The most input samples that fast convolution may hold back. With 0, an output "
     "leaves as soon as the inputs under its filter have come. More can be faster for a "
     "long filter.", advanced=True)
+COMPLEX_OUTPUT = menu("type", "Type", {"cc": "Complex->Complex", "fc": "Float->Complex"})
 FORMATTED_INPUT = "${ in_format.item if type == 'cc' else 'float' }"
 
 
-def ends(default: bool) -> list[Field]:
-    """The last fields of every stream block. `default` is that of align and flush."""
+STREAMS = optional(
+    "streams", "Streams", 1,
+    "So many inputs and outputs share the filter and any tuning, and a change reaches "
+    "them all on the same sample.",
+    advanced=True, live=False, cpp="${int(streams() or 1)}")
+
+SHOW_CONFIG = switch("show_config", "Show Config Port", False,
+                     advanced=True, hide="'part'", passed=False)
+
+
+def align_and_flush(default: bool) -> list[Field]:
     return [
         switch("align", "Align", default,
                "Takes out the filter's delay, so that the output keeps time with the "
@@ -159,17 +177,17 @@ def ends(default: bool) -> list[Field]:
         switch("flush", "Flush", default,
                "Runs the filter past the end of the input and of each burst, so that "
                "their last samples come out.", advanced=True),
-        Field("length_tag_key", "Length Tag Key", "",
-              "If not empty, each packet is converted by itself and this tag is "
-              "rewritten.", dtype="'string'", advanced=True, live=False,
-              hide=shown_unless("length_tag_key", "")),
-        optional("streams", "Streams", 1,
-                 "So many inputs and outputs share the filter and any tuning, and a "
-                 "change reaches them all on the same sample.", advanced=True, live=False,
-                 cpp="${int(streams() or 1)}"),
-        switch("show_config", "Show Config Port", False,
-               advanced=True, hide="'part'", passed=False),
     ]
+
+
+def ends(default: bool) -> list[Field]:
+    """The last fields of most blocks. `default` is that of align and flush."""
+    length_tag_key = Field(
+        "length_tag_key", "Length Tag Key", "",
+        "If not empty, each packet is converted by itself and this tag is rewritten.",
+        dtype="'string'", advanced=True, live=False,
+        hide=shown_unless("length_tag_key", ""))
+    return [*align_and_flush(default), length_tag_key, STREAMS, SHOW_CONFIG]
 
 
 def views(counted: str) -> list[Field]:

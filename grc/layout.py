@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a block's fields to the whole of its definition."""
+"""The parts of a definition that follow from its fields, and a variable's whole."""
 
 from __future__ import annotations
 
@@ -7,11 +7,10 @@ import textwrap
 from itertools import groupby
 from typing import Any, Callable, Iterable
 
-from _keywords import OF_BLOCKS
-from fields import Field, views
+from fields import Field
 
 IMPORTS = "from gnuradio import multirate"
-IMPORT_CPP = "<%! from gnuradio.multirate._grc.cpp import cpp %>\\\n"
+IMPORT_CPP = "<%! from gnuradio.multirate._grc.cpp import cpp, is_list %>\\\n"
 
 
 def lines(entries: Iterable[tuple[str, str]]) -> str:
@@ -34,7 +33,8 @@ def cpp_fields(fields: list[Field]) -> str:
         given = f"{each.id}() is not None" if each.blank == "None" else ""
         return " and ".join(filter(None, [each.used, given]))
 
-    entries = ((condition(f), f'{{"{f.id}", {f.cpp_code()}}},') for f in fields)
+    entries = ((condition(f), f'{{"{f.cpp_key or f.id}", {f.cpp_code()}}},')
+               for f in fields)
     return "{\n" + lines(entries) + "}"
 
 
@@ -110,80 +110,5 @@ def variable(
             var_make=f"{IMPORT_CPP}${{id}} = {cpp};",
             callbacks=[f'{IMPORT_CPP}gr::multirate::grc_attempt("${{id}}", '
                        f"[this] {{ this->set_${{id}}({cpp}); }})"],
-        ),
-    )
-
-
-def cpp_arguments(fields: list[Field], order: str) -> str:
-    """The lines of make()'s arguments. SPEC in `order` stands for the keywords.
-
-    Any other word that is no field is C++, which only the form with a plan takes.
-    """
-    by_id = {each.id: each for each in fields}
-    entries = []
-    for id in order.split():
-        if id == "SPEC":
-            keywords = [by_id[name].only_if("") for name in OF_BLOCKS if name in by_id]
-            # Each nested line keeps its place, since a template's % must come first.
-            code = f"gr::multirate::grc_spec({cpp_fields(keywords)[:-1]}    }})"
-            entries.append((by_id["passband"].used, code))
-        elif id not in by_id:
-            entries.append((by_id["plan"].used, id))
-        else:
-            each = by_id[id]
-            entries.append(("" if each.cpp else each.used, each.cpp or each.cpp_code()))
-    *first, (_, last) = entries
-    return lines((used, f"{code},") for used, code in first) + f"    {last}"
-
-
-def stream_block(
-    id: str, label: str, summary: str, fields: list[Field], *,
-    name: str, header: str, order: str, input: str, output: str,
-    ports: dict[str, str] = {},
-) -> dict[str, Any]:
-    """A block that has plan() and try_configure().
-
-    Args:
-        label: Words in brackets at its end are for the search box only.
-        name: Of its class, before any letters of the type.
-        header, order: Its C++ header, and the fields that make() takes.
-        input, output: The types of its items.
-        ports: Message inputs besides `config`, with their help.
-    """
-    passed = [each for each in fields if each.passed]
-    live = [each for each in passed if each.live]
-    typed = fields[0].id == "type"
-    maker = f"getattr(multirate, '{name}_' + type)" if typed else f"multirate.{name}"
-    name += "_${type}" if typed else ""
-
-    topics = {f"{port.title()} port": text for port, text in ports.items()}
-    topics["Config port"] = (
-        f"Takes a dictionary of new settings: {', '.join(each.id for each in live)}. "
-        "These fields may also follow a slider. A bad value is logged, and the old "
-        "setting runs on.")
-    # Companion asks for this before it has checked the field.
-    count = "int(streams) if streams in range(1, 4097) else 1"
-    stream = {"domain": "stream", "multiplicity": f"${{ {count} }}"}
-    message: dict[str, Any] = {"domain": "message", "optional": True}
-    keywords = lines((f.used, f"{f.id}={f.python_code()},") for f in passed)
-    return definition(
-        id, label, summary, fields + views("Stages"), [], topics,
-        inputs=[{**stream, "dtype": input},
-                *({"id": port, **message} for port in ports),
-                {"id": "config", **message, "hide": "${ not show_config }"}],
-        outputs=[{**stream, "dtype": output}],
-        asserts=[f"${{ {editor_call('review', maker, passed)} }}"],
-        templates={
-            "imports": IMPORTS,
-            "make": f"multirate.{name}(\n{keywords})",
-            "callbacks": [f"try_configure({python_dictionary(live, Field.python_code)})"],
-        },
-        cpp_templates=cpp_section(
-            fields, header,
-            declarations=f"gr::multirate::{name}::sptr ${{id}};",
-            make=f"{IMPORT_CPP}this->${{id}} = gr::multirate::{name}::make(\n"
-                 f"{cpp_arguments(passed, order)});",
-            callbacks=[f"{IMPORT_CPP}this->${{id}}->try_configure("
-                       f"gr::multirate::grc_settings({cpp_fields(live)}))"],
         ),
     )

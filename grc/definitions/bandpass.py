@@ -4,7 +4,7 @@
 from typing import Any
 
 from fields import COMPLEX_OR_FLOAT, MAX_BUFFERING, ends, optional, switch, whole
-from layout import stream_block
+from stream_block import stream_block, streams
 
 
 def block(name: str, factor: str, summary: str) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def block(name: str, factor: str, summary: str) -> dict[str, Any]:
         fields, name=f"bandpass_{name}", header="bandpass",
         order=f"{factor} band fractional_bw attenuation ripple upright align flush "
         "length_tag_key max_buffering streams",
-        input="${ type.item }", output="${ type.item }",
+        input=streams("${ type.item }"), output=streams("${ type.item }"),
     )
 
 

@@ -1,71 +1,132 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks that take two rates."""
 
-from _keywords import OF_BLOCKS
+from typing import Any
+
+from _keywords import KEYWORDS
 from fields import (
-    COMPLEX_OR_FLOAT, FORMATTED_INPUT, IN_FORMAT, Field, ends, menu, of_keyword, rates,
+    COMPLEX_OR_FLOAT, COMPLEX_OUTPUT, FORMATTED_INPUT, IN_FORMAT, SHOW_CONFIG, STREAMS,
+    Field, ends, menu, of_keyword, optional, rates, specification,
 )
-from layout import stream_block
+from stream_block import stream_block, streams
 
-SPECIFICATION = [of_keyword(keyword) for keyword in OF_BLOCKS.values()]
-
-SOURCE = menu(
-    "source", "Set By", {"rates": "Rates", "plan": "Plan"},
-    help="Rates, to plan from the fields here; or Plan, to run that of a Multirate Plan "
-    "block.",
-)
-PLAN = Field(
-    "plan", "Plan", "None", "The ID of a Multirate Plan block.",
-    dtype="'raw'", used="source == 'plan'",
-)
-FREQ_PORT = {
-    "freq": "Retunes on the stock message: a (freq . value) pair or a dictionary with "
-    "that key, in Hz."
-}
-
-
-def center_freq(help: str) -> Field:
-    return Field("center_freq", "Center Freq (Hz)", "0",
-                 f"{help} The phase runs on unbroken when it changes.")
+PLAN = Field("plan", "Plan", "None", "The ID of a Multirate Plan block.",
+             dtype="'raw'", used="source == 'plan'")
+SPECIFICATION = [each.only_if("source == 'rates'")
+                 for each in specification("max_buffering")]
+# It limits given taps and plans too, which take no other change along with them.
+BUFFERING = of_keyword(KEYWORDS["max_buffering"])
+CLOCK = [
+    optional("ppm", "Trim (ppm)", 0,
+             "Makes the output rate so many millionths higher, within Max Trim.",
+             advanced=True),
+    optional("time_offset", "Time Offset (s)", 0,
+             "Delays the signal by any fraction of a sample, or advances it. It needs a "
+             "Max Trim, within which a change glides.", advanced=True),
+]
 
 
-BLOCKS = [
-    stream_block(
+def multistage() -> dict[str, Any]:
+    source = menu(
+        "source", "Set By", {"rates": "Rates", "plan": "Plan"},
+        help="Rates, to plan from the fields here; or Plan, to run that of a Multirate "
+        "Plan block.")
+    design = [PLAN, *(each.only_if("source == 'rates'") for each in rates()),
+              *SPECIFICATION]
+    return stream_block(
         "multirate_multistage_xx", "Multistage Resampler (Arbitrary Rate, Low Pass)",
         "Converts between any two rates, by the fastest stages that are measured to meet "
         "the specification. Tags stay on their samples, and rx_rate and rx_time stay "
         "true.",
-        [COMPLEX_OR_FLOAT, IN_FORMAT, SOURCE, PLAN,
-         *(each.only_if("source == 'rates'") for each in rates() + SPECIFICATION),
-         *ends(True)],
+        [COMPLEX_OR_FLOAT, IN_FORMAT, source, *design, *CLOCK, BUFFERING, *ends(True)],
         name="multistage", header="multistage",
         order="plan in_rate out_rate SPEC align flush length_tag_key in_format "
-        "MR_BUFFERING_DEFAULT streams",
-        input=FORMATTED_INPUT, output="${ type.item }",
-    ),
-    stream_block(
+        "max_buffering streams",
+        input=streams(FORMATTED_INPUT), output=streams("${ type.item }"),
+        callbacks=[design, CLOCK, [BUFFERING]],
+    )
+
+
+def converter(
+    id: str, label: str, summary: str, types: list[Field], both_rates: list[Field],
+    centre: str, *, name: str, input: str,
+) -> dict[str, Any]:
+    center_freq = Field("center_freq", "Center Freq (Hz)", "0",
+                        f"{centre} The phase runs on unbroken when it changes.")
+    slope = optional(
+        "freq_slope", "Slope (Hz/s)", None,
+        "Moves the tuning by so much in each second of signal, as for Doppler. A change "
+        "of this or of Center Freq starts the sweep again from there.",
+        advanced=True, passed=False)
+    source = menu(
+        "source", "Filter", {"rates": "Specification", "taps": "Taps", "plan": "Plan"},
+        help="Specification, to plan from the fields here; or your own Taps; or the Plan "
+        "of a Multirate Plan block with the same rates.")
+    taps = Field(
+        "taps", "Taps", "[]",
+        "With Output Rate / Input Rate = L / M in lowest terms, they run at L times the "
+        "input rate, and no gain is added.",
+        dtype="'complex_vector'", used="source == 'taps'", blank="[]", listed=True,
+        cpp="gr::multirate::grc_vector<gr_complex>(${cpp(taps, '[]')})")
+    design = [taps, PLAN, *SPECIFICATION]
+    # Sent along with another change, the frequency would start a sweep again.
+    sweep = [each.only_if("freq_slope() is not None") for each in (center_freq, slope)]
+    steady = center_freq.only_if("freq_slope() is None")
+    return stream_block(
+        id, label, summary,
+        [*types, *both_rates, center_freq, slope, source, *design, *CLOCK, BUFFERING,
+         *ends(True)],
+        name=name, header="converter",
+        order="in_rate out_rate center_freq taps plan SPEC align flush length_tag_key "
+        f"{'in_format' if types else ''} max_buffering streams",
+        input=streams(input), output=streams("complex"),
+        ports={"freq": "Retunes on the stock message: a (freq . value) pair or a "
+               "dictionary with that key, in Hz."},
+        callbacks=[[*both_rates, steady, *design], sweep, CLOCK, [BUFFERING]],
+    )
+
+
+def clock_bridge() -> dict[str, Any]:
+    fields = [
+        COMPLEX_OR_FLOAT,
+        Field("in_rate", "Input Rate (Hz)", "samp_rate"),
+        Field("out_rate", "Output Rate (Hz)", "48e3",
+              "What the source and the sink are set to.", live=False),
+        Field("latency", "Latency (s)", "0.1",
+              "The queue's mean length, from 0.001 to 60.", live=False),
+        *specification("max_ppm"),
+        optional("max_ppm", "Max Trim (ppm)", 2000,
+                 "How far the two clocks may differ.", advanced=True, live=False),
+        STREAMS, SHOW_CONFIG,
+    ]
+    return stream_block(
+        "multirate_clock_bridge_xx", "Clock Bridge (Audio Underrun, aU, Drift)",
+        "Converts for a sink that has a clock of its own, such as a sound card. Put it "
+        "right before that sink. It trims its ratio so that Latency stays queued, and "
+        "the sink neither runs out of samples nor falls behind.",
+        fields, name="clock_bridge", header="clock_bridge",
+        order="in_rate out_rate latency SPEC streams",
+        input=streams("${ type.item }"), output=streams("${ type.item }"),
+    )
+
+
+BLOCKS = [
+    multistage(),
+    converter(
         "multirate_downconverter_xx", "Downconverter (Xlating, Channel Filter)",
         "Moves Center Freq to 0 Hz and converts between any two rates. Tags stay on "
         "their samples, and rx_rate, rx_time and rx_freq stay true.",
-        [menu("type", "Type", {"cc": "Complex->Complex", "fc": "Float->Complex"}),
-         IN_FORMAT, *rates("samp_rate", "samp_rate / 4"),
-         center_freq("The input frequency that comes out at 0 Hz."),
-         *SPECIFICATION, *ends(True)],
-        name="downconverter", header="converter",
-        order="in_rate out_rate center_freq SPEC align flush length_tag_key in_format "
-        "streams",
-        input=FORMATTED_INPUT, output="complex", ports=FREQ_PORT,
+        [COMPLEX_OUTPUT, IN_FORMAT], rates("samp_rate", "samp_rate / 4"),
+        "The input frequency that comes out at 0 Hz.",
+        name="downconverter", input=FORMATTED_INPUT,
     ),
-    stream_block(
+    converter(
         "multirate_upconverter_cc", "Upconverter (Xlating, Channel Transmitter)",
         "Converts between any two rates and moves 0 Hz to Center Freq. Tags stay on "
         "their samples; tx_sob and tx_time go on a burst's first sample, and tx_eob on "
         "its last.",
-        [*rates("samp_rate / 4", "samp_rate"),
-         center_freq("Where the input's 0 Hz comes out."),
-         *SPECIFICATION, *ends(True)],
-        name="upconverter_cc", header="converter",
-        order="in_rate out_rate center_freq SPEC align flush length_tag_key streams",
-        input="complex", output="complex", ports=FREQ_PORT,
+        [], rates("samp_rate / 4", "samp_rate"), "Where the input's 0 Hz comes out.",
+        name="upconverter_cc", input="complex",
     ),
+    clock_bridge(),
 ]

@@ -4,7 +4,7 @@
 from typing import Any
 
 from fields import MAX_BUFFERING, Field, ends, menu, optional, shown_unless, whole
-from layout import stream_block
+from stream_block import stream_block, streams
 
 TYPE = menu(
     "type", "Type",
@@ -34,7 +34,7 @@ def block(name: str, label: str, summary: str, *fields: Field) -> dict[str, Any]
         [TYPE, *fields, MAX_BUFFERING, *ends(False)],
         name=name, header=name,
         order=f"{' '.join(order)} align flush length_tag_key max_buffering streams",
-        input="${ type.input }", output="${ type.output }",
+        input=streams("${ type.input }"), output=streams("${ type.output }"),
     )
 
 

@@ -62,13 +62,13 @@ std::int64_t grc_whole(const char* name, double value)
 
 spec grc_spec(grc_fields keywords)
 {
-    return spec_in(settings::parse(grc_settings(keywords)), spec());
+    return spec_in(settings::parse(grc_settings(keywords)), spec(MR_QUALITY_RADIO));
 }
 
 plan_sptr grc_plan(grc_fields rates_and_keywords)
 {
     const settings all = settings::parse(grc_settings(rates_and_keywords));
-    spec options = spec_in(all, spec());
+    spec options = spec_in(all, spec(MR_QUALITY_RADIO));
     if (!all.has("max_buffering"))
         options.max_buffering = MR_BUFFERING_DEFAULT; // That of plan(), not of a block.
     return make_plan(mr_plan_create, all.real("in_rate"), all.real("out_rate"), &options);

@@ -63,7 +63,8 @@ class _Translator:
 
     def number(self, node: ast.AST) -> str:
         code = self.translate(node)
-        return f"double({code})" if isinstance(node, ast.Name) else code
+        other_type = isinstance(node, ast.Name) or code.startswith("(!")
+        return f"double({code})" if other_type else code
 
     def translate(self, node: Any) -> str:
         children = [n for n in ast.iter_child_nodes(node) if isinstance(n, ast.expr)]
@@ -98,3 +99,10 @@ def cpp(field: Any, blank: str = "") -> str:
     """`field` is a template's argument; `blank` stands for it where it has no value."""
     text = blank if field() is None or not field.strip() else str(field)
     return _Translator(field._param).translate(ast.parse(text.strip(), mode="eval").body)
+
+
+def is_list(field: Any, pairs: bool = False) -> bool:
+    """Whether it has a value for each channel. With `pairs`, a tuple of two is one."""
+    value = field()
+    is_pair = pairs and isinstance(value, tuple) and len(value) == 2
+    return np.ndim(value) == 1 and not is_pair

@@ -10,8 +10,9 @@ from __future__ import annotations
 import re
 import sys
 import traceback
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, Callable
+from typing import Any, Callable, Hashable
 
 import numpy as np
 
@@ -21,19 +22,33 @@ from .._plans.report import duration
 Maker = Callable[..., Any]
 
 
-def _hashable(argument: Any) -> Any:
+def _frozen(argument: Any) -> Any:
+    """With the types, since a tuple is a band and a list has each channel's edge."""
     if isinstance(argument, np.ndarray):
         argument = argument.tolist()
+    if isinstance(argument, dict):
+        argument = list(argument.items())
     if isinstance(argument, (list, tuple)):
-        return tuple(map(_hashable, argument))
-    return argument
+        return type(argument), *map(_frozen, argument)
+    return argument if isinstance(argument, Hashable) else repr(argument)
+
+
+@dataclass(frozen=True)
+class _Call:
+    make: Maker
+    key: Any
+    arguments: dict[str, Any] = field(compare=False)
 
 
 # The editor evaluates every block several times after each click.
-@lru_cache(maxsize=256, typed=True)
-def _make_once(make: Maker, **arguments: Any) -> Any:
+@lru_cache(maxsize=256)
+def _make_once(call: _Call) -> Any:
+    arguments = dict(call.arguments)
+    later = arguments.pop("then", {})
     try:
-        made = make(**arguments)
+        made = call.make(**arguments)
+        if later:
+            made.configure(**later)
     except (TypeError, ValueError, MemoryError) as refusal:
         return refusal.with_traceback(None)
     return made if isinstance(made, (Plan, np.ndarray)) else made.plan()
@@ -43,13 +58,9 @@ def _outcome(make: Maker, arguments: dict[str, Any]) -> Any:
     """A plan, a design's taps, or the refusal. A blank field is None, and is left out."""
     if "plan" in arguments and not isinstance(arguments["plan"], Plan):
         return ValueError("plan must be the ID of a valid Multirate Plan block")
-    given = {key: _hashable(each) for key, each in arguments.items() if each is not None}
-    for name, each in given.items():
-        try:
-            hash(each)
-        except TypeError:
-            return TypeError(f"{name} cannot be a {type(arguments[name]).__name__}")
-    return _make_once(make, **given)
+    given = {name: each for name, each in arguments.items()
+             if each is not None or name.endswith("_rate")}
+    return _make_once(_Call(make, _frozen(given), given))
 
 
 def value(make: Maker, **arguments: Any) -> Any:
@@ -92,6 +103,7 @@ def _summary(outcome: Any, arguments: dict[str, Any]) -> str:
         rate = outcome.in_rate or arguments.get("in_rate")
     else:
         count, held, rate = len(outcome), (len(outcome) - 1) / 2, arguments["samp_rate"]
+    held += arguments.get("latency", 0) * (rate or 0)  # A clock bridge's queue.
     latency = f"{held:.0f} samples"
     if rate and held:
         latency = duration(float(f"{held / rate:.3g}"))
@@ -108,7 +120,10 @@ def _plot_requested(block: Any) -> bool:
 
 
 def review(make: Maker, **arguments: Any) -> bool:
-    """Turns red the field that make(**arguments) refuses, or shows the plan it gives."""
+    """Turns red the field that make(**arguments) refuses, or shows the plan it gives.
+
+    The argument `then` is not the maker's: it holds settings for configure().
+    """
     block = _calling_block()
     if block is None:
         return not isinstance(_outcome(make, arguments), Exception)

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from companion import grcc, instantiate, write_flowgraph
 from companion_cases import (
-    DEFINITIONS, chain, every_variant, fields_of, filled_in, label, variants,
+    DEFINITIONS, SPECIAL, VARIABLES, chain, every_variant, fields_of, filled_in, label,
+    special_parts, variants,
 )
 from flowgraphs import Tag, log, noise, run, wait_for_end
-from gnuradio import multirate
+from gnuradio import blocks, multirate
 
 
 def blanked(definition):
@@ -47,6 +48,16 @@ def with_sliders(folder):
                            thread_safe_setters="1")
 
 
+def with_special_cases(folder):
+    parts, connections = special_parts(
+        lambda: ("blocks_vector_source_x", {
+            "vector": "[(n * n % 17) + 1j * (n % 5) for n in range(3000)]",
+            "repeat": False}),
+        lambda _, width: ("blocks_vector_sink_x", {"vlen": width}))
+    parts.update({key: ("variable", {"value": each}) for key, each in VARIABLES.items()})
+    return write_flowgraph(folder, "special", parts, connections)
+
+
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("grc")
@@ -60,7 +71,8 @@ def compiled(tmp_path_factory):
     result = grcc(folder, every_variant(folder, "defaults", lambda _: {}),
                   every_variant(folder, "expressions", lambda each: filled_in(each, 0)),
                   every_variant(folder, "blanks", blanked),
-                  write_flowgraph(folder, "variables", variables), with_sliders(folder))
+                  write_flowgraph(folder, "variables", variables), with_sliders(folder),
+                  with_special_cases(folder))
     assert result.returncode == 0, result.stdout
     return folder
 
@@ -68,7 +80,10 @@ def compiled(tmp_path_factory):
 def test_every_block_has_a_definition():
     from gnuradio.multirate import _block_names
 
-    assert {name for name, _, _ in variants()} == set(_block_names.__all__)
+    defined = {key.removeprefix("multirate_").rsplit("_", 1)[0] + f"_{kind}"
+               for key in DEFINITIONS if DEFINITIONS[key].get("inputs")
+               for kind in fields_of(key).get("type", {}).get("options", ["cc"])}
+    assert defined == set(_block_names.__all__)
     for definition in DEFINITIONS.values():
         assert definition["category"] == "[Multirate]" and definition["documentation"]
 
@@ -144,6 +159,31 @@ def test_every_live_field_follows_its_variable(compiled):
         assert made.plan().to_json() == direct.plan().to_json()
         if "center_freq" in values:
             assert made.center_freq() == -4.8e6 / 7
+
+
+@pytest.mark.parametrize("changes", [{}, {"sps": 12, "passband": 5e4}])
+def test_the_other_fields_and_blocks_mean_their_calls(compiled, changes):
+    top = instantiate(compiled, "special")
+    for name, value in changes.items():
+        getattr(top, f"set_{name}")(value)
+    x = [(n * n % 17) + 1j * (n % 5) for n in range(3000)]
+    names, direct = {**vars(multirate), **VARIABLES, **changes}, {}
+    for name, (_, fields, inputs, outputs, call) in SPECIAL.items():
+        make, *then = call.split(";")
+        block = direct[name] = eval(make, names)
+        for setter in then:
+            eval(setter, {**names, "configure": block.configure})
+        assert block.plan().to_json() == getattr(top, name).plan().to_json(), name
+        for k in range(inputs):
+            top.connect(blocks.vector_source_c(x), (block, k))
+        for k in range(outputs):
+            direct[f"{name}_{k}"] = blocks.vector_sink_c(3 if "vector" in fields else 1)
+            top.connect((block, k), direct[f"{name}_{k}"])
+    top.start()
+    wait_for_end(top)
+    for name in direct.keys() - SPECIAL.keys() - {"bridge_0"}:  # That goes by the clock.
+        assert direct[name].data(), name
+        assert direct[name].data() == getattr(top, name).data(), name
 
 
 def test_sliders_take_effect_and_survive_bad_values(compiled, capfd):

@@ -5,7 +5,9 @@ import os
 import numpy as np
 import pytest
 from companion import Editor, grcc, instantiate, write_flowgraph
-from companion_cases import VARIABLES, filled_in, items_of, label, variants
+from companion_cases import (
+    VARIABLES, filled_in, items_of, label, special_parts, variants,
+)
 from flowgraphs import noise
 from gnuradio.multirate._grc.cpp import cpp
 from installation import CMAKE, Install, run
@@ -26,6 +28,15 @@ WITH_VARIABLES = {
 
 
 def flowgraph(folder, name, language):
+    # The stock blocks' C++ needs its file names in double quotes.
+    def source(kind, width=1):
+        return "blocks_file_source", {"file": f'"{folder}/{kind}.in"', "type": kind,
+                                      "vlen": width, "repeat": False}
+
+    def sink(name, kind, width=1):
+        return "blocks_file_sink", {"file": f'"{folder}/{name}.out"', "type": kind,
+                                    "vlen": width, "unbuffered": True}
+
     parts = {key: ("variable", {"value": value}) for key, value in VARIABLES.items()}
     parts["edge"] = "variable", {"value": 2000}
     parts["chosen"] = "variable_multirate_plan", {
@@ -40,14 +51,13 @@ def flowgraph(folder, name, language):
               for block, what in WITH_VARIABLES.items()]
     connections = []
     for block, definition, fields, (in_type, out_type, width) in cases:
-        parts[f"{block}_in"] = "blocks_file_source", {
-            "file": f'"{folder}/{in_type}.in"', "type": in_type, "vlen": width,
-            "repeat": False}
+        parts[f"{block}_in"] = source(in_type, width)
         parts[block] = definition, fields
-        parts[f"{block}_out"] = "blocks_file_sink", {
-            "file": f'"{folder}/{block}.out"', "type": out_type, "unbuffered": True}
+        parts[f"{block}_out"] = sink(block, out_type)
         connections += [(f"{block}_in", block), (block, f"{block}_out")]
-    return write_flowgraph(folder, name, parts, connections,
+    more, wires = special_parts(
+        lambda: source("complex"), lambda name, width: sink(name, "complex", width))
+    return write_flowgraph(folder, name, {**parts, **more}, connections + wires,
                            output_language=language, run_options="run")
 
 
@@ -92,6 +102,7 @@ def test_cpp_gives_the_samples_that_python_gives(built, changes):
         getattr(top, f"set_{name}")(value)
     top.run()
     from_python = take_outputs(built)
+    assert from_cpp["bridge_0"] and from_python.pop("bridge_0")  # It goes by the clock.
     assert len(from_python) > len(WITH_VARIABLES) and all(from_python.values())
     assert [name for name in from_python if from_cpp[name] != from_python[name]] == []
 

@@ -38,10 +38,13 @@ def test_new_converters_go_the_way_of_their_names():
     ("multirate_multistage_xx", "passband", "24e3", "half the lower rate"),
     ("multirate_multistage_xx", "max_latency", "1e-6", "the filters delay by"),
     ("multirate_multistage_xx", "attenuation", "'deep'", "a real number"),
-    ("multirate_multistage_xx", "ripple", "{}", "cannot be a dict"),
+    ("multirate_multistage_xx", "ripple", "{1}", "a real number"),
     ("multirate_downconverter_xx", "out_rate", "-1", "out_rate is -1"),
     ("multirate_downconverter_xx", "center_freq", "1e999", "finite"),
     ("multirate_upconverter_cc", "stopband", "40e3", "stopband is 40000"),
+    ("multirate_upconverter_cc", "freq_slope", "1e999", "finite"),
+    ("multirate_upconverter_cc", "ppm", "10", "max_ppm"),
+    ("multirate_clock_bridge_xx", "latency", "100", "latency is 100"),
     ("variable_multirate_plan", "max_stages", "1.5", "whole number"),
     ("variable_multirate_plan", "max_latency", "1e-6", "the filters delay by"),
     ("variable_multirate_taps", "stopband", "100", "above passband"),
@@ -149,6 +152,7 @@ def test_an_import_loads_nothing_of_companion():
     ("xlating", "multirate_downconverter_xx"), ("channel", "multirate_downconverter_xx"),
     ("band pass", "multirate_bandpass_decimator_xx"), ("fir", "multirate_decimator_xxx"),
     ("rational resampler", "multirate_rational_resampler_xxx"),
+    ("underrun", "multirate_clock_bridge_xx"),
     ("arbitrary", "multirate_multistage_xx"),
 ])
 def test_the_search_finds_ours(words, definition):

@@ -15,7 +15,13 @@ BUILT_DEFINITIONS = Path(os.environ["MULTIRATE_BUILD_DIR"], "grc")
 
 
 def write_flowgraph(folder, name, blocks, connections=(), gui=False, **options):
-    """`blocks` maps names to (definition, fields). Other fields keep their defaults."""
+    """`blocks` maps names to (definition, fields). Other fields keep their defaults.
+
+    A connection's end is a name, or NAME:PORT.
+    """
+    def port(end):
+        return (end + ":0").split(":")[:2]
+
     def entry(fields, **rest):
         return {"parameters": {key: str(value) for key, value in fields.items()},
                 "states": {"coordinate": [0, 0], "rotation": 0, "state": "enabled"},
@@ -27,7 +33,7 @@ def write_flowgraph(folder, name, blocks, connections=(), gui=False, **options):
                           **options}),
         "blocks": [entry(fields, name=block, id=definition)
                    for block, (definition, fields) in blocks.items()],
-        "connections": [[source, "0", sink, "0"] for source, sink in connections],
+        "connections": [[*port(source), *port(sink)] for source, sink in connections],
         "metadata": {"file_format": 1}}))
     return path
 

@@ -23,17 +23,63 @@ FIELDS = {
     "max_buffering": ("decimation*0", 0),
 }
 
+# The fields that variants() leaves alone, and the other blocks. Each case has its fields,
+# its numbers of inputs and outputs, and the call that it means, in terms of VARIABLES.
+CHANNELS = {"center_freqs": "-samp_rate/7, 0, passband", "attenuation": "sps*7"}
+CENTRES = "[-samp_rate/7, 0, passband], attenuation=sps*7"
+SPECIAL = {
+    "two_streams": ("decimator_xxx", {"streams": "2"}, 2, 2,
+                    "decimator_ccf(2, streams=2)"),
+    "audio": ("multistage_xx", {"out_rate": "samp_rate/4", "quality": "audio"}, 1, 1,
+              "multistage_cc(samp_rate, samp_rate/4, quality='audio')"),
+    "sideband": ("multistage_xx", {
+        "out_rate": "samp_rate/4", "passband": "1e4, passband+5e4", "gain": "sps",
+        "phase": "minimum", "far_attenuation": "90"}, 1, 1,
+        "multistage_cc(samp_rate, samp_rate/4, passband=(1e4, passband+5e4), gain=sps, "
+        "phase='minimum', far_attenuation=90)"),
+    "trimmed": ("upconverter_cc", {
+        "max_ppm": "1000", "ppm": "sps*50", "time_offset": "1e-7"}, 1, 1,
+        "upconverter_cc(samp_rate/4, samp_rate, 0, max_ppm=1000, ppm=sps*50, "
+        "time_offset=1e-7)"),
+    "swept": ("downconverter_xx", {"center_freq": "passband", "freq_slope": "sps*1e6"},
+              1, 1, "downconverter_cc(samp_rate, samp_rate/4, passband)"
+              ";configure(freq_slope=sps*1e6)"),
+    "own_taps": ("downconverter_xx", {
+        "source": "taps", "taps": "1, 1/sps, 3", "center_freq": "passband"}, 1, 1,
+        "downconverter_cc(samp_rate, samp_rate/4, passband, taps=[1, 1/sps, 3])"),
+    "own_plan": ("upconverter_cc", {
+        "source": "plan", "plan": "quadruple", "max_buffering": "0"}, 1, 1,
+        "upconverter_cc(samp_rate/4, samp_rate, 0, max_buffering=0, "
+        "plan=plan(samp_rate/4, samp_rate, attenuation=sps*7))"),
+    "bridge": ("clock_bridge_xx", {"attenuation": "sps*7", "latency": "0.01"}, 1, 1,
+               "clock_bridge_cc(samp_rate, 48e3, 0.01, attenuation=sps*7)"),
+}
+
+
+def special_parts(source, sink):
+    """SPECIAL's blocks and connections. source() and sink(name, vlen) give their ends."""
+    parts = {"quadruple": ("variable_multirate_plan", {
+        "in_rate": "samp_rate/4", "out_rate": "samp_rate", "attenuation": "sps*7"})}
+    connections = []
+    for name, (definition, fields, inputs, outputs, _) in SPECIAL.items():
+        parts[name], parts[f"{name}_in"] = (f"multirate_{definition}", fields), source()
+        connections += [(f"{name}_in", f"{name}:{k}") for k in range(inputs)]
+        for k in range(outputs):
+            parts[f"{name}_{k}"] = sink(f"{name}_{k}", 3 if "vector" in fields else 1)
+            connections.append((f"{name}:{k}", f"{name}_{k}"))
+    return parts, connections
+
 
 def fields_of(definition):
-    return {field["id"]: field for field in DEFINITIONS[definition]["parameters"]}
+    return {field["id"]: field for field in DEFINITIONS[definition].get("parameters", [])}
 
 
 def variants():
-    """Every block in every type and format: its class's name, definition and choices."""
+    """Each plain block in each type and format: its class, definition and choices."""
     for definition in sorted(DEFINITIONS):
-        if not definition.startswith("multirate_"):
-            continue
         fields = fields_of(definition)
+        if "length_tag_key" not in fields:
+            continue
         family = definition[len("multirate_"):].rsplit("_", 1)[0]
         for kind in fields["type"]["options"] if "type" in fields else ["cc"]:
             choices = {"type": kind} if "type" in fields else {}
@@ -67,7 +113,8 @@ def filled_in(definition, which):
     fields = fields_of(definition)
     flag = fields["align"]["default"] == "False"
     flags = [("not no" if flag else "no"), flag][which]
-    return {**{key: pair[which] for key, pair in FIELDS.items() if key in fields},
+    return {**{key: pair[which] for key, pair in FIELDS.items()
+               if key in fields and not (key == "taps" and "source" in fields)},
             "align": flags, "flush": flags}
 
 
