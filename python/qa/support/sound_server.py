@@ -8,6 +8,14 @@ import time
 from pathlib import Path
 
 
+def share_priority(pid):
+    """PulseAudio gives up the priority that it inherits, and then starves first."""
+    for task in Path(f"/proc/{pid}/task").iterdir():
+        thread = int(task.name)
+        os.sched_setscheduler(thread, os.sched_getscheduler(0), os.sched_getparam(0))
+        os.setpriority(os.PRIO_PROCESS, thread, os.getpriority(os.PRIO_PROCESS, 0))
+
+
 @contextlib.contextmanager
 def sound_server(sinks, rate):
     """Yields the environment in which the ALSA device "pulse:NAME" plays into the null
@@ -32,6 +40,7 @@ def sound_server(sinks, rate):
                     if server.poll() is not None:
                         raise RuntimeError("pulseaudio did not start")
                     time.sleep(0.05)
+                share_priority(server.pid)
                 yield environment
             finally:
                 server.terminate()
