@@ -19,8 +19,7 @@ static const double FLOOD = 0.5;        /* More than any lump or jitter explains
 
 /* Shares of the latency. */
 static const double TOLERATED_ERROR = 0.4; /* More would take too long to steer away. */
-static const double CLOCKED_BACKLOG =
-    0.2; /* A sink that leaves this unread has a clock. */
+static const double CLOCKED_BACKLOG = 0.2; /* Left unread, it shows a sink's clock. */
 
 /* Stretches in a row that must show a clock, where none was found before. */
 enum { CLOCK_EVIDENCE = 3 };
