@@ -80,7 +80,7 @@ layout_list chosen_layout(const mr_stage_info& stage, int width, dice&)
 layout_list partitioned_layouts(const mr_stage_info& stage, int width, dice& d)
 {
     layout_list layouts;
-    for (int attempt = 0; attempt < 100 && layouts.size() < 3; attempt++) {
+    for (int attempt = 0; attempt < 2000 && layouts.size() < 3; attempt++) {
         const size_t block = size_t(16) << d.between(0, 3);
         const mr_stage_info head = mr_partition_head(&stage, block);
         const layout_list heads = direct_layouts(head, width, d);

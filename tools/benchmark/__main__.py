@@ -19,8 +19,8 @@ from typing import Callable
 from unittest import mock
 
 from . import (
-    big_file, endurance, flowgraphs, planning, python_calls, rejection, starting, streams,
-    trimmed,
+    big_file, endurance, flowgraphs, planning, python_calls, rejection, small_calls,
+    starting, streams, trimmed,
 )
 from .cases import GROUPS
 from .checks import WrongOutput
@@ -43,7 +43,7 @@ def run_capped(options: Options) -> list[Table]:
     with mock.patch.dict(os.environ, MULTIRATE_ISA="avx2"), \
             ProcessPoolExecutor(1, context) as pool:
         jobs = [pool.submit(flowgraphs.run if letter == "E" else streams.run, group,
-                            options) for letter, group in GROUPS.items()]
+                            options) for letter, group in GROUPS.items() if letter <= "F"]
         tables = [table for job in jobs for table in job.result()]
     for table in tables:
         least = min(table.bars.values())
@@ -60,7 +60,8 @@ SECTIONS: dict[str, tuple[str, Section]] = {
     **{f"near-{letter}": (f"A seeded draw of cases near {letter}'s",
                           functools.partial(run_group, letter, drawn=True))
        for letter in GROUPS},
-    "avx2": ("A to E with our kernels capped to AVX2", run_capped),
+    "avx2": ("A to F with our kernels capped to AVX2", run_capped),
+    "H": ("Calls of 64 and 256 samples", small_calls.run),
     "I": ("From Python: the cost of a call, and many short lanes", python_calls.run),
     "J": ("The time to get a plan, against libsoxr's to convert", starting.run),
     "L": ("A ratio that is trimmed at every call", trimmed.run),
@@ -78,7 +79,7 @@ BUNDLES = {"near": [f"near-{letter}" for letter in GROUPS], "all": list(SECTIONS
 
 def parse() -> argparse.Namespace:
     listing = [f"  {name:<12}{text}" for name, (text, _) in SECTIONS.items()]
-    listing += [f"  {'near':<12}near-A to near-E", f"  {'all':<12}Everything"]
+    listing += [f"  {'near':<12}Every near- section", f"  {'all':<12}Everything"]
     parser = argparse.ArgumentParser(
         "tools/bench", description=__doc__, epilog="\n".join(["sections:", *listing]),
         formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -87,13 +88,13 @@ def parse() -> argparse.Namespace:
     add("--quick", action="store_true", help="fewer and shorter runs")
     add("--case", dest="pattern", default="", metavar="REGEX",
         help="only cases whose names match, as '1/2 N=31' or '^2.4M'")
-    add("--type", choices=["ccf", "fff"], help="only one sample type in A and B")
+    add("--type", choices=["ccf", "fff"], help="only one sample type in A, B and G")
     add("--no-peers", dest="peers", action="store_false", help="time only ours")
     add("--repeats", type=int, help="runs of each contender (default 100; 3 if quick)")
     add("--draws", type=int, default=1, help="neighbours of each case (default 1)")
     add("--seed", type=int, default=1, help="of the draws (default 1)")
     add("--markdown", type=Path, metavar="FILE", help="write the tables here too")
-    add("--chart", type=Path, metavar="FILE", help="draw A to E as PNG or SVG")
+    add("--chart", type=Path, metavar="FILE", help="draw the groups as PNG or SVG")
     add("--build", type=Path, required=True, help=argparse.SUPPRESS)
     add("--jobs", type=int, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_args()

@@ -3,7 +3,7 @@
 
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Callable, Sequence
 
@@ -22,6 +22,8 @@ class Case:
     quality: str = "radio"
     center: float = 0
     """The frequency that a downconverter tunes to."""
+    prompt: bool = False
+    """Whether ours, given the taps, must hold nothing back."""
 
     @property
     def factors(self) -> tuple[int, int]:
@@ -79,7 +81,7 @@ def near_given(case: Case, rng: random.Random) -> Case:
         if math.gcd(L, M) == 1:
             break
     length = case.tap_count * max(L, M) // max(case.factors)
-    return given(L, M, near(length, rng))
+    return replace(case, in_rate=M, out_rate=L, tap_count=near(length, rng))
 
 
 RADIO_RATES = [1_024_000, 1_200_000, 1_536_000, 1_800_000, 1_920_000, 2_000_000,
@@ -97,6 +99,13 @@ def near_rates(case: Case, rng: random.Random) -> Case:
         return rng.choice([other for other in rates if 0.5 <= other / rate <= 2])
 
     return Case(pick(case.in_rate), pick(case.out_rate), center=case.center)
+
+
+def near_steep(case: Case, rng: random.Random) -> Case:
+    """Another ratio of small numbers, between 1.5 and 4, in the same direction."""
+    low, high = rng.choice([(1, 2), (2, 3), (1, 3), (2, 5), (3, 8), (1, 4), (25, 64)])
+    rates = (high * 100_000, low * 100_000)
+    return Case(*(rates if case.in_rate > case.out_rate else rates[::-1]))
 
 
 def near_audio(case: Case, rng: random.Random) -> Case:
@@ -154,6 +163,13 @@ GROUPS = {
         Case(2_400_000, 48_000), Case(2_048_000, 48_000), Case(48_000, 2_400_000),
         Case(2_400_000, 48_000, center=250_000),
     ], near_rates),
+    "F": Group("F. Steep small ratios", ("ccf",), 4, 2.5, [
+        Case(2_000_000, 1_000_000), Case(3_000_000, 1_000_000),
+        Case(1_000_000, 2_000_000), Case(61_440_000, 20_000_000),
+    ], near_steep),
+    "G": Group("G. Nothing held back", ("ccf", "fff"), 1.2, 0.8, [
+        Case(M, 1, N, prompt=True) for M in (1, 4) for N in (500, 2000, 20_000)
+    ], near_given),
     "M": Group("M. Narrow filters", ("ccf",), 8, 5, [
         narrow(2_400_000, 5000, 6000), narrow(48_000, 100, 150),
     ], near_narrow),

@@ -5,7 +5,7 @@ import math
 from typing import Callable
 
 import numpy as np
-from scipy.signal import upfirdn
+from scipy.signal import fftconvolve, upfirdn
 
 from .cases import Case
 from .library import Converter, noise
@@ -16,13 +16,15 @@ class WrongOutput(Exception):
 
 
 def check_taps(name: str, converter: Converter, taps: np.ndarray) -> None:
-    """The output must be SciPy's upfirdn of the same taps, computed in doubles."""
+    """The output must be what SciPy computes with the same taps in doubles."""
     L, M = converter.case.factors
     held_back = 8 * len(taps) // L
     x = noise(converter.call_size * (2 + held_back // converter.call_size),
               converter.is_complex)
     y = converter.convert(x)
-    expected = upfirdn(taps.astype(float), x, L, M)[:len(y)]
+    h, exact = taps.astype(float), x.astype(complex if converter.is_complex else float)
+    expected = fftconvolve(h, exact)[::M] if L == 1 else upfirdn(h, exact, L, M)
+    expected = expected[:len(y)]
     if not (len(x) - held_back) * L // M <= len(y) <= math.ceil(len(x) * L / M):
         raise WrongOutput(f"{name}, {converter.case.name}: {len(y)} outputs")
     error = np.abs(y - expected).max() / np.abs(expected).max()

@@ -28,7 +28,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
                       c_size_t),
     "bench_heap_bytes": (c_size_t,),
     "bench_multiply_adds": (c_double, c_size_t),
-    "bench_plan_from_taps": (c_void_p, c_int, c_int, c_void_p, c_size_t),
+    "bench_plan_from_taps": (c_void_p, c_int, c_int, c_void_p, c_size_t, c_bool),
     "bench_plan_from_rates": (c_void_p, c_double, c_double, c_double, c_double, c_bool),
     "bench_forget_plans": (None,),
     "bench_candidates": (c_size_t, c_double, c_double, c_void_p, c_size_t),
@@ -85,11 +85,14 @@ class Converter(Handle):
                  is_complex: bool) -> None:
         super().__init__(library, pointer, library.bench_destroy)
         self.case, self.is_complex = case, is_complex
-        granule = library.bench_granule(pointer)
-        calls = round(CALL_SIZE / case.high_per_input / granule)
-        self.call_size: int = granule * max(1, calls)
+        self.aim_at(CALL_SIZE / case.high_per_input)
         self.prepare: Callable[[], None] = lambda: None
         """Called before each run."""
+
+    def aim_at(self, inputs: float) -> None:
+        """Makes calls as near to this size as the converter allows."""
+        granule = self.library.bench_granule(self.pointer)
+        self.call_size: int = granule * max(1, round(inputs / granule))
 
     def _process(self, x: np.ndarray, y: np.ndarray, calls: int) -> int:
         self.prepare()
@@ -144,7 +147,7 @@ class Plan(Handle):
         if case.tap_count:
             taps = shared_taps(case)
             pointer = library.bench_plan_from_taps(
-                *case.factors, taps.ctypes.data, len(taps))
+                *case.factors, taps.ctypes.data, len(taps), case.prompt)
         else:
             pointer = make_default_plan(library, case)
         return cls(library, pointer, case)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Groups A to D and M: a Stream against the peers' kernels, in one thread's CPU time."""
+"""A group's streams against the peers' kernels, in one thread's CPU time."""
 
 import ctypes
 
@@ -53,12 +53,13 @@ def filter_peers(library: ctypes.CDLL, case: Case, taps: np.ndarray,
 
 def make_peers(library: ctypes.CDLL, case: Case,
                is_complex: bool) -> dict[str, Converter]:
+    if case.is_narrow or case.prompt:
+        taps = firdes_taps(case) if case.is_narrow else shared_taps(case)
+        pointer = library.bench_stock_fft(
+            is_complex, *case.factors, taps.ctypes.data, len(taps))
+        return {"Stock FFT": Converter(library, pointer, case, is_complex)}
     if case.tap_count:
         return filter_peers(library, case, shared_taps(case), is_complex)
-    if case.is_narrow:
-        taps = firdes_taps(case)
-        pointer = library.bench_stock_fft(is_complex, 1, 1, taps.ctypes.data, len(taps))
-        return {"Stock FFT": Converter(library, pointer, case, is_complex)}
     soxr = library.bench_soxr(is_complex, case.in_rate, case.out_rate)
     peers = {"libsoxr": Converter(library, soxr, case, is_complex)}
     if is_complex:
@@ -110,6 +111,8 @@ def measure(options: Options, group: Group, sample_type: str, drawn: bool) -> Ta
         results.append(result)
         if not case.tap_count:
             result.remarks["Stages"] = plan.outline
+        elif case.prompt:
+            continue
         elif not plan.is_direct:
             result.remarks["Of peak"] = "FFT"
         else:

@@ -82,7 +82,8 @@ def draw_stages() -> str:
     for stage in stages:
         up, down, taps = stage[:3]
         is_first = taps < 7 * max(up, down) and min(up, down) == 1
-        higher = CALL if is_first or taps > 5000 or rng.random() < 0.5 else spread(400, 8000)
+        is_usual = is_first or taps > 5000 or rng.random() < 0.5
+        higher = CALL if is_usual else spread(400, 8000)
         call = max(1, min(higher, higher * down // up))
         lines.append(" ".join(map(str, [*stage, call])) + "\n")
     return "".join(lines)

@@ -25,7 +25,7 @@ class Stage:
     """One filter of a plan: y[m] = sum of taps[mM - rL] x[r], equation (46).
 
     An "interpolated" stage's taps sample a continuous filter `phases` times per input
-    sample, joined by polynomials of `order`. `fft_size` is 0 for a direct stage. `macs`,
+    sample, joined by polynomials of `order`. `fft_size` is 0 if no block is held. `macs`,
     `multiplies` and `delay` are this stage's share of the plan's figures.
     """
 

@@ -73,12 +73,15 @@ EXPORT converter* bench_stream(const mr_plan* plan, bool complex, bool align)
     return guarded([&]() -> converter* { return new stream(plan, complex, align); });
 }
 
-EXPORT mr_plan* bench_plan_from_taps(int L, int M, const float* taps, size_t count)
+EXPORT mr_plan*
+bench_plan_from_taps(int L, int M, const float* taps, size_t count, bool prompt)
 {
     return guarded([&] {
+        const double limit = prompt ? 0 : MR_BUFFERING_DEFAULT;
         mr_plan* plan = nullptr;
         mr_error error;
-        check(mr_plan_from_taps(L, M, taps, count, false, &plan, &error), error);
+        check(mr_plan_from_taps_buffered(L, M, taps, count, false, limit, &plan, &error),
+              error);
         return plan;
     });
 }
