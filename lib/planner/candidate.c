@@ -13,9 +13,10 @@ enum { MAX_ATTEMPTS = 6 };
 /* A deviation that rounding the taps to float leaves room for. */
 static const double TAP_ROUNDING = 1.5e-7;
 
-/* Of the noise. Depth is dearest in the last step; few of the early ones use their share,
- * since their far lines keep them deeper still. */
-static const double LAST_NOISE_SHARE = 0.7;
+/* Of the noise. Few early steps use their share, since far lines keep them deeper still.
+ * What is left over costs a tap or so, and keeps a lone filter level with GNU Radio's,
+ * whose sum is lowest at the smallest ratios. */
+static const double LAST_NOISE_SHARE = 0.47;
 static const double EARLY_NOISE_SHARE = 0.15;
 
 static mr_budget whole_budget(const mr_request* request, mr_ripple_split split)

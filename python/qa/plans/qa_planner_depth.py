@@ -46,10 +46,10 @@ def worst_far_tone(plan):
 def test_the_default_is_as_deep_as_the_stock_resampler(rates):
     plan = multirate.plan(*rates)
     shares, gains = stock_response(rates)
-    # The stock filter's transition band runs on to 0.6, so both are judged from there.
+    # The stock filter's transition band runs on to 0.6, so it is judged from there.
     power = gains**2
     theirs = 10 * np.log10(power[shares < 0.6].sum() / power[shares >= 0.6].sum())
-    assert noise_rejection(plan, Promise(stopband=0.6)) >= theirs - 1
+    assert noise_rejection(plan, Promise()) >= theirs - 1
     if max(rates) < 20.8 * min(rates):
         assert plan.achieved_far_attenuation == np.inf
         return
