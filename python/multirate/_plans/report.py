@@ -65,6 +65,8 @@ def traits(plan: Plan) -> list[str]:
         found.append(f"{plan.phase} phase")
     if plan.gain not in (None, 1):
         found.append(f"gain {plan.gain:g}")
+    if plan.max_ppm:
+        found.append(f"at any ratio within {plan.max_ppm:,g} ppm")
     return [", ".join(found)] if found else []
 
 
@@ -119,6 +121,8 @@ def _table(plan: Plan) -> list[str]:
 def _saving(plan: Plan) -> list[str]:
     """Against one equiripple stage, whose length is estimated by equation (97)."""
     band = edges(plan)
+    if plan.max_ppm:  # No one stage could be trimmed.
+        return []
     if len(plan.stages) < 2 or not (band and plan.attenuation and plan.ripple):
         return []
     transition = (band[1] - band[0]) / rates(plan)[0]

@@ -64,7 +64,7 @@ def test_a_streams_channels_and_cuts_do_not_change_the_bits():
 def test_a_stored_plan_can_still_be_trimmed():
     plan, x = multirate.plan(96e3, 44.1e3, max_ppm=500), noise(3000)
     for copy in (plan.from_json(plan.to_json()), pickle.loads(pickle.dumps(plan))):
-        assert copy.max_ppm == 500
+        assert copy.max_ppm == 500 and "within 500 ppm" in str(copy)
         assert np.array_equal(multirate.resample(x, copy, ppm=-499),
                               multirate.resample(x, plan, ppm=-499))
 
