@@ -54,12 +54,16 @@ static void try_partitions(
     layout = fastest_direct(&head, in_floats, head_duty, true).layout;
     layout.engine = MR_ENGINE_PARTITIONED;
     layout.block = block;
+    mr_layout triangle = mr_triangular(layout);
     for (size_t size = 2 * block; size <= MR_MAX_FFT_SIZE && size < 2 * depth;
          size *= 2) {
         layout.fft_size = size;
         if ((depth <= MR_MOST_PARTS * size / 2 || size == MR_MAX_FFT_SIZE) &&
-            mr_partition_fits(stage, &layout))
+            mr_partition_fits(stage, &layout)) {
             keep_cheaper(best, layout, mr_layout_cost(stage, &layout, duty.call));
+            triangle.fft_size = size;
+            keep_cheaper(best, triangle, mr_layout_cost(stage, &triangle, duty.call));
+        }
     }
 }
 

@@ -242,7 +242,9 @@ void mr_layout_terms(const mr_stage_info* stage,
         count_fft(stage, layout, terms);
         break;
     case MR_ENGINE_PARTITIONED: {
-        const mr_stage_info head = mr_partition_head(stage, layout->block);
+        mr_stage_info head = mr_partition_head(stage, layout->block);
+        if (layout->triangular)
+            head.tap_count = (head.tap_count + 1) / 2;
         count_banded(&head, layout, call, terms);
         count_tail(stage, layout, terms);
         break;

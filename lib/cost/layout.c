@@ -173,6 +173,14 @@ mr_partition_levels(const mr_stage_info* stage, const mr_layout* layout, mr_leve
     return (size_t)further + 1;
 }
 
+mr_layout mr_triangular(mr_layout layout)
+{
+    layout.triangular = true;
+    layout.repeats = (int)layout.block;
+    layout.slides = layout.folds = false;
+    return layout;
+}
+
 bool mr_partition_fits(const mr_stage_info* stage, const mr_layout* layout)
 {
     const int floats = stage->complex_taps ? 2 : layout->in_floats;

@@ -26,6 +26,9 @@ typedef struct mr_layout {
     bool precise;    /* banded, interpolated: the sums are in double precision */
     size_t fft_size; /* periods in the longest transform */
     size_t block;    /* partitioned: periods in the shortest block */
+    /* Partitioned: the head takes only the inputs of an output's own shortest block, half
+     * as many on average. It then repeats with that block, and cannot slide. */
+    bool triangular;
 } mr_layout;
 
 /* Even where no depth is promised: a sum of smooth taps that is much longer than this
@@ -79,6 +82,9 @@ enum { MR_MAX_LEVELS = 4, MR_MOST_PARTS = 32 };
 size_t mr_partition_levels(const mr_stage_info* stage,
                            const mr_layout* layout,
                            mr_level* levels);
+
+/* A partitioned layout with the head's group and parts, and a triangular head. */
+mr_layout mr_triangular(mr_layout layout);
 
 /* Whether a layout's `block` and `fft_size` suit the stage. */
 bool mr_partition_fits(const mr_stage_info* stage, const mr_layout* layout);

@@ -89,7 +89,7 @@ layout_list partitioned_layouts(const mr_stage_info& stage, int width, dice& d)
         layout.block = block;
         layout.fft_size = 2 * block << d.between(0, 7);
         if (mr_partition_fits(&stage, &layout))
-            layouts.push_back(layout);
+            layouts.push_back(d.coin() ? mr_triangular(layout) : layout);
     }
     BOOST_REQUIRE(!layouts.empty());
     return layouts;

@@ -139,8 +139,10 @@ static size_t list_transforms(const trial* t, mr_layout* layouts)
             layout.engine = MR_ENGINE_PARTITIONED;
             layout.block = block;
             layout.fft_size = size;
-            if (mr_partition_fits(stage, &layout))
+            if (mr_partition_fits(stage, &layout)) {
                 layouts[count++] = layout;
+                layouts[count++] = mr_triangular(layout);
+            }
         }
     }
     return count;

@@ -17,6 +17,7 @@ typedef struct banded_tables {
     mr_band band;
     int64_t rows; /* outputs in a full block */
     bool slides;
+    mr_wide cut;           /* a period leaves out the inputs before this one */
     int64_t part;          /* the most steps in one part of a sum */
     mr_band_block* blocks; /* for two periods, so that one may start at any block */
     mr_band_run* runs;
@@ -49,7 +50,8 @@ static float coefficient(const table_writer* writer, int out, int64_t in)
     const mr_wide input = writer->first_input + (in >> (stage->in_floats - 1));
     const mr_wide k = (mr_wide)(writer->first_output + row) * filter->decimation +
                       stage->advance - input * filter->interpolation;
-    if (row >= writer->rows || k < 0 || k >= filter->tap_count)
+    if (row >= writer->rows || input < writer->tables->cut || k < 0 ||
+        k >= filter->tap_count)
         return 0;
     if (!filter->complex_taps)
         return filter->taps[k];
@@ -157,7 +159,9 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
     const int64_t ragged =
         (int64_t)mr_ceil_div(span - depth * band->in_stride, band->group);
     const int64_t across = (int64_t)mr_ceil_div(band->in_stride, band->group);
-    write_columns(writer, 0, ragged, depth + 1);
+    const mr_wide left_out = mr_max(writer->tables->cut - writer->first_input, 0);
+    const int64_t skipped = (int64_t)left_out * stage->in_floats / band->group;
+    write_columns(writer, skipped, ragged - skipped, depth + 1);
     write_columns(writer, ragged, across - ragged, depth);
     block.run_count = (int32_t)(writer->run_count - runs_before);
     block.in_parts = writer->in_parts;
@@ -213,6 +217,8 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     tables->rows = registers.lanes * channels / layout->group / stage->out_floats;
     tables->slides = layout->slides;
     tables->part = layout->part;
+    tables->cut =
+        layout->triangular ? mr_stage_newest(stage, 0) + 1 : mr_stage_oldest(stage, 0);
     stage->unit = period.outputs * layout->repeats;
     stage->batch = layout->folds ? registers.periods / 2 : registers.periods;
     const mr_wide other_rows = mr_min(tables->rows, stage->unit) - 1;

@@ -2,11 +2,12 @@
 
 /* Fast convolution that holds nothing back.
  *
- * The filter's head runs directly. Its tail reaches no input of an output's own shortest
- * block, so transforms of earlier blocks can supply it. Blocks come in levels, each a
- * whole number of the next one's. The first level gives a block what all earlier ones add
- * to it; each further level does the same for its own blocks, but only among those that
- * lie in one block of the level before. So old input takes long transforms, and few.
+ * The filter's head runs directly: at least what an output takes from the inputs of its
+ * own shortest block. Transforms of earlier blocks supply the tail. Blocks come in
+ * levels, each a whole number of the next one's. The first level gives a block what all
+ * earlier ones add to it; each further level does the same for its own blocks, but only
+ * among those that lie in one block of the level before. So old input takes long
+ * transforms, and few.
  *
  * Blocks sit at multiples of their length, and their shares are added longest first,
  * which keeps the rounding the same on any run. A non-finite sample is zero to the
@@ -81,7 +82,8 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
                                  .lowest = 1 - block,
                                  .highest = block - 1,
                                  .origin = tables->origin,
-                                 .first_tap = (int64_t)head.tap_count };
+                                 .first_tap =
+                                     layout->triangular ? 0 : (int64_t)head.tap_count };
         level* own = &tables->levels[i];
         own->shift = __builtin_ctzll(shapes[i].block);
         transform.size = shapes[i].block * stage->out_floats;
@@ -281,11 +283,12 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
     const partitioned_work* work = stage->work;
     const size_t outputs = work->tails.rows << tables->levels->shift;
     mr_wide block = mr_floor_div(first, outputs);
+    const size_t least = (size_t)mr_max(HEAD_OUTPUTS, stage->unit * stage->batch);
     size_t begun = 0; /* outputs that have their head */
     for (size_t place = (size_t)(first - block * outputs); count > 0; place = 0) {
         const size_t done = (size_t)mr_min(count, outputs - place);
         if (begun == 0) {
-            begun = (size_t)mr_min(count, done + (HEAD_OUTPUTS - 1) / outputs * outputs);
+            begun = (size_t)mr_min(count, done + (least - 1) / outputs * outputs);
             mr_stage_run(&work->head, x, first, begun, y);
             spoil_outputs(stage, x, first, begun, y);
         }
