@@ -39,21 +39,30 @@ double affordable_seconds(const side& in, const side& out)
     return std::clamp(std::min(first, second) + (first + second) / 4, unnoticed, longest);
 }
 
+// A flowgraph that ran with a stock FIR filter may lean on the room that this had: for 32
+// outputs of a decimator, and twice the taps. There the taps' history took up half of
+// that, so before a very long filter the whole would be a much longer queue. The stock
+// L/M resampler asks for neither.
+double stock_input(const gr::block& block, const mr_plan_info& plan, double period)
+{
+    if (block.name().rfind("rational_resampler", 0) == 0)
+        return 0;
+    const double outputs =
+        std::max(block.output_multiple(), plan.interpolation == 1 ? 16 : 1);
+    const double taps = 2 * plan.delay + 1;
+    return 2 * period * outputs + taps + std::min(taps, 2048 + taps / 4);
+}
+
 // Where a branch goes around the block and meets its output again, the input buffer has
-// to hold all that the block takes in before it gives, or the flowgraph stalls. One that
-// ran with a stock filter may also lean on the room that this had: for 32 outputs of a
-// decimator, and twice the taps. There the taps' history took up half of that, so behind
-// a very long filter the whole would be a much longer queue.
-double needed_input(const mr_plan_info& plan, double delay, int multiple)
+// to hold all that the block takes in before it gives, or the flowgraph stalls.
+double needed_input(const gr::block& block, const mr_plan_info& plan, double delay)
 {
     constexpr double most_items = 0x1p23;
 
     const double period = double(plan.decimation) / double(plan.interpolation);
-    const double outputs = std::max(multiple, plan.interpolation == 1 ? 16 : 1);
-    const double taps = 2 * plan.delay + 1;
-    const double as_stock = 2 * period * outputs + taps + std::min(taps, 2048 + taps / 4);
-    const double own = 2 * (inputs_held(plan, delay) + period * (multiple - 1));
-    return std::min(std::max(own, as_stock), most_items);
+    const double own =
+        2 * (inputs_held(plan, delay) + period * (block.output_multiple() - 1));
+    return std::min(std::max(own, stock_input(block, plan, period)), most_items);
 }
 
 // The scheduler sizes the buffer upstream at 2 (multiple / relative rate + 1) items.
@@ -99,9 +108,7 @@ void buffer_request::make(gr::block& block,
         least.others = users <= 0 && wanted > 0 ? wanted : users;
         block.set_min_output_buffer(k, least.others);
     }
-    ask_for_input(
-        block,
-        std::max(in.items(seconds), needed_input(plan, delay, block.output_multiple())));
+    ask_for_input(block, std::max(in.items(seconds), needed_input(block, plan, delay)));
 }
 
 void buffer_request::note_allocation(gr::block& block)
