@@ -203,7 +203,7 @@ static bool check_interpolated(const mr_kernels* kernels, mr_registers registers
         return kernels->interpolated_precise(&f, start, x, y, count) &&
                rounded_once(count * f.channels);
     return kernels->interpolated(&f, start, x, y, count) &&
-           matches(count * f.channels, (double)f.vectors * lanes);
+           matches(count * f.channels, (double)f.vectors * lanes * (f.order + 1));
 }
 
 static void add_product(double* sum, double a_real, double a_imag, const float* b)
