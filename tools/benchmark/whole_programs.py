@@ -18,10 +18,10 @@ from .report import Table, verdict
 
 PROGRAMS = Path(__file__).with_name("programs")
 # Each radio's input, and how many samples keep the stock blocks busy for a second or two.
-RADIOS = {"fm_receiver": ("station", 100e6), "stereo_receiver": ("centred", 60e6),
-          "voice_receiver": ("station", 200e6), "fm_transmitter": ("sound", 2e6),
+RADIOS = {"fm_receiver": ("station", 2e6), "stereo_receiver": ("centred", 1.2e6),
+          "voice_receiver": ("station", 3e6), "fm_transmitter": ("sound", 2e6),
           "sideband_transmitter": ("sound", 3e6), "qpsk_transmitter": ("sound", 4e6),
-          "television_shaper": ("centred", 200e6), "qpsk_receiver": ("symbols", 30e6)}
+          "television_shaper": ("centred", 100e6), "qpsk_receiver": ("symbols", 5e6)}
 
 
 def write_inputs(folder: Path) -> None:

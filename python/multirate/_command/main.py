@@ -5,26 +5,14 @@ import argparse
 import re
 import signal
 import warnings
-from typing import Any, NoReturn
 
 from .. import _core
 from .._files.outputs import STOP_SIGNALS
 from .._files.problems import Failure
 from . import convert, design, info, plan, recordings, run
-from .messages import say
+from .messages import Parser, say
 
 _COMMANDS = {"convert": convert, "plan": plan, "design": design, "info": info, "run": run}
-
-
-class _Parser(argparse.ArgumentParser):
-    """Fails in one line, and takes no abbreviations, which new options would break."""
-
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(allow_abbrev=False, **settings)
-
-    def error(self, message: str) -> NoReturn:
-        say(f"{message} (see {self.prog} --help)")
-        raise SystemExit(2)
 
 
 class _Stopped(BaseException):
@@ -32,7 +20,7 @@ class _Stopped(BaseException):
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="gr_multirate", description=__doc__)
+    parser = Parser(prog="gr_multirate", description=__doc__)
     version = f"gr_multirate {_core.version()} ({_core.isa()})"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(metavar=f"{{{','.join(_COMMANDS)}}}", required=True)
@@ -91,10 +79,6 @@ def _stop(number: int, frame: object) -> None:
 
 def main(arguments: list[str]) -> int:
     """The same, as the whole of a process."""
-    if arguments[:1] == ["run"]:  # Signals, warnings and errors are the program's own.
-        options = run.parse(_parser(), arguments)
-        run.run(options, options.parser)
-        return 0
     try:
         for number in STOP_SIGNALS:
             if signal.getsignal(number) != signal.SIG_IGN:

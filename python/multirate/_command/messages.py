@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the command says on standard error: failures, warnings and progress."""
 
+import argparse
 import contextlib
 import os
 import sys
 from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
 
 
 def one_line(message: object) -> str:
@@ -17,6 +19,17 @@ def say(message: object) -> None:
         start = "\r\x1b[K" if sys.stderr.isatty() else ""
         with contextlib.suppress(OSError):
             print(f"{start}gr_multirate: {one_line(message)}", file=sys.stderr)
+
+
+class Parser(argparse.ArgumentParser):
+    """Fails in one line, and takes no abbreviations, which new options would break."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        say(f"{message} (see {self.prog} --help)")
+        raise SystemExit(2)
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from .._files.problems import Failure
 from .._stock.accelerate import accelerate
-from .messages import say
+from .messages import Parser, say
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -24,15 +24,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
                         help="a Python program, here or on PATH, or a .grc file")
     parser.add_argument("arguments", metavar="ARGUMENT", nargs=argparse.REMAINDER,
                         help="passed on to the program")
-
-
-def parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
-    """Keeps what follows SCRIPT from argparse, which would drop a "--" among it."""
-    ends = [i for i, word in enumerate(words) if i > 0 and not word.startswith("-")]
-    end = ends[0] + 1 if ends else len(words)
-    options = parser.parse_args(words[:end])
-    options.arguments = words[end:]
-    return options
 
 
 def _find(name: str) -> Path:
@@ -102,3 +93,15 @@ def run(options: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
     # Companion would have put the script beside the .grc file and its modules.
     sys.path[:0] = dict.fromkeys(str(path.resolve().parent) for path in (script, given))
     _start(script, source)
+
+
+def main(words: list[str]) -> int:
+    """The launcher's way in, without the other commands' imports and signal handlers."""
+    parser = Parser(prog="gr_multirate run", description=__doc__)
+    add_options(parser)
+    # What follows SCRIPT is kept from argparse, which would drop a "--" among it.
+    end = next((i + 1 for i, word in enumerate(words) if word[:1] != "-"), len(words))
+    options = parser.parse_args(words[:end])
+    options.arguments = words[end:]
+    run(options, parser)
+    return 0

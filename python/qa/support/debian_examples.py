@@ -6,6 +6,7 @@ needs a process of its own, which the Accelerate block changes for good.
 """
 import os
 import pickle
+import random
 import re
 import sys
 from pathlib import Path
@@ -69,6 +70,7 @@ def displayed(folder, name):
             shown.append(source)
         connect(top, source, sink)
 
+    random.seed(1)
     np.random.seed(1)
     with mock.patch.object(gr.top_block, "connect", watch):
         top = instantiate(folder, name)

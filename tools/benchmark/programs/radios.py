@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Radios of stock blocks alone, as their tutorials build them.
 
-Usage: radios.py NAME INPUT SAMPLES [OUTPUT]. INPUT is repeated for so many samples.
+Usage: radios.py NAME INPUT SAMPLES [OUTPUT]. INPUT is repeated until so many samples
+have entered a transmitter, or left any other radio.
 """
 
 import sys
@@ -55,15 +56,18 @@ def qpsk_receiver() -> Chain:
 
 def main(name: str, source: str, samples: str, output: str = "") -> None:
     chain = globals()[name]()
-    size = chain[0].input_signature().sizeof_stream_item(0)
-    ports = chain[-1].output_signature()
+    in_size = chain[0].input_signature().sizeof_stream_item(0)
+    last, ports = chain[-1], chain[-1].output_signature()
+    out_size = ports.sizeof_stream_item(0)
+    if name.endswith("transmitter"):
+        chain.insert(0, blocks.head(in_size, int(samples)))
+    else:
+        chain.append(blocks.head(out_size, int(samples)))
     top = gr.top_block()
-    top.connect(blocks.file_source(size, source, True), blocks.head(size, int(samples)),
-                *chain)
-    for port in range(ports.min_streams()):
-        size = ports.sizeof_stream_item(port)
-        top.connect((chain[-1], port), blocks.file_sink(size, output)
-                    if output and port == 0 else blocks.null_sink(size))
+    sink = blocks.file_sink(out_size, output) if output else blocks.null_sink(out_size)
+    top.connect(blocks.file_source(in_size, source, True), *chain, sink)
+    for port in range(1, ports.min_streams()):
+        top.connect((last, port), blocks.null_sink(out_size))
     top.run()
 
 
