@@ -30,5 +30,7 @@ def test_an_example_shows_the_same_samples(results, name):
     stock, accelerated = results
     assert any(accelerated["replaced"][name]) and not stock["replaced"][name]
     assert len(stock["outputs"][name]) == len(accelerated["outputs"][name]) > 0
+    # A stream may be all rounding, as the imaginary part of a real signal is.
+    rounding = 1e-6 * np.abs(stock["outputs"][name]).max()
     for theirs, ours in zip(stock["outputs"][name], accelerated["outputs"][name]):
-        assert np.abs(ours - theirs).max() <= 1e-4 * np.abs(theirs).max()
+        assert np.abs(ours - theirs).max() <= 1e-5 * np.abs(theirs).max() + rounding
