@@ -25,6 +25,9 @@
 
 #include <multirate/plan.h>
 
+/** The most channels of a stream or a bank. */
+#define MR_MAX_CHANNELS 4096
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -56,6 +59,9 @@ typedef struct mr_stream_options {
     /** With `tunable`, allows a slope in mr_stream_sweep; false by default. The input's
      * oscillator then cannot be folded into a filter, which may cost some speed. */
     bool sweeps;
+    /** Interleaved, up to MR_MAX_CHANNELS; 1 by default, and for 0. Every count is then
+     * of frames, and every change reaches all channels on the same sample. */
+    int channels;
 } mr_stream_options;
 
 MR_API void mr_stream_options_defaults(mr_stream_options* options, size_t size);

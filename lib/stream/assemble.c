@@ -124,17 +124,25 @@ static bool make_link(mr_chain* chain, size_t i, const request* r)
                 link->heterodyne, &link->stage, link->capacity, r->arena));
 }
 
-static bool make_oscillator(mr_port* port, mr_side side, const request* r)
+mr_ramp mr_planned_ramp(const mr_plan* plan, bool align, mr_side side)
 {
-    const mr_plan_info* info = &r->plan->info;
-    mr_ramp ramp = { 0, shift_step(r->plan, side) };
-    if (side == MR_SIDE_OUTPUT && ramp.step != 0 && port->floats == 2) {
+    const mr_plan_info* info = &plan->info;
+    mr_ramp ramp = { 0, shift_step(plan, side) };
+    if (side == MR_SIDE_OUTPUT && ramp.step != 0) {
         /* Its phase is 0 at the time of input 0. */
-        const double delay = mr_plan_delay(r->plan, r->options->align) *
-                             (double)info->interpolation / (double)info->decimation;
+        const double delay = mr_plan_delay(plan, align) * (double)info->interpolation /
+                             (double)info->decimation;
         ramp.origin =
             mr_cycles(-delay * (double)info->output_shift / (double)info->shift_period);
     }
+    return ramp;
+}
+
+static bool make_oscillator(mr_port* port, mr_side side, const request* r)
+{
+    mr_ramp ramp = mr_planned_ramp(r->plan, r->options->align, side);
+    if (port->floats == 1)
+        ramp.origin = 0;
     const bool mixes =
         port->floats == 2 && !port->folded && (r->options->tunable || ramp.step != 0);
     mr_port_prepare(port);

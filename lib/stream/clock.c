@@ -56,17 +56,20 @@ set_clock(mr_stream* stream, const double* ppm, const double* offset, mr_error* 
 {
     if (!stream)
         return MR_BAD_ARGUMENT(error, "stream is NULL; it must not be");
-    mr_trim* trim = stream->trim;
     const mr_status status =
         mr_plan_check_clock(stream->plan, ppm ? *ppm : 0, offset ? *offset : 0, error);
-    if (status != MR_OK || !trim)
+    if (status != MR_OK || !stream->trim)
         return status;
     const mr_wide next = mr_stream_produced(stream);
-    mr_trim_set(trim, next, ppm ? *ppm : trim->ppm, offset ? *offset : trim->time_offset);
-    /* Before the first sample there is nothing to glide from. */
-    if (next == 0 && stream->consumed == 0 && !stream->flushing) {
-        mr_trim_rewind(trim);
-        mr_chain_restart(&stream->chain, 0);
+    for (mr_stream* own = stream; own; own = own->next_channel) {
+        mr_trim* trim = own->trim;
+        mr_trim_set(
+            trim, next, ppm ? *ppm : trim->ppm, offset ? *offset : trim->time_offset);
+        /* Before the first sample there is nothing to glide from. */
+        if (next == 0 && own->consumed == 0 && !own->flushing) {
+            mr_trim_rewind(trim);
+            mr_chain_restart(&own->chain, 0);
+        }
     }
     return MR_OK;
 }

@@ -15,7 +15,8 @@ void mr_stream_options_defaults(mr_stream_options* options, size_t size)
     static const mr_stream_options defaults = { .in_format = MR_FORMAT_FC32,
                                                 .out_format = MR_FORMAT_FC32,
                                                 .align = true,
-                                                .tail = true };
+                                                .tail = true,
+                                                .channels = 1 };
     mr_sized_export(options, size, &defaults, sizeof defaults);
 }
 
@@ -59,6 +60,26 @@ static bool assemble(mr_stream* stream, const mr_layout* layouts)
     return stream->trim != NULL;
 }
 
+/* False if memory ran out; destroy `first` either way. */
+static bool make_channels(const mr_plan* plan,
+                          const mr_stream_options* options,
+                          const mr_layout* layouts,
+                          mr_stream** first)
+{
+    mr_stream** link = first;
+    for (int k = 0; k < mr_max(options->channels, 1); k++) {
+        mr_stream* made = *link = calloc(1, sizeof *made);
+        if (!made)
+            return false;
+        made->plan = mr_plan_share(plan);
+        made->options = *options;
+        if (!assemble(made, layouts))
+            return false;
+        link = &made->next_channel;
+    }
+    return options->channels <= 1 || mr_interleaved_prepare(*first);
+}
+
 mr_status mr_stream_create_with(const mr_plan* plan,
                                 const mr_stream_options* options,
                                 const mr_layout* layouts,
@@ -75,13 +96,14 @@ mr_status mr_stream_create_with(const mr_plan* plan,
     if (mr_sized_import(&own, sizeof own, options, "options", error) != MR_OK ||
         check_formats(plan, &own, error) != MR_OK)
         return MR_ERROR_ARGUMENT;
+    if ((unsigned)own.channels > MR_MAX_CHANNELS)
+        return MR_BAD_ARGUMENT(error,
+                               "channels is %d; it must be from 1 to %d",
+                               own.channels,
+                               MR_MAX_CHANNELS);
 
-    mr_stream* made = calloc(1, sizeof *made);
-    if (!made)
-        return MR_NO_MEMORY(error);
-    made->plan = mr_plan_share(plan);
-    made->options = own;
-    if (!assemble(made, layouts)) {
+    mr_stream* made = NULL;
+    if (!make_channels(plan, &own, layouts, &made)) {
         mr_stream_destroy(made);
         return MR_NO_MEMORY(error);
     }
@@ -100,9 +122,11 @@ mr_status mr_stream_create(const mr_plan* plan,
 
 void mr_stream_destroy(mr_stream* stream)
 {
-    if (!stream)
-        return;
-    mr_arena_release(&stream->arena);
-    mr_plan_destroy(stream->plan);
-    free(stream);
+    while (stream) {
+        mr_stream* next = stream->next_channel;
+        mr_arena_release(&stream->arena);
+        mr_plan_destroy(stream->plan);
+        free(stream);
+        stream = next;
+    }
 }

@@ -27,6 +27,36 @@ static void pull(mr_stream* stream, const mr_source* source, char* out, size_t c
     mr_chain_pull(&stream->chain, source, out, count);
 }
 
+void mr_stream_fit(const mr_stream* stream, size_t* inputs, size_t* outputs)
+{
+    const size_t due = mr_stream_output_count(stream, *inputs);
+    if (due <= *outputs)
+        *outputs = due;
+    else
+        *inputs = mr_stream_input_count(stream, *outputs);
+}
+
+void mr_stream_advance(
+    mr_stream* stream, const void* in, size_t inputs, void* out, size_t outputs)
+{
+    const mr_source source = { in, stream->consumed, stream->consumed + inputs };
+    const mr_float_mode mode = mr_float_mode_enter();
+    pull(stream, &source, out, outputs);
+    if (!stream->flushing)
+        mr_chain_absorb(&stream->chain, &source);
+    mr_float_mode_leave(mode);
+    stream->consumed = source.end;
+}
+
+static void
+advance_all(mr_stream* stream, const void* in, size_t inputs, void* out, size_t outputs)
+{
+    if (stream->next_channel)
+        mr_interleaved_advance(stream, in, inputs, out, outputs);
+    else
+        mr_stream_advance(stream, in, inputs, out, outputs);
+}
+
 mr_status mr_stream_process(mr_stream* stream,
                             const void* in,
                             size_t in_count,
@@ -53,15 +83,10 @@ mr_status mr_stream_process(mr_stream* stream,
             in_count,
             (int64_t)(mr_stream_input_limit(stream) - stream->consumed));
 
-    const size_t due = mr_stream_output_count(stream, in_count);
-    *produced = due < out_count ? due : out_count;
-    *consumed = due <= out_count ? in_count : mr_stream_input_count(stream, out_count);
-    const mr_source source = { in, stream->consumed, stream->consumed + *consumed };
-    const mr_float_mode mode = mr_float_mode_enter();
-    pull(stream, &source, out, *produced);
-    mr_chain_absorb(&stream->chain, &source);
-    mr_float_mode_leave(mode);
-    stream->consumed = source.end;
+    *consumed = in_count;
+    *produced = out_count;
+    mr_stream_fit(stream, consumed, produced);
+    advance_all(stream, in, *consumed, out, *produced);
     return MR_OK;
 }
 
@@ -73,13 +98,12 @@ mr_status mr_stream_flush(
     *produced = 0;
     if (!stream || (!out && out_count > 0))
         return refuse_null(stream ? "out" : "stream", error);
-    stream->flushing = true;
-    mr_chain_close(&stream->chain, stream->consumed);
+    for (mr_stream* own = stream; own; own = own->next_channel) {
+        own->flushing = true;
+        mr_chain_close(&own->chain, own->consumed);
+    }
     *produced = (size_t)mr_min(mr_stream_flush_count(stream, 0), out_count);
-    const mr_source nothing = { NULL, stream->consumed, stream->consumed };
-    const mr_float_mode mode = mr_float_mode_enter();
-    pull(stream, &nothing, out, *produced);
-    mr_float_mode_leave(mode);
+    advance_all(stream, NULL, 0, out, *produced);
     return MR_OK;
 }
 
@@ -100,13 +124,30 @@ int64_t mr_stream_first_input(const mr_stream* stream, int64_t output_index)
     return (int64_t)mr_min(mr_chain_first_input(chain, last, output), own_time);
 }
 
+static void replay(mr_stream* own)
+{
+    mr_chain_restart(&own->chain, mr_stream_produced(own));
+    own->consumed = mr_stream_first_input(own, mr_stream_position(own, MR_SIDE_OUTPUT));
+    own->flushing = false;
+}
+
 int64_t mr_stream_replay(mr_stream* stream)
 {
-    mr_chain_restart(&stream->chain, mr_stream_produced(stream));
-    const int64_t next = mr_stream_position(stream, MR_SIDE_OUTPUT);
-    stream->consumed = mr_stream_first_input(stream, next);
-    stream->flushing = false;
+    for (mr_stream* own = stream; own; own = own->next_channel)
+        replay(own);
     return (int64_t)stream->consumed;
+}
+
+static void seek(mr_stream* own, int64_t output_index)
+{
+    if (own->trim)
+        mr_trim_rewind(own->trim);
+    own->chain.links[own->chain.count - 1].next = output_index;
+    replay(own);
+    for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {
+        const mr_ramp from_zero = { 0, own->chain.ports[side].oscillator.tuned.step };
+        mr_chain_tune(&own->chain, (mr_side)side, from_zero, 0);
+    }
 }
 
 mr_status mr_stream_seek(mr_stream* stream,
@@ -125,14 +166,9 @@ mr_status mr_stream_seek(mr_stream* stream,
                                "; it must be from 0 to %" PRId64,
                                output_index,
                                (int64_t)last);
-    if (stream->trim)
-        mr_trim_rewind(stream->trim);
-    stream->chain.links[stream->chain.count - 1].next = output_index;
-    *input_index = mr_stream_replay(stream);
-    for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {
-        const mr_ramp from_zero = { 0, stream->chain.ports[side].oscillator.tuned.step };
-        mr_chain_tune(&stream->chain, (mr_side)side, from_zero, 0);
-    }
+    for (mr_stream* own = stream; own; own = own->next_channel)
+        seek(own, output_index);
+    *input_index = (int64_t)stream->consumed;
     return MR_OK;
 }
 

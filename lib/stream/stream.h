@@ -16,6 +16,10 @@ struct mr_stream {
     mr_trim* trim;    /* NULL unless the plan has max_ppm */
     mr_wide consumed; /* the index of the next input */
     bool flushing;
+    /* With interleaved channels, the caller holds the first's stream, and each has the
+     * next. Only the first has `planes`, for one channel's part of a step. */
+    mr_stream* next_channel;
+    void* planes;
 };
 
 /* The index of the next output. */
@@ -26,5 +30,17 @@ static inline mr_wide mr_stream_produced(const mr_stream* stream)
 
 /* The most input for which both sides' indices fit 63 bits. */
 mr_wide mr_stream_input_limit(const mr_stream* stream);
+
+/* Cuts a call's input and room down to what it consumes and produces. */
+void mr_stream_fit(const mr_stream* stream, size_t* inputs, size_t* outputs);
+
+/* Takes one channel through such a call, or through part of a flush. */
+void mr_stream_advance(
+    mr_stream* stream, const void* in, size_t inputs, void* out, size_t outputs);
+
+/* The same for all channels. Preparing is false if memory ran out. */
+bool mr_interleaved_prepare(mr_stream* stream);
+void mr_interleaved_advance(
+    mr_stream* stream, const char* in, size_t inputs, char* out, size_t outputs);
 
 #endif

@@ -58,8 +58,10 @@ mr_status mr_stream_sweep(
     const mr_uwide phase = phase_now(stream, side);
     const mr_uwide bend = mr_cycles(slope / 2);
     const mr_uwide n = (mr_uwide)mr_stream_position(stream, side);
-    mr_oscillator_bend(&stream->chain.ports[side].oscillator, bend);
-    go_on(stream, side, phase, mr_cycles(frequency) - 2 * bend * n);
+    for (mr_stream* own = stream; own; own = own->next_channel) {
+        mr_oscillator_bend(&own->chain.ports[side].oscillator, bend);
+        go_on(own, side, phase, mr_cycles(frequency) - 2 * bend * n);
+    }
     return MR_OK;
 }
 
@@ -73,11 +75,8 @@ mr_status
 mr_stream_set_phase(mr_stream* stream, mr_side side, double phase, mr_error* error)
 {
     const mr_status status = check_tuning(stream, side, "phase", phase, error);
-    if (status == MR_OK)
-        go_on(stream,
-              side,
-              mr_cycles(phase),
-              stream->chain.ports[side].oscillator.tuned.step);
+    for (mr_stream* own = stream; own && status == MR_OK; own = own->next_channel)
+        go_on(own, side, mr_cycles(phase), own->chain.ports[side].oscillator.tuned.step);
     return status;
 }
 
