@@ -6,6 +6,7 @@
 #ifndef MULTIRATE_MULTIRATE_H
 #define MULTIRATE_MULTIRATE_H
 
+#include <multirate/bank.h>
 #include <multirate/common.h>
 #include <multirate/design.h>
 #include <multirate/plan.h>

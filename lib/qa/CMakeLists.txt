@@ -21,8 +21,8 @@ add_executable(check_kernels check_kernels.c)
 target_link_libraries(check_kernels PRIVATE multirate_objects)
 add_test(NAME check_kernels COMMAND check_kernels)
 
-# The streams again, on the instruction sets that a processor's best would hide.
-foreach(name qa_stream_reference qa_stream_edges qa_stream_tuning qa_stream_trim
+# The streams and banks again, on the instruction sets that a processor's best would hide.
+foreach(name qa_bank qa_stream_reference qa_stream_edges qa_stream_tuning qa_stream_trim
              qa_stream_partitioned qa_stream_rounding)
     foreach(isa avx2 generic)
         add_test(NAME ${name}_${isa} COMMAND ${name})

@@ -175,6 +175,7 @@ void check_streams(mr_plan* plan)
         options.in_format = format;
         options.out_format = format == MR_FORMAT_F32 ? format : MR_FORMAT_FC32;
         options.tunable = format == MR_FORMAT_CU8;
+        options.channels = format == MR_FORMAT_F32 ? 2 : 1;
         options.sweeps = trimmed;
         size_t later_calls = 0;
         fail_each_allocation([&](mr_error* error) {
@@ -272,6 +273,74 @@ BOOST_AUTO_TEST_CASE(plans_from_taps_and_their_streams)
             mr_plan_from_taps_buffered(
                 L, M, taps.data(), N, false, limit, &plan, nullptr);
             check_streams(plan);
+        }
+    }
+}
+
+// Also requires that samples flow with no allocation, through a retune too.
+BOOST_AUTO_TEST_CASE(banks)
+{
+    enum { most = 24, wide = 4000 };
+    const std::vector<double> centres(most, 3);
+    const std::vector<size_t> counts(most, 40);
+    std::vector<float> samples(2 * wide), rows(2 * wide);
+    const std::vector<float*> pointers(most, rows.data());
+    mr_plan_options spec = mild(MR_METHOD_AUTO);
+    mr_bank_options options;
+    mr_bank_options_defaults(&options, sizeof options);
+    options.threads = 2;
+    for (const size_t count : { 1, int(most) }) {
+        for (const bool combines : { false, true }) {
+            size_t later_calls = 0;
+            const auto run = [&](mr_error* error) {
+                mr_bank* bank = nullptr;
+                mr_status status = combines ? mr_combiner_create(1,
+                                                                 100,
+                                                                 centres.data(),
+                                                                 count,
+                                                                 &spec,
+                                                                 &options,
+                                                                 &bank,
+                                                                 error)
+                                            : mr_channelizer_create(100,
+                                                                    1,
+                                                                    centres.data(),
+                                                                    count,
+                                                                    &spec,
+                                                                    &options,
+                                                                    &bank,
+                                                                    error);
+                for (int round = 0; round < 2 && status == MR_OK; round++) {
+                    const size_t calls = heap.calls;
+                    size_t used[most], made[most];
+                    if (combines)
+                        mr_combiner_process(bank,
+                                            pointers.data(),
+                                            counts.data(),
+                                            samples.data(),
+                                            wide,
+                                            used,
+                                            made,
+                                            nullptr);
+                    else
+                        mr_channelizer_process(bank,
+                                               samples.data(),
+                                               wide,
+                                               pointers.data(),
+                                               wide,
+                                               used,
+                                               made,
+                                               nullptr);
+                    later_calls += heap.calls - calls;
+                    status = mr_bank_tune(bank, 0, round, nullptr, error);
+                }
+                mr_bank_destroy(bank);
+                mr_plan_cache_clear();
+                return status;
+            };
+            mr_plan_cache_clear();
+            fail_each_allocation(run);
+            BOOST_TEST(later_calls == 0U);
         }
     }
 }

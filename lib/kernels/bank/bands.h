@@ -4,9 +4,7 @@
 #ifndef MR_KERNELS_BANK_BANDS_H
 #define MR_KERNELS_BANK_BANDS_H
 
-#include "kernels/vector.h"
-
-enum { POINT_FLOATS = 2 * LANES };
+#include "kernels/butterflies.h"
 
 /* Transposes a square of LANES vectors. */
 INLINE void v_turn_square(vec* square)
@@ -23,77 +21,53 @@ INLINE void v_turn_square(vec* square)
     }
 }
 
-typedef struct band_point {
-    vec re;
-    vec im;
-} band_point;
-
-INLINE band_point p_load(const float* p)
+INLINE cvec c_scale(cvec a, float k)
 {
-    return (band_point){ v_load(p), v_load(p + LANES) };
-}
-INLINE band_point p_add(band_point a, band_point b)
-{
-    return (band_point){ a.re + b.re, a.im + b.im };
-}
-INLINE band_point p_sub(band_point a, band_point b)
-{
-    return (band_point){ a.re - b.re, a.im - b.im };
-}
-
-INLINE band_point p_times(band_point a, band_point b)
-{
-    return (band_point){ v_fma(-a.im, b.im, a.re * b.re),
-                         v_fma(a.im, b.re, a.re * b.im) };
-}
-
-INLINE band_point p_scale(band_point a, float k)
-{
-    return (band_point){ a.re * v_splat(k), a.im * v_splat(k) };
+    return (cvec){ a.re * v_splat(k), a.im * v_splat(k) };
 }
 
 /* a + k b */
-INLINE band_point p_add_scaled(band_point a, float k, band_point b)
+INLINE cvec c_add_scaled(cvec a, float k, cvec b)
 {
-    return (band_point){ v_fma(v_splat(k), b.re, a.re), v_fma(v_splat(k), b.im, a.im) };
+    return (cvec){ v_fma(v_splat(k), b.re, a.re), v_fma(v_splat(k), b.im, a.im) };
 }
 
-/* a - j b and a + j b */
-INLINE void p_cross(band_point a, band_point b, band_point* minus, band_point* plus)
+/* a - jb and a + jb */
+INLINE void c_cross(cvec a, cvec b, cvec* minus, cvec* plus)
 {
-    *minus = (band_point){ a.re + b.im, a.im - b.re };
-    *plus = (band_point){ a.re - b.im, a.im + b.re };
+    *minus = c_sub_j(a, b);
+    *plus = c_add_j(a, b);
 }
 
-INLINE void small_transform(band_point* x, int radix)
+INLINE void small_transform(cvec* x, int radix)
 {
-    const band_point first = x[0];
+    const cvec first = x[0];
     if (radix == 2) {
-        x[0] = p_add(first, x[1]);
-        x[1] = p_sub(first, x[1]);
+        x[0] = c_add(first, x[1]);
+        x[1] = c_sub(first, x[1]);
     } else if (radix == 3) {
-        const band_point sum = p_add(x[1], x[2]);
-        const band_point odd = p_scale(p_sub(x[1], x[2]), 0.86602540378F);
-        x[0] = p_add(first, sum);
-        p_cross(p_add_scaled(first, -0.5F, sum), odd, &x[1], &x[2]);
+        const cvec sum = c_add(x[1], x[2]);
+        const cvec odd = c_scale(c_sub(x[1], x[2]), 0.86602540378F);
+        x[0] = c_add(first, sum);
+        c_cross(c_add_scaled(first, -0.5F, sum), odd, &x[1], &x[2]);
     } else if (radix == 4) {
-        const band_point even = p_add(first, x[2]);
-        const band_point odd = p_add(x[1], x[3]);
-        p_cross(p_sub(first, x[2]), p_sub(x[1], x[3]), &x[1], &x[3]);
-        x[0] = p_add(even, odd);
-        x[2] = p_sub(even, odd);
+        const cvec even = c_add(first, x[2]);
+        const cvec odd = c_add(x[1], x[3]);
+        c_cross(c_sub(first, x[2]), c_sub(x[1], x[3]), &x[1], &x[3]);
+        x[0] = c_add(even, odd);
+        x[2] = c_sub(even, odd);
     } else {
         const float cos1 = 0.30901699437F, cos2 = -0.80901699437F;
         const float sin1 = 0.95105651630F, sin2 = 0.58778525229F;
-        const band_point sum1 = p_add(x[1], x[4]), odd1 = p_sub(x[1], x[4]);
-        const band_point sum2 = p_add(x[2], x[3]), odd2 = p_sub(x[2], x[3]);
-        x[0] = p_add(first, p_add(sum1, sum2));
-        p_cross(p_add_scaled(p_add_scaled(first, cos1, sum1), cos2, sum2),
-                p_add_scaled(p_scale(odd1, sin1), sin2, odd2),
+        const cvec sum1 = c_add(x[1], x[4]), odd1 = c_sub(x[1], x[4]);
+        const cvec sum2 = c_add(x[2], x[3]), odd2 = c_sub(x[2], x[3]);
+        x[0] = c_add(first, c_add(sum1, sum2));
+        c_cross(c_add_scaled(c_add_scaled(first, cos1, sum1), cos2, sum2),
+                c_add_scaled(c_scale(odd1, sin1), sin2, odd2),
                 &x[1],
                 &x[4]);
-        p_cross(p_add_scaled(p_add_scaled(first, cos2, sum1), cos1, sum2),
-                p_add_scaled(p_scale(odd1, sin2), -sin1, odd2),
+        c_cross(c_add_scaled(c_add_scaled(first, cos2, sum1), cos1, sum2),
+                c_add_scaled(c_scale(odd1, sin2), -sin1, odd2),
                 &x[2],
                 &x[3]);
     }
@@ -101,32 +75,31 @@ INLINE void small_transform(band_point* x, int radix)
 
 INLINE void band_butterfly(float* at, size_t step, int radix, const float* twiddles)
 {
-    band_point x[5];
+    cvec x[5];
     UNROLLED
     for (int k = 0; k < radix; k++)
-        x[k] = p_load(at + k * step);
+        x[k] = c_load(at + k * step);
     small_transform(x, radix);
     UNROLLED
     for (int k = 0; k < radix; k++) {
         if (twiddles && k > 0) {
             const float* w = twiddles + 2 * (ptrdiff_t)(k - 1);
-            x[k] = p_times(x[k], (band_point){ v_splat(w[0]), v_splat(w[1]) });
+            x[k] = c_times(x[k], (cvec){ v_splat(w[0]), v_splat(w[1]) });
         }
-        v_store(at + k * step, x[k].re);
-        v_store(at + k * step + LANES, x[k].im);
+        c_store(at + k * step, x[k]);
     }
 }
 
 INLINE void band_butterflies(const mr_radix_pass* pass, int radix, float* x, size_t count)
 {
     const size_t span = pass->span;
-    const size_t step = span * POINT_FLOATS;
+    const size_t step = span * CVEC_FLOATS;
     const float* twiddles = pass->twiddles;
-    for (const float* end = x + count * POINT_FLOATS; x < end; x += radix * step) {
+    for (const float* end = x + count * CVEC_FLOATS; x < end; x += radix * step) {
         band_butterfly(x, step, radix, NULL);
         for (size_t j = 1; j < span; j++)
             band_butterfly(
-                x + j * POINT_FLOATS, step, radix, twiddles + 2 * j * (radix - 1));
+                x + j * CVEC_FLOATS, step, radix, twiddles + 2 * j * (radix - 1));
     }
 }
 
@@ -149,7 +122,7 @@ static void transform_bands(const mr_polyphase* f, float* points)
     run_radix_pass(f->passes, points, 2 * f->factor);
     for (size_t k = 0; k < f->passes[0].radix; k++)
         for (size_t i = 1; i < f->pass_count; i++)
-            run_radix_pass(&f->passes[i], points + k * part * POINT_FLOATS, part);
+            run_radix_pass(&f->passes[i], points + k * part * CVEC_FLOATS, part);
 }
 
 static void
@@ -211,7 +184,7 @@ static void synthesise(const mr_polyphase* f, float* points, float* strips)
             for (int i = 0; i < LANES; i++) {
                 const size_t n = (s * LANES + i) / 2;
                 const size_t place = n < f->factor ? places[n] : 0;
-                square[i] = v_load(points + place * POINT_FLOATS + i % 2 * LANES);
+                square[i] = v_load(points + place * CVEC_FLOATS + i % 2 * LANES);
             }
             v_turn_square(square);
             float* y = strips + (half * f->strips + s) * f->pitch;

@@ -24,6 +24,12 @@ typedef struct mr_radix_pass {
 
 enum { MR_MAX_RADIX_PASSES = 12 };
 
+/* That of the pass over blocks of `length` points, whose only factors are 2, 3 and 5. */
+static inline size_t mr_next_radix(size_t length)
+{
+    return length % 4 == 0 ? 4 : length % 2 == 0 ? 2 : length % 3 == 0 ? 3 : 5;
+}
+
 /* 2 `factor` bands, each decimated by `factor`.
  *
  * The wide signal is cut into lines of `factor` complex samples, one for each frame, and
@@ -47,10 +53,12 @@ typedef struct mr_term {
 } mr_term;
 
 /* Outputs that share their taps, and the floats between their oldest rows and between
- * their own. */
+ * their own. The terms begin with `twins` pairs whose rows are in_step apart, so that one
+ * output's second row is the next one's first. */
 typedef struct mr_branch {
     const mr_term* terms;
     size_t term_count;
+    size_t twins;
     size_t in_step;
     size_t out_step;
 } mr_branch;

@@ -24,7 +24,7 @@ static void pick_rows(const float* points, const int32_t* places, float* rows)
         vec square[LANES];
         UNROLLED
         for (int i = 0; i < LANES; i++)
-            square[i] = v_load(part + (size_t)places[at % MR_GROUP + i] * POINT_FLOATS);
+            square[i] = v_load(part + (size_t)places[at % MR_GROUP + i] * CVEC_FLOATS);
         v_turn_square(square);
         UNROLLED
         for (int t = 0; t < LANES; t++)
@@ -42,49 +42,73 @@ static void put_rows(const float* rows, const int32_t* places, size_t used, floa
         UNROLLED
         for (int i = 0; i < LANES; i++) {
             if (first + i < used) {
-                float* sum = part + (size_t)places[first + i] * POINT_FLOATS;
+                float* sum = part + (size_t)places[first + i] * CVEC_FLOATS;
                 v_store(sum, v_load(sum) + square[i]);
             }
         }
     }
 }
 
-INLINE band_point row_point(const float* row)
+INLINE cvec row_point(const float* row)
 {
-    return (band_point){ v_load(row), v_load(row + MR_GROUP) };
+    return (cvec){ v_load(row), v_load(row + MR_GROUP) };
 }
 
 static void turn_rows(float* rows, const float* table, const float* factor, size_t count)
 {
     for (size_t lane = 0; lane < MR_GROUP; lane += LANES) {
-        const band_point common = row_point(factor + lane);
+        const cvec common = row_point(factor + lane);
         for (size_t at = lane; at < count * MR_ROW_FLOATS; at += MR_ROW_FLOATS) {
-            const band_point turned =
-                p_times(row_point(rows + at), p_times(row_point(table + at), common));
+            const cvec turned =
+                c_times(row_point(rows + at), c_times(row_point(table + at), common));
             v_store(rows + at, turned.re);
             v_store(rows + at + MR_GROUP, turned.im);
         }
     }
 }
 
-INLINE void
-add_term(band_point* sums, int count, mr_term term, const float* x, size_t step)
+INLINE void add_term(cvec* sums, int count, mr_term term, const float* x, size_t step)
 {
     UNROLLED
     for (int i = 0; i < count; i++)
-        sums[i] = p_add_scaled(sums[i], term.tap, row_point(x + i * step + term.offset));
+        sums[i] = c_add_scaled(sums[i], term.tap, row_point(x + i * step + term.offset));
+}
+
+/* As IN_REGISTERS. */
+#if defined(__x86_64__) && defined(__OPTIMIZE__)
+#define IN_TWO_REGISTERS(a, b) __asm__("" : "+v"(a), "+v"(b))
+#else
+#define IN_TWO_REGISTERS(a, b)
+#endif
+
+INLINE void add_twins(
+    cvec* even, cvec* odd, int count, const mr_term* twins, const float* x, size_t step)
+{
+    x += twins[0].offset;
+    UNROLLED
+    for (int i = 0; i <= count; i++, x += step) {
+        cvec row = row_point(x);
+        IN_TWO_REGISTERS(row.re, row.im);
+        if (i < count)
+            even[i] = c_add_scaled(even[i], twins[0].tap, row);
+        if (i > 0)
+            odd[i - 1] = c_add_scaled(odd[i - 1], twins[1].tap, row);
+    }
 }
 
 /* Even and odd terms are summed apart, so that few outputs still fill the pipeline. */
 INLINE void filter_some(const mr_branch* branch, int count, const float* x, float* y)
 {
-    band_point even[ROWS_AT_ONCE];
-    band_point odd[ROWS_AT_ONCE];
+    cvec even[ROWS_AT_ONCE];
+    cvec odd[ROWS_AT_ONCE];
     UNROLLED
     for (int i = 0; i < count; i++)
-        even[i] = odd[i] = (band_point){ v_zero(), v_zero() };
+        even[i] = odd[i] = (cvec){ v_zero(), v_zero() };
     const mr_term* term = branch->terms;
-    for (size_t pairs = branch->term_count / 2; pairs > 0; pairs--, term += 2) {
+    for (size_t left = branch->twins; left > 0; left--, term += 2)
+        add_twins(even, odd, count, term, x, branch->in_step);
+    for (size_t left = branch->term_count / 2 - branch->twins; left > 0;
+         left--, term += 2) {
         add_term(even, count, term[0], x, branch->in_step);
         add_term(odd, count, term[1], x, branch->in_step);
     }
@@ -92,7 +116,7 @@ INLINE void filter_some(const mr_branch* branch, int count, const float* x, floa
         add_term(even, count, term[0], x, branch->in_step);
     UNROLLED
     for (int i = 0; i < count; i++) {
-        const band_point sum = p_add(even[i], odd[i]);
+        const cvec sum = c_add(even[i], odd[i]);
         v_store(y + i * branch->out_step, sum.re);
         v_store(y + i * branch->out_step + MR_GROUP, sum.im);
     }
@@ -106,7 +130,9 @@ static void filter_rows(const mr_branch* branch, const float* x, float* y, size_
         for (; i + ROWS_AT_ONCE <= count; i += ROWS_AT_ONCE)
             filter_some(
                 &b, ROWS_AT_ONCE, x + i * b.in_step + lane, y + i * b.out_step + lane);
-        for (; i < count; i++)
+        for (; i + 2 <= count; i += 2)
+            filter_some(&b, 2, x + i * b.in_step + lane, y + i * b.out_step + lane);
+        if (i < count)
             filter_some(&b, 1, x + i * b.in_step + lane, y + i * b.out_step + lane);
     }
 }

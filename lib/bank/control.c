@@ -1,0 +1,258 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* Changes to a bank: tuning, switching and resetting. */
+
+#include "bank/bank.h"
+#include "core/error.h"
+#include "stream/stage.h"
+
+#include <math.h>
+
+mr_status mr_bank_check(const mr_bank* bank, bool combines, bool flush, mr_error* error)
+{
+    if (!bank || bank->combines != combines)
+        return MR_BAD_ARGUMENT(error,
+                               "bank is %s; it must be a %s",
+                               bank ? "of the other kind" : "NULL",
+                               combines ? "combiner" : "channelizer");
+    if (bank->flushing && !flush)
+        return MR_FAIL(
+            error, MR_ERROR_STATE, "the bank has been flushed; reset it first");
+    return MR_OK;
+}
+
+mr_status mr_bank_frequency(const mr_bank* bank,
+                            size_t channel,
+                            double center_freq,
+                            double* frequency,
+                            mr_error* error)
+{
+    const double edge = bank->wide_rate / 2;
+    if (!(fabs(center_freq) <= edge))
+        return MR_BAD_ARGUMENT(error,
+                               "center_freqs[%zu] is %.15g; it must be within the %s "
+                               "band, from %.15g to %.15g",
+                               channel,
+                               center_freq,
+                               bank->combines ? "output's" : "input's",
+                               -edge,
+                               edge);
+    *frequency = (bank->combines ? center_freq : -center_freq) / bank->wide_rate;
+    return MR_OK;
+}
+
+static mr_status check_channel(const mr_bank* bank, size_t channel, mr_error* error)
+{
+    if (!bank)
+        return MR_BAD_ARGUMENT(error, "bank is NULL; it must not be");
+    if (channel >= bank->channel_count)
+        return MR_BAD_ARGUMENT(error,
+                               "channel is %zu; it must be from 0 to %zu",
+                               channel,
+                               bank->channel_count - 1);
+    return MR_OK;
+}
+
+static void take_over(mr_channel* channel)
+{
+    mr_voice_end(channel->family, &channel->heard);
+    channel->heard = channel->primed;
+    channel->primed = MR_NO_VOICE;
+    channel->change = MR_NEVER;
+}
+
+/* Makes the changes that are due by `output`, and finds the next. */
+static void make_changes(mr_family* family, int64_t output)
+{
+    family->change = MR_NEVER;
+    /* Downwards, since a voice that ends is replaced by the last. */
+    for (size_t i = family->voice_count; i-- > 0;) {
+        mr_channel* channel = family->voices[i].channel;
+        if (channel->change != MR_NEVER && channel->change <= output)
+            take_over(channel);
+        family->change = (int64_t)mr_min(family->change, channel->change);
+    }
+}
+
+void mr_family_advance(mr_family* family)
+{
+    family->position[MR_SIDE_INPUT] += (int64_t)family->inputs;
+    family->position[MR_SIDE_OUTPUT] += (int64_t)family->outputs;
+    if (family->change <= family->position[MR_SIDE_OUTPUT])
+        make_changes(family, family->position[MR_SIDE_OUTPUT]);
+}
+
+static void schedule(mr_channel* channel, int64_t output)
+{
+    mr_family* family = channel->family;
+    channel->change = output;
+    if (output <= family->position[MR_SIDE_OUTPUT])
+        take_over(channel);
+    else
+        family->change = (int64_t)mr_min(family->change, output);
+}
+
+/* The first output that no input so far reaches. */
+static int64_t first_fresh_output(const mr_bank* bank, const mr_family* family)
+{
+    const mr_plan* plan = family->route.plan;
+    const int64_t input = family->position[MR_SIDE_INPUT];
+    if (input == 0)
+        return 0;
+    mr_wide index = input;
+    for (size_t i = 0; i < plan->info.stage_count; i++) {
+        const mr_stage reach = mr_stage_outline(
+            &plan->stages[i], bank->options.align ? plan->advance[i] : 0);
+        index = mr_stage_first_past(&reach, index);
+    }
+    /* Where one input releases several outputs, a voice takes over after the last. */
+    return mr_family_due(family, mr_max(mr_family_needed(family, index), input));
+}
+
+/* Has the oscillator run at `frequency` from wide sample `pivot` on. */
+static void bend(mr_channel* channel, mr_ramp before, double frequency, mr_wide pivot)
+{
+    const mr_uwide step = mr_cycles(frequency);
+    channel->frequency = frequency;
+    channel->ramp =
+        (mr_ramp){ before.origin + (before.step - step) * (mr_uwide)pivot, step };
+}
+
+static mr_status
+prime(mr_bank* bank, mr_channel* channel, int64_t output, mr_error* error)
+{
+    /* A voice that ends leaves its stream, so only a first attempt can fail. */
+    mr_voice_end(channel->family, &channel->primed);
+    const mr_status status =
+        mr_voice_begin(bank, channel, output, &channel->primed, error);
+    if (status == MR_OK)
+        schedule(channel, output);
+    return status;
+}
+
+static mr_status tune_channelizer(mr_bank* bank,
+                                  mr_channel* channel,
+                                  double frequency,
+                                  int64_t* output,
+                                  mr_error* error)
+{
+    const mr_family* family = channel->family;
+    const mr_plan* plan = family->route.plan;
+    const mr_channel before = *channel;
+    *output = first_fresh_output(bank, family);
+    const mr_wide pivot =
+        (mr_wide)*output * plan->info.decimation / plan->info.interpolation -
+        (mr_wide)mr_plan_delay(plan, bank->options.align);
+    bend(channel,
+         channel->heard == MR_NO_VOICE ? channel->ramp
+                                       : family->voices[channel->heard].ramp,
+         frequency,
+         mr_max(pivot, 0));
+    const mr_status status = channel->on ? prime(bank, channel, *output, error) : MR_OK;
+    if (status != MR_OK)
+        *channel = before;
+    return status;
+}
+
+static int64_t tune_combiner(mr_bank* bank, mr_channel* channel, double frequency)
+{
+    mr_family* family = channel->family;
+    int64_t pivot = family->position[MR_SIDE_OUTPUT];
+    if (family->route.shared && pivot > 0)
+        pivot = (int64_t)mr_split_time(bank->split, bank->split->frame);
+    bend(channel, channel->ramp, frequency, pivot);
+    if (channel->heard != MR_NO_VOICE)
+        mr_voice_tune(bank, family, channel->heard);
+    return pivot;
+}
+
+mr_status mr_bank_tune(
+    mr_bank* bank, size_t channel, double center_freq, int64_t* output, mr_error* error)
+{
+    double frequency = 0;
+    if (check_channel(bank, channel, error) ||
+        mr_bank_frequency(bank, channel, center_freq, &frequency, error))
+        return MR_ERROR_ARGUMENT;
+    int64_t unwanted = 0;
+    output = output ? output : &unwanted;
+    if (!bank->combines)
+        return tune_channelizer(bank, &bank->channels[channel], frequency, output, error);
+    *output = tune_combiner(bank, &bank->channels[channel], frequency);
+    return MR_OK;
+}
+
+/* Frees the streams that no voice uses, but for one that the next change can take. */
+static void shed_streams(mr_family* family)
+{
+    for (size_t i = family->voice_count + 1;
+         i < family->voice_room && family->voices[i].stream;
+         i++) {
+        mr_stream_destroy(family->voices[i].stream);
+        family->voices[i].stream = NULL;
+    }
+}
+
+static mr_status
+switch_on(mr_bank* bank, mr_channel* channel, int64_t* output, mr_error* error)
+{
+    if (!bank->combines) {
+        *output = first_fresh_output(bank, channel->family);
+        return prime(bank, channel, *output, error);
+    }
+    channel->change = MR_NEVER;
+    return channel->heard != MR_NO_VOICE
+               ? MR_OK
+               : mr_voice_begin(bank, channel, *output, &channel->heard, error);
+}
+
+mr_status
+mr_bank_enable(mr_bank* bank, size_t channel, bool on, int64_t* output, mr_error* error)
+{
+    if (check_channel(bank, channel, error))
+        return MR_ERROR_ARGUMENT;
+    mr_channel* c = &bank->channels[channel];
+    mr_family* family = c->family;
+    int64_t shown = family->position[MR_SIDE_OUTPUT];
+    if (on && !c->on) {
+        const mr_status status = switch_on(bank, c, &shown, error);
+        if (status != MR_OK)
+            return status;
+    } else if (!on && c->on) {
+        mr_voice_end(family, &c->primed);
+        schedule(c, bank->combines ? first_fresh_output(bank, family) : shown);
+        shed_streams(family);
+    }
+    c->on = on;
+    if (output)
+        *output = c->primed != MR_NO_VOICE ? c->change : shown;
+    return MR_OK;
+}
+
+static void reset_family(mr_bank* bank, mr_family* family)
+{
+    make_changes(family, MR_NEVER);
+    family->position[MR_SIDE_INPUT] = family->position[MR_SIDE_OUTPUT] = 0;
+    family->end = family->total = MR_NEVER;
+    if (family->route.shared && bank->combines)
+        mr_rows_reset(&family->cascade, 0, bank->split->frame);
+    else if (family->route.shared)
+        mr_rows_reset(&family->cascade, bank->split->frame, 0);
+    for (size_t i = 0; i < family->voice_count; i++) {
+        if (family->voices[i].stream)
+            mr_stream_reset(family->voices[i].stream);
+        mr_voice_tune(bank, family, i);
+    }
+}
+
+void mr_bank_reset(mr_bank* bank)
+{
+    if (!bank)
+        return;
+    bank->flushing = false;
+    if (bank->split)
+        mr_split_reset(bank->split);
+    for (size_t k = 0; k < bank->channel_count; k++)
+        bank->channels[k].ramp.origin = 0;
+    for (size_t i = 0; i < bank->family_count; i++)
+        reset_family(bank, &bank->families[i]);
+}

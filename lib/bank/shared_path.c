@@ -1,0 +1,334 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "bank/shared_path.h"
+
+#include "core/error.h"
+#include "design/scheme.h"
+#include "plan/plan.h"
+#include "planner/request.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The prototype's depth, in dB. At the least, a Kaiser design is mostly flat enough for
+ * an exact gain; past the most, the transform's rounding would count. Its margin over the
+ * attenuation leaves its aliases a twentieth of the noise that a channel may take in. */
+static const double LEAST_DEPTH = 97;
+static const double MOST_DEPTH = 126.5;
+static const double DEPTH_MARGIN = 17;
+/* By how much its ripples have surely fallen at the second band away. */
+static const double ROLL_OFF = 15;
+
+/* The highest line that float arithmetic adds in the split. */
+static const double ROUNDING = 2e-7;
+/* How far from 1 the gain may be at a channel's centre. */
+static const double CENTRE_DEVIATION = 8e-6;
+/* In dB, what a further attempt at the channel's own plan keeps in hand. */
+static const double ALLOWANCE = 0.5;
+
+static double as_gain(double decibels) { return pow(10, decibels / 20); }
+static double as_loss(double gain) { return -20 * log10(gain); }
+
+mr_status mr_need_make(bool combines,
+                       double wide_rate,
+                       double rate,
+                       const mr_plan_options* spec,
+                       mr_need* need,
+                       mr_error* error)
+{
+    const double in_rate = combines ? rate : wide_rate;
+    mr_ratio ratio;
+    mr_request request;
+    if (mr_ratio_of_rates(in_rate, combines ? wide_rate : rate, &ratio, error) ||
+        mr_request_make(in_rate, ratio, spec, &request, error))
+        return MR_ERROR_ARGUMENT;
+    if (spec->max_ppm != 0)
+        return MR_BAD_ARGUMENT(error,
+                               "max_ppm is %.15g; it must be 0 in a bank, whose channels "
+                               "have no clocks of their own",
+                               spec->max_ppm);
+    const double low = 1 / mr_request_high_rate(&request);
+    *need = (mr_need){
+        .promise = request.info,
+        /* The other objectives and methods ask for a structure, and get it. A minimum
+         * phase would be lost in the prototype's delay. */
+        .may_share = request.rising == combines &&
+                     request.objective == MR_OBJECTIVE_SPEED &&
+                     request.method == MR_METHOD_AUTO && request.max_stages > 1 &&
+                     !mr_request_minimum_phase(&request) &&
+                     request.info.far_attenuation < MOST_DEPTH,
+        .rate = low,
+        .passband = request.passband * low,
+        .stopband = request.stopband * low,
+        .far_edge = request.far_edge * low,
+    };
+    return MR_OK;
+}
+
+bool mr_demand_add(mr_demand* demand, const mr_need* need, size_t factor)
+{
+    const double band_rate = 1 / (double)factor;
+    if (!need->may_share || need->passband + need->stopband > 0.4 * band_rate ||
+        2 * need->rate >= band_rate)
+        return false;
+    const bool first_alias_is_far = band_rate + need->stopband > need->far_edge;
+    const double far =
+        need->promise.far_attenuation - (first_alias_is_far ? 0 : ROLL_OFF);
+    const double depth = fmax(need->promise.attenuation + DEPTH_MARGIN, far);
+    demand->passband = fmax(demand->passband, need->passband);
+    demand->stopband = fmax(demand->stopband, need->stopband);
+    demand->depth = fmax(fmax(demand->depth, depth), LEAST_DEPTH);
+    return true;
+}
+
+static mr_scheme scheme_for(const mr_demand* demand, size_t factor)
+{
+    const double band_rate = 1 / (double)factor;
+    const double leak = 0.99 * as_gain(-fmin(demand->depth, MOST_DEPTH)) - ROUNDING;
+    return (mr_scheme){ .passband = band_rate / 4 + demand->passband,
+                        .stopband = 3 * band_rate / 4 - demand->stopband,
+                        .passband_deviation = 2 * leak,
+                        .stopband_deviation = leak,
+                        .odd = true,
+                        .float32 = true };
+}
+
+double mr_prototype_length(const mr_demand* demand, size_t factor)
+{
+    const mr_scheme scheme = scheme_for(demand, factor);
+    return mr_estimate_kaiser(&scheme);
+}
+
+/* A far tone lands near the channel if it is about the band's rate away. This is the
+ * lowest frequency at which the prototype may meet such a tone. */
+static double lowest_folding_far(const mr_need* need, size_t factor)
+{
+    const double band_rate = 1 / (double)factor;
+    return fmax(need->far_edge, band_rate - need->far_edge) - band_rate / 4;
+}
+
+bool mr_needs_deeper_plan(const mr_need* need, size_t factor)
+{
+    /* Of the band's rate: from here on, the prototype is down by the default depth. */
+    const double deep_enough = 0.63;
+    return need->promise.far_attenuation > need->promise.attenuation &&
+           lowest_folding_far(need, factor) * (double)factor < deep_enough;
+}
+
+static mr_status
+design_prototype(bool combines, mr_scheme scheme, mr_prototype* prototype)
+{
+    const int64_t factor = (int64_t)prototype->factor;
+    scheme.gain = combines ? (double)factor : 1;
+    mr_design* design = NULL;
+    mr_status status = mr_shortest_kaiser(&scheme, &design, NULL);
+    if (status != MR_OK)
+        return status;
+    float* taps = malloc(design->count * sizeof *taps);
+    for (size_t k = 0; taps && k < design->count; k++) {
+        taps[k] = (float)design->taps[k];
+        design->taps[k] /= scheme.gain;
+    }
+    prototype->stage = (mr_stage_info){ .size = sizeof(mr_stage_info),
+                                        .kind = MR_STAGE_KAISER,
+                                        .interpolation = combines ? factor : 1,
+                                        .decimation = combines ? 1 : factor,
+                                        .taps = taps,
+                                        .tap_count = design->count };
+    status = taps ? mr_meter_create(design->taps, design->count, &prototype->meter, NULL)
+                  : MR_ERROR_MEMORY;
+    mr_design_destroy(design);
+    return status;
+}
+
+mr_status mr_prototype_create(bool combines,
+                              mr_demand demand,
+                              size_t factor,
+                              mr_prototype* prototype)
+{
+    while (true) {
+        *prototype = (mr_prototype){ .factor = factor };
+        const mr_status status =
+            design_prototype(combines, scheme_for(&demand, factor), prototype);
+        if (status != MR_OK)
+            return status;
+        const double deviation =
+            mr_meter_deviation(prototype->meter, 0, 0.25 / (double)factor, 1);
+        if (deviation <= CENTRE_DEVIATION)
+            return MR_OK;
+        if (demand.depth >= MOST_DEPTH)
+            return MR_ERROR_INFEASIBLE;
+        demand.depth += 1 + as_loss(CENTRE_DEVIATION / deviation);
+        mr_prototype_destroy(prototype);
+    }
+}
+
+void mr_prototype_destroy(mr_prototype* prototype)
+{
+    free((float*)prototype->stage.taps);
+    mr_meter_destroy(prototype->meter);
+}
+
+/* The prototype's worst for a channel anywhere in a band, as gains. */
+typedef struct bounds {
+    double deviation; /* in the channel's passband */
+    double peak;
+    double leak;        /* of a tone that lands below the channel's stopband edge */
+    double far_leak;    /* of a far one that does */
+    double folding_far; /* of a far tone that lands near the channel */
+    double noise;       /* the power of all that lands there, over the passband's own */
+} bounds;
+
+static double power_between(const mr_prototype* prototype, double low, double high)
+{
+    /* Eight points to a ripple. */
+    const size_t points =
+        (size_t)(8 * (high - low) * (double)prototype->stage.tap_count) + 1;
+    const double step = (high - low) / (double)points;
+    double sum = 0;
+    for (size_t i = 0; i < points; i++)
+        sum +=
+            pow(mr_meter_amplitude(prototype->meter, low + ((double)i + 0.5) * step), 2);
+    return sum * step;
+}
+
+static bounds measure(const mr_prototype* prototype, const mr_need* need)
+{
+    const mr_meter* meter = prototype->meter;
+    const double band_rate = 1 / (double)prototype->factor;
+    const double reach = band_rate / 4 + need->stopband;
+    const double lowest = fmin(lowest_folding_far(need, prototype->factor), 0.5);
+    bounds b = {
+        .deviation =
+            mr_meter_deviation(meter, 0, band_rate / 4 + need->passband, 1) + ROUNDING,
+        .peak = mr_meter_deviation(meter, 0, band_rate - reach, 0),
+        .folding_far = mr_meter_deviation(meter, lowest, 0.5, 0),
+    };
+    for (size_t k = 1; 2 * k <= prototype->factor; k++) {
+        const double centre = (double)k * band_rate;
+        const double low = centre - reach;
+        const double high = centre + reach;
+        const double leak = mr_meter_deviation(meter, low, fmin(high, 0.5), 0);
+        b.leak = fmax(b.leak, leak + ROUNDING);
+        if (centre + need->stopband > need->far_edge)
+            b.far_leak = fmax(b.far_leak, leak + ROUNDING);
+        /* Both sides, each by the lesser of two bounds. */
+        b.noise +=
+            fmin(power_between(prototype, low, high), 2 * need->stopband * leak * leak) /
+            need->passband;
+    }
+    return b;
+}
+
+/* Sets the whole path's results from the channel's own. */
+static void prove(mr_plan_info* whole, const mr_plan_info* own, const bounds* b)
+{
+    const double own_peak = as_gain(own->achieved_ripple);
+    const double own_leak = as_gain(-own->achieved_attenuation);
+    const double own_far = as_gain(-own->achieved_far_attenuation);
+    whole->achieved_ripple = -as_loss(own_peak * (1 + b->deviation));
+    whole->achieved_attenuation = as_loss(fmax(own_leak * b->peak, b->leak * own_peak));
+    whole->achieved_far_attenuation = as_loss(
+        fmax(fmax(own_far * b->peak, own_leak * b->folding_far), b->far_leak * own_peak));
+    /* The prototype's gains for two tones that are a band's rate apart sum to its peak.
+     */
+    const double noise = as_gain(-2 * own->achieved_noise_rejection) * pow(b->peak, 2) +
+                         b->noise * pow(own_peak, 4);
+    whole->achieved_noise_rejection = as_loss(noise) / 2;
+}
+
+/* Takes what the prototype needs from whichever tolerance the path has missed. Returns
+ * false if it has missed none. */
+static bool tighten(mr_plan_options* spec, const mr_plan_info* whole, const bounds* b)
+{
+    const bool ripples = whole->achieved_ripple > whole->ripple;
+    const bool leaks = whole->achieved_attenuation < whole->attenuation ||
+                       whole->achieved_far_attenuation < whole->far_attenuation ||
+                       whole->achieved_noise_rejection < whole->noise_rejection;
+    if (ripples)
+        spec->ripple = whole->ripple + as_loss(1 + b->deviation + ROUNDING);
+    if (leaks) {
+        const double folding = whole->far_attenuation - as_loss(b->folding_far);
+        spec->attenuation = fmax(whole->attenuation, folding) + ALLOWANCE;
+        if (spec->far_attenuation > 0)
+            spec->far_attenuation =
+                fmax(whole->far_attenuation + ALLOWANCE, spec->attenuation);
+    }
+    return ripples || leaks;
+}
+
+static mr_status plan_own(const mr_prototype* prototype,
+                          const mr_plan_info* whole,
+                          mr_plan_options spec,
+                          mr_plan** plan)
+{
+    const mr_stage_info* split = &prototype->stage;
+    const double delay =
+        (double)(split->tap_count - 1) / 2 / fmax(whole->in_rate, whole->out_rate);
+    const mr_wide up = (mr_wide)whole->interpolation * split->decimation;
+    const mr_wide down = (mr_wide)whole->decimation * split->interpolation;
+    const mr_wide common = mr_gcd(up, down);
+    if ((spec.max_latency > 0 && spec.max_latency <= delay) ||
+        mr_max(up, down) / common > MR_MAX_FACTOR)
+        return MR_ERROR_INFEASIBLE;
+    spec.max_latency -= spec.max_latency > 0 ? delay : 0;
+    spec.max_stages -= spec.max_stages > 0;
+    spec.tolerance = 0;
+    spec.max_buffering = 0;
+    return mr_plan_create_ratio(whole->in_rate / (double)split->decimation,
+                                (int64_t)(up / common),
+                                (int64_t)(down / common),
+                                &spec,
+                                plan,
+                                NULL);
+}
+
+/* The channel's stages and the prototype in a row, holding nothing back. */
+static mr_status join(const mr_prototype* prototype,
+                      const mr_plan* own,
+                      mr_plan_info whole,
+                      mr_plan** plan)
+{
+    const size_t count = own->info.stage_count;
+    if (count == MR_MAX_STAGES)
+        return MR_ERROR_INFEASIBLE;
+    const size_t place = prototype->stage.interpolation > 1 ? count : 0;
+    mr_stage_info stages[MR_MAX_STAGES];
+    for (size_t i = 0; i < count; i++)
+        stages[i + (place == 0)] = own->stages[i];
+    stages[place] = prototype->stage;
+    whole.stage_count = count + 1;
+    const mr_status status = mr_plan_assemble(&whole, stages, 0, plan, NULL);
+    /* All paths share the split's alignment, so it can't take up a half tap for one. */
+    if (status != MR_OK ||
+        (*plan)->advance[place] == (int64_t)stages[place].tap_count / 2)
+        return status;
+    mr_plan_destroy(*plan);
+    *plan = NULL;
+    return MR_ERROR_INFEASIBLE;
+}
+
+mr_status mr_plan_shared_path(const mr_prototype* prototype,
+                              const mr_need* need,
+                              mr_plan_options spec,
+                              mr_plan** plan)
+{
+    const bounds b = measure(prototype, need);
+    /* A plan mostly has more to spare than the prototype takes. Each further attempt
+     * settles one of the two tolerances. */
+    for (int attempt = 0; attempt < 3; attempt++) {
+        mr_plan_info whole = need->promise;
+        mr_plan* own = NULL;
+        mr_status status = plan_own(prototype, &whole, spec, &own);
+        if (status != MR_OK)
+            return status;
+        prove(&whole, &own->info, &b);
+        const bool proven = !tighten(&spec, &whole, &b);
+        if (proven)
+            status = join(prototype, own, whole, plan);
+        mr_plan_destroy(own);
+        if (proven)
+            return status;
+    }
+    return MR_ERROR_INFEASIBLE;
+}

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+/* A channel's path through a shared split: its design, and its proof for any centre.
+ *
+ * With bands at the rate R, a channel's centre is at most R/4 from its band's. A tone f
+ * from the centre therefore meets the prototype somewhere within R/4 of f, and then the
+ * channel's own plan at f modulo R. Each figure of that plan is joined to the prototype's
+ * worst over all such places. The combiner has the same paths, backwards. */
+#ifndef MR_BANK_SHARED_PATH_H
+#define MR_BANK_SHARED_PATH_H
+
+#include "design/meter.h"
+
+#include <multirate/planner.h>
+
+/* What is asked of a channel. Frequencies are in cycles per wide sample. */
+typedef struct mr_need {
+    mr_plan_info promise; /* the ratio and the specification, with defaults filled in */
+    bool may_share;
+    double rate;
+    double passband;
+    double stopband;
+    double far_edge;
+} mr_need;
+
+/* What the channels that share a split ask of its prototype. Start it at zero. */
+typedef struct mr_demand {
+    double passband;
+    double stopband;
+    double depth; /* dB */
+} mr_demand;
+
+typedef struct mr_prototype {
+    mr_stage_info stage;
+    size_t factor;
+    mr_meter* meter;
+} mr_prototype;
+
+/* Checks the specification, with the planner's own errors. */
+mr_status mr_need_make(bool combines,
+                       double wide_rate,
+                       double rate,
+                       const mr_plan_options* spec,
+                       mr_need* need,
+                       mr_error* error);
+
+/* False, with nothing added, if no split of this factor can serve the channel. */
+bool mr_demand_add(mr_demand* demand, const mr_need* need, size_t factor);
+
+/* An estimate. */
+double mr_prototype_length(const mr_demand* demand, size_t factor);
+
+/* Whether far lines could pass the prototype's edge and land near the channel, so that
+ * its own filters would have to be deeper and longer. */
+bool mr_needs_deeper_plan(const mr_need* need, size_t factor);
+
+/* Call mr_prototype_destroy either way. */
+mr_status mr_prototype_create(bool combines,
+                              mr_demand demand,
+                              size_t factor,
+                              mr_prototype* prototype);
+void mr_prototype_destroy(mr_prototype* prototype);
+
+/* The whole path, proven. Fails if memory runs out, or if the path can't be had. */
+mr_status mr_plan_shared_path(const mr_prototype* prototype,
+                              const mr_need* need,
+                              mr_plan_options spec,
+                              mr_plan** plan);
+
+#endif

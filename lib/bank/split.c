@@ -1,0 +1,270 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "bank/split.h"
+
+#include <string.h>
+
+/* A step's wide samples should stay in the second cache beside the channels' rows. */
+enum { TILE_SAMPLES = 1 << 15, LEAST_TILE = 32, MOST_TILE = 512 };
+
+static size_t band_count(const mr_split* split) { return 2 * split->shape.factor; }
+
+static size_t strip_count(const mr_split* split)
+{
+    return split->shape.strips * (split->combines ? 2 : 1);
+}
+
+static bool make_pass(mr_radix_pass* pass, size_t length, mr_arena* arena)
+{
+    const size_t radix = mr_next_radix(length);
+    float* twiddles = mr_arena_take(arena, length, 2 * sizeof *twiddles);
+    *pass = (mr_radix_pass){ radix, length / radix, twiddles };
+    for (size_t j = 0; twiddles && j < pass->span; j++) {
+        for (size_t k = 1; k < radix; k++) {
+            const mr_phasor w =
+                mr_phasor_at(-mr_cycles_of_fraction((int64_t)(j * k), (int64_t)length));
+            *twiddles++ = (float)w.real;
+            *twiddles++ = (float)w.imag;
+        }
+    }
+    return twiddles != NULL;
+}
+
+static bool make_transform(mr_polyphase* shape, mr_arena* arena)
+{
+    const size_t bands = 2 * shape->factor;
+    for (size_t left = bands; left > 1; left = shape->passes[shape->pass_count++].span)
+        if (!make_pass(&shape->passes[shape->pass_count], left, arena))
+            return false;
+    int32_t* places = mr_arena_take(arena, bands, sizeof *places);
+    for (size_t band = 0; places && band < bands; band++) {
+        size_t digits = band;
+        for (size_t i = 0; i < shape->pass_count; digits /= shape->passes[i++].radix)
+            places[band] +=
+                (int32_t)(digits % shape->passes[i].radix * shape->passes[i].span);
+    }
+    shape->places = places;
+    return places != NULL;
+}
+
+/* A channelizer's lines run from the oldest, and a combiner's from the newest. Either
+ * way, the zeros that fill the last line up face the past. */
+static bool lay_out_taps(mr_split* split, const mr_stage_info* prototype, mr_arena* arena)
+{
+    mr_polyphase* shape = &split->shape;
+    const size_t lanes = split->batch;
+    float* taps =
+        mr_arena_take(arena, shape->strips * shape->depth, lanes * sizeof *taps);
+    for (size_t k = 0; taps && k < prototype->tap_count; k++) {
+        const size_t i = split->combines ? k : shape->depth * shape->factor - 1 - k;
+        const size_t line = i / shape->factor;
+        const size_t at = 2 * (i % shape->factor);
+        float* pair = taps + (at / lanes * shape->depth + line) * lanes + at % lanes;
+        pair[0] = pair[1] = prototype->taps[k];
+    }
+    shape->taps = taps;
+    return taps != NULL;
+}
+
+/* Also enough for a batch of whole lines. */
+static size_t batch_floats(const mr_split* split)
+{
+    return 2 * split->batch * (band_count(split) + split->batch);
+}
+
+bool mr_split_create(mr_split* split,
+                     const mr_stage_info* prototype,
+                     int64_t advance,
+                     size_t workers,
+                     mr_arena* arena)
+{
+    const size_t factor = (size_t)(prototype->interpolation * prototype->decimation);
+    const size_t lanes = (size_t)mr_isa_registers(mr_isa_active()).lanes;
+    const size_t depth = (size_t)mr_ceil_div(prototype->tap_count, factor);
+    const mr_wide fitting = mr_min(mr_max(TILE_SAMPLES / factor, LEAST_TILE), MOST_TILE);
+    /* Waking threads takes time, so they get more to do at once. */
+    const size_t tile =
+        (size_t)mr_ceil_div(fitting, MR_GROUP) * MR_GROUP * (workers > 1 ? 4 : 1);
+    /* An odd number keeps strips off each other's cache sets. */
+    const size_t lines = (depth + tile + 2 * lanes + 2) | 1;
+    *split = (mr_split){
+        .shape = { .factor = factor,
+                   .depth = depth,
+                   .strips = (size_t)mr_ceil_div((mr_wide)2 * factor, lanes),
+                   .pitch = lines * lanes },
+        .kernels = &mr_kernels_for(mr_isa_active())->bank,
+        .combines = prototype->interpolation > 1,
+        .batch = lanes,
+        .tile = tile,
+        .advance = advance,
+        .centre = (int64_t)prototype->tap_count / 2,
+        .lines = lines,
+    };
+    split->strips =
+        mr_arena_take(arena, strip_count(split), split->shape.pitch * sizeof(float));
+    split->points = mr_arena_take(arena, workers, batch_floats(split) * sizeof(float));
+    return split->strips && split->points && make_transform(&split->shape, arena) &&
+           lay_out_taps(split, prototype, arena);
+}
+
+/* A channelizer's line t ends with the newest input of frame t. A combiner's begins with
+ * the first output that frame t reaches. This is a wide sample's distance from the start
+ * of line 0. */
+static mr_wide along_lines(const mr_split* split, mr_wide index)
+{
+    return split->combines ? index + split->advance
+                           : index - split->advance + split->shape.factor - 1;
+}
+
+static mr_wide line_of(const mr_split* split, mr_wide index)
+{
+    return mr_floor_div(along_lines(split, index), split->shape.factor);
+}
+
+static float* line_at(const mr_split* split, mr_wide line)
+{
+    return split->strips + (size_t)(line - split->base) * split->batch;
+}
+
+void mr_split_reset(mr_split* split)
+{
+    memset(split->strips, 0, strip_count(split) * split->shape.pitch * sizeof(float));
+    split->base = line_of(split, 0) - (split->shape.depth - 1);
+    split->frame = split->combines ? split->base : line_of(split, 0);
+}
+
+mr_wide mr_split_time(const mr_split* split, mr_wide frame)
+{
+    const int64_t delay = split->centre - split->advance;
+    return frame * split->shape.factor + (split->combines ? delay : -delay);
+}
+
+mr_tap_point mr_split_tap(const mr_split* split, mr_ramp ramp)
+{
+    /* The band that is nearest to minus the ramp's frequency. A combiner's is the
+     * opposite one, which it reaches by running the same forward transform. */
+    const int64_t bands = (int64_t)band_count(split);
+    const mr_uwide scaled = (-ramp.step >> 64) * (mr_uwide)bands + ((mr_uwide)1 << 63);
+    const int64_t band = (int64_t)(scaled >> 64) % bands;
+    /* The transform's phases count from the first tap as laid out, not the middle. */
+    const int64_t taps = (int64_t)(split->shape.depth * split->shape.factor);
+    const int64_t middle = split->combines ? split->centre : taps - 1 - split->centre;
+    const mr_uwide origin = ramp.origin + ramp.step * (mr_uwide)mr_split_time(split, 0) +
+                            mr_cycles_of_fraction(band * middle, bands);
+    return (mr_tap_point){ split->combines ? (int32_t)band : split->shape.places[band],
+                           { origin, ramp.step * split->shape.factor } };
+}
+
+/* Drops old lines if there is no room for a batch that starts at line `last`. */
+static void make_room(mr_split* split, mr_wide last)
+{
+    if (last + split->batch <= split->base + split->lines)
+        return;
+    const mr_wide base = split->frame - split->shape.depth;
+    const float* kept = line_at(split, base);
+    const size_t bytes = (split->shape.depth + 1) * split->batch * sizeof(float);
+    for (size_t at = 0; at < strip_count(split) * split->shape.pitch;
+         at += split->shape.pitch)
+        memmove(split->strips + at, kept + at, bytes);
+    split->base = base;
+}
+
+/* Copies a line's floats from `at` until `end`. */
+static void
+fill_line(const mr_split* split, float* line, size_t at, size_t end, const float* x)
+{
+    const size_t lanes = split->batch;
+    const size_t pitch = split->shape.pitch;
+    const int shift = __builtin_ctzl(lanes);
+    while (at < end) {
+        const size_t lane = at & (lanes - 1);
+        float* y = line + (at >> shift) * pitch + lane;
+        size_t floats = (end - at) & -lanes;
+        if (lane == 0 && floats > 0) {
+            split->kernels->copy_vectors(x, lanes, y, pitch, floats >> shift);
+        } else {
+            floats = (size_t)mr_min(end - at, lanes - lane);
+            memcpy(y, x, floats * sizeof *y);
+        }
+        at += floats;
+        x += floats;
+    }
+}
+
+size_t mr_split_feed(mr_split* split, mr_wide index, const float* x, size_t count)
+{
+    const size_t width = 2 * split->shape.factor;
+    const mr_wide unfinished = line_of(split, index + count);
+    make_room(split, unfinished);
+    float* line = line_at(split, line_of(split, index));
+    size_t at = 2 * (size_t)mr_mod(along_lines(split, index), split->shape.factor);
+    for (size_t left = 2 * count; left > 0; line += split->batch, at = 0) {
+        const size_t floats = left < width - at ? left : width - at;
+        /* Whole vectors are quicker, and the floats past a line's end are not used. */
+        const size_t padded = split->shape.strips * split->batch;
+        fill_line(split, line, at, at + left >= padded ? padded : at + floats, x);
+        x += floats;
+        left -= floats;
+    }
+    return (size_t)(unfinished - split->frame);
+}
+
+static float* points_of(const mr_split* split, size_t worker)
+{
+    return split->points + worker * batch_floats(split);
+}
+
+const float* mr_split_analyse(const mr_split* split, size_t offset, size_t worker)
+{
+    const mr_wide oldest = split->frame + offset - (split->shape.depth - 1);
+    float* points = points_of(split, worker);
+    split->kernels->analyse(&split->shape, line_at(split, oldest), points);
+    return points;
+}
+
+size_t mr_split_expect(mr_split* split, mr_wide end)
+{
+    const mr_wide last = line_of(split, end - 1);
+    make_room(split, last);
+    return (size_t)(last + 1 - split->frame);
+}
+
+float* mr_split_clear(const mr_split* split, size_t worker)
+{
+    return memset(points_of(split, worker), 0, batch_floats(split) * sizeof(float));
+}
+
+void mr_split_synthesise(const mr_split* split, size_t offset, size_t worker)
+{
+    split->kernels->synthesise(
+        &split->shape, points_of(split, worker), line_at(split, split->frame + offset));
+}
+
+size_t mr_split_output_batches(const mr_split* split, mr_wide first, mr_wide end)
+{
+    return (size_t)(line_of(split, end - 1) - line_of(split, first)) / split->batch + 1;
+}
+
+void mr_split_write(const mr_split* split,
+                    mr_wide first,
+                    mr_wide end,
+                    size_t batch,
+                    size_t worker,
+                    float* y)
+{
+    const mr_polyphase* shape = &split->shape;
+    const mr_wide line = line_of(split, first) + (mr_wide)batch * split->batch;
+    float* lines = points_of(split, worker);
+    split->kernels->overlap_add(shape, line_at(split, line), lines);
+
+    const ptrdiff_t width = (ptrdiff_t)shape->factor;
+    const ptrdiff_t count = (ptrdiff_t)(end - first);
+    ptrdiff_t start = (ptrdiff_t)(line * width - along_lines(split, first));
+    for (size_t t = 0; t < split->batch && start < count; t++, start += width) {
+        const ptrdiff_t skipped = start < 0 ? -start : 0;
+        const ptrdiff_t length = count - start < width ? count - start : width;
+        memcpy(y + 2 * (start + skipped),
+               lines + t * shape->strips * split->batch + 2 * skipped,
+               2 * (size_t)(length - skipped) * sizeof *y);
+    }
+}

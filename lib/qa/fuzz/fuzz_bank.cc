@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Any arguments give a described error, or a bank that keeps its contract through any
+// calls and changes. One channel is left alone, and must not notice the others' changes.
+#include "../bank_harness.h"
+#include "arguments.h"
+
+namespace {
+
+using namespace banks;
+
+// Mild tolerances and few rates keep the planning short.
+design draw_design(arguments& draw)
+{
+    design given;
+    given.combines = draw.flag();
+    given.wide_rate = draw.rarely() ? draw.real(0, 1) : double(draw.between(1, 200));
+    const double rates[] = { 1, draw.flag() ? 1.5 : draw.real(0.5, 3) };
+    const int64_t count = draw.between(0, 40), others = draw.between(-40, 40);
+    for (int64_t k = 0; k < count; k++) {
+        given.rates.push_back(rates[k < others]);
+        given.centres.push_back(
+            given.wide_rate * (k == 0 ? draw.real(-0.5, 0.5) : std::sin(double(k)) / 2));
+    }
+    given.spec.passband = draw.real(0.1, 0.2);
+    given.spec.attenuation = draw.real(20, 50);
+    given.spec.ripple = draw.real(0.1, 2);
+    given.spec.max_latency = draw.rarely() ? draw.real(0, 30) : 0;
+    given.options.align = draw.flag();
+    given.options.tail = draw.flag();
+    given.options.threads = int(draw.whole(1, 2));
+    return given;
+}
+
+samples ramp(size_t count)
+{
+    samples x(count);
+    for (size_t n = 0; n < count; n++)
+        x[n] = { float(n % 97), float(n % 13) };
+    return x;
+}
+
+void change(arguments& draw, const design& given, mr_bank* bank)
+{
+    const auto k = size_t(draw.whole(1, int64_t(given.rates.size())));
+    mr_error error{};
+    if (k > 0)
+        succeeded(
+            draw.flag()
+                ? mr_bank_enable(bank, k, draw.flag(), nullptr, &error)
+                : mr_bank_tune(
+                      bank, k, given.wide_rate * draw.real(-0.5, 0.5), nullptr, &error),
+            error);
+}
+
+void try_channelizer(arguments& draw,
+                     const design& given,
+                     const bank_ptr& bank,
+                     const cutter& cut)
+{
+    const samples x = ramp(size_t(draw.between(0, 30000)));
+    channelizer whole(bank, given.rates.size());
+    whole.feed(x.data(), x.size());
+    whole.flush();
+    mr_bank_reset(bank.get());
+    channelizer changed(bank, given.rates.size(), cut);
+    for (size_t i = 0; i < 16; i++) {
+        const size_t at = x.size() * i / 16;
+        changed.feed(x.data() + at, x.size() * (i + 1) / 16 - at);
+        change(draw, given, bank.get());
+    }
+    changed.flush();
+    REQUIRE(changed.y[0] == whole.y[0]);
+}
+
+void try_combiner(arguments& draw,
+                  const design& given,
+                  const bank_ptr& bank,
+                  const cutter& cut)
+{
+    const auto seconds = double(draw.between(0, 150));
+    std::vector<samples> x;
+    size_t length = SIZE_MAX;
+    for (size_t k = 0; k < given.rates.size(); k++) {
+        x.push_back(ramp(size_t(seconds * given.rates[k])));
+        length = std::min(length, mr_bank_output_count(bank.get(), k, x[k].size()));
+    }
+    combiner run(bank, x, cut);
+    for (size_t i = 0; i < 16; i++) {
+        run.run_until(length * i / 16);
+        change(draw, given, bank.get());
+    }
+    run.flush();
+    for (const auto sample : run.y)
+        REQUIRE(std::abs(sample) < 1e4);
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    arguments draw(data, size);
+    const design given = draw_design(draw);
+    mr_bank* made = nullptr;
+    mr_error error{};
+    const mr_status status = given.create(&made, &error);
+    const bank_ptr bank(made, mr_bank_destroy);
+    REQUIRE(succeeded(status, error) == (made != nullptr));
+    // Hostile rates are for the checks; their streams would be too long to run.
+    if (!made || given.wide_rate < 0.01 || given.rates[0] > 3 || given.wide_rate > 200)
+        return 0;
+    const cutter cut = [&] {
+        return size_t(5000 - draw.between(0, 5000)) >> draw.between(0, 9);
+    };
+    (given.combines ? try_combiner : try_channelizer)(draw, given, bank, cut);
+    return 0;
+}
