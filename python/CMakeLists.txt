@@ -43,6 +43,7 @@ function(multirate_add_extension name library)
 endfunction()
 
 multirate_add_extension(core multirate)
+multirate_add_extension(bank multirate)
 multirate_add_extension(design multirate)
 multirate_add_extension(blocks gnuradio-multirate)
 multirate_add_extension(filter "gnuradio-multirate;gnuradio::gnuradio-filter")

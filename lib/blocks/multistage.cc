@@ -7,6 +7,7 @@
 
 #include "blocks/settings/blueprint.h"
 #include "blocks/settings/given_filter.h"
+#include "blocks/settings/refusal.h"
 #include "blocks/settings/specification.h"
 
 #include <algorithm>
@@ -62,19 +63,6 @@ design_multistage(settings& all, const settings& changes, const spec& tolerances
     all.update(settings_behind(plan));
     all.set("max_buffering", limit);
     return { holding_at_most(plan, buffering_in(all)) };
-}
-
-mr_format checked(mr_format in_format, mr_format format)
-{
-    const bool valid =
-        in_format == format ||
-        (is_complex(format) && in_format >= MR_FORMAT_SC16 && in_format <= MR_FORMAT_CU8);
-    if (!valid)
-        refuse("in_format",
-               pmt::from_long(in_format),
-               is_complex(format) ? "MR_FORMAT_FC32, _SC16, _SC8 or _CU8"
-                                  : "MR_FORMAT_F32");
-    return in_format;
 }
 
 settings with_clock(settings initial)
@@ -146,7 +134,7 @@ multistage_base::multistage_base(mr_format format,
                                  const std::string& length_tag_key,
                                  mr_format in_format)
     : resampler(for_multistage(
-          { checked(in_format, format), format, align, flush, length_tag_key },
+          { checked_format(in_format, format), format, align, flush, length_tag_key },
           in_rate,
           out_rate,
           completed(tolerances),
@@ -161,7 +149,7 @@ multistage_base::multistage_base(mr_format format,
                                  const std::string& length_tag_key,
                                  mr_format in_format)
     : resampler(for_multistage(
-          { checked(in_format, format), format, align, flush, length_tag_key },
+          { checked_format(in_format, format), format, align, flush, length_tag_key },
           NAN,
           NAN,
           spec(),
@@ -225,7 +213,7 @@ converter::converter(mr_side tuned_side,
                      const std::string& length_tag_key,
                      mr_format in_format,
                      const given_filter& filter)
-    : resampler(for_converter({ checked(in_format, format),
+    : resampler(for_converter({ checked_format(in_format, format),
                                 MR_FORMAT_FC32,
                                 align,
                                 flush,

@@ -5,6 +5,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import design  # noqa: F401
+from ._arrays.channels import channelize, combine  # noqa: F401
 from ._arrays.resample import resample  # noqa: F401
 from ._arrays.stream import Stream  # noqa: F401
 from ._block_names import *  # noqa: F401, F403

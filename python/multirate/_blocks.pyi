@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Sequence
 from typing import SupportsFloat as Real, overload
 
 from gnuradio.gr.gr_python import block
@@ -259,3 +260,42 @@ class clock_bridge_cc(clock_bridge):
 
 class clock_bridge_ff(clock_bridge):
     ...
+
+
+class bank(block):
+    def set_center_freq(self, channel: int, center_freq: Real) -> None: ...
+    def set_center_freqs(self, center_freqs: Sequence[Real] | ArrayLike) -> None: ...
+    def center_freqs(self) -> list[float]: ...
+    def set_enabled(self, channel: int, on: bool) -> None: ...
+    def enabled(self, channel: int) -> bool: ...
+    def configure(self, **settings: object) -> None: ...
+    def try_configure(self, **settings: object) -> bool: ...
+    def plan(self, channel: int = ...) -> Plan: ...
+    def delay(self, channel: int = ...) -> float: ...
+
+
+class _channelizer(bank):
+    # The edges may be lists here, so the specification is left open.
+    def __init__(
+        self, in_rate: Real, out_rate: Real | Sequence[Real] | ArrayLike,
+        center_freqs: Sequence[Real] | ArrayLike, *,
+        align: bool = ..., flush: bool = ..., in_format: str = ...,
+        vector: bool = ..., threads: int = ..., **keywords: object,
+    ) -> None: ...
+
+
+class channelizer_cc(_channelizer):
+    ...
+
+
+class channelizer_fc(_channelizer):
+    ...
+
+
+class combiner_cc(bank):
+    def __init__(
+        self, in_rate: Real | Sequence[Real] | ArrayLike, out_rate: Real,
+        center_freqs: Sequence[Real] | ArrayLike, *,
+        align: bool = ..., flush: bool = ...,
+        vector: bool = ..., threads: int = ..., **keywords: object,
+    ) -> None: ...

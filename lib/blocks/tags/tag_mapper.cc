@@ -189,6 +189,13 @@ void tag_mapper::refresh_time(std::int64_t output, const timeline& time)
         restate_time(output, time);
 }
 
+void tag_mapper::restate_all(std::int64_t output, const timeline& time)
+{
+    restate_time(output, time);
+    for (const tag_t& tag : d_values.rate_and_frequency(time))
+        mark(output, tag.key, tag.value);
+}
+
 void tag_mapper::take(std::int64_t output, std::vector<tag_t>& tags)
 {
     const auto is_ready = [&](const tag_t& tag) {

@@ -46,6 +46,9 @@ public:
     // The same, if the input has told its time.
     void refresh_time(std::int64_t output, const timeline& time);
 
+    // Tells the time, rate and frequency, to a reader who has missed what came before.
+    void restate_all(std::int64_t output, const timeline& time);
+
     // Moves out the tags of outputs before `output`.
     void take(std::int64_t output, std::vector<tag_t>& tags);
 

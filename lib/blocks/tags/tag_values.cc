@@ -192,6 +192,14 @@ tag_values::follow(const timeline& time, const tuning& tuned, std::int64_t input
     return tags;
 }
 
+std::vector<tag_t> tag_values::rate_and_frequency(const timeline& time)
+{
+    if (std::isnan(in_rate()))
+        return {};
+    return { make_tag(keys().rate, scaled_rate(in_rate(), time)),
+             make_tag(keys().freq, show_frequency()) };
+}
+
 std::optional<tag_t> tag_values::corrected_frequency()
 {
     if (!(std::abs(shift() - d_shown_shift) > 0))

@@ -49,6 +49,8 @@ public:
 
     // A new rx_freq, if the input's rate has made the last one false.
     std::optional<tag_t> corrected_frequency();
+    // An rx_rate and an rx_freq as they are now, as far as they are known.
+    std::vector<tag_t> rate_and_frequency(const timeline& time);
     // An rx_time for `output`, if the input's rate is known.
     std::optional<tag_t> time_of(const timeline& time, std::int64_t output) const;
     bool was_told_time() const { return d_told_time; }

@@ -7,6 +7,7 @@
 #include <gnuradio/multirate/resampler.h>
 
 #include "blocks/settings/designer.h"
+#include "blocks/settings/refusal.h"
 #include "blocks/work/bridge.h"
 #include "blocks/work/buffers.h"
 #include "blocks/work/inlet.h"
@@ -102,13 +103,7 @@ struct resampler::impl {
     template <class Action>
     bool attempt(Action action)
     {
-        try {
-            action();
-            return true;
-        } catch (const std::exception& error) {
-            block.d_logger->error("{}; the setting stays as it was", error.what());
-            return false;
-        }
+        return multirate::attempt(*block.d_logger, action);
     }
 
     // Before the first sample there is no flow to keep up, and the whole output should

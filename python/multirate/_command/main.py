@@ -9,10 +9,13 @@ import warnings
 from .. import _core
 from .._files.outputs import STOP_SIGNALS
 from .._files.problems import Failure
-from . import convert, design, info, plan, recordings, run
+from . import convert, design, info, plan, recordings, run, split
 from .messages import Parser, say
 
-_COMMANDS = {"convert": convert, "plan": plan, "design": design, "info": info, "run": run}
+_COMMANDS = {
+    "convert": convert, "split": split, "plan": plan, "design": design, "info": info,
+    "run": run,
+}
 
 
 class _Stopped(BaseException):

@@ -28,15 +28,7 @@ py::object make_plan(Make make)
 py::object plan_rates(py::handle in_rate, py::handle out_rate, const py::kwargs& given)
 {
     const rates both = to_rates(in_rate, out_rate);
-    mr_plan_options options;
-    mr_plan_options_for_quality(&options, sizeof options, MR_QUALITY_RADIO);
-    for_each_keyword(options, [&](const keyword& key, auto& field) {
-        /* Where C writes "not given" as 0 and Python as None, a 0 is a mistake. */
-        const bool zero_is_unset = key.optional && is_zero(field);
-        if (read_keyword(key, given, field) && zero_is_unset && is_zero(field))
-            throw py::value_error(
-                complaint(key.name, given[key.name], "above 0, or None"));
-    });
+    const mr_plan_options options = to_plan_options(given);
     return make_plan([&](mr_plan** plan, mr_error* error) {
         return both.plan(&options, plan, error);
     });

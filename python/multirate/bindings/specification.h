@@ -88,6 +88,21 @@ bool read_keyword(const keyword& key, const py::dict& given, Field& field)
     return true;
 }
 
+/* The keywords of plan(). Any others in `given` are passed over. */
+inline mr_plan_options to_plan_options(const py::dict& given)
+{
+    mr_plan_options options;
+    mr_plan_options_for_quality(&options, sizeof options, MR_QUALITY_RADIO);
+    for_each_keyword(options, [&](const keyword& key, auto& field) {
+        /* Where C writes "not given" as 0 and Python as None, a 0 is a mistake. */
+        const bool zero_is_unset = key.optional && is_zero(field);
+        if (read_keyword(key, given, field) && zero_is_unset && is_zero(field))
+            throw py::value_error(
+                complaint(key.name, given[key.name], "above 0, or None"));
+    });
+    return options;
+}
+
 } // namespace bindings
 
 #endif

@@ -29,6 +29,22 @@ inline void configure(resampler& block, const py::dict& settings)
              to_settings(settings));
 }
 
+// For GRC's callbacks: PyQt ends the program when a slider's slot raises an exception.
+template <class Action>
+bool logs_refusal(const gr::block& block, Action action)
+{
+    try {
+        action();
+        return true;
+    } catch (const std::exception& error) {
+        const std::string reason = error.what();
+        gr::logger(block.alias())
+            .error("{}; the setting stays as it was",
+                   reason.substr(0, reason.find('\n')));
+        return false;
+    }
+}
+
 // Adds the method set_KEY(KEY).
 template <class Class>
 void add_setter(Class& type, const char* key, const char* doc)

@@ -12,19 +12,9 @@ Those that take rates also have ppm and time_offset, and the converters freq_slo
 A bad value raises ValueError, and the old setting runs on. The message port `config`
 takes the same keys in a PMT dictionary.)";
 
-// For GRC's callbacks: PyQt ends the program when a slider's slot raises an exception.
 bool try_configure(resampler& block, const py::kwargs& settings)
 {
-    try {
-        configure(block, settings);
-        return true;
-    } catch (const std::exception& error) {
-        const std::string reason = error.what();
-        gr::logger(block.alias())
-            .error("{}; the setting stays as it was",
-                   reason.substr(0, reason.find('\n')));
-        return false;
-    }
+    return logs_refusal(block, [&] { configure(block, settings); });
 }
 
 void bind_resampler(py::module_& module)

@@ -1,0 +1,216 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Write a recording for each of many channels of one, in a single pass."""
+
+import contextlib
+import math
+import os
+import resource
+import sys
+import warnings
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays.lane import FLOAT_FORMATS
+from .._bank import MAX_CHANNELS, MAX_THREADS, Bank
+from .._files import formats, writing
+from .._files.outputs import Outputs
+from .._files.problems import Failure, blame, warn
+from .._files.sink import Change, Layout, Sink
+from .._files.source import Source
+from . import convert_plan, recordings, specification, units
+from .messages import progress
+from .workers import _DIRECT as DIRECT_FORMATS
+
+# Of all channels together, between two rounds of writing.
+_PENDING_SAMPLES = 1 << 22
+# Fewer for each file, where that leaves enough, so that a pipe's samples soon appear.
+_MOST_PER_WRITE = 1 << 13
+
+
+def _centers(text: str) -> list[Fraction]:
+    return [units.frequency(part) for part in text.split(",")]
+
+
+def add_options(parser: ArgumentParser) -> None:
+    recordings.add_input_options(parser)
+    add = parser.add_argument
+    add("folder", metavar="FOLDER", help="for the recordings; made if it is missing")
+    add("--out-rate", type=units.rate, metavar="RATE", required=True, help="as 25k")
+    where = parser.add_mutually_exclusive_group(required=True).add_argument
+    where("--centers", type=_centers, metavar="A,B,...", help="Hz from IN's centre")
+    where("--grid", type=units.rate, metavar="SPACING", help="every multiple of SPACING")
+    add("--extension", default="sigmf-meta", metavar="EXT",
+        help="chooses the kind of file: sigmf-meta (the default), wav, cf32, cs16...")
+    add("--out-format", metavar="FORMAT", help="cf32, unless the extension names another")
+    add("--no-checksum", action="store_true", help="do not verify SigMF's sha512")
+    add("-j", "--jobs", type=units.count, default=1, metavar="N", help="threads (1)")
+    add("-f", "--force", action="store_true", help="replace existing outputs")
+    add("-q", "--quiet", action="store_true", help="show no progress bar")
+    specification.add_options(parser)
+
+
+def _choose_centers(options: Namespace, source: Source) -> list[Fraction]:
+    if options.centers:
+        for center in options.centers:
+            recordings.check_center(source, center, "one of --centers")
+        option, count = "--centers", len(options.centers)
+    else:
+        # The two ends of a complex band are one frequency; half of a real one is a mirror.
+        steps = Fraction(recordings.rate_of(source)) / 2 / options.grid
+        first, end = -math.floor(steps) * source.format.iq, math.ceil(steps)
+        option, count = "--grid", end - first
+    if count > MAX_CHANNELS:
+        cause = f"{option} gives {count} channels; there may be at most {MAX_CHANNELS}"
+        raise Failure(source.name, cause)
+    return options.centers or [k * options.grid for k in range(first, end)]
+
+
+def _file_name(number: int, count: int, center: Fraction, source: Source,
+               rate: float) -> str:
+    """In a form that is read back: a centre only where the true one is known."""
+    tuned = source.facts.center
+    known = tuned is not None and tuned + center > 0
+    place = (f"{float(Fraction(tuned or 0) + center):.15g}Hz" if known
+             else f"offset{float(center):+.15g}")
+    return f"ch{number:0{len(str(count - 1))}}_{place}_{rate:.15g}sps"
+
+
+def _allow_open_files(count: int) -> None:
+    """A sink may hold two, and the usual soft limit is 1,024."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 2 * count + 64
+    if 0 <= soft < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE,
+                           (wanted if hard < 0 else min(wanted, hard), hard))
+
+
+@contextlib.contextmanager
+def _folder(path: str) -> Iterator[None]:
+    """One that was made for the purpose is removed again if the command fails."""
+    missing = not os.path.isdir(path)
+    with blame(path):
+        os.makedirs(path, exist_ok=True)
+    try:
+        yield
+    except BaseException:
+        with contextlib.suppress(OSError):
+            if missing:
+                os.rmdir(path)
+        raise
+
+
+class _Writer:
+    """Collects the channels' samples, so that each file is written in long pieces."""
+
+    def __init__(self, bank: Bank, sinks: list[Sink], layout: Layout) -> None:
+        self._bank, self._sinks, self._format = bank, sinks, layout.format
+        self._width = min(_PENDING_SAMPLES // len(sinks), _MOST_PER_WRITE)
+        self._rows = np.empty((len(sinks), 0), np.complex64)
+        self._filled = self.values = self.clipped = 0
+
+    def add(self, x: NDArray[Any] | None) -> None:
+        """None ends the input."""
+        bank = self._bank
+        due = bank.flush_count(0, 0) if x is None else bank.output_count(0, len(x))
+        if self._filled + due > self._rows.shape[1]:
+            self._write()
+            if due > self._rows.shape[1]:
+                self._rows = np.empty((len(bank), max(due, self._width)), np.complex64)
+        bank.split(x, self._rows, append=self._filled > 0)
+        self._filled += due
+        if x is None:
+            self._write()
+
+    def _write(self) -> None:
+        for sink, row in zip(self._sinks, self._rows[:, :self._filled]):
+            block, clipped = self._format.encode(row.view(np.float32).reshape(-1, 1, 2))
+            if block.size:
+                sink.write(block)
+            self.values, self.clipped = self.values + block.size, self.clipped + clipped
+        self._filled = 0
+
+
+def _inputs(source: Source, most: int) -> Iterator[NDArray[Any]]:
+    """In pieces of at most so many samples, as the bank takes them."""
+    if source.block_format in DIRECT_FORMATS:
+        blocks = (block.reshape(-1, 2) for block in source.blocks(0, sys.maxsize))
+    else:
+        blocks = (block[:, 0] for block in source.samples(0, sys.maxsize))
+    for block in blocks:
+        for start in range(0, len(block), most):
+            yield np.require(block[start:start + most], requirements="CA")
+
+
+def _finish(sinks: list[Sink]) -> None:
+    """Most annotations lie outside most channels, which is no news."""
+    with warnings.catch_warnings(record=True) as caught:
+        for sink in sinks:
+            sink.finish()
+    for warning in caught:
+        if "outside the new band" not in str(warning.message):
+            warnings.warn(warning.message)
+
+
+def _transfer(options: Namespace, source: Source, bank: Bank, sinks: list[Sink],
+              layout: Layout) -> None:
+    writer = _Writer(bank, sinks, layout)
+    plan = bank.plan(0)
+    most = _PENDING_SAMPLES // len(bank) * plan.decimation // plan.interpolation + 1
+    with progress("splitting", source.frames, "S", options.quiet) as advance:
+        for x in _inputs(source, most):
+            writer.add(x)
+            advance(len(x))
+    writer.add(None)
+    _finish(sinks)
+    if writer.values == 0:
+        warn(source.name, "it holds no samples")
+    if writer.clipped:
+        warn(options.folder, f"{writer.clipped} of {writer.values} values were clipped; "
+                             "--out-format cf32 would keep them")
+
+
+def run(options: Namespace, parser: ArgumentParser) -> None:
+    if options.jobs > MAX_THREADS:
+        parser.error(f"--jobs is {options.jobs}; it must be from 1 to {MAX_THREADS}")
+    extension = options.extension.lstrip(".")
+    if not extension or os.sep in extension:
+        parser.error(f"--extension is {options.extension!r}; write it as wav or cf32")
+    with contextlib.ExitStack() as stack:
+        source = recordings.open_input(options, stack)
+        if source.channels > 1:
+            advice = "pass `iq` if they are I and Q" if source.channels == 2 else ""
+            cause = f"it has {source.channels} channels, and split takes one"
+            raise Failure(source.name, cause, advice)
+        centers, in_rate = _choose_centers(options, source), recordings.rate_of(source)
+        in_format = DIRECT_FORMATS.get(source.block_format,
+                                       FLOAT_FORMATS["c" if source.format.iq else "f"])
+        with blame(source.name):
+            bank = Bank(False, in_rate, options.out_rate, centers, int(in_format),
+                        options.jobs, **specification.given(options))
+        plan = bank.plan(0)
+        ratio = Fraction(plan.interpolation, plan.decimation)
+        rate = convert_plan.out_rate_of(plan, in_rate)
+        paths = [
+            os.path.join(options.folder,
+                         f"{_file_name(k, len(centers), center, source, rate)}.{extension}")
+            for k, center in enumerate(centers)
+        ]
+        # A narrow channel holds far less noise than the input's least step.
+        named = options.out_format or (None if formats.find(extension) else "cf32")
+        layout = Layout(writing.output_format(paths[0], named, source, iq=True), 1, rate,
+                        None if source.frames is None else math.ceil(source.frames * ratio))
+        _allow_open_files(len(paths))
+        stack.enter_context(_folder(options.folder))
+        outputs = stack.enter_context(Outputs(options.force, source.paths))
+        sinks = []
+        for path, center in zip(paths, centers):
+            change = Change(source, ratio, float(center))
+            sinks.append(writing.open_sink(path, layout, change, outputs))
+            stack.callback(sinks[-1].close)
+        recordings.verify(source, options)
+        _transfer(options, source, bank, sinks, layout)

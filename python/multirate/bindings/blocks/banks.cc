@@ -1,0 +1,258 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// The blocks with many channels.
+
+#include "channels.h"
+#include "family.h"
+
+#include <gnuradio/multirate/bank.h>
+
+namespace bindings {
+namespace {
+
+constexpr char channelizer_doc[] =
+    R"(Takes many channels out of one stream, each as a downconverter would.
+
+Printing the block shows the method that it chose, its cost and its latency.
+
+Args:
+    center_freqs: Hz, for each of up to 4096 channels; anywhere within half of in_rate.
+)";
+
+constexpr char combiner_doc[] =
+    R"(Adds many channels into one stream, each as an upconverter would.
+
+Printing the block shows the method that it chose, its cost and its latency.
+
+Args:
+    center_freqs: Hz, for each of up to 4096 channels; anywhere within half of out_rate.
+)";
+
+constexpr char shared_doc[] =
+    R"(    align: Take out the filters' delay.
+    flush: Run the filters past the end of the input, and of each burst.
+    vector: Have one port of vectors, in place of a port for each channel. With ports,
+        the channels' rate, passband and stopband may each be a list.
+    threads: That share the work, the block's own included. The output is the same.
+
+Raises:
+    ValueError: For a value out of range, or a specification that cannot be met.
+)";
+
+constexpr char configure_doc[] = R"(Changes several settings as one, while samples flow.
+
+The keywords are center_freqs, enabled (a list of bools), the two rates and the
+specification's. Any but the first two plans anew, and ends the stream as a burst ends.
+A bad value raises ValueError, and the old setting runs on.)";
+
+template <class Block>
+auto make_bank(arg in_rate,
+               arg out_rate,
+               arg center_freqs,
+               bool align,
+               bool flush,
+               mr_format format,
+               bool vector,
+               arg threads,
+               const py::kwargs& keywords)
+{
+    const channel_arguments given(
+        std::is_same_v<Block, combiner_cc>, in_rate, out_rate, center_freqs, keywords);
+    const bank_options options = {
+        align,       flush,           format,         vector, to_threads(threads),
+        given.rates, given.passbands, given.stopbands
+    };
+    return unlocked(Block::make,
+                    given.in_rate,
+                    given.out_rate,
+                    given.centres,
+                    to_spec(given.keywords),
+                    options);
+}
+
+// A list goes under the setting that takes one.
+void configure_bank(bank& block, const py::dict& settings)
+{
+    const size_t count = block.center_freqs().size();
+    const std::string rate = block.name() == "combiner_cc" ? "in_rate" : "out_rate";
+    py::dict plain;
+    std::vector<std::pair<std::string, std::vector<double>>> lists;
+    for (const auto& [key, value] : settings) {
+        const auto name = key.cast<std::string>();
+        const bool is_edge = name == "passband" || name == "stopband";
+        if (name == "center_freqs" || name == "enabled")
+            lists.emplace_back(name, to_list(name.c_str(), value, count));
+        else if (is_edge ? is_list_of_edges(value) : name == rate && is_list(value))
+            lists.emplace_back(is_edge ? name + "s" : "rates",
+                               to_list(name.c_str(), value, count, is_edge));
+        else
+            plain[key] = value;
+    }
+    pmt::pmt_t changes = to_settings(plain);
+    for (const auto& [name, list] : lists)
+        changes = pmt::dict_add(
+            changes, pmt::intern(name), pmt::init_f64vector(list.size(), list));
+    unlocked([&] { block.configure(changes); });
+}
+
+int to_channel(arg channel)
+{
+    const std::int64_t number = to_whole("channel", channel);
+    if (number != int(number))
+        throw py::value_error(complaint("channel", channel, "the number of a channel"));
+    return int(number);
+}
+
+void bind_bank(py::module_& module)
+{
+    add_class<bank, gr::block>(module, "bank", "What a channelizer and a combiner share.")
+        .def(
+            "set_center_freq",
+            [](bank& block, arg channel, arg center_freq) {
+                block.set_center_freq(to_channel(channel),
+                                      to_real("center_freq", center_freq));
+            },
+            "channel"_a,
+            "center_freq"_a,
+            "Retunes one channel, in Hz, with no jump in its phase.")
+        .def(
+            "set_center_freqs",
+            [](bank& block, arg all) {
+                configure_bank(block, py::dict("center_freqs"_a = all));
+            },
+            "center_freqs"_a,
+            "Retunes the channels whose centres differ from these.")
+        .def(
+            "center_freqs",
+            [](const bank& block) {
+                py::list centres;
+                for (const double center_freq : block.center_freqs())
+                    centres.append(center_freq);
+                return centres;
+            },
+            "The tunings, in Hz.")
+        .def(
+            "set_enabled",
+            [](bank& block, arg channel, bool on) {
+                block.set_enabled(to_channel(channel), on);
+            },
+            "channel"_a,
+            "on"_a,
+            "Switches one channel on or off. One that is off costs nothing.")
+        .def(
+            "enabled",
+            [](const bank& block, arg channel) {
+                return block.enabled(to_channel(channel));
+            },
+            "channel"_a,
+            "Whether a channel is on.")
+        .def(
+            "configure",
+            [](bank& block, const py::kwargs& settings) {
+                configure_bank(block, settings);
+            },
+            configure_doc)
+        .def(
+            "try_configure",
+            [](bank& block, const py::kwargs& settings) {
+                return logs_refusal(block, [&] { configure_bank(block, settings); });
+            },
+            "As configure(), but logs a refusal and returns False.")
+        .def(
+            "plan",
+            [](const bank& block, arg channel) {
+                return adopt_plan(mr_plan_share(block.plan(to_channel(channel)).get()));
+            },
+            "channel"_a = 0,
+            "The Plan of a channel's whole path.")
+        .def(
+            "delay",
+            [](const bank& block, arg channel) {
+                return block.delay(to_channel(channel));
+            },
+            "channel"_a = 0,
+            "The delay that remains in a channel's path, in input samples.")
+        .def("__str__", &bank::report);
+}
+
+template <class T>
+void bind_channelizer(py::module_& module, text name)
+{
+    const auto make = [](arg in_rate,
+                         arg out_rate,
+                         arg center_freqs,
+                         bool align,
+                         bool flush,
+                         arg format,
+                         bool vector,
+                         arg threads,
+                         const py::kwargs& keywords) {
+        return make_bank<channelizer<T>>(in_rate,
+                                         out_rate,
+                                         center_freqs,
+                                         align,
+                                         flush,
+                                         to_format(format, format_of<T>::value),
+                                         vector,
+                                         threads,
+                                         keywords);
+    };
+    add_class<channelizer<T>, bank>(
+        module, name, channelizer_doc + doc::rates() + doc::in_format + shared_doc)
+        .def(py::init(make),
+             "in_rate"_a,
+             "out_rate"_a,
+             "center_freqs"_a,
+             py::kw_only(),
+             "align"_a = true,
+             "flush"_a = true,
+             format_argument<T>(),
+             "vector"_a = false,
+             "threads"_a = 1);
+}
+
+void bind_combiner(py::module_& module)
+{
+    const auto make = [](arg in_rate,
+                         arg out_rate,
+                         arg center_freqs,
+                         bool align,
+                         bool flush,
+                         bool vector,
+                         arg threads,
+                         const py::kwargs& keywords) {
+        return make_bank<combiner_cc>(in_rate,
+                                      out_rate,
+                                      center_freqs,
+                                      align,
+                                      flush,
+                                      MR_FORMAT_FC32,
+                                      vector,
+                                      threads,
+                                      keywords);
+    };
+    add_class<combiner_cc, bank>(
+        module, "combiner_cc", combiner_doc + doc::rates() + shared_doc)
+        .def(py::init(make),
+             "in_rate"_a,
+             "out_rate"_a,
+             "center_freqs"_a,
+             py::kw_only(),
+             "align"_a = true,
+             "flush"_a = true,
+             "vector"_a = false,
+             "threads"_a = 1);
+}
+
+void bind_banks(py::module_& module)
+{
+    bind_bank(module);
+    bind_channelizer<gr_complex>(module, "channelizer_cc");
+    bind_channelizer<float>(module, "channelizer_fc");
+    bind_combiner(module);
+}
+
+const family banks(bind_banks);
+
+} // namespace
+} // namespace bindings
