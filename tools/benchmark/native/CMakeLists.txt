@@ -4,11 +4,13 @@ find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter)
 find_library(LIQUID_LIBRARY liquid REQUIRED)
 find_library(ZITA_LIBRARY zita-resampler REQUIRED)
 pkg_check_modules(SOXR REQUIRED IMPORTED_TARGET soxr)
+pkg_check_modules(FFTWF REQUIRED IMPORTED_TARGET fftw3f)
 
-add_library(benchmark MODULE EXCLUDE_FROM_ALL converter.cc ours.cc peak.c peers.cc trimmed.cc)
+add_library(benchmark MODULE EXCLUDE_FROM_ALL
+    banks.cc converter.cc ours.cc peak.c peers.cc trimmed.cc)
 target_link_libraries(benchmark PRIVATE
     multirate_objects gnuradio::gnuradio-filter ${LIQUID_LIBRARY} PkgConfig::SOXR
-    ${ZITA_LIBRARY})
+    ${ZITA_LIBRARY} PkgConfig::FFTWF)
 # The process may hold libmultirate too, with the same names.
 target_link_options(benchmark PRIVATE LINKER:-Bsymbolic)
 set_source_files_properties(peak.c PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast")
