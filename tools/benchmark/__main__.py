@@ -19,8 +19,8 @@ from typing import Callable
 from unittest import mock
 
 from . import (
-    big_file, endurance, flowgraphs, planning, python_calls, rejection, small_calls,
-    starting, streams, trimmed,
+    big_file, channels, endurance, flowgraphs, planning, python_calls, rejection,
+    small_calls, starting, streams, trimmed,
 )
 from .cases import GROUPS
 from .checks import WrongOutput
@@ -64,6 +64,7 @@ SECTIONS: dict[str, tuple[str, Section]] = {
     "H": ("Calls of 64 and 256 samples", small_calls.run),
     "I": ("From Python: the cost of a call, and many short lanes", python_calls.run),
     "J": ("The time to get a plan, against libsoxr's to convert", starting.run),
+    "K": ("Many channels of one stream", channels.run),
     "L": ("A ratio that is trimmed at every call", trimmed.run),
     "rejection": ("Near, far and summed rejection, against the peers'", rejection.run),
     "file": ("The command on a 2 GiB file, against SoX and SciPy", big_file.run),

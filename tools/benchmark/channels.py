@@ -73,7 +73,8 @@ def check(name: str, bank: Bank, centres: np.ndarray) -> None:
     """A tone at the last channel's passband edge must come through within the ripple,
     and one at its stopband edge must be 80 dB down."""
     turns = np.arange(512 * FACTOR) / IN_RATE
-    x = sum(np.exp(2j * np.pi * (centres[-1] + f * OUT_RATE) * turns) for f in (0.4, -0.5))
+    tones = centres[-1] + OUT_RATE * np.array([0.4, -0.5])
+    x = sum(np.exp(2j * np.pi * f * turns) for f in tones)
     y = bank.convert(np.asarray(x))[-1, 100:200]
     levels = np.abs(np.fft.fft(y)) / len(y)
     gain, worst = 20 * np.log10([levels[40], np.delete(levels, 40).max()])
@@ -146,8 +147,8 @@ def race(options: Options) -> Table:
         speeds = [rates[count, name] for name in names]
         ratio = speeds[0] / max(speeds[1:], default=math.nan)
         stock = f"{stock_rate(count) / 1e6:,.0f}" if options.peers and count > 8 else "-"
-        table.rows.append([str(count), *(f"{speed / 1e6:,.1f}" for speed in speeds), stock,
-                           f"{ratio:.2f}", f"{floor} {verdict(ratio >= floor)}",
+        table.rows.append([str(count), *(f"{speed / 1e6:,.1f}" for speed in speeds),
+                           stock, f"{ratio:.2f}", f"{floor} {verdict(ratio >= floor)}",
                            methods[count]])
     return table
 

@@ -24,7 +24,7 @@ from .._files.sink import Change, Layout, Sink
 from .._files.source import Source
 from . import convert_plan, recordings, specification, units
 from .messages import progress
-from .workers import _DIRECT as DIRECT_FORMATS
+from .workers import DIRECT_FORMATS
 
 # Of all channels together, between two rounds of writing.
 _PENDING_SAMPLES = 1 << 22
@@ -60,7 +60,7 @@ def _choose_centers(options: Namespace, source: Source) -> list[Fraction]:
             recordings.check_center(source, center, "one of --centers")
         option, count = "--centers", len(options.centers)
     else:
-        # The two ends of a complex band are one frequency; half of a real one is a mirror.
+        # The two ends of a complex band are one frequency. Half a real one is a mirror.
         steps = Fraction(recordings.rate_of(source)) / 2 / options.grid
         first, end = -math.floor(steps) * source.format.iq, math.ceil(steps)
         option, count = "--grid", end - first
@@ -195,15 +195,14 @@ def run(options: Namespace, parser: ArgumentParser) -> None:
         plan = bank.plan(0)
         ratio = Fraction(plan.interpolation, plan.decimation)
         rate = convert_plan.out_rate_of(plan, in_rate)
-        paths = [
-            os.path.join(options.folder,
-                         f"{_file_name(k, len(centers), center, source, rate)}.{extension}")
-            for k, center in enumerate(centers)
-        ]
+        stems = [_file_name(k, len(centers), center, source, rate)
+                 for k, center in enumerate(centers)]
+        paths = [os.path.join(options.folder, f"{stem}.{extension}") for stem in stems]
         # A narrow channel holds far less noise than the input's least step.
         named = options.out_format or (None if formats.find(extension) else "cf32")
-        layout = Layout(writing.output_format(paths[0], named, source, iq=True), 1, rate,
-                        None if source.frames is None else math.ceil(source.frames * ratio))
+        format = writing.output_format(paths[0], named, source, iq=True)
+        frames = None if source.frames is None else math.ceil(source.frames * ratio)
+        layout = Layout(format, 1, rate, frames)
         _allow_open_files(len(paths))
         stack.enter_context(_folder(options.folder))
         outputs = stack.enter_context(Outputs(options.force, source.paths))

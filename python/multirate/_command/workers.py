@@ -22,7 +22,7 @@ from .._files.source import LEAST_FRAMES, Source
 from .._plans.plan import Plan
 
 # The formats that the C stream converts as it filters.
-_DIRECT = {
+DIRECT_FORMATS = {
     SampleFormat("s", 16, iq=True): _core.Format.SC16,
     SampleFormat("s", 8, iq=True): _core.Format.SC8,
     SampleFormat("u", 8, iq=True): _core.Format.CU8,
@@ -96,12 +96,12 @@ class _Converter:
         self._job, self._out_format, self._share = job, out_format, share
         self._format = job.source.block_format
         self._mixes = job.channels != job.source.channels
-        self._direct = self._format in _DIRECT and not self._mixes
+        self._direct = self._format in DIRECT_FORMATS and not self._mixes
         in_format = FLOAT_FORMATS["c" if self._format.iq else "f"]
         self._streams = [
             _core.Stream(
                 job.plan,
-                _DIRECT[self._format] if self._direct else in_format,
+                DIRECT_FORMATS[self._format] if self._direct else in_format,
                 FLOAT_FORMATS["c" if job.iq else "f"],
                 tunable=job.shift is not None,
             )

@@ -58,7 +58,8 @@ def test_a_channel_keeps_the_promise_by_the_tone_meter_even_on_a_seam(seed):
     promise = Promise(edge, attenuation=spec["attenuation"],
                       far_attenuation=min(spec["attenuation"] + 32, 125))
     # The edges, what the split folds onto them, and what it folds from far away.
-    folds = [k * float(band_rate / low) + f for k in (-2, -1, 1, 3) for f in (-edge, edge)]
+    step = float(band_rate / low)
+    folds = [k * step + f for k in (-2, -1, 1, 3) for f in (-edge, edge)]
     for offset in [0, edge, -edge, 0.5, -0.5, *folds, *rng.uniform(-12, 12, 3)]:
         frequency = int(centres[0]) + round(offset * low)
         y = multirate.channelize(tone(frequency / wide, 512 * wide // low), wide, low,
@@ -188,7 +189,8 @@ def test_three_recordings_survive_one_band_beside_stronger_neighbours(tmp_path):
     messages = adsb_messages(tmp_path / "adsb.cu8")
     assert len(messages) >= 200 and messages[0] == FIRST_ADSB_MESSAGE
 
-    np.clip(np.rint(32768 * y[1].real), -32768, 32767).astype("<i2").tofile(tmp_path / "x")
+    levels = np.clip(np.rint(32768 * y[1].real), -32768, 32767)
+    levels.astype("<i2").tofile(tmp_path / "x")
     assert "housecode = P 2" in x10_report(tmp_path / "x")
 
     soundfile.write(tmp_path / "us01.wav", y[2].real, 48_000, "PCM_16")

@@ -61,7 +61,8 @@ def join(block, channels, tags=None, pauses=None):
     top = gr.top_block()
     tags = [as_pmt(own) for own in tags or [[]] * len(channels)]
     sources = [PacedSource(x, own, block, pauses) if pauses and k == 0
-               else vector_source(x, own) for k, (x, own) in enumerate(zip(channels, tags))]
+               else vector_source(x, own)
+               for k, (x, own) in enumerate(zip(channels, tags))]
     for k, source in enumerate(sources):
         top.connect(source, (block, k))
     return drain(top, block)[0]
@@ -168,7 +169,8 @@ def test_a_vector_has_zeros_for_a_channel_that_is_off_and_lists_its_frequencies(
     pauses = {24_000: lambda: block.set_enabled(0, True),
               48_000: lambda: block.set_center_freq(0, 101e3)}
     port = split(block, tone(100e3 / WIDE, 96_000), RADIO, pauses)[0]
-    assert port.y.shape == (2000, 20) and not port.y[:500].any() and not port.y[:, 1:].any()
+    assert port.y.shape == (2000, 20)
+    assert not port.y[:500].any() and not port.y[:, 1:].any()
     (_, before), (moved, after) = port.tagged("rx_freq")
     assert np.abs(port.y[560:moved, 0] - 1).max() < 1e-4
     assert np.abs(port.y[moved:, 0][:500] - tone(-1e3 / LOW, 500)).max() < 1.2e-3
@@ -238,7 +240,8 @@ def test_a_new_rate_is_tagged_with_its_time():
     assert [len(port.y) for port in ports[:2]] == [1001 + 2000, 1001 + 1000]
     assert ports[0].tagged("rx_rate") == [(0, LOW), (1001, 50e3)]
     offset, stamp = ports[0].tagged("rx_time")[1]
-    assert (offset, seconds(stamp)) == (1001, pytest.approx(0.25 + 48_010 / WIDE, abs=1e-9))
+    assert offset == 1001
+    assert seconds(stamp) == pytest.approx(0.25 + 48_010 / WIDE, abs=1e-9)
     assert np.abs(np.abs(ports[0].y[1100:-100]) - 1).max() < 1e-4
 
 
@@ -291,8 +294,8 @@ def test_the_combiner_takes_unequal_rates_and_carries_tags_and_common_bursts():
     bursts = [multirate.combine(part, rates, WIDE, centres)
               for part in ([y[0][:600], y[1][:1200]], [y[0][600:], y[1][1200:]])]
     assert np.abs(port.y - np.concatenate(bursts)).max() < 0.02
-    assert port.tags == [Tag(0, "rx_rate", WIDE), Tag(480, "note", 1), Tag(480, "note", 2),
-                         Tag(600 * FACTOR - 1, "tx_eob", True)]
+    assert port.tags == [Tag(0, "rx_rate", WIDE), Tag(480, "note", 1),
+                         Tag(480, "note", 2), Tag(600 * FACTOR - 1, "tx_eob", True)]
 
 
 def test_a_silent_input_does_not_stall_the_combiner_once_it_is_off():
@@ -309,7 +312,8 @@ def test_a_silent_input_does_not_stall_the_combiner_once_it_is_off():
             wait_until(lambda: graph.sinks[0].count > 45_000)
         finally:
             silent.gate.set(leaving=True)
-    assert np.abs(graph.sinks[0].y[:45_000] - tone(1e5 / WIDE, 45_000))[2000:].max() < 1e-3
+    y = graph.sinks[0].y[:45_000]
+    assert np.abs(y - tone(1e5 / WIDE, 45_000))[2000:].max() < 1e-3
 
 
 def test_the_combiner_retunes_and_plans_anew_while_it_runs():

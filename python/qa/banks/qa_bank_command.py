@@ -39,11 +39,12 @@ def test_each_recording_has_its_samples_centre_and_annotations(command):
 
 def test_a_grid_from_a_pipe_of_bytes_needs_more_files_than_the_soft_limit(tmp_path):
     codes = np.random.default_rng(0).integers(0, 256, 200_000, np.uint8)
-    hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    limit = resource.RLIMIT_NOFILE
+    hard = resource.getrlimit(limit)[1]
     line = "split - out --in-format cu8 --in-rate 1.2M --out-rate 25k --grid 12.5k"
-    subprocess.run(launcher(f"{line} --extension cf32"), input=codes.tobytes(), check=True,
-                   cwd=tmp_path, timeout=120, preexec_fn=lambda: resource.setrlimit(
-                       resource.RLIMIT_NOFILE, (64, hard)))
+    subprocess.run(launcher(f"{line} --extension cf32"), input=codes.tobytes(),
+                   check=True, cwd=tmp_path, timeout=120,
+                   preexec_fn=lambda: resource.setrlimit(limit, (64, hard)))
     paths = sorted((tmp_path / "out").iterdir())
     assert paths[0].name == "ch00_offset-600000_25000sps.cf32"
     expected = multirate.channelize(((codes - 127.5) / 127.5).view(complex), 1.2e6, 25e3,
@@ -75,7 +76,7 @@ def test_a_failure_leaves_nothing_behind(command, options, words):
 
 def test_recordings_are_replaced_only_by_force(command):
     noise(3000, dtype=np.complex64).tofile("x.cf32")
-    line = "split x.cf32 out --in-rate 1.2M --out-rate 25k --centers 0,1k --extension cs16"
+    line = "split x.cf32 out --in-rate 1.2M --out-rate 25k --centers 0,1 --extension cs16"
     command.succeeds(line)
     command.fails(line, "--force")
     command.succeeds(f"{line} --force")
