@@ -24,6 +24,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
         COMPILE_OPTIONS "-mavx512f;-mavx512dq;-mavx512vl;-mavx512bw;-mfma")
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
     target_sources(multirate_objects PRIVATE kernels/isa/neon.c)
+    # GCC's first scheduling pass hoists a whole pass's loads, and then spills the sums.
+    set_source_files_properties(kernels/isa/neon.c PROPERTIES
+        COMPILE_OPTIONS "$<$<C_COMPILER_ID:GNU>:-fno-schedule-insns>")
 endif()
 
 add_library(multirate SHARED)
