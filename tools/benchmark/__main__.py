@@ -20,7 +20,7 @@ from unittest import mock
 
 from . import (
     big_file, channels, endurance, flowgraphs, planning, python_calls, rejection,
-    small_calls, starting, streams, trimmed,
+    small_calls, starting, streams, trimmed, whole_programs,
 )
 from .cases import GROUPS
 from .checks import WrongOutput
@@ -67,6 +67,7 @@ SECTIONS: dict[str, tuple[str, Section]] = {
     "K": ("Many channels of one stream", channels.run),
     "L": ("A ratio that is trimmed at every call", trimmed.run),
     "rejection": ("Near, far and summed rejection, against the peers'", rejection.run),
+    "programs": ("Whole programs of stock blocks, accelerated", whole_programs.run),
     "file": ("The command on a 2 GiB file, against SoX and SciPy", big_file.run),
     "candidates": ("The default plan against the planner's ten best",
                    planning.run_candidates),

@@ -19,8 +19,8 @@ from .report import Table, verdict
 PROGRAMS = Path(__file__).with_name("programs")
 # Each radio's input, and how many samples keep the stock blocks busy for a second or two.
 RADIOS = {"fm_receiver": ("station", 2e6), "stereo_receiver": ("centred", 1.2e6),
-          "voice_receiver": ("station", 3e6), "fm_transmitter": ("sound", 2e6),
-          "sideband_transmitter": ("sound", 3e6), "qpsk_transmitter": ("sound", 4e6),
+          "voice_receiver": ("station", 3e6), "fm_transmitter": ("sound", 1.5e6),
+          "sideband_transmitter": ("sound", 2e6), "qpsk_transmitter": ("sound", 4e6),
           "television_shaper": ("centred", 100e6), "qpsk_receiver": ("symbols", 5e6)}
 
 
@@ -54,8 +54,8 @@ class Runner:
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
         return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
-    def filter_share(self, program: list[str]) -> float:
-        text = self.run([*self.stock, str(PROGRAMS / "filter_share.py"), *program],
+    def filter_time(self, program: list[str]) -> float:
+        text = self.run([*self.stock, str(PROGRAMS / "filter_time.py"), *program],
                         GR_CONF_PERFCOUNTERS_ON="True",
                         GR_CONF_PERFCOUNTERS_CLOCK="thread")
         return float(text.split()[-1])
@@ -95,10 +95,10 @@ def run(options: Options) -> list[Table]:
         write_inputs(folder)
         runner = Runner(options, folder)
         for name, program in programs(options, runner, folder).items():
-            share = runner.filter_share(program)
             stock, ours = np.min([[runner.cpu_time([*launcher, *program])
                                    for launcher in (runner.stock, runner.ours)]
                                   for _ in range(1 if options.quick else 2)], axis=0)
+            share = runner.filter_time(program) / stock
             ratios.append(stock / ours)
             filter_bound += ratios[-1:] * (share > 0.5)
             table.rows.append([name, f"{share:.0%}", f"{stock:.2f}", f"{ours:.2f}",

@@ -1,12 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a program on the stock blocks, and prints the covered ones' share of its CPU time.
+"""Runs a program on the stock blocks, and prints the CPU seconds of the covered ones.
 
-Usage: filter_share.py SCRIPT [ARGUMENT...], with GNU Radio's performance counters on.
+Usage: filter_time.py SCRIPT [ARGUMENT...], with GNU Radio's performance counters on.
 """
 
 import runpy
 import sys
-import time
 from typing import Any
 
 from gnuradio import gr
@@ -29,8 +28,7 @@ def main() -> None:
         watch(ours.__base__, made)
     del sys.argv[0]
     runpy.run_path(sys.argv[0], run_name="__main__")
-    seconds = sum(block.pc_work_time_total() for block in made) / gr.high_res_timer_tps()
-    print(seconds / time.process_time())
+    print(sum(block.pc_work_time_total() for block in made) / gr.high_res_timer_tps())
 
 
 if __name__ == "__main__":
