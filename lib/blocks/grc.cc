@@ -5,6 +5,7 @@
 #include "blocks/settings/specification.h"
 
 #include <gnuradio/logger.h>
+#include <gnuradio/multirate/bank.h>
 #include <multirate/design.h>
 
 namespace gr::multirate {
@@ -63,6 +64,25 @@ std::int64_t grc_whole(const char* name, double value)
 spec grc_spec(grc_fields keywords)
 {
     return spec_in(settings::parse(grc_settings(keywords)), spec(MR_QUALITY_RADIO));
+}
+
+bank_options grc_bank_options(mr_format in_format, grc_fields fields)
+{
+    const settings all = settings::parse(grc_settings(fields));
+    const auto list = [&](const char* key) {
+        return all.has(key) ? pmt::f64vector_elements(all.at(key))
+                            : std::vector<double>();
+    };
+    bank_options options;
+    options.align = all.flag("align");
+    options.flush = all.flag("flush");
+    options.in_format = in_format;
+    options.vector = all.flag("vector");
+    options.threads = int(all.whole("threads", "a whole number"));
+    options.rates = list("rates");
+    options.passbands = list("passbands");
+    options.stopbands = list("stopbands");
+    return options;
 }
 
 plan_sptr grc_plan(grc_fields rates_and_keywords)

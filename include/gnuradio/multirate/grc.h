@@ -21,6 +21,8 @@
 
 namespace gr::multirate {
 
+struct bank_options;
+
 //! The name and the value of a field of a dialog.
 struct MR_API grc_field {
     grc_field(const char* name, double value);
@@ -48,6 +50,7 @@ MR_API pmt::pmt_t grc_settings(grc_fields fields);
 // These throw std::invalid_argument for a bad value.
 MR_API std::int64_t grc_whole(const char* name, double value);
 MR_API spec grc_spec(grc_fields keywords);
+MR_API bank_options grc_bank_options(mr_format in_format, grc_fields fields);
 MR_API plan_sptr grc_plan(grc_fields rates_and_keywords);
 MR_API std::vector<float> grc_design(grc_fields method_and_tolerances);
 

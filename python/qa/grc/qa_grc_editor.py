@@ -45,6 +45,9 @@ def test_new_converters_go_the_way_of_their_names():
     ("multirate_upconverter_cc", "freq_slope", "1e999", "finite"),
     ("multirate_upconverter_cc", "ppm", "10", "max_ppm"),
     ("multirate_clock_bridge_xx", "latency", "100", "latency is 100"),
+    ("multirate_channelizer_xx", "out_rate", "", "out_rate is None"),
+    ("multirate_channelizer_xx", "passband", "[1e3, 2e3, 3e3]", "has 3 values"),
+    ("multirate_combiner_cc", "enabled", "[True]", "has 1 values"),
     ("variable_multirate_plan", "max_stages", "1.5", "whole number"),
     ("variable_multirate_plan", "max_latency", "1e-6", "the filters delay by"),
     ("variable_multirate_taps", "stopband", "100", "above passband"),
@@ -152,7 +155,7 @@ def test_an_import_loads_nothing_of_companion():
     ("xlating", "multirate_downconverter_xx"), ("channel", "multirate_downconverter_xx"),
     ("band pass", "multirate_bandpass_decimator_xx"), ("fir", "multirate_decimator_xxx"),
     ("rational resampler", "multirate_rational_resampler_xxx"),
-    ("underrun", "multirate_clock_bridge_xx"),
+    ("pfb", "multirate_channelizer_xx"), ("underrun", "multirate_clock_bridge_xx"),
     ("arbitrary", "multirate_multistage_xx"),
 ])
 def test_the_search_finds_ours(words, definition):

@@ -51,6 +51,19 @@ SPECIAL = {
         "source": "plan", "plan": "quadruple", "max_buffering": "0"}, 1, 1,
         "upconverter_cc(samp_rate/4, samp_rate, 0, max_buffering=0, "
         "plan=plan(samp_rate/4, samp_rate, attenuation=sps*7))"),
+    "split": ("channelizer_xx", {**CHANNELS, "threads": "2"}, 1, 3,
+              f"channelizer_cc(samp_rate, samp_rate/8, {CENTRES}, threads=2)"),
+    "uneven": ("channelizer_xx", {
+        **CHANNELS, "out_rate": "[48e3, 96e3, samp_rate/8]", "align": "no",
+        "passband": "[9e3, 2e4, passband]"}, 1, 3,
+        f"channelizer_cc(samp_rate, [48e3, 96e3, samp_rate/8], {CENTRES}, align=no, "
+        "passband=[9e3, 2e4, passband])"),
+    "vectors": ("channelizer_xx", {
+        **CHANNELS, "vector": "True", "enabled": "True, no, not no"}, 1, 1,
+        f"channelizer_cc(samp_rate, samp_rate/8, {CENTRES}, vector=True)"
+        ";configure(enabled=[True, no, not no])"),
+    "joined": ("combiner_cc", CHANNELS, 3, 1,
+               f"combiner_cc(samp_rate/8, samp_rate, {CENTRES})"),
     "bridge": ("clock_bridge_xx", {"attenuation": "sps*7", "latency": "0.01"}, 1, 1,
                "clock_bridge_cc(samp_rate, 48e3, 0.01, attenuation=sps*7)"),
 }
