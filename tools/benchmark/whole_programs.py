@@ -21,7 +21,7 @@ PROGRAMS = Path(__file__).with_name("programs")
 RADIOS = {"fm_receiver": ("station", 2e6), "stereo_receiver": ("centred", 1.2e6),
           "voice_receiver": ("station", 3e6), "fm_transmitter": ("sound", 1.5e6),
           "sideband_transmitter": ("sound", 2e6), "qpsk_transmitter": ("sound", 4e6),
-          "television_shaper": ("centred", 100e6), "qpsk_receiver": ("symbols", 5e6)}
+          "television_shaper": ("centred", 250e6), "qpsk_receiver": ("symbols", 5e6)}
 
 
 def write_inputs(folder: Path) -> None:
@@ -32,7 +32,7 @@ def write_inputs(folder: Path) -> None:
     for name, signal in {"centred": centred, "symbols": symbols,
                          "station": centred * np.exp(2j * np.pi * 300e3 * time)}.items():
         signal.astype(np.complex64).tofile(folder / name)
-    (0.1 * rng.standard_normal(4_800_000, np.float32)).tofile(folder / "sound")
+    (0.1 * rng.standard_normal(20_000_000, np.float32)).tofile(folder / "sound")
 
 
 class Runner:
