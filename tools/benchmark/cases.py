@@ -141,25 +141,25 @@ class Group:
 
 
 GROUPS = {
-    "A": Group("A. Decimators, same taps", ("ccf", "fff"), 4, 1.5, [
+    "A": Group("A. Decimators, same taps", ("ccf", "fff"), 5, 3, [
         given(1, M, N) for M, N in [(2, 31), (2, 63), (4, 63), (5, 101), (8, 127),
                                     (10, 201), (16, 255), (50, 1001), (4, 1023),
                                     (100, 5081)]
     ], near_given),
-    "B": Group("B. Interpolators and L/M, same taps", ("ccf", "fff"), 8, 2.5, [
+    "B": Group("B. Interpolators and L/M, same taps", ("ccf", "fff"), 13, 5, [
         given(2, 1, 31), given(4, 1, 63), given(50, 1, 1641), given(3, 2, 99),
         given(160, 147, 5280), given(12, 125, 4104),
     ], near_given),
-    "C": Group("C. Radio rate pairs", ("ccf",), 8, 3, [
+    "C": Group("C. Radio rate pairs", ("ccf",), 13, 4, [
         Case(2_400_000, 48_000), Case(2_048_000, 48_000), Case(2_500_000, 48_000),
         Case(10_000_000, 24_000), Case(20_000_000, 200_000), Case(2_000_000, 500_000),
         Case(48_000, 2_400_000),
     ], near_rates),
-    "D": Group("D. Audio at libsoxr's HQ", ("fff",), 1.5, 1.2, [
+    "D": Group("D. Audio at libsoxr's HQ", ("fff",), 2.5, 1.8, [
         audio(44_100, 48_000), audio(48_000, 44_100), audio(192_000, 48_000),
         audio(48_000, 96_000),
     ], near_audio),
-    "E": Group("E. Untuned flowgraph", ("ccf",), 4, 2, [
+    "E": Group("E. Untuned flowgraph", ("ccf",), 12, 5, [
         Case(2_400_000, 48_000), Case(2_048_000, 48_000), Case(48_000, 2_400_000),
         Case(2_400_000, 48_000, center=250_000),
     ], near_rates),
