@@ -68,7 +68,7 @@ def test_the_plotted_response_stays_out_of_the_mask(rates):
     stages, whole, passband = plan.plot().axes
     assert len(stages.lines) == len(plan.stages)
     hertz, level = whole.lines[0].get_data()
-    assert -86 < level[hertz >= plan.stopband].max() <= -plan.achieved_attenuation + 0.01
+    assert -5 < level[hertz >= plan.stopband].max() + plan.achieved_attenuation <= 0.01
     hertz, level = passband.lines[0].get_data()
     assert np.abs(level[hertz <= plan.passband]).max() <= 1.002 * plan.ripple
 

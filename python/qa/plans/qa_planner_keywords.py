@@ -70,10 +70,10 @@ def promise_of(spec):
     )
 
 
-def gain_at(plan, hertz, real=False):
+def gain_at(plan, hertz, real=False, longer=1):
     cycles = Fraction(hertz) / Fraction(plan.in_rate)
     line = cycles * plan.decimation / plan.interpolation
-    count = round(min(2**17, 2**19 * plan.interpolation / plan.decimation))
+    count = longer * round(min(2**17, 2**19 * plan.interpolation / plan.decimation))
     y, first = steady_output(plan, cycles, count, real)
     return split_lines(y, first, [line, -line] if real else [line])[0][0] * (1 + real)
 
@@ -85,7 +85,9 @@ def test_random_plans_keep_their_promise(seed):
     excess, tone = worst_excess(plan, promise, seed, 6)
     assert excess <= 1, f"a tone at {tone}, through\n{plan}"
     centre = sum(promise.passband) / 2
-    assert abs(gain_at(plan, centre, promise.real)) == pytest.approx(promise.gain, 1e-5)
+    # Lines too close to tell apart add up, so a failure is watched for longer.
+    gains = (gain_at(plan, centre, promise.real, longer) for longer in (1, 8))
+    assert any(abs(gain) == pytest.approx(promise.gain, 1e-5) for gain in gains)
     if not plan.stages or plan.achieved_noise_rejection == np.inf:
         return
     assert period(plan) < 10**6
