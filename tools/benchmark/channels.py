@@ -128,6 +128,9 @@ def stock_rate(channels: int) -> float:
 
 def race(options: Options) -> Table:
     library = load_banks(options)
+    # First, since GNU Radio can't load its FFTW wisdom once another has planned.
+    stock = {count: f"{stock_rate(count) / 1e6:,.0f}"
+             for count in FLOORS if options.peers and count > 8}
     draw = np.random.default_rng(options.seed)
     workloads, methods = {}, {}
     for count in FLOORS:
@@ -146,10 +149,9 @@ def race(options: Options) -> Table:
     for count, floor in FLOORS.items():
         speeds = [rates[count, name] for name in names]
         ratio = speeds[0] / max(speeds[1:], default=math.nan)
-        stock = f"{stock_rate(count) / 1e6:,.0f}" if options.peers and count > 8 else "-"
         table.rows.append([str(count), *(f"{speed / 1e6:,.1f}" for speed in speeds),
-                           stock, f"{ratio:.2f}", f"{floor} {verdict(ratio >= floor)}",
-                           methods[count]])
+                           stock.get(count, "-"), f"{ratio:.2f}",
+                           f"{floor} {verdict(ratio >= floor)}", methods[count]])
     return table
 
 

@@ -9,14 +9,16 @@ namespace {
 
 using namespace banks;
 
-// Mild tolerances and few rates keep the planning short.
+// Mild tolerances and few rates keep the planning short. Sizes count down, so that a
+// short input still gets a full bank.
 design draw_design(arguments& draw)
 {
     design given;
     given.combines = draw.flag();
-    given.wide_rate = draw.rarely() ? draw.real(0, 1) : double(draw.between(1, 200));
+    given.wide_rate =
+        draw.rarely() ? draw.real(0, 1) : double(200 - draw.between(0, 199));
     const double rates[] = { 1, draw.flag() ? 1.5 : draw.real(0.5, 3) };
-    const int64_t count = draw.between(0, 40), others = draw.between(-40, 40);
+    const int64_t count = 40 - draw.between(0, 40), others = draw.between(-40, 40);
     for (int64_t k = 0; k < count; k++) {
         given.rates.push_back(rates[k < others]);
         given.centres.push_back(
@@ -58,7 +60,7 @@ void try_channelizer(arguments& draw,
                      const bank_ptr& bank,
                      const cutter& cut)
 {
-    const samples x = ramp(size_t(draw.between(0, 30000)));
+    const samples x = ramp(size_t(10000 - draw.between(0, 10000)));
     channelizer whole(bank, given.rates.size());
     whole.feed(x.data(), x.size());
     whole.flush();
@@ -78,7 +80,7 @@ void try_combiner(arguments& draw,
                   const bank_ptr& bank,
                   const cutter& cut)
 {
-    const auto seconds = double(draw.between(0, 150));
+    const auto seconds = double(50 - draw.between(0, 50));
     std::vector<samples> x;
     size_t length = SIZE_MAX;
     for (size_t k = 0; k < given.rates.size(); k++) {
