@@ -52,6 +52,8 @@ class Format:
     SC8: ClassVar[Format]
     CU8: ClassVar[Format]
 
+    def __int__(self) -> int: ...
+
 
 class Stream:
     def __init__(

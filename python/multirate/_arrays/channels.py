@@ -60,7 +60,8 @@ def channelize(
     lengths = [bank.flush_count(k, len(x)) for k in range(len(bank))]
     y = np.empty((len(bank), max(lengths)), np.complex64)
     for start in range(0, len(x), _BLOCK):
-        bank.split(np.require(x[start:start + _BLOCK], dtype, "CA"), y, append=True)
+        block = np.require(x[start:start + _BLOCK], dtype, ["C", "A"])
+        bank.split(block, y, append=True)
     bank.split(None, y, append=True)
     if np.unique(np.asarray(out_rate, float)).size == 1:
         return y
@@ -90,7 +91,8 @@ def combine(
     """
     _check_keywords("combine", spec)
     channels = [
-        np.require(_as_signal(x, f"y[{k}]"), np.complex64, "CA") for k, x in enumerate(y)
+        np.require(_as_signal(x, f"y[{k}]"), np.complex64, ["C", "A"])
+        for k, x in enumerate(y)
     ]
     in_format = int(FLOAT_FORMATS["c"])
     bank = Bank(True, in_rate, out_rate, center_freqs, in_format, threads, **spec)

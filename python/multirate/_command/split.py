@@ -143,7 +143,7 @@ def _inputs(source: Source, most: int) -> Iterator[NDArray[Any]]:
         blocks = (block[:, 0] for block in source.samples(0, sys.maxsize))
     for block in blocks:
         for start in range(0, len(block), most):
-            yield np.require(block[start:start + most], requirements="CA")
+            yield np.require(block[start:start + most], requirements=["C", "A"])
 
 
 def _finish(sinks: list[Sink]) -> None:
