@@ -22,8 +22,8 @@ def _choose_plan(
             raise TypeError("a Plan already fixes the rates and the specification")
         return in_rate
     spec = with_room_to_trim(spec, clock.ppm, clock.time_offset)
-    signal = "complex" if is_complex else "real"
-    return plan(in_rate, out_rate, **{"signal": signal, **spec})
+    spec = {"signal": "complex" if is_complex else "real", **spec}
+    return plan(in_rate, out_rate, **spec)
 
 
 def _is_dask(x: object) -> bool:

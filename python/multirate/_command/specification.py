@@ -40,4 +40,5 @@ def given(options: Namespace) -> dict[str, Any]:
 
 def make_plan(options: Namespace, in_rate: Fraction | float, signal: str = "any") -> Plan:
     """`signal` is what the samples are, unless the options say."""
-    return plan(in_rate, options.out_rate, **{"signal": signal, **given(options)})
+    spec: dict[str, Any] = {"signal": signal, **given(options)}
+    return plan(in_rate, options.out_rate, **spec)
