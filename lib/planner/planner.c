@@ -3,6 +3,7 @@
 /* The planner's entry points. */
 
 #include "core/error.h"
+#include "core/sized.h"
 #include "plan/plan.h"
 #include "planner/band.h"
 #include "planner/cache.h"
@@ -71,6 +72,21 @@ plan_best(const mr_request* request, mr_plan_key key, mr_plan** plan, mr_error* 
     return MR_OK;
 }
 
+/* The default depth is more than was asked for, so it is no reason to refuse. Gives the
+ * options to try after a failure, if there are any. */
+static bool give_up_depth(mr_status status,
+                          const mr_request* request,
+                          const mr_plan_options* options,
+                          mr_plan_options* flat)
+{
+    if (status != MR_ERROR_INFEASIBLE || isnan(request->info.noise_rejection))
+        return false;
+    mr_plan_options_defaults(flat, sizeof *flat);
+    mr_sized_import(flat, sizeof *flat, options, "options", NULL);
+    flat->far_attenuation = request->info.attenuation;
+    return true;
+}
+
 static mr_status clear_handle(mr_plan** plan, mr_error* error)
 {
     if (!plan)
@@ -106,7 +122,11 @@ mr_status mr_plan_create(double in_rate,
         request_rates(in_rate, out_rate, options, &request, error))
         return MR_ERROR_ARGUMENT;
     const mr_plan_key key = mr_plan_key_make(in_rate, out_rate, 0, 0, options);
-    return plan_best(&request, key, plan, error);
+    const mr_status status = plan_best(&request, key, plan, error);
+    mr_plan_options flat;
+    return give_up_depth(status, &request, options, &flat)
+               ? mr_plan_create(in_rate, out_rate, &flat, plan, error)
+               : status;
 }
 
 mr_status mr_plan_candidates(double in_rate,
@@ -140,7 +160,12 @@ mr_status mr_plan_create_ratio(double in_rate,
         return MR_ERROR_ARGUMENT;
     const mr_plan_key key =
         mr_plan_key_make(in_rate, 0, ratio.interpolation, ratio.decimation, options);
-    return plan_best(&request, key, plan, error);
+    const mr_status status = plan_best(&request, key, plan, error);
+    mr_plan_options flat;
+    return give_up_depth(status, &request, options, &flat)
+               ? mr_plan_create_ratio(
+                     in_rate, interpolation, decimation, &flat, plan, error)
+               : status;
 }
 
 mr_status mr_plan_create_bandpass(int64_t factor,

@@ -52,7 +52,8 @@ inline void convert(const keyword& key, py::handle value, edges& field)
 {
     field = {};
     if (py::isinstance<py::tuple>(value) || py::isinstance<py::list>(value) ||
-        py::getattr(value, "ndim", py::none()).equal(py::int_(1)))
+        (py::getattr(value, "ndim", py::none()).equal(py::int_(1)) &&
+         py::len(value) != 1))
         to_pair(key.name, value, field.pair);
     else
         field.single = to_real(key.name, value);

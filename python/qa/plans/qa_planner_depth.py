@@ -128,3 +128,15 @@ def test_what_is_promised_of_depth(spec, far, noise):
     assert plan.achieved_noise_rejection >= (noise or 0)
     promise = Promise(attenuation=plan.attenuation, far_attenuation=far)
     assert tone_excess(plan, promise, worst_far_tone(plan), 2048) <= 1
+
+
+@pytest.mark.parametrize("in_rate, out_rate, limit", [
+    (48_000, 44_100, 0.00047), (2.4e6, 48e3, 0.000425), (48e3, 8e3, 0.00257)])
+def test_depth_gives_way_to_a_latency_that_flat_tolerances_meet(in_rate, out_rate, limit):
+    plan = multirate.plan(in_rate, out_rate, max_latency=limit)
+    assert plan.latency <= limit and plan.achieved_attenuation >= 80
+    assert plan.far_attenuation == 80 and plan.noise_rejection is None
+
+
+def test_an_array_of_one_edge_is_that_edge():
+    assert multirate.plan(48e3, 8e3, passband=np.array([3e3])).passband == 3e3
