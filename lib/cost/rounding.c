@@ -8,6 +8,8 @@
 
 /* Samples are floats between the stages, however exactly each stage sums. */
 static const double least_allowance = 7e-8;
+/* More would speed up few sums, and would cost shallow filters a tap now and then. */
+static const double most_allowance = 1.25e-6;
 
 /* The roundings of a sum are as good as independent, so their powers add. These are the
  * powers of the highest line, in units of (10^-8)^2. */
@@ -37,7 +39,8 @@ enum { SHORTEST_PART = 4, SHORT_PHASE = 24 };
 double mr_rounding_allowance(double attenuation)
 {
     const double leak = pow(10, -attenuation / 20);
-    return fmax(least_allowance, fmin(0.6 * leak, 3.9e-5 * cbrt(leak)));
+    const double share = fmin(0.6 * leak, 3.9e-5 * cbrt(leak));
+    return fmax(least_allowance, fmin(share, most_allowance));
 }
 
 /* The inputs under the filter. */
