@@ -36,27 +36,16 @@ convert_rows(mr_stream* stream, const py::array& x, py::array& y, int64_t first)
     const auto* in = static_cast<const char*>(x.data());
     auto* out = static_cast<char*>(y.mutable_data());
     run_unlocked([&](mr_error* error) {
-        int64_t start = 0;
-        mr_status status = mr_stream_seek(stream, first, &start, error);
-        /* A flush gives what zeros would. For a short row, one call with the zeros that
-         * its last output needs is faster than two. */
-        const size_t needed = mr_stream_input_count(stream, out_count);
-        const size_t fed =
-            needed > in_count && needed <= 2 * in_count ? needed : in_count;
-        std::vector<char> padded(fed > in_count ? fed * in_size : 0);
+        mr_status status = MR_OK;
         for (size_t row = 0; row < rows && status == MR_OK; row++) {
             const char* from = in + row * in_count * in_size;
             char* to = out + row * out_count * out_size;
-            if (!padded.empty()) {
-                std::copy_n(from, in_count * in_size, padded.data());
-                from = padded.data();
-            }
             size_t consumed = 0, made = 0, rest = 0;
-            if (row > 0)
-                status = mr_stream_seek(stream, first, &start, error);
+            int64_t start = 0;
+            status = mr_stream_seek(stream, first, &start, error);
             if (status == MR_OK)
                 status = mr_stream_process(
-                    stream, from, fed, to, out_count, &consumed, &made, error);
+                    stream, from, in_count, to, out_count, &consumed, &made, error);
             if (status == MR_OK && made < out_count)
                 status = mr_stream_flush(
                     stream, to + made * out_size, out_count - made, &rest, error);
