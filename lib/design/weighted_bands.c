@@ -13,6 +13,7 @@
 
 /* A filter that errs by less than this share of its gain is as good as any longer one. */
 static const double NEGLIGIBLE = 1e-10;
+enum { MOST_MISSES = 12 };
 
 typedef struct request {
     mr_filter_form form;
@@ -211,6 +212,17 @@ static mr_status try_shorter(const request* job, size_t count, attempt* best)
         if (status == MR_ERROR_MEMORY)
             return status;
         *(status == MR_OK ? &most : &fewest) = dropped;
+    }
+    /* Round-off spoils lengths here and there, so a few more beyond may do better. */
+    const size_t stride = 2 + (count - 2 * fewest) / 128 * 2;
+    size_t length = count - 2 * fewest + stride;
+    for (int misses = 0; misses < MOST_MISSES && length < count; length += stride) {
+        const double before = best->deviation;
+        if (!best->core || before > NEGLIGIBLE || before < NEGLIGIBLE / 1000)
+            break;
+        if (try_length(job, length, best) == MR_ERROR_MEMORY)
+            return MR_ERROR_MEMORY;
+        misses = best->deviation < before ? 0 : misses + 1;
     }
     return best->core && best->deviation <= NEGLIGIBLE ? MR_OK : MR_ERROR_INFEASIBLE;
 }
