@@ -5,6 +5,7 @@ import math
 from argparse import Namespace
 from fractions import Fraction
 
+from .._files.facts import HEADER
 from .._files.problems import Failure, blame, warn
 from .._files.source import Source
 from .._files.taps import load_taps
@@ -42,6 +43,18 @@ def _from_taps(path: str, in_rate: Rate, out_rate: Fraction) -> Plan:
     return plan
 
 
+def _take_rate(plan: Plan, source: Source) -> None:
+    """A plan's rate counts for less than a header's or the user's, but for more than one
+    from a name or a side file."""
+    facts = source.facts
+    stated = facts.origins.get("rate") in (HEADER, recordings.flag("rate"))
+    if plan.in_rate and facts.rate and not stated and not _same(plan.in_rate, facts.rate):
+        old = f"{float(facts.rate):.15g} Hz from {facts.origins['rate']}"
+        warn(source.name, f"the plan overrides its rate, {old}")
+        facts.rate = None
+    facts.learn("the plan", rate=plan.in_rate)
+
+
 def _check_stored(plan: Plan, in_rate: Rate, out_rate: Fraction | None) -> None:
     if plan.in_rate and not _same(plan.in_rate, in_rate):
         raise ValueError(
@@ -62,7 +75,7 @@ def choose(options: Namespace, source: Source) -> tuple[Plan, Rate]:
     if options.plan:
         with blame(options.plan):
             stored = Plan.from_json(read_file(options.plan))
-            source.facts.learn("the plan", rate=stored.in_rate)
+            _take_rate(stored, source)
             in_rate = recordings.rate_of(source)
             _check_stored(stored, in_rate, options.out_rate)
         return stored, in_rate

@@ -64,6 +64,14 @@ def test_a_stored_plan_converts_as_the_original(command):
     command.fails("convert x.f32 z --plan p.json --out-rate 8k", "p.json", "48000 Hz")
 
 
+def test_a_stored_plan_outranks_a_rate_in_the_inputs_name(command):
+    Path("p.json").write_text(multirate.plan(48_000, 8000).to_json())
+    noise(600).tofile("voice_16k.f32")
+    status, _, err = command.run("convert voice_16k.f32 y --plan p.json")
+    assert status == 0 and "the plan overrides its rate, 16000 Hz" in err
+    assert len(np.fromfile("y", "f4")) == 100
+
+
 @pytest.mark.parametrize("name", ["h.txt", "h.json", "h.h"])
 @pytest.mark.parametrize("line", DESIGNS, ids=lambda line: line.split()[0])
 def test_exported_taps_load_exactly(command, line, name):
@@ -103,7 +111,7 @@ def test_plots_are_written(command, line, name, mark):
 @pytest.mark.parametrize(
     "line, words",
     [
-        ("", "convert,plan,design"),
+        ("", "convert|plan|design"),
         ("plan --in-rate 1M", "--out-rate"),
         (f"plan {RATES} --pass 1k", "--pass"),
         (f"plan {RATES} --stopband 1M", "stopband"),
