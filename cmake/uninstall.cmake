@@ -18,7 +18,8 @@ foreach(file IN LISTS files)
 
     # rmdir takes only what is empty.
     set(folder "${folder}/__pycache__")
-    while(folder MATCHES "multirate(/docs)?(/[^/]+)?(/__pycache__)?$")
+    while(folder MATCHES "multirate(/docs)?(/[^/]+)?(/__pycache__)?$"
+          OR folder MATCHES "/gnuradio/multirate/_")
         execute_process(COMMAND rmdir "${folder}" ERROR_QUIET)
         get_filename_component(folder "${folder}" DIRECTORY)
     endwhile()
