@@ -63,9 +63,10 @@ def test_specification_reaches_the_plan():
 def test_every_argument_is_documented():
     from gnuradio.multirate import _block_names
 
-    assert len(_block_names.__all__) == 27
+    assert len(_block_names.__all__) == 32
     for name in _block_names.__all__:
         block = getattr(m, name)
         arguments = re.findall(r", (\w+): ", block.__init__.__doc__)
-        assert "length_tag_key" in arguments
+        takes_packets = not name.startswith(("channelizer", "combiner", "clock_bridge"))
+        assert ("length_tag_key" if takes_packets else "in_rate") in arguments
         assert [each for each in arguments if each not in block.__doc__] == []

@@ -101,7 +101,7 @@ def test_downconverter_mixes_then_resamples(in_rate, out_rate, center, kind, dty
     x = noise(50_000, dtype) / 4
     block = getattr(multirate, f"downconverter_{kind}")(in_rate, out_rate, center)
     mixed = (x * turning(-center, in_rate, len(x))).astype(C)
-    expected = multirate.resample(mixed, in_rate, out_rate)
+    expected = multirate.resample(mixed, block.plan())
     np.testing.assert_allclose(run(block, x).y, expected, rtol=0, atol=1e-5)
 
 
@@ -109,8 +109,9 @@ def test_downconverter_mixes_then_resamples(in_rate, out_rate, center, kind, dty
     (48e3, 2.4e6, -312_500.25), (48e3, 48e3, 7e3), (48e3, 44.1e3, 100)])
 def test_upconverter_resamples_then_mixes(in_rate, out_rate, center):
     x = noise(2000) / 4
-    y = run(multirate.upconverter_cc(in_rate, out_rate, center), x).y
-    plain = multirate.resample(x, in_rate, out_rate)
+    block = multirate.upconverter_cc(in_rate, out_rate, center)
+    y = run(block, x).y
+    plain = multirate.resample(x, block.plan())
     expected = plain * turning(center, out_rate, len(plain))
     np.testing.assert_allclose(y, expected, rtol=0, atol=1e-5)
 
