@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.19)
-project(gr-multirate VERSION 1.0.0 LANGUAGES C CXX)
+project(gr-multirate VERSION 1.1.0 LANGUAGES C CXX)
 
 option(ENABLE_GNURADIO "Build the blocks, the Python package and the command" ON)
 option(ENABLE_TESTING "Build the tests" ON)

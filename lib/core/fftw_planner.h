@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-/* Sharing FFTW's planners with the rest of the process. */
+/* Sharing FFTW's planner with the rest of the process. */
 #ifndef MR_CORE_FFTW_PLANNER_H
 #define MR_CORE_FFTW_PLANNER_H
 
@@ -10,8 +10,8 @@
  * others have measured, which would change our rounding from one process to the next. */
 #define MR_FFTW_FLAGS (FFTW_ESTIMATE | FFTW_CONSERVE_MEMORY)
 
-/* Call before making an FFTW plan of either precision. It puts FFTW's own lock around
- * the planners, which gr-fft and other threads then pass through too. */
+/* Call before making an FFTW plan. It puts FFTW's own lock around the double-precision
+ * planner, which other threads then pass through too. gr-fft uses the other one. */
 void mr_fftw_prepare(void);
 
 #endif
