@@ -157,7 +157,8 @@ INLINE void store_leaf(float* p, const cvec* x)
         c_store(p + i * CVEC_FLOATS, x[i]);
 }
 
-INLINE void split_leaves(leaf* x, int count, const float* table, size_t node)
+/* The leaves' nodes are `step` apart. */
+INLINE void split_leaves(leaf* x, int count, const float* table, size_t node, size_t step)
 {
     UNROLLED
     for (int nodes = 1; nodes <= LANES; nodes *= 4) {
@@ -170,27 +171,29 @@ INLINE void split_leaves(leaf* x, int count, const float* table, size_t node)
         }
         UNROLLED
         for (int i = 0; i < count; i++) {
-            const twiddle w = load_twiddle(table, nodes * (node + i), nodes);
+            const twiddle w = load_twiddle(table, nodes * (node + i * step), nodes);
             split(x[i], 4, &w);
         }
     }
     UNROLLED
     for (int i = 0; i < count; i++)
         if (LANES == 8)
-            split_last(x[i], load_twiddle(table, LANES * (node + i), LANES).powers[0]);
+            split_last(x[i],
+                       load_twiddle(table, LANES * (node + i * step), LANES).powers[0]);
 }
 
-INLINE void join_leaves(leaf* x, int count, const float* table, size_t node)
+INLINE void join_leaves(leaf* x, int count, const float* table, size_t node, size_t step)
 {
     UNROLLED
     for (int i = 0; i < count; i++)
         if (LANES == 8)
-            join_last(x[i], load_twiddle(table, LANES * (node + i), LANES).powers[0]);
+            join_last(x[i],
+                      load_twiddle(table, LANES * (node + i * step), LANES).powers[0]);
     UNROLLED
     for (int nodes = LANES == 16 ? 16 : 4; nodes > 0; nodes /= 4) {
         UNROLLED
         for (int i = 0; i < count; i++) {
-            const twiddle w = load_twiddle(table, nodes * (node + i), nodes);
+            const twiddle w = load_twiddle(table, nodes * (node + i * step), nodes);
             join(x[i], 4, &w);
         }
         UNROLLED

@@ -129,6 +129,10 @@ typedef struct mr_transform {
     /* Only the first half of the samples exists: the forward transform takes the others
      * as zero, and the inverse adds its result to that half. */
     bool padded;
+    /* For real taps on padded complex samples, in at least two leaves: I and Q each take
+     * the transform of real samples, with half the `size`. A leaf of I's spectrum is
+     * followed by Q's, and one response, of that half size, serves both. */
+    bool paired;
 } mr_transform;
 
 /* One table serves every instruction set, and all sizes up to the one it is filled for.
@@ -145,7 +149,7 @@ static inline size_t mr_twiddle_place(size_t node)
 
 /* The sum of `rows` responses, each times a spectrum. The rows' first leaves lie side by
  * side, and their next ones `pitch` floats further on. The spectra are a ring, in which
- * the first response meets `first_row`. */
+ * the first response meets `first_row`; paired ones take twice the room and pitch. */
 typedef struct mr_products {
     const float* responses;
     const float* spectra;

@@ -96,149 +96,261 @@ INLINE void root_pass(const mr_transform* t,
     }
 }
 
+/* The same for a paired transform, whose work space has I's points and then Q's. */
+INLINE void paired_root_pass(
+    const mr_transform* t, const float* x, float* y, float* work, int radix, bool inverse)
+{
+    const twiddle w = load_twiddle(t->twiddles, 1, 1);
+    const size_t size = radix == 1 ? (size_t)MR_LEAF_VECTORS * LANES : t->size / 2;
+    const size_t part = size / radix;
+    for (size_t at = 0; at < part; at += LANES) {
+        cvec v[2][4];
+        UNROLLED
+        for (int i = 0; i < radix && !inverse; i++) {
+            const cvec samples = read_points(x, size, at + i * part, false, 2, true);
+            v[0][i] = (cvec){ samples.re, v_zero() };
+            v[1][i] = (cvec){ samples.im, v_zero() };
+        }
+        UNROLLED
+        for (int channel = 0; channel < 2; channel++) {
+            float* points = work + 2 * (channel * size + at);
+            if (!inverse)
+                split(v[channel], radix, &w);
+            UNROLLED
+            for (int i = 0; i < radix; i++) {
+                if (inverse)
+                    v[channel][i] = c_load(points + 2 * part * i);
+                else
+                    c_store(points + 2 * part * i, v[channel][i]);
+            }
+            if (inverse)
+                join(v[channel], radix, &w);
+        }
+        UNROLLED
+        for (int i = 0; i < radix && inverse; i++) {
+            const cvec samples = { v[0][i].re, v[1][i].re };
+            write_points(y, size, at + i * part, false, samples, 2, true);
+        }
+    }
+}
+
 /* The radix that leaves a power of four of leaves to each of the root's children. */
 INLINE int root_radix(size_t leaves) { return __builtin_ctzll(leaves) % 2 ? 2 : 4; }
 
-INLINE void any_root_pass(
-    const mr_transform* t, const float* x, float* y, float* work, int radix, bool inverse)
+/* Here and below, `channels` is 2 for a paired transform, and otherwise 1. */
+INLINE void any_root_pass(const mr_transform* t,
+                          int channels,
+                          const float* x,
+                          float* y,
+                          float* work,
+                          int radix,
+                          bool inverse)
 {
-    UNROLLED
-    for (int shape = 0; shape < 4; shape++) {
-        const int floats = 1 + shape % 2;
-        const bool padded = shape / 2 % 2;
-        if (t->floats == floats && t->padded == padded)
-            root_pass(t, x, y, work, radix, floats, padded, inverse);
-    }
+    if (channels == 2)
+        paired_root_pass(t, x, y, work, radix, inverse);
+    else if (t->floats == 1 && t->padded)
+        root_pass(t, x, y, work, radix, 1, true, inverse);
+    else if (t->floats == 1)
+        root_pass(t, x, y, work, radix, 1, false, inverse);
+    else if (t->padded)
+        root_pass(t, x, y, work, radix, 2, true, inverse);
+    else
+        root_pass(t, x, y, work, radix, 2, false, inverse);
 }
 
 /* The tree is walked depth first, to stay in the cache, but this many leaves at a time,
  * so that neighbouring butterflies do not wait for each other. */
 enum { LEAVES_AT_ONCE = 256 / LANES };
 
-INLINE void finish_leaves(int count,
-                          const float* table,
-                          size_t node,
-                          const float* work,
-                          float* spectrum,
-                          size_t pitch)
+/* The leaves that are in registers together: the two channels', which share their
+ * twiddles and response, or else neighbours. */
+typedef struct leaf_group {
+    int channels;
+    int count;
+    size_t leaves; /* in each channel's tree */
+    size_t at;
+    int channel;
+} leaf_group;
+
+/* From one node of a group to the next. */
+INLINE size_t node_step(leaf_group g) { return g.channels == 1; }
+
+INLINE float* group_points(leaf_group g, float* work, int k)
 {
-    leaf x[LEAVES_IN_REGISTERS];
-    UNROLLED
-    for (int i = 0; i < count * MR_LEAF_VECTORS; i++)
-        x[i / MR_LEAF_VECTORS][i % MR_LEAF_VECTORS] = c_load(work + i * CVEC_FLOATS);
-    split_leaves(x, count, table, node);
-    UNROLLED
-    for (int k = 0; k < count; k++)
-        store_leaf(spectrum + k * pitch, x[k]);
+    const size_t apart = g.channels == 1 ? 1 : g.leaves;
+    return work + (g.at + (g.channel + k) * apart) * LEAF_FLOATS;
+}
+
+INLINE void finish_leaves(
+    leaf_group g, const float* table, float* work, float* spectrum, size_t pitch)
+{
+    const size_t apart = g.channels == 1 ? pitch : LEAF_FLOATS;
+    for (; g.channel < g.channels; g.channel += g.count) {
+        leaf x[LEAVES_IN_REGISTERS];
+        UNROLLED
+        for (int k = 0; k < g.count; k++) {
+            UNROLLED
+            for (int i = 0; i < MR_LEAF_VECTORS; i++)
+                x[k][i] = c_load(group_points(g, work, k) + i * CVEC_FLOATS);
+        }
+        split_leaves(x, g.count, table, g.leaves + g.at, node_step(g));
+        UNROLLED
+        for (int k = 0; k < g.count; k++)
+            store_leaf(spectrum + g.at * pitch + (g.channel + k) * apart, x[k]);
+    }
+}
+
+INLINE void forward_channels(const mr_transform* t,
+                             int channels,
+                             const float* x,
+                             float* spectrum,
+                             size_t pitch,
+                             float* work)
+{
+    const float* table = t->twiddles;
+    const size_t leaves = 2 * t->size / LEAF_FLOATS / channels;
+    if (leaves == 1) {
+        const leaf_group g = {
+            channels, channels == 1 ? 1 : LEAVES_IN_REGISTERS, 1, 0, 0
+        };
+        _Alignas(vec) float points[2 * LEAF_FLOATS]; /* may stay in registers */
+        any_root_pass(t, channels, x, NULL, points, 1, false);
+        finish_leaves(g, table, points, spectrum, pitch);
+        return;
+    }
+    const int radix = root_radix(leaves);
+    const size_t tallest = leaves >> radix / 2;
+    if (radix == 2)
+        any_root_pass(t, channels, x, NULL, work, 2, false);
+    else
+        any_root_pass(t, channels, x, NULL, work, 4, false);
+    leaf_group g = { channels, LEAVES_IN_REGISTERS, leaves, 0, 0 };
+    for (size_t first = 0, end = 0; first < leaves; first = end) {
+        end = leaves < LEAVES_AT_ONCE ? leaves : first + LEAVES_AT_ONCE;
+        for (size_t span = tallest; span > 1; span /= 4)
+            for (size_t at = first; at < end && (at & (span - 1)) == 0; at += span)
+                for (int channel = 0; channel < channels; channel++)
+                    pass(table,
+                         (leaves + at) >> __builtin_ctzll(span),
+                         work + (channel * leaves + at) * LEAF_FLOATS,
+                         span * LEAF_FLOATS,
+                         false);
+        for (g.at = first; g.at < end; g.at += channels == 1 ? g.count : 1)
+            finish_leaves(g, table, work, spectrum, pitch);
+    }
 }
 
 static void
 forward(const mr_transform* t, const float* x, float* spectrum, size_t pitch, float* work)
 {
-    const float* table = t->twiddles;
-    const size_t leaves = 2 * t->size / LEAF_FLOATS;
-    if (leaves == 1) {
-        any_root_pass(t, x, NULL, work, 1, false);
-        finish_leaves(1, table, 1, work, spectrum, pitch);
-        return;
-    }
-    const int radix = root_radix(leaves);
-    const size_t tallest = leaves >> radix / 2;
-    if (radix == 2)
-        any_root_pass(t, x, NULL, work, 2, false);
+    if (t->paired)
+        forward_channels(t, 2, x, spectrum, pitch, work);
     else
-        any_root_pass(t, x, NULL, work, 4, false);
-    for (size_t first = 0, end = 0; first < leaves; first = end) {
-        end = leaves < LEAVES_AT_ONCE ? leaves : first + LEAVES_AT_ONCE;
-        for (size_t span = tallest; span > 1; span /= 4)
-            for (size_t at = first; at < end && (at & (span - 1)) == 0; at += span)
-                pass(table,
-                     (leaves + at) >> __builtin_ctzll(span),
-                     work + at * LEAF_FLOATS,
-                     span * LEAF_FLOATS,
-                     false);
-        for (size_t at = first; at < end; at += LEAVES_IN_REGISTERS)
-            finish_leaves(LEAVES_IN_REGISTERS,
-                          table,
-                          leaves + at,
-                          work + at * LEAF_FLOATS,
-                          spectrum + at * pitch,
-                          pitch);
-    }
+        forward_channels(t, 1, x, spectrum, pitch, work);
 }
 
-INLINE void sum_products(cvec* sums, const mr_products* p, size_t at)
+/* The sums of a group whose leaves have one response. */
+INLINE void sum_products(leaf* sums, leaf_group g, const mr_products* p)
 {
-    const float* response = p->responses + at * p->pitch;
+    const size_t row = (size_t)g.channels * LEAF_FLOATS;
+    const float* response = p->responses + g.at * p->pitch;
     const float* end = response + p->rows * LEAF_FLOATS;
-    const float* ring = p->spectra + at * p->pitch;
-    const float* spectrum = ring + p->first_row * LEAF_FLOATS;
+    const float* ring =
+        p->spectra + g.at * g.channels * p->pitch + (size_t)g.channel * LEAF_FLOATS;
+    const float* spectrum = ring + p->first_row * row;
     UNROLLED
-    for (int i = 0; i < MR_LEAF_VECTORS; i++)
-        sums[i] = c_times(c_load(response + i * CVEC_FLOATS),
-                          c_load(spectrum + i * CVEC_FLOATS));
+    for (int i = 0; i < MR_LEAF_VECTORS; i++) {
+        UNROLLED
+        for (int k = 0; k < g.count; k++)
+            sums[k][i] = c_times(c_load(response + i * CVEC_FLOATS),
+                                 c_load(spectrum + k * LEAF_FLOATS + i * CVEC_FLOATS));
+    }
     ROLLED
     for (response += LEAF_FLOATS; response < end; response += LEAF_FLOATS) {
-        spectrum += LEAF_FLOATS;
-        if (spectrum == ring + p->rows * LEAF_FLOATS)
+        spectrum += row;
+        if (spectrum == ring + p->rows * row)
             spectrum = ring;
         UNROLLED
         for (int i = 0; i < MR_LEAF_VECTORS; i++) {
             cvec a = c_load(response + i * CVEC_FLOATS);
-            cvec b = c_load(spectrum + i * CVEC_FLOATS);
-            IN_REGISTERS(a.re, a.im, b.re, b.im);
-            sums[i].re = v_fms(a.im, b.im, v_fma(a.re, b.re, sums[i].re));
-            sums[i].im = v_fma(a.im, b.re, v_fma(a.re, b.im, sums[i].im));
+            UNROLLED
+            for (int k = 0; k < g.count; k++) {
+                cvec b = c_load(spectrum + k * LEAF_FLOATS + i * CVEC_FLOATS);
+                IN_REGISTERS(a.re, a.im, b.re, b.im);
+                cvec* sum = &sums[k][i];
+                sum->re = v_fms(a.im, b.im, v_fma(a.re, b.re, sum->re));
+                sum->im = v_fma(a.im, b.re, v_fma(a.re, b.im, sum->im));
+            }
         }
     }
 }
 
-INLINE void begin_leaves(int count,
-                         const float* table,
-                         size_t leaves,
-                         size_t at,
-                         const mr_products* p,
-                         float* work)
+INLINE void
+begin_leaves(leaf_group g, const float* table, const mr_products* p, float* work)
 {
-    leaf x[LEAVES_IN_REGISTERS];
-    UNROLLED
-    for (int k = 0; k < count; k++)
-        sum_products(x[k], p, at + k);
-    join_leaves(x, count, table, leaves + at);
-    UNROLLED
-    for (int k = 0; k < count; k++)
-        store_leaf(work + (at + k) * LEAF_FLOATS, x[k]);
+    for (; g.channel < g.channels; g.channel += g.count) {
+        leaf x[LEAVES_IN_REGISTERS];
+        if (g.channels == 2) {
+            sum_products(x, g, p);
+        } else {
+            UNROLLED
+            for (int k = 0; k < g.count; k++)
+                sum_products(x + k, (leaf_group){ 1, 1, g.leaves, g.at + k, 0 }, p);
+        }
+        join_leaves(x, g.count, table, g.leaves + g.at, node_step(g));
+        UNROLLED
+        for (int k = 0; k < g.count; k++)
+            store_leaf(group_points(g, work, k), x[k]);
+    }
+}
+
+INLINE void inverse_channels(const mr_transform* t,
+                             int channels,
+                             const mr_products* products,
+                             float* y,
+                             float* work)
+{
+    const mr_products p = *products;
+    const float* table = t->twiddles;
+    const size_t leaves = 2 * t->size / LEAF_FLOATS / channels;
+    if (leaves == 1) {
+        const leaf_group g = {
+            channels, channels == 1 ? 1 : LEAVES_IN_REGISTERS, 1, 0, 0
+        };
+        _Alignas(vec) float points[2 * LEAF_FLOATS]; /* may stay in registers */
+        begin_leaves(g, table, &p, points);
+        any_root_pass(t, channels, NULL, y, points, 1, true);
+        return;
+    }
+    const int radix = root_radix(leaves);
+    const size_t tallest = leaves >> radix / 2;
+    leaf_group g = { channels, LEAVES_IN_REGISTERS, leaves, 0, 0 };
+    for (size_t first = 0, end = 0; first < leaves; first = end) {
+        end = leaves < LEAVES_AT_ONCE ? leaves : first + LEAVES_AT_ONCE;
+        for (g.at = first; g.at < end; g.at += channels == 1 ? g.count : 1)
+            begin_leaves(g, table, &p, work);
+        for (size_t span = 4; span <= tallest; span *= 4)
+            for (size_t at = first & ~(span - 1); at + span <= end; at += span)
+                for (int channel = 0; channel < channels; channel++)
+                    pass(table,
+                         (leaves + at) >> __builtin_ctzll(span),
+                         work + (channel * leaves + at) * LEAF_FLOATS,
+                         span * LEAF_FLOATS,
+                         true);
+    }
+    if (radix == 2)
+        any_root_pass(t, channels, NULL, y, work, 2, true);
+    else
+        any_root_pass(t, channels, NULL, y, work, 4, true);
 }
 
 static void
 inverse(const mr_transform* t, const mr_products* products, float* y, float* work)
 {
-    const mr_products p = *products;
-    const float* table = t->twiddles;
-    const size_t leaves = 2 * t->size / LEAF_FLOATS;
-    if (leaves == 1) {
-        begin_leaves(1, table, 1, 0, &p, work);
-        any_root_pass(t, NULL, y, work, 1, true);
-        return;
-    }
-    const int radix = root_radix(leaves);
-    const size_t tallest = leaves >> radix / 2;
-    for (size_t first = 0, end = 0; first < leaves; first = end) {
-        end = leaves < LEAVES_AT_ONCE ? leaves : first + LEAVES_AT_ONCE;
-        for (size_t at = first; at < end; at += LEAVES_IN_REGISTERS)
-            begin_leaves(LEAVES_IN_REGISTERS, table, leaves, at, &p, work);
-        for (size_t span = 4; span <= tallest; span *= 4)
-            for (size_t at = first & ~(span - 1); at + span <= end; at += span)
-                pass(table,
-                     (leaves + at) >> __builtin_ctzll(span),
-                     work + at * LEAF_FLOATS,
-                     span * LEAF_FLOATS,
-                     true);
-    }
-    if (radix == 2)
-        any_root_pass(t, NULL, y, work, 2, true);
+    if (t->paired)
+        inverse_channels(t, 2, products, y, work);
     else
-        any_root_pass(t, NULL, y, work, 4, true);
+        inverse_channels(t, 1, products, y, work);
 }
 
 #endif

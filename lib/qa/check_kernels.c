@@ -278,6 +278,16 @@ static void add_convolved(
     }
 }
 
+/* The same for real h and padded complex samples, modulo z^size + 1, times size / 2. */
+static void
+add_paired(size_t size, const float* h, const float* samples, size_t m, double* sum)
+{
+    for (size_t k = 0; k < size / 2; k++) {
+        const double tap = k <= m ? h[m - k] : -h[size + m - k];
+        add_product(sum, tap * (double)size / 2, 0, samples + 2 * k);
+    }
+}
+
 static bool check_transforms(const mr_kernels* kernels, mr_registers registers)
 {
     enum { LONGEST = 4096, ROWS = 3, SPOTS = 6 };
@@ -291,8 +301,12 @@ static bool check_transforms(const mr_kernels* kernels, mr_registers registers)
 
     const size_t leaf = 2 * (size_t)MR_LEAF_VECTORS * registers.lanes;
     const size_t size = leaf / 2 << between(0, between(0, 6));
-    const mr_transform t = { twiddles, size, between(1, 2), between(0, 1) };
-    const mr_transform whole = { twiddles, size, t.floats, false };
+    mr_transform t = { twiddles, size, between(1, 2), between(0, 1), false };
+    t.paired = t.floats == 2 && t.padded && size >= leaf && between(0, 1);
+    const size_t channels = t.paired ? 2 : 1;
+    const mr_transform whole = {
+        twiddles, size / channels, t.paired ? 1 : t.floats, false, false
+    };
     const size_t rows = between(1, ROWS);
     const mr_products products = {
         spectra[0], spectra[1], rows, between(0, (int)rows - 1), rows * leaf
@@ -300,7 +314,11 @@ static bool check_transforms(const mr_kernels* kernels, mr_registers registers)
     for (size_t row = 0; row < rows; row++) {
         const size_t slot = (row + products.first_row) % rows;
         kernels->forward(&whole, taps + row, spectra[0] + row * leaf, rows * leaf, work);
-        kernels->forward(&t, x + 7 * row, spectra[1] + slot * leaf, rows * leaf, work);
+        kernels->forward(&t,
+                         x + 7 * row,
+                         spectra[1] + slot * leaf * channels,
+                         rows * leaf * channels,
+                         work);
     }
     const size_t floats = t.padded ? size : 2 * size;
     clear(floats);
@@ -310,9 +328,13 @@ static bool check_transforms(const mr_kernels* kernels, mr_registers registers)
     for (int spot = 0; spot < SPOTS; spot++) {
         const size_t i = between(0, (int)floats - 1);
         double sum[2] = { 0, 0 };
-        for (size_t row = 0; row < rows; row++)
-            add_convolved(
-                &t, taps + row, x + 7 * row, t.floats == 2 ? i / 2 : i % size, sum);
+        for (size_t row = 0; row < rows; row++) {
+            const size_t m = t.floats == 2 ? i / 2 : i % size;
+            if (t.paired)
+                add_paired(size, taps + row, x + 7 * row, m, sum);
+            else
+                add_convolved(&t, taps + row, x + 7 * row, m, sum);
+        }
         const double right =
             sum[t.floats == 2 ? i % 2 : i / size] + (t.padded ? untouched : 0);
         if (!(fabs(y[i] - right) <= (8 * level + untouched) * FLT_EPSILON))

@@ -10,7 +10,7 @@ mr_transform mr_transform_create(const mr_stage* stage, size_t length, mr_arena*
     float* twiddles = mr_arena_take(arena, mr_twiddle_floats(size), sizeof *twiddles);
     if (twiddles)
         mr_twiddle_fill(twiddles, size);
-    return (mr_transform){ twiddles, size, stage->out_floats, false };
+    return (mr_transform){ twiddles, size, stage->out_floats, false, false };
 }
 
 mr_sequences
@@ -71,11 +71,13 @@ static void make_responses(const mr_convolver* c,
 {
     const mr_stage_info* filter = &stage->filter;
     const mr_period period = mr_stage_period(filter);
-    mr_transform whole = c->transform;
-    whole.padded = false;
+    const mr_transform whole = { .twiddles = c->transform.twiddles,
+                                 .size = c->transform.size / c->channels,
+                                 .floats =
+                                     c->transform.paired ? 1 : c->transform.floats };
     float* polynomial = work + 2 * whole.size;
     for (int64_t out = 0; out < period.outputs; out++) {
-        float* response = responses + out * c->floats;
+        float* response = responses + out * c->response_floats;
         for (size_t part = 0; part < parts->count; part++) {
             const mr_wide lag = parts->lag - (mr_wide)part * parts->hop;
             for (int64_t in = 0; in < period.inputs; in++, response += c->leaf) {
@@ -98,7 +100,10 @@ bool mr_convolver_create(mr_convolver* convolver,
     const mr_period period = mr_stage_period(&stage->filter);
     const size_t rows = parts->count * (size_t)period.inputs;
     const size_t leaf = 2 * mr_transform_size(0, 2);
-    const size_t floats = rows * 2 * transform.size;
+    transform.paired = transform.padded && transform.floats == 2 &&
+                       !stage->filter.complex_taps && transform.size >= leaf;
+    const size_t channels = transform.paired ? 2 : 1;
+    const size_t floats = rows * 2 * transform.size / channels;
     mr_arena temporary = { 0 };
     float* responses = mr_arena_take(arena, period.outputs * floats, sizeof(float));
     float* work = mr_arena_take(&temporary, 4 * transform.size, sizeof(float));
@@ -106,9 +111,11 @@ bool mr_convolver_create(mr_convolver* convolver,
                                  .transform = transform,
                                  .inputs = period.inputs,
                                  .parts = parts->count,
+                                 .channels = channels,
                                  .leaf = leaf,
                                  .pitch = rows * leaf,
-                                 .floats = floats,
+                                 .floats = channels * floats,
+                                 .response_floats = floats,
                                  .responses = responses };
     const bool made = transform.twiddles && responses && work;
     if (made)

@@ -29,10 +29,12 @@ typedef struct mr_convolver {
     mr_transform transform;
     size_t inputs; /* sequences */
     size_t parts;
-    size_t leaf;   /* floats */
-    size_t pitch;  /* from a leaf of a spectrum to its next */
-    size_t floats; /* in a ring of spectra, with a slot of `inputs` for each part */
-    const float* responses; /* as many again for each output sequence */
+    size_t channels; /* spectra that share a response: 2 if the transform is paired */
+    size_t leaf;     /* floats */
+    size_t pitch;    /* from a leaf of a response to its next */
+    size_t floats;   /* in a ring of spectra, with a slot of `inputs` for each part */
+    size_t response_floats; /* for each output sequence */
+    const float* responses;
 } mr_convolver;
 
 /* The transform for `length` samples, or the shortest there is. Its twiddles are NULL if
@@ -59,9 +61,10 @@ static inline void mr_convolver_take(const mr_convolver* c,
                                      size_t slot,
                                      float* work)
 {
-    float* spectrum = ring + slot * c->inputs * c->leaf;
-    for (size_t in = 0; in < c->inputs; in++, rows += pitch, spectrum += c->leaf)
-        c->kernels->forward(&c->transform, rows, spectrum, c->pitch, work);
+    const size_t row = c->channels * c->leaf;
+    float* spectrum = ring + slot * c->inputs * row;
+    for (size_t in = 0; in < c->inputs; in++, rows += pitch, spectrum += row)
+        c->kernels->forward(&c->transform, rows, spectrum, c->channels * c->pitch, work);
 }
 
 /* Works out a block of output sequence `out`, from the last `parts` parts and a ring of
@@ -75,7 +78,7 @@ static inline void mr_convolver_give(const mr_convolver* c,
                                      float* work)
 {
     const size_t skipped = (c->parts - parts) * c->inputs * c->leaf;
-    const mr_products products = { c->responses + out * c->floats + skipped,
+    const mr_products products = { c->responses + out * c->response_floats + skipped,
                                    ring,
                                    parts * c->inputs,
                                    slot * c->inputs,
