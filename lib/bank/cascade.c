@@ -84,30 +84,35 @@ static mr_term take_term(float* taps, size_t row)
     return term;
 }
 
+static bool starts_chain(const float* taps, size_t length, size_t step)
+{
+    for (size_t row = 0; row < length * step; row += step)
+        if (taps[row] == 0)
+            return false;
+    return true;
+}
+
 /* Makes branch `index` that of an output. Taps of zero are left out. */
 static void write_branch(const mr_row_stage* stage, size_t index, mr_wide output)
 {
     const size_t down = (size_t)stage->reach.filter.decimation;
     const size_t rows = write_taps(&stage->reach, output, stage->taps);
     mr_term* terms = stage->terms + index * stage->span;
-    size_t count = 0;
-    for (size_t row = 0; row + down < rows; row++) {
-        if (stage->taps[row] != 0 && stage->taps[row + down] != 0) {
-            terms[count++] = take_term(stage->taps, row);
-            terms[count++] = take_term(stage->taps, row + down);
-        }
-    }
-    const size_t twins = count / 2;
-    for (size_t row = 0; row < rows; row++)
-        if (stage->taps[row] != 0)
-            terms[count++] = take_term(stage->taps, row);
-    stage->branches[index] = (mr_branch){
+    mr_branch* branch = &stage->branches[index];
+    *branch = (mr_branch){
         .terms = terms,
-        .term_count = count,
-        .twins = twins,
         .in_step = down * MR_ROW_FLOATS,
         .out_step = (size_t)stage->reach.filter.interpolation * MR_ROW_FLOATS,
     };
+    for (size_t length = MR_LONGEST_CHAIN; length > 0; length--) {
+        for (size_t row = 0; row + (length - 1) * down < rows; row++) {
+            if (!starts_chain(stage->taps + row, length, down))
+                continue;
+            for (size_t link = 0; link < length; link++)
+                *terms++ = take_term(stage->taps, row + link * down);
+            branch->chains[length]++;
+        }
+    }
 }
 
 static bool is_interpolated(const mr_row_stage* stage)
@@ -278,8 +283,7 @@ void mr_rows_run(const mr_row_cascade* cascade, size_t group)
             kernels->filter(run->branch, x + run->input, y, run->count);
         const size_t kept = held(stage) + stage->inputs - stage->dropped;
         if (stage->dropped > 0)
-            memmove(
-                x, x + stage->dropped * MR_ROW_FLOATS, kept * MR_ROW_FLOATS * sizeof *x);
+            kernels->move_rows(x, x + stage->dropped * MR_ROW_FLOATS, kept);
     }
 }
 

@@ -46,7 +46,9 @@ static double vectors(void)
 /* Infinite for a factor that the transform's radices can't make. */
 static double transform_cost(size_t factor)
 {
-    static const double by_radix[] = { [2] = 0.29, [3] = 0.36, [4] = 0.36, [5] = 0.5 };
+    static const double by_radix[] = {
+        [2] = 0.29, [3] = 0.36, [4] = 0.36, [5] = 0.5, [6] = 0.48, [8] = 0.48, [10] = 0.6
+    };
     double cost = 0;
     for (size_t left = 2 * factor; left > 1; left /= mr_next_radix(left)) {
         if (left % mr_next_radix(left) != 0)

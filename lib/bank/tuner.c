@@ -16,6 +16,8 @@ static void start_run(mr_tuner* tuner, size_t lane, mr_wide frame)
 {
     const mr_ramp ramp = tuner->ramps[lane];
     store(tuner->phasors, lane, ramp.origin + ramp.step * (mr_uwide)frame);
+    for (size_t at = lane; at < MR_ROW_FLOATS; at += MR_GROUP)
+        tuner->factor[at] = (float)tuner->phasors[at];
 }
 
 void mr_tuner_set(mr_tuner* tuner, size_t lane, mr_tap_point tap, mr_wide frame)
@@ -37,24 +39,20 @@ void mr_tuner_copy(mr_tuner* to, size_t lane, const mr_tuner* from, size_t from_
     to->ramps[lane] = from->ramps[from_lane];
     for (size_t t = 0; t < MR_TUNER_RUN; t++)
         mr_copy_lane(to->table[t], lane, from->table[t], from_lane, 1);
+    mr_copy_lane(to->factor, lane, from->factor, from_lane, 1);
     for (size_t part = 0; part < MR_ROW_FLOATS; part += MR_GROUP) {
         to->phasors[part + lane] = from->phasors[part + from_lane];
         to->steps[part + lane] = from->steps[part + from_lane];
     }
 }
 
-static void next_run(mr_tuner* tuner, mr_wide frame)
+static void next_run(mr_tuner* tuner, const mr_bank_kernels* kernels, mr_wide frame)
 {
     if ((mr_uwide)frame % EXACT_PERIOD == 0) {
         for (size_t lane = 0; lane < MR_GROUP; lane++)
             start_run(tuner, lane, frame);
-        return;
-    }
-    for (size_t re = 0, im = MR_GROUP; re < MR_GROUP; re++, im++) {
-        const double real = tuner->phasors[re];
-        const double imag = tuner->phasors[im];
-        tuner->phasors[re] = real * tuner->steps[re] - imag * tuner->steps[im];
-        tuner->phasors[im] = real * tuner->steps[im] + imag * tuner->steps[re];
+    } else {
+        kernels->step_phasors(tuner->phasors, tuner->steps, tuner->factor);
     }
 }
 
@@ -67,12 +65,9 @@ void mr_tuner_turn(mr_tuner* tuner,
     while (count > 0) {
         const size_t place = (size_t)frame % MR_TUNER_RUN;
         if (place == 0)
-            next_run(tuner, frame);
-        float factor[MR_ROW_FLOATS];
-        for (size_t i = 0; i < MR_ROW_FLOATS; i++)
-            factor[i] = (float)tuner->phasors[i];
+            next_run(tuner, kernels, frame);
         const size_t done = (size_t)mr_min(count, MR_TUNER_RUN - place);
-        kernels->turn(rows, tuner->table[place], factor, done);
+        kernels->turn(rows, tuner->table[place], tuner->factor, done);
         rows += done * MR_ROW_FLOATS;
         frame += done;
         count -= done;

@@ -13,6 +13,7 @@ enum { MR_TUNER_RUN = 16 };
 
 typedef struct mr_tuner {
     _Alignas(64) float table[MR_TUNER_RUN][MR_ROW_FLOATS];
+    float factor[MR_ROW_FLOATS];   /* the phasors, rounded */
     double phasors[MR_ROW_FLOATS]; /* for the run of the last frame that was turned */
     double steps[MR_ROW_FLOATS];
     mr_ramp ramps[MR_GROUP];

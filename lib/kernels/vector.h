@@ -11,6 +11,8 @@
  *   v_repeat(p, group)             `group` floats from p, repeated to fill the vector
  *   v_pick(a, b, channels, odd)    the even or odd samples of a, then those of b
  *   v_zip(a, b, channels, high)    samples of a and b in turn, from one half of each
+ *   v_zip_in_quads(a, b, high)     v_zip of floats, within each quad of four lanes
+ *   v_pick_quads(a, b, odd)        the even or odd quads of a, then those of b
  *   v_widen(a, high)               one half of the lanes, as a vector of `doubles`
  */
 #ifndef MR_KERNELS_VECTOR_H

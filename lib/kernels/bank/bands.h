@@ -6,18 +6,43 @@
 
 #include "kernels/butterflies.h"
 
-/* Transposes a square of LANES vectors. */
-INLINE void v_turn_square(vec* square)
+/* As IN_REGISTERS. */
+#if defined(__x86_64__) && defined(__OPTIMIZE__)
+#define IN_REGISTER(a) __asm__("" : "+v"(a))
+#else
+#define IN_REGISTER(a)
+#endif
+
+INLINE void copy_square(vec* to, const vec* from)
 {
     UNROLLED
-    for (int level = 0; level < __builtin_ctz(LANES); level++) {
-        vec zipped[LANES];
+    for (int i = 0; i < LANES; i++)
+        to[i] = from[i];
+}
+
+/* Transposes a square of LANES vectors: first within its blocks of four by four, where
+ * shuffles are cheapest, and then the blocks. */
+INLINE void v_turn_square(vec* square)
+{
+    vec next[LANES];
+    UNROLLED
+    for (int level = 0; level < 2; level++) {
         UNROLLED
-        for (int i = 0; i < LANES; i++)
-            zipped[i] = v_zip(square[i / 2], square[i / 2 + LANES / 2], 1, i % 2);
+        for (int i = 0; i < LANES; i++) {
+            const int from = i / 4 * 4 + i % 4 / 2;
+            next[i] = v_zip_in_quads(square[from], square[from + 2], i % 2);
+        }
+        copy_square(square, next);
+    }
+    UNROLLED
+    for (int level = 2; level < __builtin_ctz(LANES); level++) {
         UNROLLED
-        for (int i = 0; i < LANES; i++)
-            square[i] = zipped[i];
+        for (int i = 0; i < LANES; i++) {
+            const int from = i / 4 * 8 % LANES + i % 4;
+            next[i] =
+                v_pick_quads(square[from], square[(from + 4) % LANES], i >= LANES / 2);
+        }
+        copy_square(square, next);
     }
 }
 
@@ -73,13 +98,49 @@ INLINE void small_transform(cvec* x, int radix)
     }
 }
 
+/* Of 6, 8 or 10 points, as two of half the length. An odd half needs no twiddles: its
+ * inputs are taken in steps of two, and its outputs alternate in sign. */
+INLINE void doubled_transform(cvec* x, int radix)
+{
+    const int half = radix / 2;
+    cvec even[MR_MAX_RADIX / 2];
+    cvec odd[MR_MAX_RADIX / 2];
+    UNROLLED
+    for (int k = 0; k < half; k++) {
+        even[k] = x[2 * (ptrdiff_t)k];
+        odd[k] = x[(2 * k + (half % 2 ? half : 1)) % radix];
+    }
+    small_transform(even, half);
+    small_transform(odd, half);
+    if (half % 2) {
+        UNROLLED
+        for (int k = 0; k < radix; k++)
+            x[k] = k % 2 ? c_sub(even[k % half], odd[k % half])
+                         : c_add(even[k % half], odd[k % half]);
+        return;
+    }
+    const float root = 0.70710678119F;
+    const cvec first = c_sub_j(odd[1], odd[1]);
+    const cvec third = c_add_j(odd[3], odd[3]);
+    x[0] = c_add(even[0], odd[0]);
+    x[4] = c_sub(even[0], odd[0]);
+    x[1] = c_add_scaled(even[1], root, first);
+    x[5] = c_add_scaled(even[1], -root, first);
+    c_cross(even[2], odd[2], &x[2], &x[6]);
+    x[3] = c_add_scaled(even[3], -root, third);
+    x[7] = c_add_scaled(even[3], root, third);
+}
+
 INLINE void band_butterfly(float* at, size_t step, int radix, const float* twiddles)
 {
-    cvec x[5];
+    cvec x[MR_MAX_RADIX];
     UNROLLED
     for (int k = 0; k < radix; k++)
         x[k] = c_load(at + k * step);
-    small_transform(x, radix);
+    if (radix > 5)
+        doubled_transform(x, radix);
+    else
+        small_transform(x, radix);
     UNROLLED
     for (int k = 0; k < radix; k++) {
         if (twiddles && k > 0) {
@@ -111,8 +172,14 @@ static void run_radix_pass(const mr_radix_pass* pass, float* points, size_t coun
         band_butterflies(pass, 3, points, count);
     else if (pass->radix == 4)
         band_butterflies(pass, 4, points, count);
-    else
+    else if (pass->radix == 5)
         band_butterflies(pass, 5, points, count);
+    else if (pass->radix == 6)
+        band_butterflies(pass, 6, points, count);
+    else if (pass->radix == 8)
+        band_butterflies(pass, 8, points, count);
+    else
+        band_butterflies(pass, 10, points, count);
 }
 
 /* Each of the first pass's parts is finished while it is in the first cache. */
@@ -148,6 +215,28 @@ INLINE void add_lines(vec* sums, const float* tap, const float* lines)
         sums[t] = v_fma(weight, v_load(lines + t * LANES), sums[t]);
 }
 
+enum { TAPS_AT_ONCE = 4 };
+
+/* As add_lines for `count` taps that are two lines apart, but loads each line once. */
+INLINE void
+add_alternate_lines(vec* sums, int count, const float* taps, const float* lines)
+{
+    vec weights[TAPS_AT_ONCE];
+    UNROLLED
+    for (int j = 0; j < count; j++)
+        weights[j] = v_load(taps + 2 * (ptrdiff_t)j * LANES);
+    OPAQUE(lines);
+    UNROLLED
+    for (int i = 0; i < LANES + 2 * (count - 1); i++) {
+        vec line = v_load(lines + i * LANES);
+        IN_REGISTER(line);
+        UNROLLED
+        for (int j = 0; j < count; j++)
+            if (i >= 2 * j && i - 2 * j < LANES)
+                sums[i - 2 * j] = v_fma(weights[j], line, sums[i - 2 * j]);
+    }
+}
+
 /* A line's samples are interleaved, so its floats transpose to the two halves of points.
  */
 static void analyse(const mr_polyphase* f, const float* strips, float* points)
@@ -160,7 +249,13 @@ static void analyse(const mr_polyphase* f, const float* strips, float* points)
         for (size_t half = 0; half < 2; half++) {
             vec sums[LANES];
             clear_square(sums);
-            for (size_t q = half; q < f->depth; q += 2)
+            size_t q = half;
+            for (; q + 2 * (size_t)(TAPS_AT_ONCE - 1) < f->depth;
+                 q += 2 * (size_t)TAPS_AT_ONCE)
+                add_alternate_lines(sums, TAPS_AT_ONCE, taps + q * LANES, x + q * LANES);
+            for (; q + 2 < f->depth; q += 4)
+                add_alternate_lines(sums, 2, taps + q * LANES, x + q * LANES);
+            if (q < f->depth)
                 add_lines(sums, taps + q * LANES, x + q * LANES);
             v_turn_square(sums);
             float* y = points + (half * line + s * LANES) * LANES;

@@ -17,17 +17,21 @@ enum { MR_GROUP = 16, MR_ROW_FLOATS = 2 * MR_GROUP };
 /* One pass of a transform by decimation in frequency, over blocks of radix * span points.
  * A point is a vector of real parts and one of imaginary parts. */
 typedef struct mr_radix_pass {
-    size_t radix; /* 2 to 5 */
+    size_t radix; /* 2 to 6, 8 or 10 */
     size_t span;
     const float* twiddles; /* radix - 1 complex numbers for each place in the span */
 } mr_radix_pass;
 
-enum { MR_MAX_RADIX_PASSES = 12 };
+enum { MR_MAX_RADIX = 10, MR_MAX_RADIX_PASSES = 12 };
 
 /* That of the pass over blocks of `length` points, whose only factors are 2, 3 and 5. */
 static inline size_t mr_next_radix(size_t length)
 {
-    return length % 4 == 0 ? 4 : length % 2 == 0 ? 2 : length % 3 == 0 ? 3 : 5;
+    static const size_t preferred[] = { 8, 10, 6, 4, 2, 3 };
+    for (size_t i = 0; i < sizeof preferred / sizeof *preferred; i++)
+        if (length % preferred[i] == 0)
+            return preferred[i];
+    return 5;
 }
 
 /* 2 `factor` bands, each decimated by `factor`.
@@ -52,13 +56,14 @@ typedef struct mr_term {
     float tap;
 } mr_term;
 
+enum { MR_LONGEST_CHAIN = 4 };
+
 /* Outputs that share their taps, and the floats between their oldest rows and between
- * their own. The terms begin with `twins` pairs whose rows are in_step apart, so that one
- * output's second row is the next one's first. */
+ * their own. The terms come in chains, the longest first. A chain's rows are in_step
+ * apart, so that one output's second row is the next one's first. */
 typedef struct mr_branch {
     const mr_term* terms;
-    size_t term_count;
-    size_t twins;
+    size_t chains[MR_LONGEST_CHAIN + 1]; /* how many there are of each length */
     size_t in_step;
     size_t out_step;
 } mr_branch;
@@ -89,10 +94,16 @@ typedef struct mr_bank_kernels {
     /* Multiplies each row by its own row of `table` and by the one row `factor`. */
     void (*turn)(float* rows, const float* table, const float* factor, size_t count);
 
+    /* Multiplies a row of phasors by one of steps, and rounds the result to `factor`. */
+    void (*step_phasors)(double* phasors, const double* steps, float* factor);
+
     void (*filter)(const mr_branch* branch, const float* x, float* y, size_t count);
 
+    /* Copies rows, the first one first. */
+    void (*move_rows)(float* to, const float* from, size_t count);
+
     /* Writes `count` complex samples to each of `used` channels that is not NULL. It
-     * reads whole batches of rows. */
+     * may read to the end of a batch of rows. */
     void (*unpack)(const float* rows, size_t count, float* const* channels, size_t used);
 } mr_bank_kernels;
 

@@ -81,6 +81,16 @@ INLINE vec v_zip(vec a, vec b, int channels, int high)
                 : _mm256_permute2f128_ps(lows, highs, 0x20);
 }
 
+INLINE vec v_zip_in_quads(vec a, vec b, int high)
+{
+    return high ? _mm256_unpackhi_ps(a, b) : _mm256_unpacklo_ps(a, b);
+}
+
+INLINE vec v_pick_quads(vec a, vec b, int odd)
+{
+    return odd ? _mm256_permute2f128_ps(a, b, 0x31) : _mm256_permute2f128_ps(a, b, 0x20);
+}
+
 INLINE doubles v_widen(vec a, int high)
 {
     return _mm256_cvtps_pd(high ? _mm256_extractf128_ps(a, 1)

@@ -68,6 +68,16 @@ INLINE vec v_zip(vec a, vec b, int channels, int high)
     return _mm512_permutex2var_ps(a, _mm512_add_epi32(low, shift), b);
 }
 
+INLINE vec v_zip_in_quads(vec a, vec b, int high)
+{
+    return high ? _mm512_unpackhi_ps(a, b) : _mm512_unpacklo_ps(a, b);
+}
+
+INLINE vec v_pick_quads(vec a, vec b, int odd)
+{
+    return odd ? _mm512_shuffle_f32x4(a, b, 0xdd) : _mm512_shuffle_f32x4(a, b, 0x88);
+}
+
 INLINE doubles v_widen(vec a, int high)
 {
     return _mm512_cvtps_pd(high ? _mm512_extractf32x8_ps(a, 1)

@@ -51,6 +51,10 @@ INLINE vec v_zip(vec a, vec b, int channels, int high)
     return v_pick(a, b, 2, high);
 }
 
+INLINE vec v_zip_in_quads(vec a, vec b, int high) { return v_zip(a, b, 1, high); }
+
+INLINE vec v_pick_quads(vec a, vec b, int odd) { return odd ? b : a; }
+
 INLINE doubles v_widen(vec a, int high)
 {
     return (doubles){ a[2 * high], a[2 * high + 1] };
