@@ -98,7 +98,7 @@ static void run_family(call* c, mr_family* family)
     c->family = family;
     if (!family->route.shared) {
         mr_crew_run(c->bank->crew, run_stream, c, family->voice_count);
-    } else if (c->frames > 0 || family->outputs > 0) {
+    } else if (c->bank->split && (c->frames > 0 || family->outputs > 0)) {
         mr_rows_begin(&family->cascade, c->frames, family->outputs);
         if (family->shifter)
             mr_shifter_begin(family->shifter,

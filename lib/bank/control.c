@@ -233,10 +233,10 @@ static void reset_family(mr_bank* bank, mr_family* family)
     make_changes(family, MR_NEVER);
     family->position[MR_SIDE_INPUT] = family->position[MR_SIDE_OUTPUT] = 0;
     family->end = family->total = MR_NEVER;
-    if (family->route.shared && bank->combines)
-        mr_rows_reset(&family->cascade, 0, bank->split->frame);
-    else if (family->route.shared)
-        mr_rows_reset(&family->cascade, bank->split->frame, 0);
+    const mr_wide frame = bank->split ? bank->split->frame : 0;
+    if (family->route.shared)
+        mr_rows_reset(
+            &family->cascade, bank->combines ? 0 : frame, bank->combines ? frame : 0);
     for (size_t i = 0; i < family->voice_count; i++) {
         if (family->voices[i].stream)
             mr_stream_reset(family->voices[i].stream);

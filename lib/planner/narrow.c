@@ -125,13 +125,13 @@ mr_status mr_plan_narrow(const mr_request* request, mr_plan** plan)
     mr_plan* up = NULL;
     mr_plan* down = NULL;
     mr_status status = plan_half(&rising, &up);
-    if (status == MR_OK) {
+    if (up) {
         mr_request falling = half(request, fall, false, 1 - RISING_SHARE);
         falling.max_stages -= (int)up->info.stage_count;
         falling.max_latency -= up->info.delay;
         status = plan_half(&falling, &down);
     }
-    if (status == MR_OK)
+    if (down)
         status = join(request, down, up, plan);
     mr_plan_destroy(up);
     mr_plan_destroy(down);

@@ -373,8 +373,10 @@ BOOST_AUTO_TEST_CASE(trimmed_plans_their_streams_and_steering)
         const size_t calls = heap.calls;
         mr_steering_reading reading = { sizeof reading, 0, 0, 0.1, 0, false };
         mr_steering_advice advice;
-        for (; loop && reading.time < 2; reading.taken = reading.time += 0.01)
+        for (int i = 0; loop && i < 200; i++) {
+            reading.taken = reading.time = 0.01 * i;
             mr_steering_update(loop, &reading, &advice, sizeof advice, nullptr);
+        }
         later_calls += heap.calls - calls;
         mr_steering_destroy(loop);
         return status;

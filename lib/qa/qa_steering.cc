@@ -17,7 +17,7 @@ constexpr double hour = 3600;
 constexpr double never = INFINITY;
 
 // Seconds in 260 KiB of 8-bit I/Q.
-constexpr double transfer(double rate) { return 260 * 1024 / 2 / rate; }
+constexpr double transfer(double rate) { return 260 * 1024 / 2.0 / rate; }
 
 struct scene {
     double error = 0;  // ppm by which the radio's clock is fast.
@@ -68,6 +68,7 @@ public:
     {
         worst_queue_error = 0;
         double squares = 0, seconds = 0, queue_sum = 0, readings = 0;
+        // NOLINTNEXTLINE(cert-flp30-c): a clock, which need not land on its end
         for (double second = d_time + 1; d_time < end; d_time += s.poll) {
             run_radio();
             run_card();
@@ -306,7 +307,8 @@ BOOST_AUTO_TEST_CASE(a_sink_without_a_clock_gets_the_latency_once)
     mr_steering_reading reading = { sizeof reading, 0, 0, 0, 0, false };
     mr_steering_advice advice{};
     double silence = 0;
-    for (int i = 0; i < 10000; i++, reading.time += 0.004) {
+    for (int i = 0; i < 10000; i++) {
+        reading.time = 0.004 * i;
         reading.waiting += i % 10 == 0 ? 0.04 : 0;
         mr_steering_update(loop, &reading, &advice, sizeof advice, nullptr);
         silence += advice.slip;

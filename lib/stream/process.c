@@ -133,7 +133,8 @@ static void replay(mr_stream* own)
 
 int64_t mr_stream_replay(mr_stream* stream)
 {
-    for (mr_stream* own = stream; own; own = own->next_channel)
+    replay(stream);
+    for (mr_stream* own = stream->next_channel; own; own = own->next_channel)
         replay(own);
     return (int64_t)stream->consumed;
 }

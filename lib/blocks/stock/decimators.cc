@@ -129,11 +129,13 @@ public:
     {
         if (nthreads > 1)
             throw std::invalid_argument("it is asked for more than one thread");
-        require_faster_than_fft(
-            this->decimation(), { taps.begin(), taps.end() }, sizeof(T) / sizeof(float));
+        require_faster_than_fft(this->decimation(),
+                                { taps.begin(), taps.end() },
+                                std::is_same_v<T, float> ? 1 : 2);
         install();
     }
 
+    // NOLINTNEXTLINE(bugprone-parent-virtual-call): the stock one keeps its tail too
     bool start() override { return Stock::start(); }
 
     void set_nthreads(int n) override

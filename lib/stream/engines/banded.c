@@ -124,6 +124,7 @@ write_columns(table_writer* writer, int64_t column, int64_t columns, int64_t dep
     for (int64_t i = 0; i < runs && columns > 0; i++) {
         const int64_t row = depth * i / runs;
         const int own = (int)(depth * (i + 1) / runs - row);
+        // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): no more runs than rows
         const int64_t pieces = (int64_t)mr_ceil_div(columns, part / own);
         for (int64_t k = 0; k < pieces; k++) {
             const int64_t left = columns * k / pieces;
