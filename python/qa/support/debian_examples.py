@@ -66,7 +66,9 @@ def displayed(folder, name):
     shown, connect = [], gr.top_block.connect
 
     def watch(top, source, sink):
-        if "qtgui" in type(sink[0]).__module__:
+        # That block's error output differs from run to run with stock blocks alone.
+        varies = "pfb_clock_sync" in type(source[0]).__name__ and source[1] == 1
+        if "qtgui" in type(sink[0]).__module__ and not varies:
             shown.append(source)
         connect(top, source, sink)
 
