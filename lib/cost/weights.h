@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-/* Cycles for each term of the cost model, written by tools/fit_cost. An instruction set
- * that has not been measured has the weights of the generic kernels. */
+/* Cycles for each term of the cost model, written by tools/fit_cost.
+ * NEON's are not timings: they are llvm-mca's estimates for the Cortex-A72 and A76,
+ * except that the terms for the caches have the weights of the generic kernels. */
 #ifndef MR_COST_WEIGHTS_H
 #define MR_COST_WEIGHTS_H
 
@@ -11,41 +12,41 @@
 // clang-format off
 static const double mr_cost_weights[MR_COST_TERMS][MR_ISA_COUNT] = {
     /*                             generic      neon      avx2    avx512 */
-    [MR_COST_CALL]            = { 729.2009, 729.2009, 807.7965, 816.5512 },
+    [MR_COST_CALL]            = { 729.2009, 1443.828, 807.7965, 816.5512 },
     [MR_COST_INPUT]           = {   0.0000,   0.0000,   0.0000,   0.0343 },
-    [MR_COST_OUTPUT]          = {   0.3687,   0.3687,   0.1177,   0.0406 },
-    [MR_COST_STEP]            = {   0.5552,   0.5552,   0.4896,   0.4600 },
-    [MR_COST_LOAD]            = {   0.2132,   0.2132,   0.1381,   0.1183 },
+    [MR_COST_OUTPUT]          = {   0.3687,   1.0246,   0.1177,   0.0406 },
+    [MR_COST_STEP]            = {   0.5552,   0.7242,   0.4896,   0.4600 },
+    [MR_COST_LOAD]            = {   0.2132,   0.1984,   0.1381,   0.1183 },
     [MR_COST_SPLIT_LOAD]      = {   0.0000,   0.0000,   0.2527,   0.0975 },
     [MR_COST_EXCESS_LOAD]     = {   0.0000,   0.0000,   0.2080,   0.4699 },
     [MR_COST_BARE_FLOAT]      = {   0.0000,   0.0000,   0.1490,   0.0599 },
-    [MR_COST_FOLDED_STEP]     = {   0.9237,   0.9237,   0.9609,   0.5757 },
-    [MR_COST_FOLDED_COLUMN]   = {   1.1383,   1.1383,   0.8834,   2.1307 },
+    [MR_COST_FOLDED_STEP]     = {   0.9237,   1.7036,   0.9609,   0.5757 },
+    [MR_COST_FOLDED_COLUMN]   = {   1.1383,   2.1050,   0.8834,   2.1307 },
     [MR_COST_FAR_TAP]         = {   0.0885,   0.0885,   0.3804,   1.3239 },
     [MR_COST_DISTANT_TAP]     = {   4.3880,   4.3880,   6.3139,   7.1624 },
-    [MR_COST_REDUCTION]       = {   0.9570,   0.9570,   1.6989,   1.3584 },
-    [MR_COST_SCATTER]         = {   0.0000,   0.0000,   0.1413,   0.6626 },
-    [MR_COST_PARTIAL]         = {   1.1400,   1.1400,   1.0893,   0.8891 },
-    [MR_COST_RUN]             = {   2.4677,   2.4677,   0.9480,   2.4097 },
-    [MR_COST_EDGE_STEP]       = {   0.1470,   0.1470,   0.2283,   0.2012 },
-    [MR_COST_PART]            = {   0.4003,   0.4003,   0.7840,   0.3967 },
-    [MR_COST_PRECISE_STEP]    = {   6.0000,   6.0000,   5.0000,   4.4000 },
-    [MR_COST_PRECISE_SUM]     = {  40.0000,  40.0000,  55.0000, 120.0000 },
-    [MR_COST_DOWN_VECTOR]     = {   2.2578,   2.2578,   2.8463,   5.2643 },
+    [MR_COST_REDUCTION]       = {   0.9570,   2.4876,   1.6989,   1.3584 },
+    [MR_COST_SCATTER]         = {   0.0000,   0.0341,   0.1413,   0.6626 },
+    [MR_COST_PARTIAL]         = {   1.1400,   2.8112,   1.0893,   0.8891 },
+    [MR_COST_RUN]             = {   2.4677,  17.2477,   0.9480,   2.4097 },
+    [MR_COST_EDGE_STEP]       = {   0.1470,   0.3619,   0.2283,   0.2012 },
+    [MR_COST_PART]            = {   0.4003,   1.6261,   0.7840,   0.3967 },
+    [MR_COST_PRECISE_STEP]    = {   6.0000,   9.1191,   5.0000,   4.4000 },
+    [MR_COST_PRECISE_SUM]     = {  40.0000,   5.0410,  55.0000, 120.0000 },
+    [MR_COST_DOWN_VECTOR]     = {   2.2578,   3.5834,   2.8463,   5.2643 },
     [MR_COST_UP_VECTOR]       = {   0.0000,   0.0000,   0.0000,   1.1252 },
-    [MR_COST_PAIR]            = {   1.0696,   1.0696,   1.6015,   2.1391 },
-    [MR_COST_PLACE]           = {   3.9309,   3.9309,   5.7822,   7.0068 },
-    [MR_COST_COEFFICIENT]     = {   0.5374,   0.5374,   0.4958,   0.4888 },
-    [MR_COST_WINDOW]          = {   0.8215,   0.8215,   0.6749,   0.8985 },
+    [MR_COST_PAIR]            = {   1.0696,   1.3274,   1.6015,   2.1391 },
+    [MR_COST_PLACE]           = {   3.9309,   8.6333,   5.7822,   7.0068 },
+    [MR_COST_COEFFICIENT]     = {   0.5374,   0.6287,   0.4958,   0.4888 },
+    [MR_COST_WINDOW]          = {   0.8215,   1.5816,   0.6749,   0.8985 },
     [MR_COST_FAR_COEFFICIENT] = {   0.0081,   0.0081,   0.0889,   0.5738 },
-    [MR_COST_SCALAR]          = {   5.2596,   5.2596,   5.4008,   5.3136 },
-    [MR_COST_TRANSFORM]       = {   7.6268,   7.6268,   5.2294,  19.2583 },
-    [MR_COST_POINT]           = {   1.5744,   1.5744,   1.5342,   1.0331 },
-    [MR_COST_BUTTERFLY]       = {   0.2449,   0.2449,   0.0892,   0.0120 },
+    [MR_COST_SCALAR]          = {   5.2596,  13.5122,   5.4008,   5.3136 },
+    [MR_COST_TRANSFORM]       = {   7.6268,  59.9991,   5.2294,  19.2583 },
+    [MR_COST_POINT]           = {   1.5744,   1.3337,   1.5342,   1.0331 },
+    [MR_COST_BUTTERFLY]       = {   0.2449,   0.6154,   0.0892,   0.0120 },
     [MR_COST_FAR_BUTTERFLY]   = {   0.3525,   0.3525,   0.2641,   0.2498 },
-    [MR_COST_SPLIT]           = {   0.4425,   0.4425,   0.3138,   0.2436 },
-    [MR_COST_WIDE_SPLIT]      = {   1.2749,   1.2749,   1.1388,   1.0801 },
-    [MR_COST_PRODUCT]         = {   0.7292,   0.7292,   0.3405,   0.1649 },
+    [MR_COST_SPLIT]           = {   0.4425,   0.7899,   0.3138,   0.2436 },
+    [MR_COST_WIDE_SPLIT]      = {   1.2749,   1.4218,   1.1388,   1.0801 },
+    [MR_COST_PRODUCT]         = {   0.7292,   0.6565,   0.3405,   0.1649 },
     [MR_COST_FAR_PRODUCT]     = {   0.0095,   0.0095,   0.0083,   0.1350 },
     [MR_COST_DISTANT_PRODUCT] = {   0.5167,   0.5167,   0.3144,   0.4147 },
 };

@@ -1,29 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Fits the weights of lib/cost/cost.h to measured kernels; see tools/fit_cost."""
 
+import argparse
 import os
 import random
 import re
 import subprocess
-import sys
 from math import gcd
 from pathlib import Path
 
 import numpy
-from numpy.typing import NDArray
+from emulation import FIRST_TERM, MEASURED, STAGE, Array, emulate
+from loops import print_loops
+from pipelines import PROCESSORS
 from scipy.optimize import nnls
 
-Array = NDArray[numpy.float64]
 ISAS = ["generic", "neon", "avx2", "avx512"]  # in the order of mr_isa_level
-STAGE, MEASURED, FIRST_TERM = 0, 9, 10  # columns of measure.c's output
 PASSES = 6
+EMULATED_STAGES = 160  # at most, to stay within three minutes
 LONG_STAGES = 40
 CALL = 32768  # MR_USUAL_CALL
 
 HEADER = """/* SPDX-License-Identifier: GPL-3.0-or-later */
 
-/* Cycles for each term of the cost model, written by tools/fit_cost. An instruction set
- * that has not been measured has the weights of the generic kernels. */
+/* Cycles for each term of the cost model, written by tools/fit_cost.{note} */
 #ifndef MR_COST_WEIGHTS_H
 #define MR_COST_WEIGHTS_H
 
@@ -39,6 +39,9 @@ static const double mr_cost_weights[MR_COST_TERMS][MR_ISA_COUNT] = {{
 
 #endif
 """
+ESTIMATED = """
+ * NEON's are not timings: they are llvm-mca's estimates for the Cortex-A72 and A76,
+ * except that the terms for the caches have the weights of the generic kernels."""
 
 
 def draw_stages() -> str:
@@ -103,40 +106,85 @@ def measure(program: str, isa: str) -> Array | None:
     return best
 
 
-def fit(isa: str, rows: Array) -> Array:
+def fit(rows: Array) -> Array:
     """Least squares on the relative error, with no weight below zero."""
     terms, cycles = rows[:, FIRST_TERM:], rows[:, MEASURED]
     # The layouts that come close to a stage's best are the ones to tell apart.
     fastest = numpy.array([cycles[rows[:, STAGE] == s].min() for s in rows[:, STAGE]])
     care = fastest / cycles
     weights: Array = nnls(terms * (care / cycles)[:, None], care)[0]
-    modelled = terms @ weights
-    losses = [cycles[own][modelled[own].argmin()] / cycles[own].min() - 1
-              for own in (rows[:, STAGE] == s for s in numpy.unique(rows[:, STAGE]))]
-    print(f"{isa}: {len(rows)} layouts; median error "
-          f"{numpy.median(abs(modelled / cycles - 1)):.1%}; the chosen layout loses "
-          f"{numpy.mean(losses):.1%} on average and {max(losses):.0%} at worst")
     return weights
 
 
+def report(name: str, rows: Array, weights: Array) -> None:
+    modelled, cycles = rows[:, FIRST_TERM:] @ weights, rows[:, MEASURED]
+    losses = [cycles[own][modelled[own].argmin()] / cycles[own].min() - 1
+              for own in (rows[:, STAGE] == s for s in numpy.unique(rows[:, STAGE]))]
+    print(f"{name}: {len(rows)} layouts; median error "
+          f"{numpy.median(abs(modelled / cycles - 1)):.1%}; the chosen layout loses "
+          f"{numpy.mean(losses):.1%} on average and {max(losses):.0%} at worst")
+
+
+def estimate_neon(folder: Path, terms: dict[str, str], generic: Array) -> Array:
+    """One column for all PROCESSORS, fitted to the geometric mean of their cycles."""
+    stages = draw_stages().splitlines(keepends=True)
+    count = min(EMULATED_STAGES, len(stages))
+    run = emulate(folder, "".join(stages[i * len(stages) // count] for i in range(count)))
+    print_loops(run)
+    cycles = run.counts @ run.cycles
+    rows = run.rows.copy()
+    rows[:, MEASURED] = numpy.exp(numpy.log(cycles).mean(axis=1))
+
+    # llvm-mca knows no caches. The generic kernels move vectors of the same size, and a
+    # Raspberry Pi's slower memory is counted in slower cycles, so their weights stand in.
+    cached = numpy.array([bool(re.search("_FAR_|_DISTANT_|cache", name + comment))
+                          for name, comment in terms.items()])
+    unused = ~rows[:, FIRST_TERM:].any(axis=0)
+    for name in numpy.array(list(terms))[unused & ~cached]:
+        print(f"neon: no emulated stage has {name}, so it takes the generic weight")
+    rows[:, FIRST_TERM:] *= ~cached
+    weights = fit(rows)
+    report("neon, estimated", rows, weights)
+    mean = rows[:, MEASURED].copy()
+    for processor, own in zip(PROCESSORS, cycles.T):
+        rows[:, MEASURED] = own
+        scale = numpy.median(own / mean)
+        report(f"  {processor.name}, at {scale:.2f} times those", rows, scale * weights)
+    return numpy.where(cached | unused, generic, weights)
+
+
 def main() -> None:
-    program, folder, *asked = sys.argv[1:]
-    names = re.findall(r"^ +(MR_COST_\w+),", Path(folder, "cost.h").read_text(), re.M)
-    target = Path(folder, "weights.h")
-    old = dict(re.findall(r"\[(MR_COST_\w+)\] += \{(.*)\}", target.read_text()))
-    table = numpy.array([old.get(name, "1,1,1,1").split(",") for name in names], float)
-    neon_follows = (table[:, 0] == table[:, 1]).all()
-    for isa in asked or ISAS:
-        rows = measure(program, isa)
-        if rows is not None:
-            table[:, ISAS.index(isa)] = fit(isa, rows)
-            neon_follows &= isa != "neon"
-    if neon_follows:
-        table[:, 1] = table[:, 0]
-    lines = [f"    {f'[{name}]':26}= {{ {', '.join(f'{w:8.4f}' for w in row)} }},"
-             for name, row in zip(names, table)]
+    parser = argparse.ArgumentParser()
+    parser.add_argument("folder", type=Path, help="lib/cost")
+    parser.add_argument("isas", nargs="*")
+    meter = parser.add_mutually_exclusive_group(required=True)
+    meter.add_argument("--time", help="measure.c, built for this processor")
+    meter.add_argument("--emulate", type=Path, help="where neon/Makefile has built")
+    asked = parser.parse_args()
+
+    terms = dict(re.findall(r"^ +(MR_COST_\w+),(.*)",
+                            (asked.folder / "cost.h").read_text(), re.M))
+    target = asked.folder / "weights.h"
+    text = target.read_text()
+    old = dict(re.findall(r"\[(MR_COST_\w+)\] *= \{(.*)\}", text))
+    table = numpy.array([old.get(name, "1,1,1,1").split(",") for name in terms], float)
+    columns = dict(zip(ISAS, table.T))
+    is_estimated = ESTIMATED in text
+    if asked.emulate:
+        columns["neon"][:] = estimate_neon(asked.emulate, terms, columns["generic"])
+        is_estimated = True
+    else:
+        for isa in asked.isas or ISAS:
+            rows = measure(asked.time, isa)
+            if rows is not None:
+                columns[isa][:] = fit(rows)
+                report(isa, rows, columns[isa])
+                is_estimated &= isa != "neon"
+    lines = [f"    {f'[{name}]':26}= {{ {', '.join(f'{w:8.4f}'[:8] for w in row)} }},"
+             for name, row in zip(terms, table)]
     heading = " " * 27 + "  ".join(f"{isa:>8}" for isa in ISAS)
-    target.write_text(HEADER.format(names=heading, rows="\n".join(lines)))
+    target.write_text(HEADER.format(note=ESTIMATED if is_estimated else "",
+                                    names=heading, rows="\n".join(lines)))
 
 
 if __name__ == "__main__":

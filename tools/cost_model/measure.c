@@ -9,43 +9,18 @@
 
 #include "cost/choice.h"
 #include "cost/cost.h"
+#include "meter.h"
 #include "plan/plan.h"
 #include "stream/layout_override.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
-enum { CALL = MR_USUAL_CALL, REPEATS = 3, FIELDS = 8 };
+enum { CALL = MR_USUAL_CALL, FIELDS = 8 };
 
 static float input[2 * CALL + 4];
 static float output[2 * CALL + 4];
-
-static double seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
-/* A multiplication of integers takes three cycles on every processor that
- * matters here. */
-static double cycles_per_second(void)
-{
-    const int count = 200000;
-    double best = 0;
-    for (int repeat = 0; repeat < 50; repeat++) {
-        const double start = seconds();
-        uint64_t chain = 3;
-        for (int i = 0; i < count; i++) {
-            chain *= chain;
-            __asm__ volatile("" : "+r"(chain));
-        }
-        best = fmax(best, 3 * count / (seconds() - start));
-    }
-    return best;
-}
 
 static float noise(void)
 {
@@ -55,32 +30,13 @@ static float noise(void)
 }
 
 /* The buffers start off a cache line, as most callers' do. */
-static double seconds_per_input(mr_stream* stream, size_t call)
+size_t feed(mr_stream* stream, size_t count)
 {
-    double best = INFINITY;
-    for (int repeat = 0; repeat < REPEATS; repeat++) {
-        const double start = seconds();
-        double elapsed = 0;
-        size_t total = 0;
-        while (elapsed < 4e-4 || total == 0) {
-            for (size_t i = 0; i < 4 * (CALL / call < 16 ? CALL / call : 16); i++) {
-                size_t consumed = 0;
-                size_t produced = 0;
-                mr_stream_process(stream,
-                                  input + 4,
-                                  call,
-                                  output + 4,
-                                  CALL,
-                                  &consumed,
-                                  &produced,
-                                  NULL);
-                total += consumed;
-            }
-            elapsed = seconds() - start;
-        }
-        best = fmin(best, elapsed / (double)total);
-    }
-    return best;
+    size_t consumed = 0;
+    size_t produced = 0;
+    mr_stream_process(
+        stream, input + 4, count, output + 4, CALL, &consumed, &produced, NULL);
+    return consumed;
 }
 
 typedef struct trial {
@@ -88,7 +44,6 @@ typedef struct trial {
     const mr_plan* plan;
     int floats;
     double call;
-    double clock;
 } trial;
 
 static bool report(const trial* t, const mr_layout* layout)
@@ -110,7 +65,7 @@ static bool report(const trial* t, const mr_layout* layout)
            layout->block,
            layout->precise ? 0 : layout->part,
            mr_layout_cost(t->plan->stages, layout, t->call),
-           seconds_per_input(stream, (size_t)t->call) * t->clock);
+           cycles_per_input(stream, t->plan->stages, layout, (size_t)t->call));
     double terms[MR_COST_TERMS];
     mr_layout_terms(t->plan->stages, layout, t->call, terms);
     for (int i = 0; i < MR_COST_TERMS; i++)
@@ -183,7 +138,7 @@ static bool report_layouts(const trial* t)
     return done;
 }
 
-static bool measure(int line, char* text, double clock)
+static bool measure(int line, char* text)
 {
     long field[FIELDS];
     for (int i = 0; i < FIELDS; i++)
@@ -208,7 +163,7 @@ static bool measure(int line, char* text, double clock)
     mr_plan* plan = NULL;
     const bool done =
         mr_plan_assemble(&info, &stage, 0, &plan, NULL) == MR_OK &&
-        report_layouts(&(trial){ line, plan, (int)field[3], (double)field[7], clock });
+        report_layouts(&(trial){ line, plan, (int)field[3], (double)field[7] });
     mr_plan_destroy(plan);
     free(taps);
     return done;
@@ -218,11 +173,10 @@ int main(void)
 {
     for (size_t i = 0; i < sizeof input / sizeof *input; i++)
         input[i] = noise();
-    const double clock = cycles_per_second();
-    (void)fprintf(stderr, "%s at %.2f GHz\n", mr_isa(), clock / 1e9);
+    (void)fprintf(stderr, "%s\n", mr_isa());
     char text[200];
     for (int line = 0; fgets(text, sizeof text, stdin); line++) {
-        if (!measure(line, text, clock)) {
+        if (!measure(line, text)) {
             (void)fprintf(stderr, "cannot run the stage %s", text);
             return EXIT_FAILURE;
         }
