@@ -3,6 +3,7 @@
 
 import re
 import subprocess
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from scipy.sparse import csr_matrix
 
 Array = NDArray[numpy.float64]
 STAGE, MEASURED, FIRST_TERM = 0, 9, 10  # columns of measure.c's output
+BRANCH = re.compile(r"(bl?r?|ret|[ct]bn?z|svc)\b")
 
 
 class Emulation(NamedTuple):
@@ -30,6 +32,25 @@ def disassemble(program: Path) -> dict[int, str]:
             for address, text in re.findall(r"^ +([0-9a-f]+):\t(.*)", listing, re.M)}
 
 
+def block_at(code: dict[int, str], address: int) -> Block:
+    end = address
+    while not BRANCH.match(code[end]):
+        end += 4
+    return {at: code[at] for at in range(address, end + 4, 4)}
+
+
+def count_entries(code: dict[int, str], span: str) -> Counter[int]:
+    """How often a branch led to each address, from a line of neon/block_counter.c's."""
+    entries: Counter[int] = Counter()
+    for first, length, count in numpy.array(span.split(), int).reshape(-1, 3).tolist():
+        entries[first] += count
+        # QEMU also cuts a block that is long or crosses a page, which would hide a loop.
+        end = first + 4 * length
+        if not BRANCH.match(code[end - 4]):
+            entries[end] -= count
+    return +entries
+
+
 def emulate(folder: Path, stages: str) -> Emulation:
     """`folder` has what neon/Makefile builds."""
     program = folder / "measure"
@@ -42,14 +63,11 @@ def emulate(folder: Path, stages: str) -> Emulation:
         raise SystemExit(f"{program} ended with {run.returncode}: {run.stderr[-200:]}")
     rows = numpy.loadtxt(run.stdout.splitlines())
 
-    spans = [numpy.array(line.split(), numpy.int64).reshape(-1, 3) for line in log[1:]]
-    layouts = numpy.repeat(numpy.arange(len(rows)), [len(span) for span in spans])
-    triples = numpy.concatenate(spans)
-    extents, columns = numpy.unique(triples[:, :2], axis=0, return_inverse=True)
-    counts = csr_matrix((triples[:, 2] * rows[layouts, MEASURED], (layouts, columns)))
-
     code = disassemble(program)
-    blocks = [{address: code[address] for address in range(first, first + 4 * length, 4)}
-              for first, length in extents]
+    entries = [count_entries(code, line) for line in log[1:]]
+    starts = sorted(set().union(*entries))
+    counts = csr_matrix([[own[start] * scale for start in starts]
+                         for own, scale in zip(entries, rows[:, MEASURED], strict=True)])
+    blocks = [block_at(code, start) for start in starts]
     cycles = numpy.transpose([block_cycles(blocks, each) for each in PROCESSORS])
     return Emulation(program, rows, blocks, counts, cycles)
