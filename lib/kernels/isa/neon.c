@@ -1,14 +1,108 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-#include "kernels/isa/four_lanes.h"
+#include "kernels/inline.h"
 #include "kernels/kernels.h"
 
 #include <arm_neon.h>
 
 enum { LANES = MR_NEON_LANES, PERIODS = MR_NEON_PERIODS, DEPTH = MR_NEON_DEPTH };
+typedef float32x4_t vec;
+typedef float64x2_t doubles;
 
-INLINE vec v_fma(vec a, vec b, vec c) { return vfmaq_f32(c, a, b); }
-INLINE vec v_fms(vec a, vec b, vec c) { return vfmsq_f32(c, a, b); }
+INLINE vec v_splat(float value) { return (vec){ value, value, value, value }; }
+
+/* Whether the compiler can tell that `a` came from v_splat. */
+INLINE bool is_splat(vec a)
+{
+    const uint32x4_t bits = (uint32x4_t)a;
+    const bool same = (bits[0] == bits[1]) & (bits[0] == bits[2]) & (bits[0] == bits[3]);
+    return __builtin_constant_p(same) && same;
+}
+
+/* With the intrinsic, GCC moves long-lived sums from register to register, and multiplies
+ * by a single lane only if nothing else uses it. */
+#define ACCUMULATE(op, sum, a, b)                                               \
+    if (is_splat(b))                                                            \
+        __asm__(op " %0.4s, %1.4s, %2.s[0]" : "+w"(sum) : "w"(a), "w"((b)[0])); \
+    else if (is_splat(a))                                                       \
+        __asm__(op " %0.4s, %1.4s, %2.s[0]" : "+w"(sum) : "w"(b), "w"((a)[0])); \
+    else                                                                        \
+        __asm__(op " %0.4s, %1.4s, %2.4s" : "+w"(sum) : "w"(a), "w"(b))
+
+INLINE vec v_fma(vec a, vec b, vec c)
+{
+    ACCUMULATE("fmla", c, a, b);
+    return c;
+}
+
+INLINE vec v_fms(vec a, vec b, vec c)
+{
+    ACCUMULATE("fmls", c, a, b);
+    return c;
+}
+
+INLINE vec v_flip(vec a, int mask)
+{
+    if (mask & 1)
+        a = vrev64q_f32(a);
+    return mask & 2 ? vextq_f32(a, a, 2) : a;
+}
+
+INLINE void v_store_first(float* p, vec a, int count)
+{
+    for (int i = 0; i < 4; i++)
+        if (i < count)
+            p[i] = a[i];
+}
+
+INLINE vec v_repeat(const float* p, int group)
+{
+    if (group == 1)
+        return v_splat(*p);
+    if (group == 2) {
+        double pair = 0;
+        __builtin_memcpy(&pair, p, sizeof pair);
+        return (vec)(doubles){ pair, pair };
+    }
+    vec all;
+    __builtin_memcpy(&all, p, sizeof all);
+    return all;
+}
+
+/* One half of a, then that of b. GCC would turn the intrinsic into a zip, which is three
+ * operations in LLVM's model of the Cortex-A72. */
+INLINE vec pick_halves(vec a, vec b, int high)
+{
+    vec both;
+    if (high)
+        __asm__("trn2 %0.2d, %1.2d, %2.2d" : "=w"(both) : "w"(a), "w"(b));
+    else
+        __asm__("trn1 %0.2d, %1.2d, %2.2d" : "=w"(both) : "w"(a), "w"(b));
+    return both;
+}
+
+INLINE vec v_pick(vec a, vec b, int channels, int odd)
+{
+    if (channels == 2)
+        return pick_halves(a, b, odd);
+    return odd ? vuzp2q_f32(a, b) : vuzp1q_f32(a, b);
+}
+
+INLINE vec v_zip(vec a, vec b, int channels, int high)
+{
+    if (channels == 2)
+        return pick_halves(a, b, high);
+    return high ? vzip2q_f32(a, b) : vzip1q_f32(a, b);
+}
+
+INLINE vec v_zip_in_quads(vec a, vec b, int high) { return v_zip(a, b, 1, high); }
+
+INLINE vec v_pick_quads(vec a, vec b, int odd) { return odd ? b : a; }
+
+INLINE doubles v_widen(vec a, int high)
+{
+    return high ? vcvt_high_f64_f32(a) : vcvt_f64_f32(vget_low_f32(a));
+}
 
 #include "kernels/table.h"
 
