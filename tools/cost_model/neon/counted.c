@@ -38,7 +38,10 @@ double cycles_per_input(mr_stream* stream,
     const size_t cycle = transform_cycle(stage, layout);
     const size_t calls = 4 * call < LEAST_SPAN ? 4 * call : round_up(LEAST_SPAN, call);
     const size_t span = cycle > 0 ? round_up(calls, cycle) : calls;
-    feed_all(stream, cycle + (call < WARM_UP ? call : WARM_UP), call);
+    /* Until its first output is due, fast convolution does no work. */
+    const size_t held = (size_t)mr_fft_buffering(stage, layout->fft_size);
+    feed_all(
+        stream, (held > cycle ? held : cycle) + (call < WARM_UP ? call : WARM_UP), call);
     sched_yield();
     feed_all(stream, span, call);
     sched_yield();
