@@ -22,6 +22,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
     set_source_files_properties(kernels/isa/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
     set_source_files_properties(kernels/isa/avx512.c PROPERTIES
         COMPILE_OPTIONS "-mavx512f;-mavx512dq;-mavx512vl;-mavx512bw;-mfma")
+    # GCC would spend an instruction on each address that x86 can form for nothing.
+    set_property(SOURCE kernels/isa/avx2.c kernels/isa/avx512.c APPEND PROPERTY
+        COMPILE_OPTIONS "$<$<C_COMPILER_ID:GNU>:-fno-tree-slsr>")
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
     target_sources(multirate_objects PRIVATE kernels/isa/neon.c)
     # GCC's first scheduling pass hoists a whole pass's loads, and then spills the sums.

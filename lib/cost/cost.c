@@ -27,7 +27,7 @@ typedef struct block_shape {
 
 static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layout)
 {
-    const mr_registers registers = mr_isa_registers(mr_isa_active());
+    const mr_registers registers = mr_layout_registers(layout);
     const mr_period period = mr_stage_period(stage);
     const double group = layout->group;
     const double floats = layout->in_floats;
@@ -61,15 +61,16 @@ static void count_banded(const mr_stage_info* stage,
                          double call,
                          double* terms)
 {
-    const mr_registers registers = mr_isa_registers(mr_isa_active());
+    const mr_registers registers = mr_layout_registers(layout);
     const mr_period period = mr_stage_period(stage);
     const block_shape block = shape_block(stage, layout);
-    const double periods = layout->folds ? registers.periods / 2.0 : registers.periods;
+    const double periods = registers.periods;
+    const double vectors = 1 + layout->twin;
     const double inputs = (double)period.inputs * layout->repeats;
     const double outputs = (double)period.outputs * layout->repeats;
     const double blocks = ceil(outputs / block.rows);
     const double each = blocks / inputs;
-    const double tap_loads = block.steps / periods;
+    const double tap_loads = vectors * block.steps / periods;
     if (layout->precise) {
         terms[MR_COST_PRECISE_STEP] = each * block.steps;
         terms[MR_COST_PRECISE_SUM] = each;
@@ -81,11 +82,13 @@ static void count_banded(const mr_stage_info* stage,
     } else {
         const double loads = block.columns + (block.steps - block.columns) / periods;
         const double split = loads * (layout->group - layout->in_floats) / line_floats;
-        terms[MR_COST_STEP] = each * block.steps;
+        terms[MR_COST_STEP] = each * vectors * block.steps;
         terms[MR_COST_LOAD] = each * loads;
+        if (layout->group > 2 && layout->group * vectors < registers.lanes)
+            terms[MR_COST_SPREAD_LOAD] = each * loads;
         terms[MR_COST_SPLIT_LOAD] = each * split;
         terms[MR_COST_EXCESS_LOAD] =
-            each * larger(0, loads + split + tap_loads - block.steps);
+            each * larger(0, loads + split + tap_loads - vectors * block.steps);
     }
     const double bytes = blocks * block.steps * registers.lanes * sizeof(float);
     const double summed =
@@ -93,16 +96,18 @@ static void count_banded(const mr_stage_info* stage,
     const double pass = inputs * periods / call;
     const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
     terms[MR_COST_BARE_FLOAT] =
-        floats / (1 + each * block.steps / floats * line_floats / 2);
+        floats / (1 + each * vectors * block.steps / floats * line_floats / 2);
+    if (!layout->twin && inputs * layout->in_floats > 3 * line_floats)
+        terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_BARE_FLOAT];
     terms[MR_COST_FAR_TAP] = each * tap_loads * beyond(first_cache_bytes, bytes);
     terms[MR_COST_DISTANT_TAP] = each * tap_loads * beyond(second_cache_bytes, bytes);
-    terms[MR_COST_REDUCTION] = each * (1 - 1 / summed);
+    terms[MR_COST_REDUCTION] = each * vectors * (1 - 1 / summed);
     terms[MR_COST_SCATTER] = blocks > 1 ? each : 0;
     terms[MR_COST_PARTIAL] = (blocks * block.rows > outputs) / inputs;
     const double parts = block.steps > layout->part ? 1 + block.steps / layout->part : 0;
-    terms[MR_COST_PART] = each * parts;
+    terms[MR_COST_PART] = each * vectors * parts;
     terms[MR_COST_RUN] = each * (block.runs + parts) / periods;
-    terms[MR_COST_EDGE_STEP] = each * block.steps * fmin(pass, 8);
+    terms[MR_COST_EDGE_STEP] = each * vectors * block.steps * fmin(pass, 8);
 }
 
 static void
@@ -180,6 +185,13 @@ static void count_fft(const mr_stage_info* stage, const mr_layout* layout, doubl
     const double rate = 1 / ((double)shape.hop * (double)period.inputs);
     count_blocks(
         period, mr_transform_size(layout->fft_size, floats), rate, parts, parts, terms);
+    if (mr_fft_is_fused(stage, layout)) {
+        const double shuffles = period.inputs > 2 ? 2 : 1;
+        terms[MR_COST_FUSED_SPLIT] = 2 * shuffles * terms[MR_COST_PRODUCT];
+        terms[MR_COST_FUSED_PRODUCT] = terms[MR_COST_PRODUCT];
+        terms[MR_COST_PRODUCT] = 0;
+        return;
+    }
     if (period.inputs > 1)
         count_split(
             (double)period.inputs, rate * (double)layout->fft_size, floats, terms);

@@ -14,9 +14,11 @@ typedef enum mr_cost_term {
     MR_COST_OUTPUT,          /* floats written */
     MR_COST_STEP,            /* banded: vector multiply-adds */
     MR_COST_LOAD,            /* banded: loads of samples */
+    MR_COST_SPREAD_LOAD,     /* banded: those that take a shuffle to fill the vector */
     MR_COST_SPLIT_LOAD,      /* banded: those that cross a cache line */
     MR_COST_EXCESS_LOAD,     /* banded: loads that the multiply-adds cannot hide */
     MR_COST_BARE_FLOAT,      /* banded: floats in and out, as far as no steps hide them */
+    MR_COST_WALKED_FLOAT,    /* banded: floats read down columns, and not fetched ahead */
     MR_COST_FOLDED_STEP,     /* folded: vector additions with their multiply-adds */
     MR_COST_FOLDED_COLUMN,   /* folded: columns begun */
     MR_COST_FAR_TAP,         /* vectors of taps from beyond the first cache */
@@ -43,6 +45,8 @@ typedef enum mr_cost_term {
     MR_COST_FAR_BUTTERFLY,   /* fast convolution: that, per doubling past the cache */
     MR_COST_SPLIT,           /* fast convolution: floats moved to and from sequences */
     MR_COST_WIDE_SPLIT,      /* fast convolution: samples so moved one by one */
+    MR_COST_FUSED_SPLIT,     /* fast convolution: floats that part in registers */
+    MR_COST_FUSED_PRODUCT,   /* fast convolution: complex products of spectra there */
     MR_COST_PRODUCT,         /* fast convolution: complex products */
     MR_COST_FAR_PRODUCT,     /* fast convolution: those from beyond the first cache */
     MR_COST_DISTANT_PRODUCT, /* fast convolution: those from beyond the second cache */

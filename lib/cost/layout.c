@@ -41,19 +41,28 @@ static bool is_halfband(const mr_stage_info* stage)
     return mr_stage_is_symmetric(stage);
 }
 
+mr_registers mr_layout_registers(const mr_layout* layout)
+{
+    const mr_registers all = mr_isa_registers(mr_isa_active());
+    return (mr_registers){ .lanes = all.lanes << layout->twin,
+                           .periods = all.periods >> (layout->twin || layout->folds),
+                           .depth = all.depth >> layout->twin };
+}
+
 static size_t list_group(const mr_stage_info* stage,
                          mr_layout layout,
                          bool symmetric,
                          mr_layout* layouts)
 {
-    const int lanes = mr_isa_registers(mr_isa_active()).lanes;
+    const int lanes = mr_layout_registers(&layout).lanes;
     const mr_period period = mr_stage_period(stage);
     const int rows = lanes / layout.group / (stage->complex_taps ? 2 : 1);
     const double span =
         ((double)stage->tap_count + (rows - 1) * (double)stage->decimation) /
         (double)stage->interpolation;
     size_t count = 0;
-    for (layout.repeats = 1; layout.repeats <= lanes; layout.repeats *= 2) {
+    for (layout.repeats = 1; layout.repeats <= lanes >> layout.twin;
+         layout.repeats *= 2) {
         const int64_t inputs = layout.repeats * period.inputs;
         const int64_t stride = inputs * layout.in_floats;
         layout.slides = layout.folds = false;
@@ -73,8 +82,8 @@ static size_t list_group(const mr_stage_info* stage,
 
 static size_t list_banded(const mr_stage_info* stage, int in_floats, mr_layout* layouts)
 {
-    const int widest =
-        mr_isa_registers(mr_isa_active()).lanes / (stage->complex_taps ? 2 : 1);
+    const int lanes = mr_isa_registers(mr_isa_active()).lanes;
+    const int widest = lanes / (stage->complex_taps ? 2 : 1);
     const bool symmetric =
         stage->interpolation == 1 && !stage->complex_taps && mr_stage_is_symmetric(stage);
     mr_layout layout = { .engine = MR_ENGINE_BANDED,
@@ -83,7 +92,9 @@ static size_t list_banded(const mr_stage_info* stage, int in_floats, mr_layout* 
     size_t count = 0;
     for (layout.group = in_floats; layout.group <= widest; layout.group *= 2)
         count += list_group(stage, layout, symmetric, layouts + count);
-    return count;
+    layout.group = lanes;
+    layout.twin = true;
+    return count + list_group(stage, layout, false, layouts + count);
 }
 
 size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* layouts)
@@ -124,6 +135,17 @@ size_t mr_transform_size(size_t length, int floats)
 {
     const int lanes = mr_isa_registers(mr_isa_active()).lanes;
     return (size_t)mr_max(length * floats / 2, (mr_wide)MR_LEAF_VECTORS * lanes);
+}
+
+bool mr_fft_is_fused(const mr_stage_info* stage, const mr_layout* layout)
+{
+    const mr_period period = mr_stage_period(stage);
+    const bool small = period.outputs == 1 ? period.inputs >= 2 && period.inputs <= 4
+                                           : period.outputs == 2 && period.inputs == 1;
+    return small && (layout->in_floats == 2 || !stage->complex_taps) &&
+           mr_shape_fft(stage, layout->fft_size).parts == 1 &&
+           mr_transform_size(layout->fft_size, layout->in_floats) >
+               mr_transform_size(0, 2);
 }
 
 bool mr_fft_size_fits(const mr_stage_info* stage, size_t size)

@@ -4,6 +4,8 @@
 #ifndef MR_COST_LAYOUT_H
 #define MR_COST_LAYOUT_H
 
+#include "core/isa.h"
+
 #include <multirate/plan.h>
 
 typedef enum mr_engine_kind {
@@ -22,6 +24,7 @@ typedef struct mr_layout {
     int repeats;     /* banded: the stage's own periods in one of the kernel's */
     bool slides;     /* banded: runs are deeper than 1, so periods share their loads */
     bool folds;      /* banded: symmetric pairs of samples share a multiplication */
+    bool twin;       /* banded: as in mr_band */
     int part;        /* banded: the most steps that are summed in one go */
     bool precise;    /* banded, interpolated: the sums are in double precision */
     size_t fft_size; /* periods in the longest transform */
@@ -35,11 +38,15 @@ typedef struct mr_layout {
  * rounds the same way again and again. */
 enum { MR_LONGEST_PART = 512 };
 
-enum { MR_MAX_LAYOUTS = 64 };
+enum { MR_MAX_LAYOUTS = 80 };
 
 /* The call that plans are made for, in samples at the higher rate. Below, `call` is what
  * that comes to at a stage's input: too few for the widest passes, at a low rate. */
 enum { MR_USUAL_CALL = 32768 };
+
+/* What a banded layout makes of the registers: the floats of taps in a step, the periods
+ * in the widest pass, and the depth of a run that does not fold. */
+mr_registers mr_layout_registers(const mr_layout* layout);
 
 /* Lists the layouts without fast convolution, and returns how many there are. */
 size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* layouts);
@@ -58,6 +65,9 @@ mr_fft_shape mr_shape_fft(const mr_stage_info* stage, size_t size);
 
 /* The complex points of the transform that takes `length` samples of `floats` floats. */
 size_t mr_transform_size(size_t length, int floats);
+
+/* Whether the kernel that takes a whole block at once can run the layout. */
+bool mr_fft_is_fused(const mr_stage_info* stage, const mr_layout* layout);
 
 enum { MR_MIN_FFT_SIZE = 32, MR_MAX_FFT_SIZE = 1 << 18 };
 

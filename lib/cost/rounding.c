@@ -138,7 +138,8 @@ bool mr_layout_refine(const mr_stage_info* stage, mr_layout* layout, double allo
         if (layout->engine != MR_ENGINE_BANDED || layout->part <= SHORTEST_PART) {
             layout->precise = true;
             layout->part = MR_LONGEST_PART;
-            return layout->engine != MR_ENGINE_HALFBAND && !layout->folds;
+            return layout->engine != MR_ENGINE_HALFBAND && !layout->folds &&
+                   !layout->twin;
         }
         layout->part /= 2;
     }

@@ -7,83 +7,94 @@
 #include "kernels/folded.h"
 #include "kernels/vector.h"
 
-enum { FEW_PERIODS = 4 };
+/* What a copy of the kernel knows as constants. */
+typedef struct pass_shape {
+    int periods;
+    int group;
+    int channels;
+    int vectors;
+    bool folded;
+} pass_shape;
 
-/* Adds `across` columns of a run to the sums of `periods` periods. Their taps stay in
- * registers while each row of input is loaded once. */
-INLINE void add_columns(vec* sums,
-                        int periods,
-                        int depth,
-                        int group,
-                        int across,
-                        const float* taps,
-                        const float* rows,
-                        ptrdiff_t stride)
+/* One pointer reaches this many rows, at multiples of the stride that cost nothing. */
+enum { POINTER_ROWS = 5, MOST_POINTERS = (PERIODS + DEPTH - 2) / POINTER_ROWS + 1 };
+
+enum { LINE_BYTES = 64 };
+
+/* A pass on its way through a block. */
+typedef struct walk {
+    const float* taps;
+    ptrdiff_t stride; /* in bytes */
+    /* Processors do not foresee a walk down the columns, so twins fetch the next pass's
+     * inputs, at the pace at which they use up their own. */
+    const char* ahead;
+    const char* ahead_end;
+} walk;
+
+/* Adds one run. A column's taps stay in registers while each row is loaded once. */
+INLINE void
+add_run(vec* sums, pass_shape s, int depth, int columns, const float* x, walk* w)
 {
-    if (across * depth > DEPTH)
+    const int held = depth * s.vectors;
+    if (held > DEPTH)
         __builtin_unreachable();
-    vec held[DEPTH];
+    const int rows = s.periods + depth - 1;
+    const bool fetches = s.vectors == 2 && s.periods == PERIODS / 2 && depth > 1;
+    const int lines = fetches ? s.periods * (int)sizeof(vec) / LINE_BYTES : 0;
+    ptrdiff_t one = w->stride;
+    OPAQUE(one);
+    ptrdiff_t three = 3 * one;
+    const char* pointers[MOST_POINTERS];
     UNROLLED
-    for (int i = 0; i < across * depth; i++)
-        held[i] = v_load(taps + i * LANES);
-    UNROLLED
-    for (int row = 0; row < periods + depth - 1; row++) {
-        if (row % 3 == 0) {
-            rows += row > 0 ? 3 * stride : 0;
-            OPAQUE(rows);
-        }
+    for (int i = 0; i * POINTER_ROWS < rows; i++)
+        pointers[i] = (const char*)x + one * i * POINTER_ROWS;
+    const float* end = w->taps + (ptrdiff_t)columns * held * LANES;
+    ROLLED
+    do {
+        vec taps[DEPTH];
         UNROLLED
-        for (int c = 0; c < across; c++) {
-            const vec samples = v_repeat(rows + row % 3 * stride + c * group, group);
-            /* Processors do not foresee this walk down the columns. */
-            if (group >= 8 && depth * group >= 24 && row >= depth - 1)
-                __builtin_prefetch(rows + (row % 3 + periods) * stride + c * group);
+        for (int i = 0; i < held; i++, w->taps += LANES)
+            taps[i] = v_load(w->taps);
+        OPAQUE(one);
+        OPAQUE(three);
+        UNROLLED
+        for (int row = 0; row < rows; row++) {
+            const int own = row % POINTER_ROWS;
+            const char** pointer = &pointers[row / POINTER_ROWS];
+            const char* at = *pointer + (own == 3 ? three : own * one);
+            const vec samples = v_repeat((const float*)at, s.group);
+            if (own == POINTER_ROWS - 1 || row == rows - 1) {
+                *pointer += s.group * sizeof *x;
+                OPAQUE(*pointer);
+            }
+            if (row < lines)
+                __builtin_prefetch(w->ahead + row * LINE_BYTES);
             UNROLLED
-            for (int d = 0; d < depth; d++) {
-                if (row >= d && row - d < periods)
-                    sums[row - d] = v_fma(held[c * depth + d], samples, sums[row - d]);
+            for (int i = 0; i < held; i++) {
+                const int period = row - i / s.vectors;
+                const int sum = period * s.vectors + i % s.vectors;
+                if (period >= 0 && period < s.periods)
+                    sums[sum] = v_fma(taps[i], samples, sums[sum]);
             }
         }
-    }
-}
-
-/* Adds one run, and returns the taps that follow it. A shallow run goes several columns
- * at a time, or finding the rows would take as many instructions as the sums. */
-INLINE const float* add_run(vec* sums,
-                            int periods,
-                            int depth,
-                            int group,
-                            int columns,
-                            const float* taps,
-                            const float* x,
-                            ptrdiff_t stride)
-{
-    const int across = depth > 2 ? 1 : DEPTH / depth > 4 ? 4 : DEPTH / depth;
-    for (; across > 1 && columns >= across; columns -= across) {
-        add_columns(sums, periods, depth, group, across, taps, x, stride);
-        x += across * group;
-        taps += across * depth * LANES;
-    }
-    for (; columns > 0; columns--, x += group, taps += depth * LANES)
-        add_columns(sums, periods, depth, group, 1, taps, x, stride);
-    return taps;
+        if (w->ahead < w->ahead_end)
+            w->ahead += lines * LINE_BYTES;
+    } while (w->taps < end);
 }
 
 INLINE void sum_block(vec* sums,
-                      int periods,
-                      int group,
+                      pass_shape s,
                       const mr_band_block* block,
                       const float* x,
-                      ptrdiff_t stride,
+                      walk* w,
                       float* totals)
 {
-    const float* taps = block->taps;
+    w->taps = block->taps;
     const mr_band_run* end = block->runs + block->run_count;
     for (const mr_band_run* run = block->runs; run < end; run++) {
-        const float* first = x + run->offset;
-#define RUN_OF_DEPTH(depth)                                                             \
-    case depth:                                                                         \
-        taps = add_run(sums, periods, depth, group, run->columns, taps, first, stride); \
+#define RUN_OF_DEPTH(depth)                                        \
+    case depth:                                                    \
+        add_run(sums, s, depth, run->columns, x + run->offset, w); \
         break
         switch (run->depth) {
             RUN_OF_DEPTH(1);
@@ -99,7 +110,7 @@ INLINE void sum_block(vec* sums,
         }
 #undef RUN_OF_DEPTH
         if (run->ends_part)
-            v_end_parts(sums, periods, totals);
+            v_end_parts(sums, s.periods * s.vectors, totals);
     }
 }
 
@@ -114,114 +125,119 @@ store_block(const vec* sums, int periods, int full, int width, float* y, ptrdiff
             v_store_within(y + i * LANES, sums[i], periods * full - i * LANES);
         return;
     }
-    if (width == LANES) {
+    if (width == full) {
         UNROLLED
-        for (int p = 0; p < periods; p++)
-            v_store(y + p * stride, sums[p]);
+        for (int p = 0; p < periods; p++, y += stride) {
+            OPAQUE(y);
+            v_store_piece(y, sums[p * full / LANES], full, p % (LANES / full));
+        }
         return;
     }
     _Alignas(vec) float spilled[(PERIODS + 1) * LANES];
     UNROLLED
     for (int i = 0; i < vectors; i++)
         v_store(spilled + i * LANES, sums[i]);
-    if (width == full) {
-        UNROLLED
-        for (int p = 0; p < periods; p++)
-            memcpy(y + p * stride, spilled + p * full, full * sizeof *y);
-        return;
-    }
     v_store(spilled + vectors * LANES, v_zero());
+    ROLLED
     for (int p = 0; p < periods; p++)
         v_store_first(y + p * stride, v_load(spilled + p * full), width);
 }
 
-/* Covers `count` periods, at least `periods`, in passes of that many. The last pass may
- * overlap the one before it, and then writes the same values again. */
-INLINE bool run_passes(const mr_band* band,
-                       const float* x,
-                       float* y,
-                       size_t count,
-                       int periods,
-                       int group,
-                       int channels,
-                       bool folded)
+/* Works out one block for a pass's periods. Returns a sum that is finite if they are. */
+INLINE vec run_block(pass_shape s,
+                     const mr_band* band,
+                     const mr_band_block* block,
+                     const float* x,
+                     float* y,
+                     walk* w)
 {
-    const int terms = group / channels;
-    const ptrdiff_t in_stride = band->in_stride;
-    const ptrdiff_t out_stride = band->out_stride;
+    const int count = s.periods * s.vectors;
+    const int terms = s.group / s.channels;
+    vec sums[PERIODS];
+    UNROLLED
+    for (int i = 0; i < count; i++)
+        sums[i] = v_zero();
+    _Alignas(vec) float totals[PERIODS * LANES];
+    if (block->in_parts) {
+        UNROLLED
+        for (int i = 0; i < count; i++)
+            v_store(totals + i * LANES, v_zero());
+    }
+    if (s.folded)
+        sum_folded_block(sums, s.periods, s.group, s.channels, band, block, x, totals);
+    else
+        sum_block(sums, s, block, x, w, totals);
+    if (block->in_parts) {
+        UNROLLED
+        for (int i = 0; i < count; i++)
+            sums[i] += v_load(totals + i * LANES);
+    }
+    v_reduce(sums, count, terms, s.channels);
+    vec check = v_zero();
+    UNROLLED
+    for (int i = 0; i < (count + terms - 1) / terms; i++)
+        sums[i] = v_finish(sums[i], &check);
+    store_block(
+        sums, s.periods, s.vectors * LANES / terms, block->width, y, band->out_stride);
+    return check;
+}
+
+/* Covers `count` periods, at least a pass of them. The last pass may overlap the one
+ * before it, and then writes the same values again. */
+INLINE bool
+run_passes(pass_shape s, const mr_band* band, const float* x, float* y, size_t count)
+{
+    if (s.group > LANES)
+        __builtin_unreachable();
     const mr_band_block* first = band->blocks;
     const mr_band_block* end = first + band->block_count;
+    walk w = { .stride = band->in_stride * (ptrdiff_t)sizeof *x };
     vec check = v_zero();
-    for (size_t done = 0; done < count; done += periods) {
+    for (size_t done = 0; done < count; done += s.periods) {
         const ptrdiff_t start =
-            (ptrdiff_t)(done + periods > count ? count - periods : done);
-        float* out = y + start * out_stride;
+            (ptrdiff_t)(done + s.periods > count ? count - s.periods : done);
+        const float* in = x + start * band->in_stride - first->in_offset;
+        float* out = y + start * band->out_stride;
+        w.ahead = (const char*)(in + first->in_offset) + (s.periods + 3) * w.stride;
+        w.ahead_end = w.ahead + s.periods * w.stride;
         for (const mr_band_block* block = first; block < end; block++) {
-            const float* in =
-                x + start * in_stride + (block->in_offset - first->in_offset);
-            vec sums[PERIODS];
-            UNROLLED
-            for (int p = 0; p < periods; p++)
-                sums[p] = v_zero();
-            _Alignas(vec) float totals[PERIODS * LANES];
-            if (block->in_parts) {
-                UNROLLED
-                for (int p = 0; p < periods; p++)
-                    v_store(totals + p * LANES, v_zero());
-            }
-            if (folded)
-                sum_folded_block(sums, periods, group, channels, band, block, in, totals);
-            else
-                sum_block(sums, periods, group, block, in, in_stride, totals);
-            if (block->in_parts) {
-                UNROLLED
-                for (int p = 0; p < periods; p++)
-                    sums[p] += v_load(totals + p * LANES);
-            }
-            v_reduce(sums, periods, terms, channels);
-            vec block_check = v_zero();
-            UNROLLED
-            for (int i = 0; i < (periods + terms - 1) / terms; i++)
-                sums[i] = v_finish(sums[i], &block_check);
-            check += block_check;
-            store_block(sums, periods, LANES / terms, block->width, out, out_stride);
+            check += run_block(s, band, block, in + block->in_offset, out, &w);
             out += block->width;
         }
     }
     return v_finite(check);
 }
 
-INLINE bool run_shape(
-    const mr_band* band, const float* x, float* y, size_t count, int group, int channels)
-{
-    if (group > LANES)
-        __builtin_unreachable();
-    if (band->fold > 0)
-        return count >= FOLDED_PERIODS
-                   ? run_passes(band, x, y, count, FOLDED_PERIODS, group, channels, true)
-                   : run_passes(band, x, y, count, 1, group, channels, true);
-    bool finite = true;
-    if (count >= PERIODS) {
-        const size_t rest = count % PERIODS > FEW_PERIODS ? 0 : count % PERIODS;
-        finite = run_passes(band, x, y, count - rest, PERIODS, group, channels, false);
-        if (rest == 0)
-            return finite;
-        x += (ptrdiff_t)(count - FEW_PERIODS) * band->in_stride;
-        y += (ptrdiff_t)(count - FEW_PERIODS) * band->out_stride;
-        count = FEW_PERIODS;
-    }
-    if (count >= FEW_PERIODS)
-        return run_passes(band, x, y, count, FEW_PERIODS, group, channels, false) &&
-               finite;
-    return run_passes(band, x, y, count, 1, group, channels, false);
-}
+typedef bool passes(const mr_band* band, const float* x, float* y, size_t count);
 
-#define BANDED_SHAPE(name, group, channels)                          \
-    static __attribute__((noinline)) bool name(                      \
-        const mr_band* band, const float* x, float* y, size_t count) \
-    {                                                                \
-        return run_shape(band, x, y, count, group, channels);        \
+/* Each width of pass is a function of its own, which leaves it all the registers. */
+typedef struct pass_widths {
+    passes* wide;
+    passes* narrow; /* NULL where the band folds */
+    passes* single;
+} pass_widths;
+
+#define PASSES(name, ...)                                                         \
+    static bool name(const mr_band* band, const float* x, float* y, size_t count) \
+    {                                                                             \
+        return run_passes((pass_shape){ __VA_ARGS__ }, band, x, y, count);        \
     }
+
+#define PLAIN(name, group, channels, vectors)                                          \
+    PASSES(name##_wide, PERIODS / (vectors), group, channels, vectors, false)          \
+    PASSES(name##_narrow, MR_NARROW_PASS / (vectors), group, channels, vectors, false) \
+    PASSES(name##_single, 1, group, channels, vectors, false)                          \
+    static const pass_widths name[] = { { name##_wide, name##_narrow, name##_single } };
+
+#define BANDED_SHAPE(name, group, channels)                         \
+    PLAIN(name##_plain, group, channels, 1)                         \
+    PASSES(name##_folded, FOLDED_PERIODS, group, channels, 1, true) \
+    PASSES(name##_folded_single, 1, group, channels, 1, true)       \
+    static const pass_widths name##_folds[] = {                     \
+        { name##_folded, NULL, name##_folded_single }               \
+    };                                                              \
+    static const pass_widths* const name[] = { name##_plain, name##_folds };
+
 BANDED_SHAPE(banded_real_1, 1, 1)
 BANDED_SHAPE(banded_real_2, 2, 1)
 BANDED_SHAPE(banded_real_4, 4, 1)
@@ -231,14 +247,34 @@ BANDED_SHAPE(banded_complex_2, 2, 2)
 BANDED_SHAPE(banded_complex_4, 4, 2)
 BANDED_SHAPE(banded_complex_8, 8, 2)
 BANDED_SHAPE(banded_complex_16, 16, 2)
+PLAIN(banded_real_twin, LANES, 1, 2)
+PLAIN(banded_complex_twin, LANES, 2, 2)
 
-static bool banded(const mr_band* band, const float* x, float* y, size_t periods)
+INLINE const pass_widths* widths_for(const mr_band* band)
 {
-    static bool (*const shapes[2][5])(const mr_band*, const float*, float*, size_t) = {
+    static const pass_widths* const* const shapes[2][5] = {
         { banded_real_1, banded_real_2, banded_real_4, banded_real_8, banded_real_16 },
         { NULL, banded_complex_2, banded_complex_4, banded_complex_8, banded_complex_16 },
     };
-    return shapes[band->channels - 1][__builtin_ctz(band->group)](band, x, y, periods);
+    if (band->twin)
+        return band->channels == 1 ? banded_real_twin : banded_complex_twin;
+    return shapes[band->channels - 1][__builtin_ctz(band->group)][band->fold > 0];
+}
+
+static bool banded(const mr_band* band, const float* x, float* y, size_t count)
+{
+    const pass_widths* widths = widths_for(band);
+    const size_t wide = band->fold > 0 ? FOLDED_PERIODS : PERIODS >> band->twin;
+    const size_t narrow = band->fold > 0 ? wide : (size_t)MR_NARROW_PASS >> band->twin;
+    if (count < wide)
+        return (count < narrow ? widths->single : widths->narrow)(band, x, y, count);
+    const size_t rest = count & (wide - 1);
+    if (rest == 0 || rest > narrow || narrow == wide)
+        return widths->wide(band, x, y, count);
+    const ptrdiff_t last = (ptrdiff_t)(count - narrow);
+    const bool finite = widths->wide(band, x, y, count - rest);
+    x += last * band->in_stride;
+    return widths->narrow(band, x, y + last * band->out_stride, narrow) && finite;
 }
 
 #endif

@@ -26,9 +26,20 @@ INLINE void c_store(float* p, cvec a)
     v_store(p + LANES, a.im);
 }
 
+INLINE cvec c_pick_quads(cvec a, cvec b, int odd)
+{
+    return (cvec){ v_pick_quads(a.re, b.re, odd), v_pick_quads(a.im, b.im, odd) };
+}
+
 INLINE cvec c_times(cvec a, cvec w)
 {
     return (cvec){ v_fms(a.im, w.im, a.re * w.re), v_fma(a.re, w.im, a.im * w.re) };
+}
+
+INLINE cvec c_add_product(cvec sum, cvec a, cvec b)
+{
+    return (cvec){ v_fms(a.im, b.im, v_fma(a.re, b.re, sum.re)),
+                   v_fma(a.im, b.re, v_fma(a.re, b.im, sum.im)) };
 }
 
 /* Times the conjugate. */
@@ -41,16 +52,20 @@ typedef struct twiddle {
     cvec powers[3];
 } twiddle;
 
-/* Those of `count` nodes from `node` on, repeated to fill the lanes. */
+/* Those of `count` nodes from `node` on: one for all lanes, for each quad or for each
+ * lane. */
 INLINE twiddle load_twiddle(const float* table, size_t node, int count)
 {
     const float* first = table + mr_twiddle_place(node);
-    twiddle w;
+    vec parts[6];
     UNROLLED
-    for (int i = 0; i < 3; i++, first += 2 * MR_MAX_LANES)
-        w.powers[i] =
-            (cvec){ v_repeat(first, count), v_repeat(first + MR_MAX_LANES, count) };
-    return w;
+    for (int i = 0; i < 6; i++, first += MR_MAX_LANES)
+        parts[i] = count == 1       ? v_repeat(first, 1)
+                   : count == LANES ? v_load(first)
+                                    : v_fill_quads(first);
+    return (twiddle){
+        { { parts[0], parts[1] }, { parts[2], parts[3] }, { parts[4], parts[5] } }
+    };
 }
 
 /* One butterfly of radix 1, 2 or 4. */
@@ -104,51 +119,58 @@ INLINE void join(cvec* x, int radix, const twiddle* w)
     }
 }
 
-/* Moves the bit that tells the vectors `apart` into the lowest bit of the lanes' numbers,
- * and their highest bit into its place; or back. */
-INLINE void rotate_bits(cvec* x, int apart, bool back)
+/* Transposes four vectors' squares of floats within each quad, or their one square of
+ * quads. */
+INLINE void turn_fours(cvec* x, bool quads)
 {
     UNROLLED
-    for (int i = 0; i < MR_LEAF_VECTORS; i++) {
-        const cvec a = x[i & ~apart];
-        const cvec b = x[i | apart];
+    for (int round = 0; round < 2; round++) {
+        const cvec from[4] = { x[0], x[1], x[2], x[3] };
         UNROLLED
-        for (int half = 0; half < 2; half++) {
-            if (i & apart)
-                continue;
-            x[i + half * apart] =
-                back ? (cvec){ v_pick(a.re, b.re, 1, half), v_pick(a.im, b.im, 1, half) }
-                     : (cvec){ v_zip(a.re, b.re, 1, half), v_zip(a.im, b.im, 1, half) };
+        for (int i = 0; i < 4; i++) {
+            const cvec a = from[quads ? i % 2 * 2 : i / 2];
+            const cvec b = from[quads ? i % 2 * 2 + 1 : i / 2 + 2];
+            x[i] = quads ? c_pick_quads(a, b, i / 2)
+                         : (cvec){ v_zip_in_quads(a.re, b.re, i % 2),
+                                   v_zip_in_quads(a.im, b.im, i % 2) };
         }
     }
 }
 
-/* Eight lanes leave a level of radix 2, whose two nodes have w^2 = v and jv. */
-INLINE void split_last(cvec* x, cvec v)
+/* Eight lanes have a level of radix 2 between their quads. Its even nodes have w^2 = v,
+ * and its odd ones jv. */
+INLINE void split_quads(cvec* x, cvec v)
 {
-    rotate_bits(x, 2, false);
-    const cvec turned[2] = { c_times(x[2], v), c_times(x[3], v) };
-    x[2] = c_sub(x[0], turned[0]);
-    x[0] = c_add(x[0], turned[0]);
-    x[3] = c_sub_j(x[1], turned[1]);
-    x[1] = c_add_j(x[1], turned[1]);
+    const cvec lows[2] = { c_pick_quads(x[0], x[2], 0), c_pick_quads(x[1], x[3], 0) };
+    const cvec turned[2] = { c_times(c_pick_quads(x[0], x[2], 1), v),
+                             c_times(c_pick_quads(x[1], x[3], 1), v) };
+    x[0] = c_add(lows[0], turned[0]);
+    x[1] = c_sub(lows[0], turned[0]);
+    x[2] = c_add_j(lows[1], turned[1]);
+    x[3] = c_sub_j(lows[1], turned[1]);
 }
 
-INLINE void join_last(cvec* x, cvec v)
+INLINE void join_quads(cvec* x, cvec v)
 {
-    const cvec turned[2] = { c_sub(x[0], x[2]),
-                             { x[1].im - x[3].im, x[3].re - x[1].re } };
-    x[0] = c_add(x[0], x[2]);
-    x[1] = c_add(x[1], x[3]);
-    x[2] = c_over(turned[0], v);
-    x[3] = c_over(turned[1], v);
-    rotate_bits(x, 2, true);
+    const cvec lows[2] = { c_add(x[0], x[1]), c_add(x[2], x[3]) };
+    const cvec highs[2] = { c_over(c_sub(x[0], x[1]), v),
+                            c_over((cvec){ x[2].im - x[3].im, x[3].re - x[2].re }, v) };
+    UNROLLED
+    for (int i = 0; i < 4; i++)
+        x[i] = c_pick_quads(lows[i % 2], highs[i % 2], i / 2);
 }
 
 typedef cvec leaf[MR_LEAF_VECTORS];
 
 /* A leaf's butterflies wait for each other, so two go together where registers allow. */
 enum { LEAVES_IN_REGISTERS = PERIODS / (2 * MR_LEAF_VECTORS) };
+
+INLINE void load_leaf(cvec* x, const float* p)
+{
+    UNROLLED
+    for (int i = 0; i < MR_LEAF_VECTORS; i++)
+        x[i] = c_load(p + i * CVEC_FLOATS);
+}
 
 INLINE void store_leaf(float* p, const cvec* x)
 {
@@ -157,53 +179,51 @@ INLINE void store_leaf(float* p, const cvec* x)
         c_store(p + i * CVEC_FLOATS, x[i]);
 }
 
-/* The leaves' nodes are `step` apart. */
-INLINE void split_leaves(leaf* x, int count, const float* table, size_t node, size_t step)
+/* One level of some leaves, at which each has so many nodes. Theirs are `step` apart. */
+INLINE void leaf_level(leaf* x,
+                       int count,
+                       const float* table,
+                       size_t node,
+                       size_t step,
+                       int nodes,
+                       bool inverse)
 {
     UNROLLED
-    for (int nodes = 1; nodes <= LANES; nodes *= 4) {
-        UNROLLED
-        for (int apart = 2; apart > 0; apart--) {
-            UNROLLED
-            for (int i = 0; i < count; i++)
-                if (nodes > 1)
-                    rotate_bits(x[i], apart, false);
-        }
-        UNROLLED
-        for (int i = 0; i < count; i++) {
-            const twiddle w = load_twiddle(table, nodes * (node + i * step), nodes);
+    for (int i = 0; i < count; i++)
+        if (nodes > 1 && nodes != 2 && !inverse)
+            turn_fours(x[i], nodes < LANES);
+    UNROLLED
+    for (int i = 0; i < count; i++) {
+        const twiddle w = load_twiddle(table, nodes * (node + i * step), nodes);
+        if (nodes == 2 && inverse)
+            join_quads(x[i], w.powers[0]);
+        else if (nodes == 2)
+            split_quads(x[i], w.powers[0]);
+        else if (inverse)
+            join(x[i], 4, &w);
+        else
             split(x[i], 4, &w);
-        }
     }
     UNROLLED
     for (int i = 0; i < count; i++)
-        if (LANES == 8)
-            split_last(x[i],
-                       load_twiddle(table, LANES * (node + i * step), LANES).powers[0]);
+        if (nodes > 1 && nodes != 2 && inverse)
+            turn_fours(x[i], nodes < LANES);
+}
+
+INLINE void split_leaves(leaf* x, int count, const float* table, size_t node, size_t step)
+{
+    leaf_level(x, count, table, node, step, 1, false);
+    if (LANES > 4)
+        leaf_level(x, count, table, node, step, LANES / 4, false);
+    leaf_level(x, count, table, node, step, LANES, false);
 }
 
 INLINE void join_leaves(leaf* x, int count, const float* table, size_t node, size_t step)
 {
-    UNROLLED
-    for (int i = 0; i < count; i++)
-        if (LANES == 8)
-            join_last(x[i],
-                      load_twiddle(table, LANES * (node + i * step), LANES).powers[0]);
-    UNROLLED
-    for (int nodes = LANES == 16 ? 16 : 4; nodes > 0; nodes /= 4) {
-        UNROLLED
-        for (int i = 0; i < count; i++) {
-            const twiddle w = load_twiddle(table, nodes * (node + i * step), nodes);
-            join(x[i], 4, &w);
-        }
-        UNROLLED
-        for (int apart = 1; apart <= 2; apart++) {
-            UNROLLED
-            for (int i = 0; i < count; i++)
-                if (nodes > 1)
-                    rotate_bits(x[i], apart, true);
-        }
-    }
+    leaf_level(x, count, table, node, step, LANES, true);
+    if (LANES > 4)
+        leaf_level(x, count, table, node, step, LANES / 4, true);
+    leaf_level(x, count, table, node, step, 1, true);
 }
 
 #endif

@@ -57,7 +57,13 @@ typedef struct mr_band {
     ptrdiff_t fold;
     int group;
     int channels;
+    /* A step has two vectors of taps, for twice the outputs, which share its load. The
+     * group is then a whole vector, and runs are at most half as deep. */
+    bool twin;
 } mr_band;
+
+/* The sums in the kernel's pass between the widest and that of a single period. */
+enum { MR_NARROW_PASS = 4 };
 
 /* The non-zero taps of a symmetric half-band filter (IV-G): 2 `pairs` taps at every
  * second place, of which `taps` are the first half, and the centre between them. */
@@ -158,6 +164,16 @@ typedef struct mr_products {
     size_t pitch;
 } mr_products;
 
+/* A filter in one part, from 2 to 4 interleaved sequences to one, or from one to 2. Each
+ * has the samples of a transform that is not padded, and has at least two leaves. The
+ * responses are those of mr_products, for one output sequence after the other. */
+typedef struct mr_convolution {
+    mr_transform transform;
+    const float* responses;
+    int inputs;
+    int outputs;
+} mr_convolution;
+
 typedef struct mr_kernels {
     /* x is the first block's first input, and y its first output. */
     bool (*banded)(const mr_band* band, const float* x, float* y, size_t periods);
@@ -188,6 +204,10 @@ typedef struct mr_kernels {
                     size_t pitch,
                     float* work);
     void (*inverse)(const mr_transform* t, const mr_products* p, float* y, float* work);
+
+    /* Dealing, both transforms and collecting in one. `work` is 2 size floats for each
+     * sequence on either side. */
+    void (*convolve)(const mr_convolution* c, const float* x, float* y, float* work);
 
     /* Fills `length` samples of each row, a multiple of 8. Those of x have `floats`
      * floats, so a real signal may fill complex rows. */

@@ -7,6 +7,7 @@
 
 #include "kernels/banded.h"
 #include "kernels/bank/rows.h"
+#include "kernels/convolution.h"
 #include "kernels/halfband.h"
 #include "kernels/interpolated.h"
 #include "kernels/pointwise.h"
@@ -20,9 +21,9 @@
         .banded = banded, .halfband_down = halfband_down, .halfband_up = halfband_up,    \
         .interpolated = interpolated, .rotate = rotate,                                  \
         .banded_precise = banded_precise, .interpolated_precise = interpolated_precise,  \
-        .forward = forward, .inverse = inverse, .add = add_floats, .finite = all_finite, \
-        .deal = deal, .collect = collect, .from_u8 = from_u8, .sweep = sweep,            \
-        .bank = MR_BANK_KERNEL_TABLE,                                                    \
+        .convolve = convolve, .forward = forward, .inverse = inverse, .add = add_floats, \
+        .finite = all_finite, .deal = deal, .collect = collect, .from_u8 = from_u8,      \
+        .sweep = sweep, .bank = MR_BANK_KERNEL_TABLE,                                    \
     }
 
 #endif

@@ -162,6 +162,40 @@ INLINE void any_root_pass(const mr_transform* t,
  * so that neighbouring butterflies do not wait for each other. */
 enum { LEAVES_AT_ONCE = 256 / LANES };
 
+/* The passes between the root's and the leaves from `first` until `end`, of a tree with
+ * `leaves` leaves of `floats` floats. */
+INLINE void descend(const float* table,
+                    size_t leaves,
+                    size_t first,
+                    size_t end,
+                    float* tree,
+                    size_t floats)
+{
+    for (size_t span = leaves >> root_radix(leaves) / 2; span > 1; span /= 4)
+        for (size_t at = first; at < end && (at & (span - 1)) == 0; at += span)
+            pass(table,
+                 (leaves + at) >> __builtin_ctzll(span),
+                 tree + at * floats,
+                 span * floats,
+                 false);
+}
+
+INLINE void ascend(const float* table,
+                   size_t leaves,
+                   size_t first,
+                   size_t end,
+                   float* tree,
+                   size_t floats)
+{
+    for (size_t span = 4; span <= leaves >> root_radix(leaves) / 2; span *= 4)
+        for (size_t at = first & ~(span - 1); at + span <= end; at += span)
+            pass(table,
+                 (leaves + at) >> __builtin_ctzll(span),
+                 tree + at * floats,
+                 span * floats,
+                 true);
+}
+
 /* The leaves that are in registers together: the two channels', which share their
  * twiddles and response, or else neighbours. */
 typedef struct leaf_group {
@@ -188,11 +222,8 @@ INLINE void finish_leaves(
     for (; g.channel < g.channels; g.channel += g.count) {
         leaf x[LEAVES_IN_REGISTERS];
         UNROLLED
-        for (int k = 0; k < g.count; k++) {
-            UNROLLED
-            for (int i = 0; i < MR_LEAF_VECTORS; i++)
-                x[k][i] = c_load(group_points(g, work, k) + i * CVEC_FLOATS);
-        }
+        for (int k = 0; k < g.count; k++)
+            load_leaf(x[k], group_points(g, work, k));
         split_leaves(x, g.count, table, g.leaves + g.at, node_step(g));
         UNROLLED
         for (int k = 0; k < g.count; k++)
@@ -219,7 +250,6 @@ INLINE void forward_channels(const mr_transform* t,
         return;
     }
     const int radix = root_radix(leaves);
-    const size_t tallest = leaves >> radix / 2;
     if (radix == 2)
         any_root_pass(t, channels, x, NULL, work, 2, false);
     else
@@ -227,14 +257,13 @@ INLINE void forward_channels(const mr_transform* t,
     leaf_group g = { channels, LEAVES_IN_REGISTERS, leaves, 0, 0 };
     for (size_t first = 0, end = 0; first < leaves; first = end) {
         end = leaves < LEAVES_AT_ONCE ? leaves : first + LEAVES_AT_ONCE;
-        for (size_t span = tallest; span > 1; span /= 4)
-            for (size_t at = first; at < end && (at & (span - 1)) == 0; at += span)
-                for (int channel = 0; channel < channels; channel++)
-                    pass(table,
-                         (leaves + at) >> __builtin_ctzll(span),
-                         work + (channel * leaves + at) * LEAF_FLOATS,
-                         span * LEAF_FLOATS,
-                         false);
+        for (int channel = 0; channel < channels; channel++)
+            descend(table,
+                    leaves,
+                    first,
+                    end,
+                    work + channel * leaves * LEAF_FLOATS,
+                    LEAF_FLOATS);
         for (g.at = first; g.at < end; g.at += channels == 1 ? g.count : 1)
             finish_leaves(g, table, work, spectrum, pitch);
     }
@@ -277,9 +306,7 @@ INLINE void sum_products(leaf* sums, leaf_group g, const mr_products* p)
             for (int k = 0; k < g.count; k++) {
                 cvec b = c_load(spectrum + k * LEAF_FLOATS + i * CVEC_FLOATS);
                 IN_REGISTERS(a.re, a.im, b.re, b.im);
-                cvec* sum = &sums[k][i];
-                sum->re = v_fms(a.im, b.im, v_fma(a.re, b.re, sum->re));
-                sum->im = v_fma(a.im, b.re, v_fma(a.re, b.im, sum->im));
+                sums[k][i] = c_add_product(sums[k][i], a, b);
             }
         }
     }
@@ -323,20 +350,18 @@ INLINE void inverse_channels(const mr_transform* t,
         return;
     }
     const int radix = root_radix(leaves);
-    const size_t tallest = leaves >> radix / 2;
     leaf_group g = { channels, LEAVES_IN_REGISTERS, leaves, 0, 0 };
     for (size_t first = 0, end = 0; first < leaves; first = end) {
         end = leaves < LEAVES_AT_ONCE ? leaves : first + LEAVES_AT_ONCE;
         for (g.at = first; g.at < end; g.at += channels == 1 ? g.count : 1)
             begin_leaves(g, table, &p, work);
-        for (size_t span = 4; span <= tallest; span *= 4)
-            for (size_t at = first & ~(span - 1); at + span <= end; at += span)
-                for (int channel = 0; channel < channels; channel++)
-                    pass(table,
-                         (leaves + at) >> __builtin_ctzll(span),
-                         work + (channel * leaves + at) * LEAF_FLOATS,
-                         span * LEAF_FLOATS,
-                         true);
+        for (int channel = 0; channel < channels; channel++)
+            ascend(table,
+                   leaves,
+                   first,
+                   end,
+                   work + channel * leaves * LEAF_FLOATS,
+                   LEAF_FLOATS);
     }
     if (radix == 2)
         any_root_pass(t, channels, NULL, y, work, 2, true);

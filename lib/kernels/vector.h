@@ -13,6 +13,7 @@
  *   v_zip(a, b, channels, high)    samples of a and b in turn, from one half of each
  *   v_zip_in_quads(a, b, high)     v_zip of floats, within each quad of four lanes
  *   v_pick_quads(a, b, odd)        the even or odd quads of a, then those of b
+ *   v_fill_quads(p)                quad i is four of p[i]; may read four floats
  *   v_widen(a, high)               one half of the lanes, as a vector of `doubles`
  */
 #ifndef MR_KERNELS_VECTOR_H
@@ -35,6 +36,41 @@ INLINE void v_store_within(float* p, vec a, ptrdiff_t room)
         v_store(p, a);
     else if (room > 0)
         v_store_first(p, a, (int)room);
+}
+
+/* Stores one of the pieces of so many floats that make up the vector. */
+INLINE void v_store_piece(float* p, vec a, int floats, int index)
+{
+    typedef float eight __attribute__((vector_size(32), aligned(4), may_alias));
+    typedef float four __attribute__((vector_size(16), aligned(4), may_alias));
+    const float* piece = (const float*)&a + index * floats;
+    if (floats == 8 && LANES > 8)
+        *(eight*)p = *(const eight*)piece;
+    else if (floats == 4)
+        *(four*)p = *(const four*)piece;
+    else
+        memcpy(p, piece, floats * sizeof *p);
+}
+
+/* Every third float of a, b and c, from float `first` on. */
+INLINE vec v_thirds(vec a, vec b, vec c, int first)
+{
+#if defined(__clang__)
+    vec picked = a;
+    UNROLLED
+    for (int i = 0, at = first; i < LANES; i++, at += 3)
+        picked[i] = (at < LANES ? a : at < 2 * LANES ? b : c)[at % LANES];
+    return picked;
+#else
+    int early __attribute__((vector_size(sizeof(vec)))) = { 0 };
+    int late __attribute__((vector_size(sizeof(vec)))) = { 0 };
+    UNROLLED
+    for (int i = 0, at = first; i < LANES; i++, at += 3) {
+        early[i] = at % (2 * LANES);
+        late[i] = at < 2 * LANES ? i : at - LANES;
+    }
+    return __builtin_shuffle(__builtin_shuffle(a, b, early), c, late);
+#endif
 }
 
 /* Readies a sum for output: -0 becomes +0, and `check` learns of a non-finite lane. */

@@ -111,7 +111,10 @@ static bool check_banded(const mr_kernels* kernels, mr_registers registers)
         band.group = band.channels << between(0, 4);
     while (band.group > registers.lanes);
     band.in_stride = between(1, 40);
-    band.fold = between(0, 2) == 0 ? band.channels * between(1, 200) : 0;
+    band.twin = band.group == registers.lanes && between(0, 1);
+    band.fold = !band.twin && between(0, 2) == 0 ? band.channels * between(1, 200) : 0;
+    registers.lanes <<= band.twin;
+    registers.depth >>= band.twin;
     const int deepest = band.fold > 0 ? 20 : registers.depth;
     const int full = registers.lanes * band.channels / band.group;
     for (size_t b = 0; b < band.block_count; b++) {
@@ -137,7 +140,7 @@ static bool check_banded(const mr_kernels* kernels, mr_registers registers)
                       in + p * band.in_stride + blocks[b].in_offset - blocks[0].in_offset,
                       out);
     const size_t floats = periods * band.out_stride;
-    if (band.fold == 0 && between(0, 2) == 0)
+    if (band.fold == 0 && !band.twin && between(0, 2) == 0)
         return kernels->banded_precise(&band, in, y, periods) && rounded_once(floats);
     return kernels->banded(&band, in, y, periods) &&
            matches(floats, 3.0 * MAX_RUNS * deepest);
@@ -288,17 +291,14 @@ add_paired(size_t size, const float* h, const float* samples, size_t m, double* 
     }
 }
 
+enum { LONGEST = 4096, SPOTS = 6 };
+static float twiddles[4 * LONGEST];
+
 static bool check_transforms(const mr_kernels* kernels, mr_registers registers)
 {
-    enum { LONGEST = 4096, ROWS = 3, SPOTS = 6 };
-    static float twiddles[4 * LONGEST];
+    enum { ROWS = 3 };
     static float spectra[2][2 * LONGEST * ROWS];
     static float work[2 * LONGEST];
-    static bool filled;
-    if (!filled && mr_twiddle_floats(LONGEST) <= sizeof twiddles / sizeof *twiddles)
-        mr_twiddle_fill(twiddles, LONGEST);
-    filled = true;
-
     const size_t leaf = 2 * (size_t)MR_LEAF_VECTORS * registers.lanes;
     const size_t size = leaf / 2 << between(0, between(0, 6));
     mr_transform t = { twiddles, size, between(1, 2), between(0, 1), false };
@@ -338,6 +338,46 @@ static bool check_transforms(const mr_kernels* kernels, mr_registers registers)
         const double right =
             sum[t.floats == 2 ? i % 2 : i / size] + (t.padded ? untouched : 0);
         if (!(fabs(y[i] - right) <= (8 * level + untouched) * FLT_EPSILON))
+            return false;
+    }
+    return y[floats] == untouched;
+}
+
+static bool check_convolve(const mr_kernels* kernels, mr_registers registers)
+{
+    enum { MOST = 4 };
+    static float responses[2 * LONGEST * MOST];
+    static float work[2 * LONGEST * (MOST + 1)];
+    static float sequence[2 * LONGEST];
+    const size_t leaf = 2 * (size_t)MR_LEAF_VECTORS * registers.lanes;
+    const size_t size = leaf << between(0, between(0, 5));
+    const mr_transform t = { twiddles, size, between(1, 2), false, false };
+    const size_t inputs = between(1, MOST);
+    const size_t outputs = inputs == 1 ? 2 : 1;
+    for (size_t k = 0; k < inputs * outputs; k++)
+        kernels->forward(&t,
+                         taps + k,
+                         responses + k * (inputs > 1 ? leaf : 2 * size),
+                         inputs * leaf,
+                         work);
+    const size_t floats = 2 * size * outputs;
+    clear(floats);
+    kernels->convolve(
+        &(mr_convolution){ t, responses, (int)inputs, (int)outputs }, x, y, work);
+
+    const double level = (double)size * sqrt((double)(size * inputs));
+    for (int spot = 0; spot < SPOTS; spot++) {
+        const size_t i = between(0, (int)floats - 1);
+        const size_t m = i / t.floats / outputs;
+        double sum[2] = { 0, 0 };
+        for (size_t in = 0; in < inputs; in++) {
+            for (size_t k = 0; k < 2 * size; k++)
+                sequence[k] = x[(k / t.floats * inputs + in) * t.floats + k % t.floats];
+            add_convolved(
+                &t, taps + in + i / t.floats % outputs, sequence, m % size, sum);
+        }
+        if (!(fabs(y[i] - sum[t.floats == 2 ? i % 2 : m / size]) <=
+              8 * level * FLT_EPSILON))
             return false;
     }
     return y[floats] == untouched;
@@ -418,7 +458,7 @@ static bool check_special_values(const mr_kernels* kernels, mr_registers registe
     float in[MR_MAX_LANES] = { 0 };
     const mr_band_run run = { 0, 1, 1, false };
     const mr_band_block block = { taps, &run, 0, 1, registers.lanes, false };
-    const mr_band band = { &block, 1, 1, registers.lanes, 0, 1, 1 };
+    const mr_band band = { &block, 1, 1, registers.lanes, 0, 1, 1, false };
     in[0] = between(0, 1) ? NAN : INFINITY;
     if (kernels->banded(&band, in, y, 1))
         return false;
@@ -444,6 +484,7 @@ int main(void)
         { "rotate", check_rotate },
         { "sweep", check_sweep },
         { "transforms", check_transforms },
+        { "convolve", check_convolve },
         { "add", check_add },
         { "finite", check_finite },
         { "deal", check_deal },
@@ -455,6 +496,9 @@ int main(void)
         x[i] = (float)between(-1000000, 1000000) / 1e6F;
         taps[i] = (float)between(-1000000, 1000000) / 1e6F;
     }
+    if (mr_twiddle_floats(LONGEST) > sizeof twiddles / sizeof *twiddles)
+        return EXIT_FAILURE;
+    mr_twiddle_fill(twiddles, LONGEST);
     int status = EXIT_SUCCESS;
     for (mr_isa_level level = MR_ISA_GENERIC; level < MR_ISA_COUNT; level++) {
         for (size_t i = 0; i < sizeof checks / sizeof *checks && mr_isa_supported(level);

@@ -66,7 +66,7 @@ layout_list direct_layouts(const mr_stage_info& stage, int width, dice& d)
     layouts.resize(mr_list_layouts(&stage, width, layouts.data()));
     for (mr_layout& layout : layouts) {
         layout.part = int(d.up_to(MR_LONGEST_PART));
-        layout.precise = !layout.folds && d.between(0, 3) == 0;
+        layout.precise = !layout.folds && !layout.twin && d.between(0, 3) == 0;
     }
     return layouts;
 }

@@ -69,7 +69,9 @@ static bool make_buffer(mr_link* link, const mr_link* before, mr_arena* arena)
     link->tile =
         (int64_t)mr_max(tile_after(before, stage->in_floats),
                         mr_max(2 * batch_inputs, (span - stage->remembered) / 2));
-    link->seam = span - stage->remembered + stage->margin + batch_inputs;
+    /* A call may begin anywhere in a unit, and a whole batch should follow that. */
+    link->seam = span - stage->remembered + stage->margin + batch_inputs +
+                 (stage->batch > 1 ? batch_inputs / stage->batch : 0);
     link->capacity = span + link->tile + MR_LINE_SAMPLES;
     link->live_first =
         before ? mr_stage_first_reaching(&before->stage, before->live_first) : 0;

@@ -91,6 +91,11 @@ INLINE vec v_pick_quads(vec a, vec b, int odd)
     return odd ? _mm256_permute2f128_ps(a, b, 0x31) : _mm256_permute2f128_ps(a, b, 0x20);
 }
 
+INLINE vec v_fill_quads(const float* p)
+{
+    return _mm256_blend_ps(_mm256_set1_ps(p[0]), _mm256_set1_ps(p[1]), 0xf0);
+}
+
 INLINE doubles v_widen(vec a, int high)
 {
     return _mm256_cvtps_pd(high ? _mm256_extractf128_ps(a, 1)

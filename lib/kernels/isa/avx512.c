@@ -78,6 +78,13 @@ INLINE vec v_pick_quads(vec a, vec b, int odd)
     return odd ? _mm512_shuffle_f32x4(a, b, 0xdd) : _mm512_shuffle_f32x4(a, b, 0x88);
 }
 
+INLINE vec v_fill_quads(const float* p)
+{
+    const __m512i quads =
+        _mm512_setr_epi32(0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3);
+    return _mm512_permutexvar_ps(quads, _mm512_castps128_ps512(_mm_loadu_ps(p)));
+}
+
 INLINE doubles v_widen(vec a, int high)
 {
     return _mm512_cvtps_pd(high ? _mm512_extractf32x8_ps(a, 1)

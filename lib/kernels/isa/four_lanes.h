@@ -55,6 +55,8 @@ INLINE vec v_zip_in_quads(vec a, vec b, int high) { return v_zip(a, b, 1, high);
 
 INLINE vec v_pick_quads(vec a, vec b, int odd) { return odd ? b : a; }
 
+INLINE vec v_fill_quads(const float* p) { return v_splat(*p); }
+
 INLINE doubles v_widen(vec a, int high)
 {
     return (doubles){ a[2 * high], a[2 * high + 1] };

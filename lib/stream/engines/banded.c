@@ -10,12 +10,10 @@
  * inputs than this and the call no more periods than that. */
 enum { MOST_SLACK_INPUTS = 256, FEW_PERIODS = 32 };
 
-/* The periods in the kernel's pass between the widest and a single one. */
-enum { NARROW_PASS = 4 };
-
 typedef struct banded_tables {
     mr_band band;
-    int64_t rows; /* outputs in a full block */
+    mr_registers registers; /* as in mr_layout_registers */
+    int64_t rows;           /* outputs in a full block */
     bool slides;
     mr_wide cut;           /* a period leaves out the inputs before this one */
     int64_t part;          /* the most steps in one part of a sum */
@@ -27,7 +25,6 @@ typedef struct banded_tables {
 typedef struct table_writer {
     const mr_stage* stage;
     const banded_tables* tables;
-    mr_registers registers;
     /* NULL on the first pass, which only counts. */
     mr_band_run* runs;
     float* taps;
@@ -78,7 +75,7 @@ static void write_step(table_writer* writer, int64_t offset, int64_t valid)
 {
     const int group = writer->tables->band.group;
     const int channels = writer->tables->band.channels;
-    const int lanes = writer->registers.lanes;
+    const int lanes = writer->tables->registers.lanes;
     float* taps = writer->taps + writer->step_count++ * lanes;
     for (int out = 0; out < lanes / group; out++)
         for (int i = 0; i < group && i < valid; i++)
@@ -119,7 +116,7 @@ write_columns(table_writer* writer, int64_t column, int64_t columns, int64_t dep
     const int64_t part = writer->tables->part;
     const int64_t most = writer->tables->band.fold > 0
                              ? part
-                             : (int64_t)mr_min(part, writer->registers.depth);
+                             : (int64_t)mr_min(part, writer->tables->registers.depth);
     const int64_t runs = (int64_t)mr_ceil_div(depth, most);
     for (int64_t i = 0; i < runs && columns > 0; i++) {
         const int64_t row = depth * i / runs;
@@ -148,8 +145,9 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
     const int64_t span = (int64_t)mr_max(samples, 0) * stage->in_floats;
 
     mr_band_block block = {
-        .taps = writer->taps ? writer->taps + writer->step_count * writer->registers.lanes
-                             : NULL,
+        .taps = writer->taps
+                    ? writer->taps + writer->step_count * writer->tables->registers.lanes
+                    : NULL,
         .runs = writer->runs ? writer->runs + writer->run_count : NULL,
         .in_offset = (ptrdiff_t)(writer->first_input - mr_stage_oldest(stage, 0)) *
                      stage->in_floats,
@@ -174,11 +172,9 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
 static table_writer write_table(const mr_stage* stage)
 {
     const banded_tables* tables = stage->tables;
-    table_writer writer = { .stage = stage,
-                            .tables = tables,
-                            .registers = mr_isa_registers(mr_isa_active()),
-                            .runs = tables->runs,
-                            .taps = tables->taps };
+    table_writer writer = {
+        .stage = stage, .tables = tables, .runs = tables->runs, .taps = tables->taps
+    };
     const size_t count = tables->band.block_count;
     for (size_t i = 0; i < count; i++) {
         tables->blocks[i] = tables->blocks[count + i] =
@@ -200,7 +196,7 @@ static bool make_table(const mr_stage* stage, banded_tables* tables, mr_arena* a
     const table_writer sizes = write_table(stage);
     tables->runs = mr_arena_take(arena, sizes.run_count, sizeof *tables->runs);
     tables->taps =
-        mr_arena_take(arena, sizes.step_count, sizes.registers.lanes * sizeof(float));
+        mr_arena_take(arena, sizes.step_count, tables->registers.lanes * sizeof(float));
     if (!tables->runs || !tables->taps)
         return false;
     write_table(stage);
@@ -212,7 +208,7 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     banded_tables* tables = stage->tables = mr_arena_take(arena, 1, sizeof *tables);
     if (!tables)
         return false;
-    const mr_registers registers = mr_isa_registers(mr_isa_active());
+    const mr_registers registers = tables->registers = mr_layout_registers(layout);
     const mr_period period = mr_stage_period(&stage->filter);
     const int channels = stage->filter.complex_taps ? 1 : stage->in_floats;
     tables->rows = registers.lanes * channels / layout->group / stage->out_floats;
@@ -221,7 +217,7 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     tables->cut =
         layout->triangular ? mr_stage_newest(stage, 0) + 1 : mr_stage_oldest(stage, 0);
     stage->unit = period.outputs * layout->repeats;
-    stage->batch = layout->folds ? registers.periods / 2 : registers.periods;
+    stage->batch = registers.periods;
     const mr_wide other_rows = mr_min(tables->rows, stage->unit) - 1;
     stage->margin = (int64_t)mr_ceil_div(other_rows * period.inputs, period.outputs) +
                     layout->group / stage->in_floats;
@@ -231,7 +227,8 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
         .out_stride = stage->unit * stage->out_floats,
         .fold = layout->folds ? (ptrdiff_t)stage->filter.tap_count * stage->in_floats : 0,
         .group = layout->group,
-        .channels = channels
+        .channels = channels,
+        .twin = layout->twin
     };
     const int64_t inputs = period.inputs * layout->repeats;
     if (tables->band.block_count == 1 && !layout->precise && inputs <= MOST_SLACK_INPUTS)
@@ -262,7 +259,7 @@ run_few(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* 
     const mr_band* band = &((const banded_tables*)stage->tables)->band;
     const size_t skipped = (size_t)mr_mod(first, stage->unit);
     const size_t batch = (size_t)stage->batch;
-    const size_t narrow = band->fold > 0 ? batch : NARROW_PASS;
+    const size_t narrow = band->fold > 0 ? batch : (size_t)MR_NARROW_PASS >> band->twin;
     size_t periods = (skipped + count + stage->unit - 1) / stage->unit;
     if (periods > 1 && periods < batch)
         periods = periods <= narrow ? narrow : periods > 2 * narrow ? batch : periods;

@@ -11,6 +11,7 @@ typedef struct fft_tables {
     mr_convolver convolver;
     size_t length; /* periods that a transform takes in */
     size_t hop;    /* and those that it yields */
+    bool fused;    /* one kernel takes a whole block, and leaves its results in one row */
 } fft_tables;
 
 typedef struct fft_work {
@@ -32,6 +33,7 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     const size_t lags = shape.parts > 1 ? shape.hop : layout->fft_size - shape.hop + 1;
     tables->length = layout->fft_size;
     tables->hop = shape.hop;
+    tables->fused = mr_fft_is_fused(&stage->filter, layout);
     stage->unit = (int64_t)shape.hop * period.outputs;
     stage->unit_window =
         (int64_t)(layout->fft_size + (shape.parts - 1) * shape.hop) * period.inputs;
@@ -45,12 +47,19 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
 
 static bool start(mr_stage* stage, mr_arena* arena)
 {
-    const mr_convolver* convolver = &((const fft_tables*)stage->tables)->convolver;
+    const fft_tables* tables = stage->tables;
+    const mr_convolver* convolver = &tables->convolver;
     const mr_period period = mr_stage_period(&stage->filter);
     const size_t floats = 2 * convolver->transform.size;
     fft_work* work = stage->work = mr_arena_take(arena, 1, sizeof *work);
     if (!work)
         return false;
+    if (tables->fused) {
+        work->results = mr_sequences_create(stage, 1, period.outputs * floats, arena);
+        work->scratch =
+            mr_arena_take(arena, period.inputs + period.outputs, floats * sizeof(float));
+        return work->results.first && work->scratch;
+    }
     work->dealt = mr_sequences_create(stage, period.inputs, floats, arena);
     work->results = mr_sequences_create(stage, period.outputs, floats, arena);
     work->spectra = mr_arena_take(arena, convolver->floats, sizeof(float));
@@ -85,25 +94,31 @@ static void take_parts(const mr_stage* stage, size_t part, size_t slot, const fl
 static void
 convolve_block(const mr_stage* stage, mr_window x, mr_wide block, float* results)
 {
-    const mr_convolver* convolver = &((const fft_tables*)stage->tables)->convolver;
+    const fft_tables* tables = stage->tables;
+    const mr_convolver* convolver = &tables->convolver;
     fft_work* work = stage->work;
+    const float* in = mr_window_at(stage, x, mr_stage_oldest(stage, block * stage->unit));
+    const bool follows = work->holds_block && work->block + 1 == block;
+    work->holds_block = true;
+    work->block = block;
+    if (tables->fused) {
+        const mr_convolution whole = { convolver->transform,
+                                       convolver->responses,
+                                       (int)convolver->inputs,
+                                       convolver->inputs > 1 ? 1 : 2 };
+        stage->kernels->convolve(&whole, in, results, work->scratch);
+        return;
+    }
     const size_t parts = convolver->parts;
     const size_t slot = (size_t)mr_mod(block, parts);
-    const bool follows = work->holds_block && work->block + 1 == block;
-    take_parts(stage,
-               follows ? parts - 1 : 0,
-               slot,
-               mr_window_at(stage, x, mr_stage_oldest(stage, block * stage->unit)));
+    take_parts(stage, follows ? parts - 1 : 0, slot, in);
     for (size_t out = 0; out < work->results.rows; out++, results += work->results.pitch)
         mr_convolver_give(
             convolver, out, work->spectra, parts, slot, results, work->scratch);
-    work->holds_block = true;
-    work->block = block;
 }
 
 static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
-    const fft_tables* tables = stage->tables;
     const fft_work* work = stage->work;
     const size_t floats = stage->out_floats;
     mr_wide block = mr_floor_div(first, stage->unit);
@@ -111,7 +126,7 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
         const size_t done = (size_t)mr_min(count, stage->unit - place);
         /* What the transform writes past the block, the next blocks write over. */
         const bool in_place = work->results.rows == 1 && place == 0 &&
-                              count * floats >= 2 * tables->convolver.transform.size;
+                              count * floats >= work->results.pitch;
         if (in_place || !work->holds_block || work->block != block)
             convolve_block(stage, x, block, in_place ? y : work->results.first);
         if (!in_place)
