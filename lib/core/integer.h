@@ -17,9 +17,13 @@ static inline mr_wide mr_floor_div(mr_wide a, mr_wide b)
 {
     if (b == 1)
         return a;
-    if (a == (int64_t)a && b == (int64_t)b)
-        return (int64_t)a / (int64_t)b - ((int64_t)a % (int64_t)b < 0);
-    return a / b - (a % b < 0);
+    if (a != (int64_t)a || b != (int64_t)b)
+        return a / b - (a % b < 0);
+    const int64_t top = (int64_t)a;
+    const int64_t bottom = (int64_t)b;
+    if ((bottom & (bottom - 1)) == 0)
+        return top >> __builtin_ctzll(bottom);
+    return top / bottom - (top % bottom < 0);
 }
 
 static inline mr_wide mr_ceil_div(mr_wide a, mr_wide b) { return -mr_floor_div(-a, b); }

@@ -196,6 +196,40 @@ produce(mr_chain* chain, size_t i, const mr_source* source, float* y, mr_wide un
     }
 }
 
+/* Whether the buffer can be made to take the inputs from `first` until `end`. */
+static bool has_room(mr_link* link, mr_wide first, mr_wide end)
+{
+    if (end > link->base + link->capacity)
+        make_room(link);
+    return link->end == first && end <= link->base + link->capacity;
+}
+
+void mr_chain_push(mr_chain* chain, const mr_source* source, bool onwards)
+{
+    mr_link* link = chain->links;
+    const size_t count = (size_t)(source->end - source->first);
+    if (count == 0 || count >= (size_t)mr_min(2 * link->seam, link->tile / 2) ||
+        !has_room(link, source->first, source->end))
+        return;
+    mr_port_read(&chain->ports[MR_SIDE_INPUT],
+                 link->end,
+                 source->samples,
+                 slot(link, link->end),
+                 count);
+    link->end = source->end;
+    for (mr_link* after = link + 1; onwards && after < chain->links + chain->count;
+         link = after++) {
+        const mr_wide ready = mr_stage_ready(&link->stage, link->end);
+        if (ready <= link->next || !has_room(after, link->next, ready))
+            return;
+        run_until(link,
+                  (mr_window){ link->buffer, link->base, true },
+                  ready,
+                  slot(after, after->end));
+        after->end = ready;
+    }
+}
+
 void mr_chain_pull(mr_chain* chain, const mr_source* source, void* out, size_t count)
 {
     const size_t last = chain->count - 1;

@@ -55,6 +55,10 @@ void mr_chain_restart(mr_chain* chain, mr_wide output);
 /* From now on, the input is zero from sample `end` on. */
 void mr_chain_close(mr_chain* chain, mr_wide end);
 
+/* Spares a short call most of the bookkeeping of pulling. If there is room, it takes the
+ * source in at once, and `onwards` through all stages but the last. */
+void mr_chain_push(mr_chain* chain, const mr_source* source, bool onwards);
+
 /* Writes the next `count` outputs, which the source must allow. */
 void mr_chain_pull(mr_chain* chain, const mr_source* source, void* out, size_t count);
 

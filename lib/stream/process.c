@@ -41,6 +41,7 @@ void mr_stream_advance(
 {
     const mr_source source = { in, stream->consumed, stream->consumed + inputs };
     const mr_float_mode mode = mr_float_mode_enter();
+    mr_chain_push(&stream->chain, &source, outputs > 0);
     pull(stream, &source, out, outputs);
     if (!stream->flushing)
         mr_chain_absorb(&stream->chain, &source);
