@@ -61,8 +61,9 @@ typedef struct mr_plan_options {
     double passband_edges[2];
     /** Zeros for a tenth of that band's width outside it, or as far as there is room. */
     double stopband_edges[2];
-    /** For such a band only. MR_SIGNAL_REAL makes a band-pass for real samples, and
-     * either of the others a one-sided filter for complex ones. */
+    /** The samples that the plan is to be fastest for; complex ones unless it is
+     * MR_SIGNAL_REAL. With such a band, that also makes a band-pass and not a one-sided
+     * filter. */
     mr_signal signal;
 } mr_plan_options;
 

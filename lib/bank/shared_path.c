@@ -298,7 +298,8 @@ static mr_status join(const mr_prototype* prototype,
         stages[i + (place == 0)] = own->stages[i];
     stages[place] = prototype->stage;
     whole.stage_count = count + 1;
-    const mr_status status = mr_plan_assemble(&whole, stages, 0, plan, NULL);
+    const mr_status status =
+        mr_plan_assemble(&whole, stages, MR_SIGNAL_ANY, 0, plan, NULL);
     /* All paths share the split's alignment, so it can't take up a half tap for one. */
     if (status != MR_OK ||
         (*plan)->advance[place] == (int64_t)stages[place].tap_count / 2)

@@ -21,6 +21,8 @@ static void keep_cheaper(choice* best, mr_layout layout, double cost)
         *best = (choice){ layout, cost };
 }
 
+static int floats_of(mr_signal signal) { return signal == MR_SIGNAL_REAL ? 1 : 2; }
+
 static mr_layout fft_layout(int in_floats, size_t size)
 {
     return (
@@ -76,19 +78,23 @@ static choice fastest_prompt(const mr_stage_info* stage, int in_floats, mr_duty 
     return best;
 }
 
-/* A plan serves real samples too. They cost half as much if they run directly, but more
- * than that in a short transform, so weigh that in. */
-static double fft_cost(const mr_stage_info* stage, size_t size, double call)
+/* Real samples cost half as much as complex ones if they run directly, but more than that
+ * in a short transform. So that is weighed in where either may come. */
+static double
+fft_cost(const mr_stage_info* stage, mr_signal signal, size_t size, double call)
 {
-    const mr_layout complex = fft_layout(2, size);
+    const mr_layout own = fft_layout(floats_of(signal), size);
     const mr_layout real = fft_layout(1, size);
-    const double cost = mr_layout_cost(stage, &complex, call);
-    return stage->complex_taps ? cost : (cost + mr_layout_cost(stage, &real, call)) / 1.5;
+    const double cost = mr_layout_cost(stage, &own, call);
+    return stage->complex_taps || signal != MR_SIGNAL_ANY
+               ? cost
+               : (cost + mr_layout_cost(stage, &real, call)) / 1.5;
 }
 
-static choice fastest(const mr_stage_info* stage, double max_buffering, mr_duty duty)
+static choice
+fastest(const mr_stage_info* stage, mr_signal signal, double max_buffering, mr_duty duty)
 {
-    choice best = fastest_prompt(stage, 2, duty);
+    choice best = fastest_prompt(stage, floats_of(signal), duty);
     const int64_t depth = mr_fft_depth(stage);
     if (depth < MIN_FFT_DEPTH)
         return best;
@@ -98,7 +104,7 @@ static choice fastest(const mr_stage_info* stage, double max_buffering, mr_duty 
         if (mr_fft_size_fits(stage, size) &&
             mr_fft_buffering(stage, size) <= max_buffering &&
             mr_layout_rounding(stage, &layout) <= duty.rounding)
-            keep_cheaper(&best, layout, fft_cost(stage, size, duty.call));
+            keep_cheaper(&best, layout, fft_cost(stage, signal, size, duty.call));
     }
     return best;
 }
@@ -114,13 +120,19 @@ mr_layout mr_choose_direct(const mr_stage_info* stage, int in_floats, mr_duty du
     return fastest_direct(stage, in_floats, duty, false).layout;
 }
 
-size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, mr_duty duty)
+size_t mr_choose_fft_size(const mr_stage_info* stage,
+                          mr_signal signal,
+                          double max_buffering,
+                          mr_duty duty)
 {
-    const mr_layout layout = fastest(stage, max_buffering, duty).layout;
+    const mr_layout layout = fastest(stage, signal, max_buffering, duty).layout;
     return layout.engine == MR_ENGINE_FFT ? layout.fft_size : 0;
 }
 
-double mr_stage_cost(const mr_stage_info* stage, double max_buffering, mr_duty duty)
+double mr_stage_cost(const mr_stage_info* stage,
+                     mr_signal signal,
+                     double max_buffering,
+                     mr_duty duty)
 {
-    return fastest(stage, max_buffering, duty).cost;
+    return fastest(stage, signal, max_buffering, duty).cost;
 }

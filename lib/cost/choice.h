@@ -18,17 +18,22 @@ mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, mr_duty du
 /* The fastest layout with no transforms at all. */
 mr_layout mr_choose_direct(const mr_stage_info* stage, int in_floats, mr_duty duty);
 
-/* The fastest transform length, for real and complex samples together, that holds back
- * at most `max_buffering` of the stage's inputs; or 0 if holding nothing back is faster.
- */
-size_t mr_choose_fft_size(const mr_stage_info* stage, double max_buffering, mr_duty duty);
+/* The fastest transform length for such samples that holds back at most `max_buffering`
+ * of the stage's inputs; or 0 if holding nothing back is faster. */
+size_t mr_choose_fft_size(const mr_stage_info* stage,
+                          mr_signal signal,
+                          double max_buffering,
+                          mr_duty duty);
 
-/* Processor cycles per complex input sample of the stage, run the fastest way that holds
+/* Processor cycles per input sample of the stage, run the fastest way that holds
  * back at most `max_buffering` of its input samples. It is a model, the same on every
  * run, and takes a few microseconds.
  *
  * `taps` may be NULL, to cost a filter before designing it: the kind then tells whether
  * it is a half-band filter. `fft_size` is ignored. */
-double mr_stage_cost(const mr_stage_info* stage, double max_buffering, mr_duty duty);
+double mr_stage_cost(const mr_stage_info* stage,
+                     mr_signal signal,
+                     double max_buffering,
+                     mr_duty duty);
 
 #endif

@@ -102,13 +102,14 @@ mr_duty mr_plan_duty(const mr_plan* plan, size_t stage)
     };
 }
 
-static void choose_fast_convolution(mr_plan* plan, double max_buffering)
+static void
+choose_fast_convolution(mr_plan* plan, mr_signal samples, double max_buffering)
 {
     double rate = 1;
     for (size_t i = 0; i < plan->info.stage_count; i++) {
         mr_stage_info* stage = &plan->stages[i];
-        stage->fft_size =
-            mr_choose_fft_size(stage, max_buffering * rate, mr_plan_duty(plan, i));
+        stage->fft_size = mr_choose_fft_size(
+            stage, samples, max_buffering * rate, mr_plan_duty(plan, i));
         max_buffering -= mr_fft_buffering(stage, stage->fft_size) / rate;
         rate = next_rate(stage, rate);
     }
@@ -153,13 +154,14 @@ static mr_status copy_plan(const mr_plan_info* info,
 
 mr_status mr_plan_assemble(const mr_plan_info* info,
                            const mr_stage_info* stages,
+                           mr_signal samples,
                            double max_buffering,
                            mr_plan** plan,
                            mr_error* error)
 {
     const mr_status status = copy_plan(info, stages, plan, error);
     if (status == MR_OK) {
-        choose_fast_convolution(*plan, max_buffering);
+        choose_fast_convolution(*plan, samples, max_buffering);
         add_up(*plan);
     }
     return status;
@@ -212,7 +214,7 @@ mr_status mr_plan_from_taps_buffered(int64_t interpolation,
         max_buffering = GIVEN_TAPS_BUFFERING * length;
     else if (max_buffering == MR_BUFFERING_LIVE)
         max_buffering = 0;
-    return mr_plan_assemble(&info, &stage, max_buffering, plan, error);
+    return mr_plan_assemble(&info, &stage, MR_SIGNAL_ANY, max_buffering, plan, error);
 }
 
 mr_status mr_plan_restore(const mr_plan_info* info,

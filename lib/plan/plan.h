@@ -48,8 +48,9 @@ mr_duty mr_plan_duty(const mr_plan* plan, size_t stage);
  *
  * Of `info` it reads the ratio, stage_count, signal, the shifts, the specification and
  * the achieved figures; of a stage, all but the fft_size, costs and delay. It chooses
- * fast convolution where that is faster and holds back at most `max_buffering` input
- * samples in all. The maker may set info.achieved_* until it hands the plan out.
+ * fast convolution where that is faster for the `samples` that the stages will get, and
+ * holds back at most `max_buffering` inputs in all. The maker may set info.achieved_*
+ * until it hands the plan out.
  *
  * Designed stages carry their gain: L, or `phases` for an interpolated stage. A real
  * plan that shifts by other than half a cycle runs complex inside, so one of its stages
@@ -58,6 +59,7 @@ mr_duty mr_plan_duty(const mr_plan* plan, size_t stage);
  * shift by half a cycle is plain (-1)^m. */
 mr_status mr_plan_assemble(const mr_plan_info* info,
                            const mr_stage_info* stages,
+                           mr_signal samples,
                            double max_buffering,
                            mr_plan** plan,
                            mr_error* error);

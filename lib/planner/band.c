@@ -106,6 +106,7 @@ mr_status mr_request_band(int64_t factor,
         return MR_ERROR_ARGUMENT;
     if (t.two_sided)
         mr_request_split_sides(request);
+    request->real = o.signal == MR_SIGNAL_REAL && !t.two_sided;
 
     mr_plan_info* info = &request->info;
     info->signal = o.signal;

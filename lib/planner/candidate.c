@@ -250,7 +250,8 @@ static mr_status assemble(const mr_request* request,
     mr_request_record(request, errors, &info);
     const double buffering =
         mr_request_buffering(request, delay) * mr_request_input_rate(request);
-    return mr_plan_assemble(&info, stages, buffering, plan, NULL);
+    return mr_plan_assemble(
+        &info, stages, mr_request_samples(request), buffering, plan, NULL);
 }
 
 static double

@@ -26,7 +26,7 @@ static mr_status plan_copy(const mr_request* request, mr_plan** plan, mr_error* 
                                     .taps = &gain,
                                     .tap_count = 1 };
     info.stage_count = gain != 1;
-    return mr_plan_assemble(&info, &scaling, 0, plan, error);
+    return mr_plan_assemble(&info, &scaling, MR_SIGNAL_ANY, 0, plan, error);
 }
 
 static mr_status plan_request(const mr_request* request,

@@ -155,6 +155,7 @@ normalise(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edg
                      : pow(10, -info.noise_rejection / 10) - NOISE_ROUNDING,
         .gain = o->gain,
         .exact_gain = o->objective == MR_OBJECTIVE_SPEED,
+        .real = o->signal == MR_SIGNAL_REAL && edges->centre == 0,
         .objective = o->objective,
         .method = o->method,
         .max_stages =

@@ -31,6 +31,8 @@ typedef struct mr_request {
      * the real part of the result is half of the signal. */
     bool two_sided;
 
+    bool real; /* The filters will get real samples. It matters only for the cost. */
+
     mr_objective objective;
     mr_method method;
     int max_stages;
@@ -71,6 +73,11 @@ mr_errors mr_plan_errors(const mr_plan_info* info);
 static inline bool mr_request_minimum_phase(const mr_request* request)
 {
     return request->info.phase == MR_PHASE_MINIMUM;
+}
+
+static inline mr_signal mr_request_samples(const mr_request* request)
+{
+    return request->real ? MR_SIGNAL_REAL : MR_SIGNAL_COMPLEX;
 }
 
 static inline double mr_request_high_rate(const mr_request* request)

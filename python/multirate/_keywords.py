@@ -85,7 +85,7 @@ KEYWORDS = {keyword.name: keyword for keyword in (
     ),
     Keyword(
         "signal", "Signal",
-        "The samples that a band is for: a band-pass for real ones, or else one-sided.",
+        "The samples to be fastest for. A band is one-sided unless they are real.",
         default="any", blocks=False, advanced=True,
         choices={"any": "Any", "real": "Real", "complex": "Complex"},
     ),

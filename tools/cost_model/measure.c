@@ -58,7 +58,7 @@ static bool report(const trial* t, const mr_layout* layout)
     printf("%d %d %d %d %d %zu %zu %d %g %g",
            t->line,
            (int)layout->engine,
-           layout->group,
+           layout->group << layout->twin,
            layout->repeats,
            layout->slides + layout->folds,
            layout->fft_size,
@@ -162,7 +162,7 @@ static bool measure(int line, char* text)
     info.stage_count = 1;
     mr_plan* plan = NULL;
     const bool done =
-        mr_plan_assemble(&info, &stage, 0, &plan, NULL) == MR_OK &&
+        mr_plan_assemble(&info, &stage, MR_SIGNAL_ANY, 0, &plan, NULL) == MR_OK &&
         report_layouts(&(trial){ line, plan, (int)field[3], (double)field[7] });
     mr_plan_destroy(plan);
     free(taps);
