@@ -137,7 +137,7 @@ def estimate_neon(folder: Path, terms: dict[str, str], generic: Array) -> Array:
 
     # llvm-mca knows no caches. The generic kernels move vectors of the same size, and a
     # Raspberry Pi's slower memory is counted in slower cycles, so their weights stand in.
-    cached = numpy.array([bool(re.search("_FAR_|_DISTANT_|cache", name + comment))
+    cached = numpy.array([bool(re.search("_FAR_|_DISTANT_|cache|fetch", name + comment))
                           for name, comment in terms.items()])
     unused = ~rows[:, FIRST_TERM:].any(axis=0)
     for name in numpy.array(list(terms))[unused & ~cached]:
