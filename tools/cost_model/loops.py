@@ -13,7 +13,7 @@ from pipelines import PROCESSORS, Block
 ARITHMETIC = re.compile(r"f(ml[as]|mul|addp?|sub)\tv")
 VECTOR_ON_STACK = re.compile(r"(ld|st)\w+\t[qv].*\[sp")
 PRIMITIVE = re.compile(r"/kernels/(isa/|vector\.h|butterflies\.h)|^/usr/")
-LEAST_TIME = 0.002
+LEAST_TIME = 0.001
 
 
 def name_blocks(run: Emulation) -> list[str]:
