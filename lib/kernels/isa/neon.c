@@ -10,36 +10,8 @@ typedef float32x4_t vec;
 typedef float64x2_t doubles;
 
 INLINE vec v_splat(float value) { return (vec){ value, value, value, value }; }
-
-/* Whether the compiler can tell that `a` came from v_splat. */
-INLINE bool is_splat(vec a)
-{
-    const uint32x4_t bits = (uint32x4_t)a;
-    const bool same = (bits[0] == bits[1]) & (bits[0] == bits[2]) & (bits[0] == bits[3]);
-    return __builtin_constant_p(same) && same;
-}
-
-/* With the intrinsic, GCC moves long-lived sums from register to register, and multiplies
- * by a single lane only if nothing else uses it. */
-#define ACCUMULATE(op, sum, a, b)                                               \
-    if (is_splat(b))                                                            \
-        __asm__(op " %0.4s, %1.4s, %2.s[0]" : "+w"(sum) : "w"(a), "w"((b)[0])); \
-    else if (is_splat(a))                                                       \
-        __asm__(op " %0.4s, %1.4s, %2.s[0]" : "+w"(sum) : "w"(b), "w"((a)[0])); \
-    else                                                                        \
-        __asm__(op " %0.4s, %1.4s, %2.4s" : "+w"(sum) : "w"(a), "w"(b))
-
-INLINE vec v_fma(vec a, vec b, vec c)
-{
-    ACCUMULATE("fmla", c, a, b);
-    return c;
-}
-
-INLINE vec v_fms(vec a, vec b, vec c)
-{
-    ACCUMULATE("fmls", c, a, b);
-    return c;
-}
+INLINE vec v_fma(vec a, vec b, vec c) { return vfmaq_f32(c, a, b); }
+INLINE vec v_fms(vec a, vec b, vec c) { return vfmsq_f32(c, a, b); }
 
 INLINE vec v_flip(vec a, int mask)
 {
