@@ -55,6 +55,7 @@ struct mr_family {
     mr_voice* voices;
     size_t voice_count;
     size_t voice_room;
+    bool voices_changed;    /* since the split was told which bands they take */
     mr_row_cascade cascade; /* these two if it is shared */
     mr_tuner* tuners;
     mr_shifter* shifter; /* if its plan is for a band off centre */

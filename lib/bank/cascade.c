@@ -135,45 +135,60 @@ static bool make_terms(mr_row_stage* stage, size_t most_outputs, mr_arena* arena
     return true;
 }
 
+/* Such a stage has finished with a row before it writes the output of that number. */
+static bool works_in_place(const mr_row_stage* stage)
+{
+    const mr_stage_info* filter = &stage->reach.filter;
+    return filter->interpolation == 1 && filter->decimation > 1;
+}
+
+static size_t outlet_floats(const mr_row_cascade* cascade)
+{
+    return (cascade->most_outputs + MR_MAX_LANES) * MR_ROW_FLOATS;
+}
+
+/* A group's buffers lie the last stage's first. So where a stage works in place, the next
+ * one's inputs run on over its spent rows, which are still in the first cache. */
 bool mr_rows_create(mr_row_cascade* cascade,
                     const mr_plan* plan,
                     size_t first,
                     size_t count,
                     bool align,
-                    size_t tile,
-                    size_t groups,
+                    mr_row_load load,
                     mr_arena* arena)
 {
     *cascade = (mr_row_cascade){ .count = count };
     cascade->stages = mr_arena_take(arena, count, sizeof *cascade->stages);
     if (!cascade->stages)
         return false;
-    size_t rows = 0;
-    size_t most = tile + 2; /* the rows of a step, and those that wait from the last */
+    size_t most = load.tile + 2; /* a step's rows, and those that wait from the last */
     for (size_t i = 0; i < count; i++) {
         mr_row_stage* stage = &cascade->stages[i];
         const mr_stage_info* filter = &plan->stages[first + i];
         stage->reach = mr_stage_outline(filter, align ? plan->advance[first + i] : 0);
         stage->span = (size_t)mr_stage_span(&stage->reach);
-        stage->offset = rows * MR_ROW_FLOATS;
         const mr_wide period = mr_ceil_div(filter->decimation, filter->interpolation);
-        rows += stage->span + most + 2 * (size_t)period + MR_MAX_LANES;
+        const size_t rows = stage->span + 2 * (size_t)period + MR_MAX_LANES +
+                            (i > 0 && works_in_place(stage - 1) ? 0 : most);
+        for (size_t earlier = 0; earlier < i; earlier++)
+            cascade->stages[earlier].offset += rows * MR_ROW_FLOATS;
+        cascade->group_floats += rows * MR_ROW_FLOATS;
         most = (size_t)((mr_wide)most * filter->interpolation / filter->decimation) + 2;
         if (!make_terms(stage, most, arena))
             return false;
     }
     cascade->most_outputs = most;
-    cascade->output_offset = rows * MR_ROW_FLOATS;
-    cascade->group_floats = (rows + most + MR_MAX_LANES) * MR_ROW_FLOATS;
-    cascade->groups = mr_arena_take(arena, groups, cascade->group_floats * sizeof(float));
-    return cascade->groups != NULL;
+    cascade->groups =
+        mr_arena_take(arena, load.groups, cascade->group_floats * sizeof(float));
+    cascade->outlets =
+        mr_arena_take(arena, load.outlets, outlet_floats(cascade) * sizeof(float));
+    return cascade->groups && cascade->outlets;
 }
 
 static float* buffer_of(const mr_row_cascade* cascade, size_t group, size_t stage)
 {
-    const size_t offset =
-        stage < cascade->count ? cascade->stages[stage].offset : cascade->output_offset;
-    return cascade->groups + group * cascade->group_floats + offset;
+    return cascade->groups + group * cascade->group_floats +
+           cascade->stages[stage].offset;
 }
 
 static size_t held(const mr_row_stage* stage)
@@ -181,11 +196,11 @@ static size_t held(const mr_row_stage* stage)
     return (size_t)(stage->end - stage->base);
 }
 
-/* Where a stage's next input goes; past the last stage, the outputs. */
+/* Where a stage's next input goes. */
 static float* inlet(const mr_row_cascade* cascade, size_t group, size_t stage)
 {
-    const size_t rows = stage < cascade->count ? held(&cascade->stages[stage]) : 0;
-    return buffer_of(cascade, group, stage) + rows * MR_ROW_FLOATS;
+    return buffer_of(cascade, group, stage) +
+           held(&cascade->stages[stage]) * MR_ROW_FLOATS;
 }
 
 float* mr_rows_input(const mr_row_cascade* cascade, size_t group)
@@ -193,9 +208,9 @@ float* mr_rows_input(const mr_row_cascade* cascade, size_t group)
     return inlet(cascade, group, 0);
 }
 
-float* mr_rows_output(const mr_row_cascade* cascade, size_t group)
+float* mr_rows_output(const mr_row_cascade* cascade, size_t outlet)
 {
-    return inlet(cascade, group, cascade->count);
+    return cascade->outlets + outlet * outlet_floats(cascade);
 }
 
 void mr_rows_reset(mr_row_cascade* cascade, mr_wide input, mr_wide output)
@@ -271,16 +286,22 @@ void mr_rows_begin(mr_row_cascade* cascade, size_t inputs, size_t outputs)
     }
 }
 
-void mr_rows_run(const mr_row_cascade* cascade, size_t group)
+void mr_rows_run(const mr_row_cascade* cascade, size_t group, size_t outlet)
 {
     const mr_bank_kernels* kernels = &mr_kernels_for(mr_isa_active())->bank;
     for (size_t i = 0; i < cascade->count; i++) {
         const mr_row_stage* stage = &cascade->stages[i];
-        float* x = buffer_of(cascade, group, i);
-        float* y = inlet(cascade, group, i + 1);
+        const float* x = buffer_of(cascade, group, i);
+        float* y = i + 1 < cascade->count ? inlet(cascade, group, i + 1)
+                                          : mr_rows_output(cascade, outlet);
         for (const branch_run* run = stage->runs; run < stage->runs + stage->run_count;
              run++, y += MR_ROW_FLOATS)
             kernels->filter(run->branch, x + run->input, y, run->count);
+    }
+    /* The last first, since its rows may lie where an earlier stage's history goes. */
+    for (size_t i = cascade->count; i-- > 0;) {
+        const mr_row_stage* stage = &cascade->stages[i];
+        float* x = buffer_of(cascade, group, i);
         const size_t kept = held(stage) + stage->inputs - stage->dropped;
         if (stage->dropped > 0)
             kernels->move_rows(x, x + stage->dropped * MR_ROW_FLOATS, kept);

@@ -17,21 +17,24 @@ typedef struct mr_row_cascade {
     size_t count;
     size_t most_outputs; /* of a step */
     size_t group_floats;
-    size_t output_offset; /* within a group */
     float* groups;
+    float* outlets;
     size_t groups_used; /* the most so far; the others' memory is untouched */
 } mr_row_cascade;
 
-/* Runs `count` of the plan's stages from `first` on, in steps of at most `tile` input
- * rows, counting those that the first output comes before the first input. False if
- * memory ran out. */
+typedef struct mr_row_load {
+    size_t tile; /* the most input rows of a step, with any from before the first input */
+    size_t groups;
+    size_t outlets; /* buffers of output, which groups may take in turn */
+} mr_row_load;
+
+/* Runs `count` of the plan's stages from `first` on. False if memory ran out. */
 bool mr_rows_create(mr_row_cascade* cascade,
                     const mr_plan* plan,
                     size_t first,
                     size_t count,
                     bool align,
-                    size_t tile,
-                    size_t groups,
+                    mr_row_load load,
                     mr_arena* arena);
 
 /* Drops all history, and sets the numbers of the next input and output. */
@@ -41,15 +44,15 @@ void mr_rows_reset(mr_row_cascade* cascade, mr_wide input, mr_wide output);
 void mr_rows_clear_lane(mr_row_cascade* cascade, size_t lane);
 void mr_rows_copy_lane(const mr_row_cascade* cascade, size_t to, size_t from);
 
-/* Where a group's next input rows go, and where its outputs come. Both have room for a
- * batch more than a step needs. */
+/* Where a group's next input rows go, and an outlet's rows. Both have room for a batch
+ * more than a step needs. */
 float* mr_rows_input(const mr_row_cascade* cascade, size_t group);
-float* mr_rows_output(const mr_row_cascade* cascade, size_t group);
+float* mr_rows_output(const mr_row_cascade* cascade, size_t outlet);
 
 /* Works out a step that takes `inputs` rows and gives `outputs`, which they must allow.
  * They may yield more than that only as far as their last row does. */
 void mr_rows_begin(mr_row_cascade* cascade, size_t inputs, size_t outputs);
-void mr_rows_run(const mr_row_cascade* cascade, size_t group);
+void mr_rows_run(const mr_row_cascade* cascade, size_t group, size_t outlet);
 void mr_rows_finish(mr_row_cascade* cascade);
 
 #endif

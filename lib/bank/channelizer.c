@@ -38,8 +38,9 @@ static void analyse_batch(void* context, size_t batch, size_t worker)
 {
     const mr_bank* bank = ((const call*)context)->bank;
     const mr_split* split = bank->split;
-    const size_t offset = batch * split->batch;
-    const float* points = mr_split_analyse(split, offset, worker);
+    const size_t first = mr_split_batch_start(split, batch);
+    const size_t count = mr_split_batch_start(split, batch + 1) - first;
+    const float* points = mr_split_analyse(split, batch, worker);
     for (const mr_family* family = bank->families;
          family < bank->families + bank->family_count;
          family++)
@@ -47,18 +48,18 @@ static void analyse_batch(void* context, size_t batch, size_t worker)
             split->kernels->pick(points,
                                  family->tuners[g].places,
                                  mr_rows_input(&family->cascade, g) +
-                                     offset * MR_ROW_FLOATS);
+                                     first * MR_ROW_FLOATS,
+                                 count);
 }
 
 static void filter_group(void* context, size_t group, size_t worker)
 {
-    (void)worker;
     const call* c = context;
     const mr_family* family = c->family;
     const mr_split* split = c->bank->split;
     float* rows = mr_rows_input(&family->cascade, group);
     mr_tuner_turn(&family->tuners[group], split->kernels, split->frame, rows, c->frames);
-    float* outs[MR_GROUP];
+    float* outs[MR_GROUP] = { NULL };
     const size_t used = mr_group_size(family, group);
     for (size_t lane = 0; lane < used; lane++) {
         outs[lane] = claim_output(c, family, group * MR_GROUP + lane);
@@ -66,11 +67,11 @@ static void filter_group(void* context, size_t group, size_t worker)
         for (size_t at = 0; outs[lane] && at < 2 * family->outputs; at += MR_MAX_LANES)
             __builtin_prefetch(outs[lane] + at, 1, 2);
     }
-    mr_rows_run(&family->cascade, group);
-    rows = mr_rows_output(&family->cascade, group);
+    mr_rows_run(&family->cascade, group, worker);
+    rows = mr_rows_output(&family->cascade, worker);
     if (family->shifter)
         mr_shifter_turn(family->shifter, split->kernels, rows, family->outputs);
-    split->kernels->unpack(rows, family->outputs, outs, used);
+    split->kernels->unpack(rows, family->outputs, outs);
 }
 
 static void run_stream(void* context, size_t voice, size_t worker)
@@ -82,15 +83,33 @@ static void run_stream(void* context, size_t voice, size_t worker)
     mr_voice_run(c->bank, &family->voices[voice], c->x, family->inputs, y);
 }
 
+/* Tells the split which bands the voices take, if that may have changed. */
+static void select_bands(mr_bank* bank)
+{
+    mr_family* const end = bank->families + bank->family_count;
+    bool changed = false;
+    for (const mr_family* family = bank->families; family < end; family++)
+        changed |= family->voices_changed;
+    if (!changed)
+        return;
+    mr_split_select_none(bank->split);
+    for (mr_family* family = bank->families; family < end; family++) {
+        family->voices_changed = false;
+        for (size_t v = 0; family->route.shared && v < family->voice_count; v++)
+            mr_split_select(bank->split,
+                            family->tuners[v / MR_GROUP].places[v % MR_GROUP]);
+    }
+}
+
 static void split_input(call* c, int64_t index, size_t count)
 {
     mr_bank* bank = c->bank;
+    select_bands(bank);
     c->frames = mr_split_feed(bank->split, index, c->x, count);
     size_t groups = 0;
     for (size_t i = 0; i < bank->family_count; i++)
         groups += bank->families[i].runs ? mr_group_count(&bank->families[i]) : 0;
-    const size_t batches = (size_t)mr_ceil_div(c->frames, bank->split->batch);
-    mr_crew_run(bank->crew, analyse_batch, c, groups > 0 ? batches : 0);
+    mr_crew_run(bank->crew, analyse_batch, c, groups > 0 ? bank->split->step.batches : 0);
 }
 
 static void run_family(call* c, mr_family* family)
@@ -162,7 +181,7 @@ static bool step(call* c, const void* in, size_t* count)
         if (family->runs)
             run_family(c, family);
     if (bank->split)
-        bank->split->frame += c->frames;
+        mr_split_finish(bank->split);
     return true;
 }
 

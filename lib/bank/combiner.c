@@ -55,7 +55,7 @@ static void filter_group(void* context, size_t group, size_t worker)
     }
     if (family->shifter)
         mr_shifter_turn(family->shifter, split->kernels, rows, family->inputs);
-    mr_rows_run(&family->cascade, group);
+    mr_rows_run(&family->cascade, group, group);
     rows = mr_rows_output(&family->cascade, group);
     mr_tuner_turn(&family->tuners[group], split->kernels, split->frame, rows, c->frames);
 }

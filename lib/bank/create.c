@@ -138,16 +138,19 @@ static bool make_cascade(mr_bank* bank, mr_family* family)
     /* A combiner's first step makes a prototype's length of frames more than the rest. */
     const mr_wide lead =
         mr_ceil_div((mr_wide)split->shape.depth * family->tile, split->tile);
+    const mr_row_load load = {
+        .tile = bank->combines ? (size_t)(family->tile + lead) : split->tile,
+        .groups = groups,
+        .outlets = bank->combines ? groups : (size_t)bank->options.threads,
+    };
     family->tuners = mr_arena_take(&bank->arena, groups, sizeof *family->tuners);
-    return family->tuners &&
-           mr_rows_create(&family->cascade,
-                          plan,
-                          bank->combines ? 0 : 1,
-                          plan->info.stage_count - 1,
-                          bank->options.align,
-                          bank->combines ? (size_t)(family->tile + lead) : split->tile,
-                          groups,
-                          &bank->arena);
+    return family->tuners && mr_rows_create(&family->cascade,
+                                            plan,
+                                            bank->combines ? 0 : 1,
+                                            plan->info.stage_count - 1,
+                                            bank->options.align,
+                                            load,
+                                            &bank->arena);
 }
 
 static bool make_shifter(mr_bank* bank, mr_family* family)

@@ -9,9 +9,18 @@ enum { TILE_SAMPLES = 1 << 15, LEAST_TILE = 32, MOST_TILE = 512 };
 
 static size_t band_count(const mr_split* split) { return 2 * split->shape.factor; }
 
-static size_t strip_count(const mr_split* split)
+static size_t strip_count(const mr_split* split) { return 2 * split->shape.strips; }
+
+static size_t history_floats(const mr_split* split)
 {
-    return split->shape.strips * (split->combines ? 2 : 1);
+    return split->combines ? strip_count(split) * split->shape.pitch
+                           : split->lines * 2 * split->shape.factor;
+}
+
+/* The floats that round a line up to whole vectors. */
+static size_t padding(const mr_split* split)
+{
+    return split->shape.strips * split->batch - 2 * split->shape.factor;
 }
 
 static bool make_pass(mr_radix_pass* pass, size_t length, mr_arena* arena)
@@ -58,7 +67,8 @@ static bool lay_out_taps(mr_split* split, const mr_stage_info* prototype, mr_are
     for (size_t k = 0; taps && k < prototype->tap_count; k++) {
         const size_t i = split->combines ? k : shape->depth * shape->factor - 1 - k;
         const size_t line = i / shape->factor;
-        const size_t at = 2 * (i % shape->factor);
+        const size_t at =
+            2 * (i % shape->factor) + (split->combines ? 0 : padding(split));
         float* pair = taps + (at / lanes * shape->depth + line) * lanes + at % lanes;
         pair[0] = pair[1] = prototype->taps[k];
     }
@@ -85,26 +95,28 @@ bool mr_split_create(mr_split* split,
     /* Waking threads takes time, so they get more to do at once. */
     const size_t tile =
         (size_t)mr_ceil_div(fitting, MR_GROUP) * MR_GROUP * (workers > 1 ? 4 : 1);
-    /* An odd number keeps strips off each other's cache sets. */
-    const size_t lines = (depth + tile + 2 * lanes + 2) | 1;
+    const bool combines = prototype->interpolation > 1;
+    /* An odd number keeps strips off each other's cache sets. A channelizer's hold the
+     * past, what a short batch reads before that, and the batches that reach into it. */
+    const size_t lines = (depth + (combines ? tile : depth + lanes) + 2 * lanes + 2) | 1;
     *split = (mr_split){
         .shape = { .factor = factor,
                    .depth = depth,
                    .strips = (size_t)mr_ceil_div((mr_wide)2 * factor, lanes),
                    .pitch = lines * lanes },
         .kernels = &mr_kernels_for(mr_isa_active())->bank,
-        .combines = prototype->interpolation > 1,
+        .combines = combines,
         .batch = lanes,
         .tile = tile,
         .advance = advance,
         .centre = (int64_t)prototype->tap_count / 2,
         .lines = lines,
     };
-    split->strips =
-        mr_arena_take(arena, strip_count(split), split->shape.pitch * sizeof(float));
+    split->history = mr_arena_take(arena, history_floats(split), sizeof(float));
     split->points = mr_arena_take(arena, workers, batch_floats(split) * sizeof(float));
-    return split->strips && split->points && make_transform(&split->shape, arena) &&
-           lay_out_taps(split, prototype, arena);
+    split->selected = mr_arena_take(arena, band_count(split), sizeof *split->selected);
+    return split->history && split->points && split->selected &&
+           make_transform(&split->shape, arena) && lay_out_taps(split, prototype, arena);
 }
 
 /* A channelizer's line t ends with the newest input of frame t. A combiner's begins with
@@ -123,14 +135,20 @@ static mr_wide line_of(const mr_split* split, mr_wide index)
 
 static float* line_at(const mr_split* split, mr_wide line)
 {
-    return split->strips + (size_t)(line - split->base) * split->batch;
+    return split->history + (size_t)(line - split->base) * split->batch;
+}
+
+/* The first line that a channelizer's next step may read, padding included. */
+static mr_wide oldest_read(const mr_split* split)
+{
+    return split->frame - split->shape.depth - split->batch;
 }
 
 void mr_split_reset(mr_split* split)
 {
-    memset(split->strips, 0, strip_count(split) * split->shape.pitch * sizeof(float));
-    split->base = line_of(split, 0) - (split->shape.depth - 1);
-    split->frame = split->combines ? split->base : line_of(split, 0);
+    memset(split->history, 0, history_floats(split) * sizeof(float));
+    split->frame = line_of(split, 0) - (split->combines ? split->shape.depth - 1 : 0);
+    split->base = split->combines ? split->frame : oldest_read(split);
 }
 
 mr_wide mr_split_time(const mr_split* split, mr_wide frame)
@@ -151,8 +169,106 @@ mr_tap_point mr_split_tap(const mr_split* split, mr_ramp ramp)
     const int64_t middle = split->combines ? split->centre : taps - 1 - split->centre;
     const mr_uwide origin = ramp.origin + ramp.step * (mr_uwide)mr_split_time(split, 0) +
                             mr_cycles_of_fraction(band * middle, bands);
-    return (mr_tap_point){ split->combines ? (int32_t)band : split->shape.places[band],
+    const int32_t point = split->combines ? (int32_t)band : split->shape.places[band];
+    return (mr_tap_point){ point * 2 * (int32_t)split->batch,
                            { origin, ramp.step * split->shape.factor } };
+}
+
+static float* points_of(const mr_split* split, size_t worker)
+{
+    return split->points + worker * batch_floats(split);
+}
+
+void mr_split_select_none(mr_split* split)
+{
+    memset(split->selected, 0, band_count(split) * sizeof *split->selected);
+}
+
+void mr_split_select(mr_split* split, int32_t place)
+{
+    const size_t point = (size_t)place / (2 * split->batch);
+    const size_t radix = split->shape.passes[split->shape.pass_count - 1].radix;
+    split->selected[point - point % radix] = true;
+}
+
+/* Both by a sample's distance from the start of line 0. */
+static float* in_history(const mr_split* split, mr_wide at)
+{
+    return split->history + 2 * (size_t)(at - split->base * split->shape.factor);
+}
+
+static const float* in_step(const mr_split* split, mr_wide at)
+{
+    return split->step.x + 2 * (size_t)(at - split->step.start);
+}
+
+/* The start of the oldest line that a frame needs. */
+static mr_wide window_start(const mr_split* split, mr_wide frame)
+{
+    return (frame + 1 - split->shape.depth) * split->shape.factor;
+}
+
+static mr_wide first_frame_of(const mr_split* split, size_t batch)
+{
+    const mr_split_step* step = &split->step;
+    return split->frame + step->frames - (step->batches - batch) * split->batch;
+}
+
+/* Starts the history anew with what the next frame needs, which lies at `from`. */
+static void restart_history(mr_split* split, const float* from, mr_wide end)
+{
+    const mr_wide start = window_start(split, split->frame);
+    split->base = oldest_read(split);
+    memmove(in_history(split, start), from, 2 * (size_t)(end - start) * sizeof *from);
+}
+
+size_t mr_split_feed(mr_split* split, mr_wide index, const float* x, size_t count)
+{
+    mr_split_step* step = &split->step;
+    const size_t frames = (size_t)(line_of(split, index + count) - split->frame);
+    *step = (mr_split_step){ .x = x,
+                             .start = along_lines(split, index),
+                             .count = count,
+                             .frames = frames,
+                             .batches = (frames + split->batch - 1) / split->batch };
+    while (step->buffered < step->batches &&
+           window_start(split, first_frame_of(split, step->buffered)) <
+               step->start + padding(split) / 2)
+        step->buffered++;
+    const mr_wide end = step->buffered < step->batches
+                            ? first_frame_of(split, step->buffered) * split->shape.factor
+                            : step->start + count;
+    if (end > (split->base + split->lines) * split->shape.factor)
+        restart_history(
+            split, in_history(split, window_start(split, split->frame)), step->start);
+    memcpy(
+        in_history(split, step->start), x, 2 * (size_t)(end - step->start) * sizeof *x);
+    return frames;
+}
+
+size_t mr_split_batch_start(const mr_split* split, size_t batch)
+{
+    return batch > 0 ? (size_t)(first_frame_of(split, batch) - split->frame) : 0;
+}
+
+const float* mr_split_analyse(const mr_split* split, size_t batch, size_t worker)
+{
+    const mr_wide start = window_start(split, first_frame_of(split, batch));
+    const float* lines =
+        batch < split->step.buffered ? in_history(split, start) : in_step(split, start);
+    float* points = points_of(split, worker);
+    split->kernels->analyse(&split->shape, lines, split->selected, points);
+    return points;
+}
+
+void mr_split_finish(mr_split* split)
+{
+    const mr_split_step* step = &split->step;
+    split->frame += step->frames;
+    if (step->buffered < step->batches)
+        restart_history(split,
+                        in_step(split, window_start(split, split->frame)),
+                        step->start + step->count);
 }
 
 /* Drops old lines if there is no room for a batch that starts at line `last`. */
@@ -165,61 +281,8 @@ static void make_room(mr_split* split, mr_wide last)
     const size_t bytes = (split->shape.depth + 1) * split->batch * sizeof(float);
     for (size_t at = 0; at < strip_count(split) * split->shape.pitch;
          at += split->shape.pitch)
-        memmove(split->strips + at, kept + at, bytes);
+        memmove(split->history + at, kept + at, bytes);
     split->base = base;
-}
-
-/* Copies a line's floats from `at` until `end`. */
-static void
-fill_line(const mr_split* split, float* line, size_t at, size_t end, const float* x)
-{
-    const size_t lanes = split->batch;
-    const size_t pitch = split->shape.pitch;
-    const int shift = __builtin_ctzl(lanes);
-    while (at < end) {
-        const size_t lane = at & (lanes - 1);
-        float* y = line + (at >> shift) * pitch + lane;
-        size_t floats = (end - at) & -lanes;
-        if (lane == 0 && floats > 0) {
-            split->kernels->copy_vectors(x, lanes, y, pitch, floats >> shift);
-        } else {
-            floats = (size_t)mr_min(end - at, lanes - lane);
-            memcpy(y, x, floats * sizeof *y);
-        }
-        at += floats;
-        x += floats;
-    }
-}
-
-size_t mr_split_feed(mr_split* split, mr_wide index, const float* x, size_t count)
-{
-    const size_t width = 2 * split->shape.factor;
-    const mr_wide unfinished = line_of(split, index + count);
-    make_room(split, unfinished);
-    float* line = line_at(split, line_of(split, index));
-    size_t at = 2 * (size_t)mr_mod(along_lines(split, index), split->shape.factor);
-    for (size_t left = 2 * count; left > 0; line += split->batch, at = 0) {
-        const size_t floats = left < width - at ? left : width - at;
-        /* Whole vectors are quicker, and the floats past a line's end are not used. */
-        const size_t padded = split->shape.strips * split->batch;
-        fill_line(split, line, at, at + left >= padded ? padded : at + floats, x);
-        x += floats;
-        left -= floats;
-    }
-    return (size_t)(unfinished - split->frame);
-}
-
-static float* points_of(const mr_split* split, size_t worker)
-{
-    return split->points + worker * batch_floats(split);
-}
-
-const float* mr_split_analyse(const mr_split* split, size_t offset, size_t worker)
-{
-    const mr_wide oldest = split->frame + offset - (split->shape.depth - 1);
-    float* points = points_of(split, worker);
-    split->kernels->analyse(&split->shape, line_at(split, oldest), points);
-    return points;
 }
 
 size_t mr_split_expect(mr_split* split, mr_wide end)

@@ -6,13 +6,26 @@
  * and decimated by D (II-D). A frame is one sample of every band. A channel takes the
  * band whose centre is nearest, and the prototype is flat for half a spacing and a
  * channel's width either way, so no channel straddles a seam. A combiner runs the
- * transpose. */
+ * transpose.
+ *
+ * A channelizer reads a long step's samples where they lie, and copies only its ends. */
 #ifndef MR_BANK_SPLIT_H
 #define MR_BANK_SPLIT_H
 
 #include "stream/oscillator.h"
 
 #include <multirate/plan.h>
+
+/* A channelizer's step. Its batches end with its last frame, so the first may be short,
+ * and none reads past the input. */
+typedef struct mr_split_step {
+    const float* x;
+    mr_wide start; /* of x, in samples from the start of line 0 */
+    size_t count;
+    size_t frames;
+    size_t batches;
+    size_t buffered; /* the first batches, which reach back before x */
+} mr_split_step;
 
 typedef struct mr_split {
     mr_polyphase shape;
@@ -22,16 +35,18 @@ typedef struct mr_split {
     size_t tile;     /* frames of a usual step */
     int64_t advance; /* the prototype's, as in mr_stage */
     int64_t centre;  /* its middle tap */
-    float* strips;
-    size_t lines;  /* that the strips have room for */
-    mr_wide base;  /* the number of their first */
-    mr_wide frame; /* the next to compute */
-    float* points; /* a batch for each worker */
+    float* history;  /* a channelizer's lines of input, or a combiner's strips */
+    size_t lines;    /* that the history has room for */
+    mr_wide base;    /* the number of its first */
+    mr_wide frame;   /* the next to compute */
+    float* points;   /* a batch for each worker */
+    bool* selected;  /* a channelizer's, as its kernel takes them */
+    mr_split_step step;
 } mr_split;
 
 /* Where a channel meets the split. */
 typedef struct mr_tap_point {
-    int32_t place; /* among a batch's points */
+    int32_t place; /* in floats, among a batch's points */
     mr_ramp ramp;  /* of the oscillator that its frames are multiplied by */
 } mr_tap_point;
 
@@ -50,12 +65,20 @@ mr_tap_point mr_split_tap(const mr_split* split, mr_ramp ramp);
 /* The wide sample under the middle of a frame's filter. */
 mr_wide mr_split_time(const mr_split* split, mr_wide frame);
 
-/* Takes in the wide samples from `index` on, at most a tile's worth. Returns how many
- * frames can now be computed; whoever has done so adds that to split->frame. */
+/* A channelizer computes only the bands at the places selected. */
+void mr_split_select_none(mr_split* split);
+void mr_split_select(mr_split* split, int32_t place);
+
+/* Begins a step of the wide samples from `index` on, at most a tile's worth, and returns
+ * its frames. They are read where they lie until mr_split_finish. */
 size_t mr_split_feed(mr_split* split, mr_wide index, const float* x, size_t count);
 
-/* The points of the batch that starts `offset` frames past the next. */
-const float* mr_split_analyse(const mr_split* split, size_t offset, size_t worker);
+/* A batch's first frame, counted from the step's; and its points, whose last lanes are
+ * its frames. */
+size_t mr_split_batch_start(const mr_split* split, size_t batch);
+const float* mr_split_analyse(const mr_split* split, size_t batch, size_t worker);
+
+void mr_split_finish(mr_split* split);
 
 /* Makes room for the frames that the outputs before `end` need, and returns how many are
  * still to compute. `end` is at most a tile past the last. */

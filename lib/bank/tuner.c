@@ -66,7 +66,7 @@ void mr_tuner_turn(mr_tuner* tuner,
         const size_t place = (size_t)frame % MR_TUNER_RUN;
         if (place == 0)
             next_run(tuner, kernels, frame);
-        const size_t done = (size_t)mr_min(count, MR_TUNER_RUN - place);
+        const size_t done = count < MR_TUNER_RUN - place ? count : MR_TUNER_RUN - place;
         kernels->turn(rows, tuner->table[place], tuner->factor, done);
         rows += done * MR_ROW_FLOATS;
         frame += done;

@@ -31,6 +31,7 @@ void mr_voice_tune(const mr_bank* bank, mr_family* family, size_t voice)
                      voice % MR_GROUP,
                      mr_split_tap(bank->split, both),
                      bank->split->frame);
+        family->voices_changed = true;
         return;
     }
     const mr_uwide phase =
@@ -67,6 +68,7 @@ void mr_voice_end(mr_family* family, size_t* voice)
 {
     const size_t hole = *voice;
     *voice = MR_NO_VOICE;
+    family->voices_changed |= hole != MR_NO_VOICE;
     if (hole == MR_NO_VOICE || hole == --family->voice_count)
         return;
     const size_t last = family->voice_count;

@@ -151,9 +151,17 @@ INLINE void band_butterfly(float* at, size_t step, int radix, const float* twidd
     }
 }
 
-INLINE void band_butterflies(const mr_radix_pass* pass, int radix, float* x, size_t count)
+/* A last pass may have a selection. */
+INLINE void band_butterflies(
+    const mr_radix_pass* pass, int radix, const bool* selected, float* x, size_t count)
 {
     const size_t span = pass->span;
+    if (span == 1) {
+        for (size_t i = 0; i < count; i += radix)
+            if (!selected || selected[i])
+                band_butterfly(x + i * CVEC_FLOATS, CVEC_FLOATS, radix, NULL);
+        return;
+    }
     const size_t step = span * CVEC_FLOATS;
     const float* twiddles = pass->twiddles;
     for (const float* end = x + count * CVEC_FLOATS; x < end; x += radix * step) {
@@ -164,39 +172,61 @@ INLINE void band_butterflies(const mr_radix_pass* pass, int radix, float* x, siz
     }
 }
 
-static void run_radix_pass(const mr_radix_pass* pass, float* points, size_t count)
+static void run_radix_pass(const mr_radix_pass* pass,
+                           const bool* selected,
+                           float* points,
+                           size_t count)
 {
     if (pass->radix == 2)
-        band_butterflies(pass, 2, points, count);
+        band_butterflies(pass, 2, selected, points, count);
     else if (pass->radix == 3)
-        band_butterflies(pass, 3, points, count);
+        band_butterflies(pass, 3, selected, points, count);
     else if (pass->radix == 4)
-        band_butterflies(pass, 4, points, count);
+        band_butterflies(pass, 4, selected, points, count);
     else if (pass->radix == 5)
-        band_butterflies(pass, 5, points, count);
+        band_butterflies(pass, 5, selected, points, count);
     else if (pass->radix == 6)
-        band_butterflies(pass, 6, points, count);
+        band_butterflies(pass, 6, selected, points, count);
     else if (pass->radix == 8)
-        band_butterflies(pass, 8, points, count);
+        band_butterflies(pass, 8, selected, points, count);
     else
-        band_butterflies(pass, 10, points, count);
+        band_butterflies(pass, 10, selected, points, count);
 }
 
 /* Each of the first pass's parts is finished while it is in the first cache. */
-static void transform_bands(const mr_polyphase* f, float* points)
+static void transform_bands(const mr_polyphase* f, const bool* selected, float* points)
 {
     const size_t part = f->passes[0].span;
-    run_radix_pass(f->passes, points, 2 * f->factor);
-    for (size_t k = 0; k < f->passes[0].radix; k++)
+    run_radix_pass(f->passes, selected, points, 2 * f->factor);
+    for (size_t at = 0; at < 2 * f->factor; at += part)
         for (size_t i = 1; i < f->pass_count; i++)
-            run_radix_pass(&f->passes[i], points + k * part * CVEC_FLOATS, part);
+            run_radix_pass(&f->passes[i],
+                           selected ? selected + at : NULL,
+                           points + at * CVEC_FLOATS,
+                           part);
 }
 
-static void
-copy_vectors(const float* x, size_t x_step, float* y, size_t y_step, size_t count)
+/* The size of a loop's next pass. The last few share what is left, since a short one is
+ * slow. */
+INLINE size_t next_pass(size_t left, size_t most)
 {
-    for (size_t i = 0; i < count; i++)
-        v_store(y + i * y_step, v_load(x + i * x_step));
+    return left <= most       ? left
+           : left <= 2 * most ? (left + 1) / 2
+           : left <= 3 * most ? (left + 2) / 3
+                              : most;
+}
+
+/* Loads vector i of a walk by `step` floats, for i = 0, 1, 2... in turn. The pointer
+ * moves only at every fourth, since an address can add in the rest for nothing. */
+INLINE vec load_walking(const float** at, int i, size_t step)
+{
+    if (i % 4 == 0) {
+        *at += i > 0 ? 4 * step : 0;
+        OPAQUE(*at);
+    }
+    vec loaded = v_load(*at + i % 4 * step);
+    IN_REGISTER(loaded);
+    return loaded;
 }
 
 INLINE void clear_square(vec* square)
@@ -215,21 +245,26 @@ INLINE void add_lines(vec* sums, const float* tap, const float* lines)
         sums[t] = v_fma(weight, v_load(lines + t * LANES), sums[t]);
 }
 
-enum { TAPS_AT_ONCE = 4 };
+enum { TAPS_AT_ONCE = DEPTH };
 
-/* As add_lines for `count` taps that are two lines apart, but loads each line once. */
-INLINE void
-add_alternate_lines(vec* sums, int count, const float* taps, const float* lines)
+/* Adds `count` taps that are two lines apart, if that is the number wanted, and loads
+ * each line once. */
+INLINE void add_alternate_lines(vec* sums,
+                                int count,
+                                size_t wanted,
+                                const float* taps,
+                                const float* lines,
+                                size_t step)
 {
+    if (count > TAPS_AT_ONCE || wanted != (size_t)count)
+        return;
     vec weights[TAPS_AT_ONCE];
     UNROLLED
     for (int j = 0; j < count; j++)
         weights[j] = v_load(taps + 2 * (ptrdiff_t)j * LANES);
-    OPAQUE(lines);
     UNROLLED
     for (int i = 0; i < LANES + 2 * (count - 1); i++) {
-        vec line = v_load(lines + i * LANES);
-        IN_REGISTER(line);
+        const vec line = load_walking(&lines, i, step);
         UNROLLED
         for (int j = 0; j < count; j++)
             if (i >= 2 * j && i - 2 * j < LANES)
@@ -237,40 +272,57 @@ add_alternate_lines(vec* sums, int count, const float* taps, const float* lines)
     }
 }
 
+/* Applies every other tap of a strip, `count` in all, to lines `step` floats apart. */
+INLINE void
+filter_strip(vec* sums, size_t count, const float* taps, const float* lines, size_t step)
+{
+    clear_square(sums);
+    while (count > 0) {
+        const size_t some = next_pass(count, TAPS_AT_ONCE);
+        add_alternate_lines(sums, 8, some, taps, lines, step);
+        add_alternate_lines(sums, 7, some, taps, lines, step);
+        add_alternate_lines(sums, 6, some, taps, lines, step);
+        add_alternate_lines(sums, 5, some, taps, lines, step);
+        add_alternate_lines(sums, 4, some, taps, lines, step);
+        add_alternate_lines(sums, 3, some, taps, lines, step);
+        add_alternate_lines(sums, 2, some, taps, lines, step);
+        add_alternate_lines(sums, 1, some, taps, lines, step);
+        taps += 2 * some * LANES;
+        lines += 2 * some * step;
+        count -= some;
+    }
+}
+
 /* A line's samples are interleaved, so its floats transpose to the two halves of points.
  */
-static void analyse(const mr_polyphase* f, const float* strips, float* points)
+static void
+analyse(const mr_polyphase* f, const float* lines, const bool* selected, float* points)
 {
-    const size_t line = 2 * f->factor;
-    for (size_t s = 0; s < f->strips; s++) {
-        const float* taps = f->taps + s * f->depth * LANES;
-        const float* x = strips + s * f->pitch;
-        const size_t valid = line - s * LANES;
-        for (size_t half = 0; half < 2; half++) {
+    const ptrdiff_t line = 2 * (ptrdiff_t)f->factor;
+    const float* taps = f->taps;
+    for (ptrdiff_t at = line - (ptrdiff_t)f->strips * LANES; at < line;
+         at += LANES, taps += f->depth * LANES) {
+        ROLLED
+        for (ptrdiff_t half = 0; half < 2; half++) {
             vec sums[LANES];
-            clear_square(sums);
-            size_t q = half;
-            for (; q + 2 * (size_t)(TAPS_AT_ONCE - 1) < f->depth;
-                 q += 2 * (size_t)TAPS_AT_ONCE)
-                add_alternate_lines(sums, TAPS_AT_ONCE, taps + q * LANES, x + q * LANES);
-            for (; q + 2 < f->depth; q += 4)
-                add_alternate_lines(sums, 2, taps + q * LANES, x + q * LANES);
-            if (q < f->depth)
-                add_lines(sums, taps + q * LANES, x + q * LANES);
+            filter_strip(sums,
+                         (f->depth + 1 - half) / 2,
+                         taps + half * LANES,
+                         lines + half * line + at,
+                         line);
             v_turn_square(sums);
-            float* y = points + (half * line + s * LANES) * LANES;
             UNROLLED
             for (int i = 0; i < LANES; i++)
-                if ((size_t)i < valid)
-                    v_store(y + i * LANES, sums[i]);
+                if (at >= 0 || at + i >= 0)
+                    v_store(points + (half * line + at + i) * LANES, sums[i]);
         }
     }
-    transform_bands(f, points);
+    transform_bands(f, selected, points);
 }
 
 static void synthesise(const mr_polyphase* f, float* points, float* strips)
 {
-    transform_bands(f, points);
+    transform_bands(f, NULL, points);
     for (size_t half = 0; half < 2; half++) {
         const int32_t* places = f->places + half * f->factor;
         for (size_t s = 0; s < f->strips; s++) {

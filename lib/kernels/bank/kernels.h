@@ -8,6 +8,7 @@
 #ifndef MR_KERNELS_BANK_KERNELS_H
 #define MR_KERNELS_BANK_KERNELS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -37,13 +38,13 @@ static inline size_t mr_next_radix(size_t length)
 /* 2 `factor` bands, each decimated by `factor`.
  *
  * The wide signal is cut into lines of `factor` complex samples, one for each frame, and
- * the filter spans `depth` lines. A strip holds the same vector of consecutive lines, and
- * strips are `pitch` floats apart. */
+ * the filter spans `depth` lines. A strip is the same vector of consecutive lines. Where
+ * a line is not whole vectors, the analysis pads it in front and the synthesis behind. */
 typedef struct mr_polyphase {
     size_t factor;
     size_t depth;
     size_t strips;
-    size_t pitch;
+    size_t pitch;          /* floats between the synthesis's strips */
     const float* taps;     /* `depth` vectors for each strip */
     const int32_t* places; /* where the transform leaves each of its outputs */
     mr_radix_pass passes[MR_MAX_RADIX_PASSES];
@@ -70,12 +71,13 @@ typedef struct mr_branch {
 
 /* A batch is as many frames as a vector has lanes. */
 typedef struct mr_bank_kernels {
-    /* Copies `count` vectors that are so many floats apart. */
-    void (*copy_vectors)(
-        const float* x, size_t x_step, float* y, size_t y_step, size_t count);
-
-    /* The bands of a batch, from the strips at its first frame's oldest line. */
-    void (*analyse)(const mr_polyphase* f, const float* strips, float* points);
+    /* The bands of a batch, from the wide samples at its first frame's oldest line. It
+     * reads the padding before that too. Of the last pass's blocks, it finishes only
+     * those whose first point is `selected`. */
+    void (*analyse)(const mr_polyphase* f,
+                    const float* lines,
+                    const bool* selected,
+                    float* points);
 
     /* Transforms a batch of bands in place, and writes each frame as two lines: one to
      * the first f->strips strips, and one to as many more. */
@@ -85,10 +87,11 @@ typedef struct mr_bank_kernels {
      * `strips` is at the first line's own frame. */
     void (*overlap_add)(const mr_polyphase* f, const float* strips, float* lines);
 
-    /* Makes a batch of rows, whose channel i is point places[i]. */
-    void (*pick)(const float* points, const int32_t* places, float* rows);
+    /* Makes `count` rows, at most a batch, whose channel i is the last lanes of the point
+     * that is places[i] floats on. */
+    void (*pick)(const float* points, const int32_t* places, float* rows, size_t count);
 
-    /* The reverse, which adds the first `used` channels to their points. */
+    /* Adds the first `used` channels of a batch of rows to their points. */
     void (*put)(const float* rows, const int32_t* places, size_t used, float* points);
 
     /* Multiplies each row by its own row of `table` and by the one row `factor`. */
@@ -97,14 +100,15 @@ typedef struct mr_bank_kernels {
     /* Multiplies a row of phasors by one of steps, and rounds the result to `factor`. */
     void (*step_phasors)(double* phasors, const double* steps, float* factor);
 
+    /* y may be x, or lie before it, if out_step is one row. */
     void (*filter)(const mr_branch* branch, const float* x, float* y, size_t count);
 
     /* Copies rows, the first one first. */
     void (*move_rows)(float* to, const float* from, size_t count);
 
-    /* Writes `count` complex samples to each of `used` channels that is not NULL. It
+    /* Writes `count` complex samples to each of a group's channels that is not NULL. It
      * may read to the end of a batch of rows. */
-    void (*unpack)(const float* rows, size_t count, float* const* channels, size_t used);
+    void (*unpack)(const float* rows, size_t count, float* const* channels);
 } mr_bank_kernels;
 
 #endif

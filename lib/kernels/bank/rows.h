@@ -17,19 +17,35 @@ INLINE void load_turned_rows(vec* square, const float* rows)
     v_turn_square(square);
 }
 
-static void pick_rows(const float* points, const int32_t* places, float* rows)
+/* One point of each channel, but for the first `skipped` lanes. */
+INLINE void
+pick_batch(const float* points, const int32_t* places, int skipped, float* rows)
 {
+    ROLLED
     for (size_t at = 0; at < MR_ROW_FLOATS; at += LANES) {
         const float* part = points + at / MR_GROUP * LANES;
+        const int32_t* own = places + at % MR_GROUP;
+        OPAQUE(part);
+        OPAQUE(own);
         vec square[LANES];
         UNROLLED
         for (int i = 0; i < LANES; i++)
-            square[i] = v_load(part + (size_t)places[at % MR_GROUP + i] * CVEC_FLOATS);
+            square[i] = v_load(part + own[i]);
         v_turn_square(square);
         UNROLLED
         for (int t = 0; t < LANES; t++)
-            v_store(rows + t * MR_ROW_FLOATS + at, square[t]);
+            if (t >= skipped)
+                v_store(rows + (t - skipped) * MR_ROW_FLOATS + at, square[t]);
     }
+}
+
+static void
+pick_rows(const float* points, const int32_t* places, float* rows, size_t count)
+{
+    if (count == LANES)
+        pick_batch(points, places, 0, rows);
+    else
+        pick_batch(points, places, (int)(LANES - count), rows);
 }
 
 static void put_rows(const float* rows, const int32_t* places, size_t used, float* points)
@@ -42,7 +58,7 @@ static void put_rows(const float* rows, const int32_t* places, size_t used, floa
         UNROLLED
         for (int i = 0; i < LANES; i++) {
             if (first + i < used) {
-                float* sum = part + (size_t)places[first + i] * CVEC_FLOATS;
+                float* sum = part + places[first + i];
                 v_store(sum, v_load(sum) + square[i]);
             }
         }
@@ -54,16 +70,27 @@ INLINE cvec row_point(const float* row)
     return (cvec){ v_load(row), v_load(row + MR_GROUP) };
 }
 
+INLINE void turn_some(int count, float* rows, const float* table, cvec common)
+{
+    UNROLLED
+    for (int at = 0; at < count * MR_ROW_FLOATS; at += MR_ROW_FLOATS) {
+        const cvec turned =
+            c_times(row_point(rows + at), c_times(row_point(table + at), common));
+        v_store(rows + at, turned.re);
+        v_store(rows + at + MR_GROUP, turned.im);
+    }
+}
+
 static void turn_rows(float* rows, const float* table, const float* factor, size_t count)
 {
+    enum { AT_ONCE = 4, FLOATS_AT_ONCE = AT_ONCE * MR_ROW_FLOATS };
     for (size_t lane = 0; lane < MR_GROUP; lane += LANES) {
         const cvec common = row_point(factor + lane);
-        for (size_t at = lane; at < count * MR_ROW_FLOATS; at += MR_ROW_FLOATS) {
-            const cvec turned =
-                c_times(row_point(rows + at), c_times(row_point(table + at), common));
-            v_store(rows + at, turned.re);
-            v_store(rows + at + MR_GROUP, turned.im);
-        }
+        size_t at = lane;
+        for (; at < count / AT_ONCE * FLOATS_AT_ONCE; at += FLOATS_AT_ONCE)
+            turn_some(AT_ONCE, rows + at, table + at, common);
+        for (; at < count * MR_ROW_FLOATS; at += MR_ROW_FLOATS)
+            turn_some(1, rows + at, table + at, common);
     }
 }
 
@@ -146,11 +173,7 @@ static void filter_rows(const mr_branch* branch, const float* x, float* y, size_
     const mr_branch b = *branch;
     for (size_t lane = 0; lane < MR_GROUP; lane += LANES) {
         for (size_t i = 0, some = 0; i < count; i += some) {
-            /* The last two passes share what is left, since a short one is slow. */
-            const size_t left = count - i;
-            some = left <= ROWS_AT_ONCE              ? left
-                   : left < 2 * (size_t)ROWS_AT_ONCE ? (left + 1) / 2
-                                                     : ROWS_AT_ONCE;
+            some = next_pass(count - i, ROWS_AT_ONCE);
             const float* from = x + i * b.in_step + lane;
             float* to = y + i * b.out_step + lane;
             if (some == ROWS_AT_ONCE)
@@ -181,32 +204,41 @@ static void move_rows(float* to, const float* from, size_t count)
     }
 }
 
-/* Real and imaginary parts alternate down the rows, so they transpose to samples. */
-static void
-unpack_rows(const float* rows, size_t count, float* const* channels, size_t used)
+/* Real and imaginary parts alternate down the rows, so they transpose to samples. This
+ * writes the channels' floats from `at` on, as far as there is room. */
+INLINE void
+unpack_square(const float* rows, float* const* channels, size_t at, ptrdiff_t room)
 {
-    for (size_t first = 0; first < used; first += LANES) {
-        for (size_t at = 0; at < 2 * count; at += LANES) {
-            vec square[LANES];
-            UNROLLED
-            for (int i = 0; i < LANES; i++)
-                square[i] = v_load(rows + (at + i) * MR_GROUP + first);
-            v_turn_square(square);
-            UNROLLED
-            for (int i = 0; i < LANES; i++)
-                if (first + i < used && channels[first + i])
-                    v_store_within(
-                        channels[first + i] + at, square[i], (ptrdiff_t)(2 * count - at));
-        }
+    vec square[LANES];
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        square[i] = v_load(rows + (at + i) * MR_GROUP);
+    v_turn_square(square);
+    OPAQUE(channels);
+    UNROLLED
+    for (int i = 0; i < LANES; i++)
+        if (channels[i])
+            v_store_within(channels[i] + at, square[i], room);
+}
+
+static void unpack_rows(const float* rows, size_t count, float* const* channels)
+{
+    for (size_t first = 0; first < MR_GROUP; first += LANES) {
+        size_t at = 0;
+        for (; at + LANES <= 2 * count; at += LANES)
+            unpack_square(rows + first, channels + first, at, LANES);
+        if (at < 2 * count)
+            unpack_square(
+                rows + first, channels + first, at, (ptrdiff_t)(2 * count % LANES));
     }
 }
 
-#define MR_BANK_KERNEL_TABLE                                                        \
-    {                                                                               \
-        .copy_vectors = copy_vectors, .analyse = analyse, .synthesise = synthesise, \
-        .overlap_add = overlap_add, .pick = pick_rows, .put = put_rows,             \
-        .turn = turn_rows, .step_phasors = step_phasors, .filter = filter_rows,     \
-        .move_rows = move_rows, .unpack = unpack_rows,                              \
+#define MR_BANK_KERNEL_TABLE                                                         \
+    {                                                                                \
+        .analyse = analyse, .synthesise = synthesise, .overlap_add = overlap_add,    \
+        .pick = pick_rows, .put = put_rows, .turn = turn_rows,                       \
+        .step_phasors = step_phasors, .filter = filter_rows, .move_rows = move_rows, \
+        .unpack = unpack_rows,                                                       \
     }
 
 #endif
