@@ -1,7 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
 /* Every factor is costed from estimated lengths, and the best few are designed and costed
- * again. The weights are cycles, measured with AVX-512 and scaled by the lanes. */
+ * again.
+ *
+ * The work of each method is counted in vector multiply-adds, or the time of so many as
+ * measured with AVX-512, and the cost model's weight for one turns that into cycles. So a
+ * new fit of that model changes what a bank reports, but not which method it takes. */
 
 #include "bank/choice.h"
 
@@ -9,6 +13,7 @@
 #include "core/error.h"
 #include "cost/choice.h"
 #include "cost/cost.h"
+#include "cost/weights.h"
 #include "kernels/kernels.h"
 #include "plan/plan.h"
 
@@ -19,23 +24,28 @@
 enum { MOST_PHASES = 1000 };
 enum { LEAST_FACTOR = 4, MOST_FACTOR = 2048 };
 /* With more routes than this, each design takes too long to try several. */
-enum { FINALISTS = 3, FEW_ROUTES = 4 };
+enum { SHORTLIST = 3, FEW_ROUTES = 4 };
 /* Of the cost to beat. */
 static const double WORTH_DESIGNING = 0.95;
 
-typedef struct contest {
+typedef struct search {
     bool combines;
     double wide_rate;
     mr_route* routes;
     size_t count;
     mr_need* needs;
     mr_route* trial; /* a copy of the routes, for the factor at hand */
-} contest;
+} search;
 
-typedef struct entrant {
+typedef struct candidate {
     size_t factor;
     double cost;
-} entrant;
+} candidate;
+
+static double cycles(double multiply_adds)
+{
+    return multiply_adds * mr_cost_weights[MR_COST_STEP][mr_isa_active()];
+}
 
 /* The vectors that a group's real parts take. */
 static double vectors(void)
@@ -44,19 +54,19 @@ static double vectors(void)
 }
 
 /* Infinite for a factor that the transform's radices can't make. */
-static double transform_cost(size_t factor)
+static double transform_work(size_t factor)
 {
     static const double by_radix[] = {
-        [2] = 0.29, [3] = 0.36, [4] = 0.36, [5] = 0.5, [6] = 0.48, [8] = 0.48, [10] = 0.6
+        [2] = 0.58, [3] = 0.72, [4] = 0.72, [5] = 1, [6] = 0.96, [8] = 0.96, [10] = 1.2
     };
-    double cost = 0;
+    double work = 0;
     for (size_t left = 2 * factor; left > 1; left /= mr_next_radix(left)) {
         if (left % mr_next_radix(left) != 0)
             return INFINITY;
-        cost += by_radix[mr_next_radix(left)];
+        work += by_radix[mr_next_radix(left)];
     }
     const double beyond_cache = fmax(0, log2((double)factor / vectors() / 160));
-    return cost + 0.3 * beyond_cache;
+    return work + 0.6 * beyond_cache;
 }
 
 static double split_cost(size_t factor, double taps)
@@ -64,15 +74,17 @@ static double split_cost(size_t factor, double taps)
     const double d = (double)factor;
     const double lanes = MR_GROUP / vectors();
     const double padding = ceil(2 * d / lanes) * lanes / (2 * d);
-    return 24 / d +
-           vectors() * (padding * (0.6 + 0.075 * taps / d) + transform_cost(factor));
+    const double filter = padding * (0.8 + 0.165 * taps / d);
+    /* Lines that are a multiple of 2 KiB apart fall into too few of the cache's sets. */
+    const double crowding = factor % 256 == 0 ? 1.5 : 0;
+    return cycles(32 / d + crowding + vectors() * (filter + transform_work(factor)));
 }
 
 /* For each of a channel's own samples: `frames` of its band, and `taps` applied. */
 static double rows_cost(size_t channels, double frames, double taps)
 {
     const double groups = ceil((double)channels / MR_GROUP);
-    return groups * vectors() * (40 + 17 * frames + 1.25 * taps);
+    return cycles(groups * vectors() * (75 + 34 * frames + 2.4 * taps));
 }
 
 /* What each tap of a stage costs, against one of a stage with a single phase. With many,
@@ -92,7 +104,8 @@ static double sharp_taps(const mr_need* need)
 
 static double tuned_estimate(const mr_need* need, size_t channels)
 {
-    return (double)channels * vectors() * (0.6 + 0.2 * sharp_taps(need) * need->rate);
+    const double work = 1.15 + 0.43 * sharp_taps(need) * need->rate;
+    return cycles((double)channels * vectors() * work);
 }
 
 static double shared_estimate(const mr_need* need, size_t channels, size_t factor)
@@ -142,14 +155,14 @@ static double tuned_cost(const mr_plan* plan, bool combines, size_t channels)
 
 /* Marks the routes of the trial that gain by a split of this factor, and sums up their
  * needs. Returns the estimated cost of the whole bank. */
-static double enrol(const contest* c, size_t factor, mr_demand* joint)
+static double estimate_trial(const search* s, size_t factor, mr_demand* joint)
 {
     *joint = (mr_demand){ 0 };
     double cost = 0;
-    for (size_t i = 0; i < c->count; i++) {
-        const mr_need* need = &c->needs[i];
-        mr_route* route = &c->trial[i];
-        *route = c->routes[i];
+    for (size_t i = 0; i < s->count; i++) {
+        const mr_need* need = &s->needs[i];
+        mr_route* route = &s->trial[i];
+        *route = s->routes[i];
         route->plan = NULL;
         route->cost = tuned_estimate(need, route->channels);
         mr_demand with = *joint;
@@ -167,36 +180,37 @@ static double enrol(const contest* c, size_t factor, mr_demand* joint)
 }
 
 /* The factors that seem to cost less than `limit`, the cheapest first. */
-static size_t shortlist(const contest* c, double limit, entrant* best)
+static size_t shortlist(const search* s, double limit, candidate* best)
 {
     size_t count = 0;
     for (size_t factor = LEAST_FACTOR; factor <= MOST_FACTOR; factor++) {
         mr_demand joint;
-        const double cost =
-            isfinite(transform_cost(factor)) ? enrol(c, factor, &joint) : INFINITY;
-        if (!(cost < (count == FINALISTS ? best[count - 1].cost : limit)))
+        const double cost = isfinite(transform_work(factor))
+                                ? estimate_trial(s, factor, &joint)
+                                : INFINITY;
+        if (!(cost < (count == SHORTLIST ? best[count - 1].cost : limit)))
             continue;
-        size_t place = count < FINALISTS ? count++ : count - 1;
+        size_t place = count < SHORTLIST ? count++ : count - 1;
         for (; place > 0 && best[place - 1].cost > cost; place--)
             best[place] = best[place - 1];
-        best[place] = (entrant){ factor, cost };
+        best[place] = (candidate){ factor, cost };
     }
     return count;
 }
 
 /* Designs the trial's shared routes. One that can't be proven is left to tuned streams.
  * Fails only for lack of memory. */
-static mr_status design_trial(const contest* c, size_t factor, double* split)
+static mr_status design_trial(const search* s, size_t factor, double* split)
 {
     mr_demand joint;
-    enrol(c, factor, &joint);
+    estimate_trial(s, factor, &joint);
     mr_prototype prototype;
-    const mr_status made = mr_prototype_create(c->combines, joint, factor, &prototype);
+    const mr_status made = mr_prototype_create(s->combines, joint, factor, &prototype);
     *split = split_cost(factor, (double)prototype.stage.tap_count);
     mr_status status = made;
-    for (size_t i = 0; i < c->count && status != MR_ERROR_MEMORY; i++) {
-        mr_route* route = &c->trial[i];
-        const mr_need* need = &c->needs[i];
+    for (size_t i = 0; i < s->count && status != MR_ERROR_MEMORY; i++) {
+        mr_route* route = &s->trial[i];
+        const mr_need* need = &s->needs[i];
         if (route->shared && made == MR_OK)
             status = mr_plan_shared_path(&prototype, need, route->spec, &route->plan);
         route->shared = route->plan != NULL;
@@ -207,62 +221,62 @@ static mr_status design_trial(const contest* c, size_t factor, double* split)
     return status == MR_ERROR_MEMORY ? status : MR_OK;
 }
 
-static mr_status choose_split(const contest* c, mr_bank_costs* costs)
+static mr_status choose_split(const search* s, mr_bank_costs* costs)
 {
-    entrant finalists[FINALISTS];
-    const size_t count = shortlist(c, costs->all_tuned, finalists);
+    candidate candidates[SHORTLIST];
+    const size_t count = shortlist(s, costs->all_tuned, candidates);
     double least = costs->all_tuned;
     mr_status status = MR_OK;
     for (size_t k = 0; k < count && status == MR_OK; k++) {
         if (costs->factor > 0 &&
-            (c->count > FEW_ROUTES || finalists[k].cost > WORTH_DESIGNING * least))
+            (s->count > FEW_ROUTES || candidates[k].cost > WORTH_DESIGNING * least))
             break;
         double split = 0;
-        status = design_trial(c, finalists[k].factor, &split);
+        status = design_trial(s, candidates[k].factor, &split);
         double cost = split;
-        for (size_t i = 0; i < c->count; i++)
-            cost += c->trial[i].cost;
-        const bool wins = status == MR_OK && cost < least;
-        for (size_t i = 0; i < c->count; i++) {
-            mr_plan_destroy(wins ? c->routes[i].plan : c->trial[i].plan);
-            if (wins)
-                c->routes[i] = c->trial[i];
+        for (size_t i = 0; i < s->count; i++)
+            cost += s->trial[i].cost;
+        const bool cheaper = status == MR_OK && cost < least;
+        for (size_t i = 0; i < s->count; i++) {
+            mr_plan_destroy(cheaper ? s->routes[i].plan : s->trial[i].plan);
+            if (cheaper)
+                s->routes[i] = s->trial[i];
         }
-        if (wins) {
+        if (cheaper) {
             least = cost;
-            costs->factor = finalists[k].factor;
+            costs->factor = candidates[k].factor;
             costs->split = split;
         }
     }
     return status;
 }
 
-static mr_status plan_tuned(const contest* c, mr_route* route, mr_error* error)
+static mr_status plan_tuned(const search* s, mr_route* route, mr_error* error)
 {
-    const mr_status status = mr_plan_create(c->combines ? route->rate : c->wide_rate,
-                                            c->combines ? c->wide_rate : route->rate,
+    const mr_status status = mr_plan_create(s->combines ? route->rate : s->wide_rate,
+                                            s->combines ? s->wide_rate : route->rate,
                                             &route->spec,
                                             &route->plan,
                                             error);
     if (status == MR_OK)
-        route->cost = tuned_cost(route->plan, c->combines, route->channels);
+        route->cost = tuned_cost(route->plan, s->combines, route->channels);
     return status;
 }
 
-static mr_status run_contest(const contest* c, mr_bank_costs* costs, mr_error* error)
+static mr_status plan_routes(const search* s, mr_bank_costs* costs, mr_error* error)
 {
-    for (size_t i = 0; i < c->count; i++) {
-        const mr_route* route = &c->routes[i];
+    for (size_t i = 0; i < s->count; i++) {
+        const mr_route* route = &s->routes[i];
         const mr_status status = mr_need_make(
-            c->combines, c->wide_rate, route->rate, &route->spec, &c->needs[i], error);
+            s->combines, s->wide_rate, route->rate, &route->spec, &s->needs[i], error);
         if (status != MR_OK)
             return status;
-        costs->all_tuned += tuned_estimate(&c->needs[i], route->channels);
+        costs->all_tuned += tuned_estimate(&s->needs[i], route->channels);
     }
-    mr_status status = choose_split(c, costs) == MR_OK ? MR_OK : MR_NO_MEMORY(error);
-    for (size_t i = 0; i < c->count && status == MR_OK; i++)
-        if (!c->routes[i].shared)
-            status = plan_tuned(c, &c->routes[i], error);
+    mr_status status = choose_split(s, costs) == MR_OK ? MR_OK : MR_NO_MEMORY(error);
+    for (size_t i = 0; i < s->count && status == MR_OK; i++)
+        if (!s->routes[i].shared)
+            status = plan_tuned(s, &s->routes[i], error);
     return status;
 }
 
@@ -274,15 +288,15 @@ mr_status mr_choose_routes(bool combines,
                            mr_error* error)
 {
     *costs = (mr_bank_costs){ 0 };
-    const contest c = { combines,
-                        wide_rate,
-                        routes,
-                        count,
-                        calloc(count, sizeof *c.needs),
-                        calloc(count, sizeof *c.trial) };
+    const search s = { combines,
+                       wide_rate,
+                       routes,
+                       count,
+                       calloc(count, sizeof *s.needs),
+                       calloc(count, sizeof *s.trial) };
     const mr_status status =
-        c.needs && c.trial ? run_contest(&c, costs, error) : MR_NO_MEMORY(error);
-    free(c.needs);
-    free(c.trial);
+        s.needs && s.trial ? plan_routes(&s, costs, error) : MR_NO_MEMORY(error);
+    free(s.needs);
+    free(s.trial);
     return status;
 }
