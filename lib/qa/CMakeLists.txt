@@ -17,9 +17,11 @@ endforeach()
 
 add_subdirectory(fuzz)
 
-add_executable(check_kernels check_kernels.c)
-target_link_libraries(check_kernels PRIVATE multirate_objects)
-add_test(NAME check_kernels COMMAND check_kernels)
+foreach(name check_kernels check_bank_kernels)
+    add_executable(${name} ${name}.c)
+    target_link_libraries(${name} PRIVATE multirate_objects)
+    add_test(NAME ${name} COMMAND ${name})
+endforeach()
 
 # The streams and banks again, on the instruction sets that a processor's best would hide.
 foreach(name qa_bank qa_stream_reference qa_stream_edges qa_stream_tuning qa_stream_trim
