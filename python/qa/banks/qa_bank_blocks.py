@@ -144,7 +144,7 @@ def test_a_retune_is_tagged_where_it_shows_with_no_jump_in_phase(count):
 @FEW_AND_MANY
 def test_a_channel_that_comes_on_tells_its_time(count):
     x, centres = noise(96_000), centres_of(count)
-    block = multirate.channelizer_cc(WIDE, LOW, centres)
+    block = multirate.channelizer_cc(WIDE, LOW, centres, max_buffering=0)
     pauses = {20_000: lambda: block.set_enabled(1, False),
               30_000: lambda: block.set_center_freq(1, 5e3),
               60_000: lambda: block.set_enabled(1, True)}
@@ -158,7 +158,8 @@ def test_a_channel_that_comes_on_tells_its_time(count):
     assert len(port.y) - offset == 2000 - round(first)
     assert port.tagged("heard") == [(offset + 1500 - round(first), 0)]
     assert not port.tagged("unheard")
-    always = multirate.channelize(x, WIDE, LOW, [5e3] * count)[0, round(first):]
+    whole = multirate.channelize(x, WIDE, LOW, [5e3] * count, max_buffering=0)
+    always = whole[0, round(first):]
     assert np.abs(np.abs(port.y[offset:]) - np.abs(always)).max() < 1e-5
 
 
