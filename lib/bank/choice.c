@@ -10,6 +10,7 @@
 #include "bank/choice.h"
 
 #include "bank/shared_path.h"
+#include "bank/split.h"
 #include "core/error.h"
 #include "cost/choice.h"
 #include "cost/cost.h"
@@ -75,9 +76,8 @@ static double split_cost(size_t factor, double taps)
     const double lanes = MR_GROUP / vectors();
     const double padding = ceil(2 * d / lanes) * lanes / (2 * d);
     const double filter = padding * (0.8 + 0.165 * taps / d);
-    /* Lines that are a multiple of 2 KiB apart fall into too few of the cache's sets. */
-    const double crowding = factor % 256 == 0 ? 1.5 : 0;
-    return cycles(32 / d + crowding + vectors() * (filter + transform_work(factor)));
+    const double copy = mr_lines_crowd(factor) ? 0.4 : 0;
+    return cycles(32 / d + vectors() * (copy + filter + transform_work(factor)));
 }
 
 /* For each of a channel's own samples: `frames` of its band, and `taps` applied. */

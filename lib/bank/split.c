@@ -13,8 +13,7 @@ static size_t strip_count(const mr_split* split) { return 2 * split->shape.strip
 
 static size_t history_floats(const mr_split* split)
 {
-    return split->combines ? strip_count(split) * split->shape.pitch
-                           : split->lines * 2 * split->shape.factor;
+    return (split->combines ? strip_count(split) : split->lines) * split->shape.pitch;
 }
 
 /* The floats that round a line up to whole vectors. */
@@ -96,14 +95,17 @@ bool mr_split_create(mr_split* split,
     const size_t tile =
         (size_t)mr_ceil_div(fitting, MR_GROUP) * MR_GROUP * (workers > 1 ? 4 : 1);
     const bool combines = prototype->interpolation > 1;
-    /* An odd number keeps strips off each other's cache sets. A channelizer's hold the
-     * past, what a short batch reads before that, and the batches that reach into it. */
-    const size_t lines = (depth + (combines ? tile : depth + lanes) + 2 * lanes + 2) | 1;
+    const bool crowded = mr_lines_crowd(factor);
+    /* An odd number keeps strips off each other's cache sets. A channelizer's lines hold
+     * the past, what a short batch reads before that, and the batches that are copied. */
+    const size_t fresh = combines || crowded ? tile : depth + lanes;
+    const size_t lines = (depth + fresh + 2 * lanes + 2) | 1;
+    const size_t line_pitch = 2 * factor + (crowded ? MR_MAX_LANES : 0);
     *split = (mr_split){
         .shape = { .factor = factor,
                    .depth = depth,
                    .strips = (size_t)mr_ceil_div((mr_wide)2 * factor, lanes),
-                   .pitch = lines * lanes },
+                   .pitch = combines ? lines * lanes : line_pitch },
         .kernels = &mr_kernels_for(mr_isa_active())->bank,
         .combines = combines,
         .batch = lanes,
@@ -194,7 +196,9 @@ void mr_split_select(mr_split* split, int32_t place)
 /* Both by a sample's distance from the start of line 0. */
 static float* in_history(const mr_split* split, mr_wide at)
 {
-    return split->history + 2 * (size_t)(at - split->base * split->shape.factor);
+    const size_t factor = split->shape.factor;
+    const size_t offset = (size_t)(at - split->base * factor);
+    return split->history + offset / factor * split->shape.pitch + 2 * (offset % factor);
 }
 
 static const float* in_step(const mr_split* split, mr_wide at)
@@ -214,12 +218,30 @@ static mr_wide first_frame_of(const mr_split* split, size_t batch)
     return split->frame + step->frames - (step->batches - batch) * split->batch;
 }
 
-/* Starts the history anew with what the next frame needs, which lies at `from`. */
-static void restart_history(mr_split* split, const float* from, mr_wide end)
+/* Copies the step's samples from `start` until `end` into the history. */
+static void keep_samples(const mr_split* split, mr_wide start, mr_wide end)
+{
+    const size_t width = 2 * split->shape.factor;
+    const float* x = in_step(split, start);
+    float* y = in_history(split, start);
+    size_t room = width - (size_t)(y - split->history) % split->shape.pitch;
+    for (size_t left = 2 * (size_t)(end - start); left > 0; room = width) {
+        const size_t floats = left < room ? left : room;
+        memcpy(y, x, floats * sizeof *y);
+        y += floats + (split->shape.pitch - width);
+        x += floats;
+        left -= floats;
+    }
+}
+
+/* Moves what the next frame needs of the history to its front. */
+static void drop_spent_lines(mr_split* split)
 {
     const mr_wide start = window_start(split, split->frame);
+    const float* from = in_history(split, start);
+    const float* end = in_history(split, split->step.start);
     split->base = oldest_read(split);
-    memmove(in_history(split, start), from, 2 * (size_t)(end - start) * sizeof *from);
+    memmove(in_history(split, start), from, (size_t)(end - from) * sizeof *from);
 }
 
 size_t mr_split_feed(mr_split* split, mr_wide index, const float* x, size_t count)
@@ -231,6 +253,8 @@ size_t mr_split_feed(mr_split* split, mr_wide index, const float* x, size_t coun
                              .count = count,
                              .frames = frames,
                              .batches = (frames + split->batch - 1) / split->batch };
+    if (mr_lines_crowd(split->shape.factor))
+        step->buffered = step->batches;
     while (step->buffered < step->batches &&
            window_start(split, first_frame_of(split, step->buffered)) <
                step->start + padding(split) / 2)
@@ -239,10 +263,8 @@ size_t mr_split_feed(mr_split* split, mr_wide index, const float* x, size_t coun
                             ? first_frame_of(split, step->buffered) * split->shape.factor
                             : step->start + count;
     if (end > (split->base + split->lines) * split->shape.factor)
-        restart_history(
-            split, in_history(split, window_start(split, split->frame)), step->start);
-    memcpy(
-        in_history(split, step->start), x, 2 * (size_t)(end - step->start) * sizeof *x);
+        drop_spent_lines(split);
+    keep_samples(split, step->start, end);
     return frames;
 }
 
@@ -265,10 +287,10 @@ void mr_split_finish(mr_split* split)
 {
     const mr_split_step* step = &split->step;
     split->frame += step->frames;
-    if (step->buffered < step->batches)
-        restart_history(split,
-                        in_step(split, window_start(split, split->frame)),
-                        step->start + step->count);
+    if (step->buffered < step->batches) {
+        split->base = oldest_read(split);
+        keep_samples(split, window_start(split, split->frame), step->start + step->count);
+    }
 }
 
 /* Drops old lines if there is no room for a batch that starts at line `last`. */

@@ -50,6 +50,10 @@ typedef struct mr_tap_point {
     mr_ramp ramp;  /* of the oscillator that its frames are multiplied by */
 } mr_tap_point;
 
+/* Lines that are a multiple of 2 KiB apart fall into too few of the cache's sets, so a
+ * channelizer copies them all, and spaces them out. */
+static inline bool mr_lines_crowd(size_t factor) { return factor % 256 == 0; }
+
 /* The prototype has an odd length, and one factor of 1. False if memory ran out. */
 bool mr_split_create(mr_split* split,
                      const mr_stage_info* prototype,

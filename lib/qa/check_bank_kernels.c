@@ -144,6 +144,7 @@ static bool check_analyse(const mr_bank_kernels* kernels, size_t lanes)
     split s;
     draw_split(&s, lanes);
     const size_t padding = s.f.strips * lanes - s.bands;
+    s.f.pitch = s.bands + between(0, 1) * MR_MAX_LANES;
     const float* lines = x + padding + 2 * between(0, lanes);
     const size_t block = s.f.passes[s.f.pass_count - 1].radix;
     bool selected[MOST_BANDS];
@@ -156,7 +157,7 @@ static bool check_analyse(const mr_bank_kernels* kernels, size_t lanes)
             for (size_t at = 0; at < s.bands; at++)
                 frame[q % 2 * s.f.factor + at / 2] +=
                     strip_tap(&s.f, lanes, q, padding + at) *
-                    lines[(t + q) * s.bands + at] * (at % 2 ? I : 1);
+                    lines[(t + q) * s.f.pitch + at] * (at % 2 ? I : 1);
         for (size_t band = 0; band < s.bands; band++) {
             const size_t place = (size_t)s.places[band];
             want(2 * lanes * place + t,

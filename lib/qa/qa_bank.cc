@@ -206,6 +206,24 @@ BOOST_AUTO_TEST_CASE(a_combiner_puts_each_tone_at_its_centre)
     }
 }
 
+// Such a ratio invites a factor of 256, whose lines the split copies and spaces out.
+BOOST_AUTO_TEST_CASE(a_ratio_of_1024_passes_its_tone_however_it_is_cut)
+{
+    dice d(4);
+    design given;
+    given.wide_rate = 30.72e6;
+    given.rates.assign(300, 30e3);
+    for (size_t k = 0; k < given.rates.size(); k++)
+        given.centres.push_back(given.wide_rate * uniform(d, -0.5, 0.5));
+    const bank_ptr bank = given.make();
+    const samples x = tone((given.centres[0] + 9e3) / given.wide_rate, 300000);
+    const std::vector<samples> y = split(bank, 300, x);
+    const double delay = mr_plan_delay(mr_bank_plan(bank.get(), 0), given.options.align);
+    const auto wanted = [&](double m) { return turn(0.3 * (m - delay / 1024)); };
+    BOOST_TEST(middle_error(y[0], wanted) <= 1.152e-3 + 2e-4);
+    BOOST_TEST(all_same_bits(y, split(bank, 300, x, ragged(d, 40000))));
+}
+
 BOOST_AUTO_TEST_CASE(bits_depend_on_neither_calls_nor_threads)
 {
     dice d(3);

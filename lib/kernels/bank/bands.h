@@ -308,8 +308,8 @@ analyse(const mr_polyphase* f, const float* lines, const bool* selected, float* 
             filter_strip(sums,
                          (f->depth + 1 - half) / 2,
                          taps + half * LANES,
-                         lines + half * line + at,
-                         line);
+                         lines + half * f->pitch + at,
+                         f->pitch);
             v_turn_square(sums);
             UNROLLED
             for (int i = 0; i < LANES; i++)

@@ -44,7 +44,7 @@ typedef struct mr_polyphase {
     size_t factor;
     size_t depth;
     size_t strips;
-    size_t pitch;          /* floats between the synthesis's strips */
+    size_t pitch; /* floats between the analysis's lines, or the synthesis's strips */
     const float* taps;     /* `depth` vectors for each strip */
     const int32_t* places; /* where the transform leaves each of its outputs */
     mr_radix_pass passes[MR_MAX_RADIX_PASSES];
