@@ -54,18 +54,22 @@ def run_capped(options: Options) -> list[Table]:
 
 
 Section = Callable[[Options], list[Table]]
-SECTIONS: dict[str, tuple[str, Section]] = {
+DRAWN: dict[str, tuple[str, Callable[..., list[Table]]]] = {
     **{letter: (group.title[3:], functools.partial(run_group, letter))
        for letter, group in GROUPS.items()},
-    **{f"near-{letter}": (f"A seeded draw of cases near {letter}'s",
-                          functools.partial(run_group, letter, drawn=True))
-       for letter in GROUPS},
-    "avx2": ("A to F with our kernels capped to AVX2", run_capped),
     "H": ("Calls of 64 and 256 samples", small_calls.run),
-    "I": ("From Python: the cost of a call, and many short lanes", python_calls.run),
     "J": ("The time to get a plan, against libsoxr's to convert", starting.run),
-    "K": ("Many channels of one stream", channels.run),
     "L": ("A ratio that is trimmed at every call", trimmed.run),
+}
+"""The sections that can run a draw of neighbours in place of their cases."""
+SECTIONS: dict[str, tuple[str, Section]] = {
+    **DRAWN,
+    **{f"near-{letter}": (f"A seeded draw of cases near {letter}'s",
+                          functools.partial(run, drawn=True))
+       for letter, (_, run) in DRAWN.items()},
+    "avx2": ("A to F with our kernels capped to AVX2", run_capped),
+    "I": ("From Python: the cost of a call, and many short lanes", python_calls.run),
+    "K": ("Many channels of one stream", channels.run),
     "rejection": ("Near, far and summed rejection, against the peers'", rejection.run),
     "programs": ("Whole programs of stock blocks, accelerated", whole_programs.run),
     "file": ("The command on a 2 GiB file, against SoX and SciPy", big_file.run),
@@ -76,7 +80,7 @@ SECTIONS: dict[str, tuple[str, Section]] = {
     "planning": ("The time to make plans", planning.run_planning),
     "remez": ("The time to design long equiripple filters", planning.run_remez),
 }
-BUNDLES = {"near": [f"near-{letter}" for letter in GROUPS], "all": list(SECTIONS)}
+BUNDLES = {"near": [f"near-{letter}" for letter in DRAWN], "all": list(SECTIONS)}
 
 
 def parse() -> argparse.Namespace:

@@ -24,6 +24,8 @@ class Case:
     """The frequency that a downconverter tunes to."""
     prompt: bool = False
     """Whether ours, given the taps, must hold nothing back."""
+    channels: int = 1
+    """Interleaved; a speed counts the samples of them all."""
 
     @property
     def factors(self) -> tuple[int, int]:
@@ -55,15 +57,16 @@ class Case:
         if self.is_narrow:
             edges = self.passband * self.low, self.stopband * self.low
             return "{}, edges {:g} and {:g}".format(rates[0], *edges)
-        return " to ".join(rates) + (" tuned" if self.center else "")
+        channels = f", {self.channels} channels" if self.channels > 1 else ""
+        return " to ".join(rates) + (" tuned" if self.center else "") + channels
 
 
 def given(L: int, M: int, N: int) -> Case:
     return Case(in_rate=M, out_rate=L, tap_count=N)
 
 
-def audio(in_rate: int, out_rate: int) -> Case:
-    return Case(in_rate, out_rate, passband=0.4569, quality="audio")
+def audio(in_rate: int, out_rate: int, channels: int = 1) -> Case:
+    return Case(in_rate, out_rate, passband=0.4569, quality="audio", channels=channels)
 
 
 def narrow(rate: int, passband: int, stopband: int) -> Case:
@@ -110,7 +113,7 @@ def near_steep(case: Case, rng: random.Random) -> Case:
 
 def near_audio(case: Case, rng: random.Random) -> Case:
     rates = sorted(rng.sample(AUDIO_RATES, 2), reverse=case.in_rate > case.out_rate)
-    return audio(*rates)
+    return audio(rates[0], rates[1], case.channels)
 
 
 def near_narrow(case: Case, rng: random.Random) -> Case:
@@ -156,8 +159,9 @@ GROUPS = {
         Case(48_000, 2_400_000),
     ], near_rates),
     "D": Group("D. Audio at libsoxr's HQ", ("fff",), 2.5, 1.8, [
-        audio(44_100, 48_000), audio(48_000, 44_100), audio(192_000, 48_000),
-        audio(48_000, 96_000),
+        audio(in_rate, out_rate, channels) for channels in (1, 2, 8)
+        for in_rate, out_rate in [(44_100, 48_000), (48_000, 44_100), (192_000, 48_000),
+                                  (48_000, 96_000)]
     ], near_audio),
     "E": Group("E. Untuned flowgraph", ("ccf",), 12, 5, [
         Case(2_400_000, 48_000), Case(2_048_000, 48_000), Case(48_000, 2_400_000),

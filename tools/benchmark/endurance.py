@@ -19,9 +19,9 @@ MIB = 1 << 20
 def long_run(library: ctypes.CDLL, case: Case, short: float) -> tuple[int, float, int]:
     """The bytes that a plan and its stream take; the time for ten times `short` samples
     over the time for `short`; and the bytes that the heap grew by in between."""
-    Plan.default(library, case).stream(is_complex=True)  # FFTW sets itself up once.
+    Plan.default(library, case, is_complex=True).stream()  # FFTW sets itself up once.
     before = library.bench_heap_bytes()
-    stream = Plan.default(library, case).stream(is_complex=True)
+    stream = Plan.default(library, case, is_complex=True).stream()
     size = library.bench_heap_bytes() - before
 
     workload = stream.workload()
@@ -55,7 +55,7 @@ def run_denormals(options: Options) -> list[Table]:
     for group in (GROUPS[letter] for letter in "ABCD"):
         is_complex = group.types[0] == "ccf"
         for case in group.cases(options):
-            stream = Plan.default(load(options), case).stream(is_complex)
+            stream = Plan.default(load(options), case, is_complex).stream()
             decay = np.logspace(-35, -45, stream.call_size)
             decaying = noise(stream.call_size, is_complex) * decay
             plain, tiny = best_rates({0: stream.workload(), 1: stream.workload(decaying)},

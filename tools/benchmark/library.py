@@ -29,17 +29,19 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "bench_heap_bytes": (c_size_t,),
     "bench_multiply_adds": (c_double, c_size_t),
     "bench_plan_from_taps": (c_void_p, c_int, c_int, c_void_p, c_size_t, c_bool),
-    "bench_plan_from_rates": (c_void_p, c_double, c_double, c_double, c_double, c_bool),
+    "bench_plan_from_rates": (c_void_p, c_double, c_double, c_double, c_double, c_bool,
+                              c_bool),
     "bench_forget_plans": (None,),
-    "bench_candidates": (c_size_t, c_double, c_double, c_void_p, c_size_t),
+    "bench_candidates": (c_size_t, c_double, c_double, c_bool, c_bool, c_void_p,
+                         c_size_t),
     "bench_plan_macs": (c_double, c_void_p),
     "bench_plan_outline": (c_char_p, c_void_p),
-    "bench_stream": (c_void_p, c_void_p, c_bool, c_bool),
+    "bench_stream": (c_void_p, c_void_p, c_bool, c_bool, c_int),
     "bench_stock_fir": FROM_TAPS,
     "bench_stock_fft": FROM_TAPS,
     "bench_liquid_fir": FROM_TAPS,
     "bench_liquid_multistage": (c_void_p, c_double, c_double),
-    "bench_soxr": (c_void_p, c_bool, c_double, c_double),
+    "bench_soxr": (c_void_p, c_bool, c_double, c_double, c_int),
 }
 
 
@@ -109,12 +111,17 @@ class Converter(Handle):
         return x, aligned_zeros(outputs + SLACK, x.dtype)
 
     def convert(self, signal: np.ndarray) -> np.ndarray:
-        """Converts as many whole calls as the signal holds."""
-        x, y = self._buffers(signal)
+        """Converts as many whole calls as the signal holds. Each channel gets it at a
+        level of its own, and must give the same in proportion."""
+        levels = 0.5 ** np.arange(self.case.channels)
+        x, y = self._buffers(np.outer(signal, levels).ravel())
         produced = 0
         for end in range(self.call_size, len(x) + 1, self.call_size):
             produced += self._process(x[end - self.call_size:end], y[produced:], 1)
-        return y[:produced]
+        frames = y[:produced].reshape(-1, len(levels))
+        if not np.allclose(frames / levels, frames[:, :1], atol=1e-5):
+            raise RuntimeError(f"{self.case.name}: the channels differ")
+        return frames[:, 0]
 
     def workload(self, signal: np.ndarray | None = None) -> Callable[[int], float]:
         """A function that makes so many calls, and returns the samples at the higher
@@ -129,44 +136,51 @@ class Converter(Handle):
         return run
 
 
-def make_default_plan(library: ctypes.CDLL, case: Case) -> int | None:
+def make_default_plan(library: ctypes.CDLL, case: Case, is_complex: bool) -> int | None:
     edges = case.passband * case.low, case.stopband * case.low
     return library.bench_plan_from_rates(
-        case.in_rate, case.out_rate, *edges, case.quality == "audio")
+        case.in_rate, case.out_rate, *edges, case.quality == "audio", is_complex)
 
 
 class Plan(Handle):
-    def __init__(self, library: ctypes.CDLL, pointer: int | None, case: Case) -> None:
+    def __init__(self, library: ctypes.CDLL, pointer: int | None, case: Case,
+                 is_complex: bool) -> None:
         super().__init__(library, pointer, library.mr_plan_destroy)
-        self.case = case
+        self.case, self.is_complex = case, is_complex
         self.outline: str = library.bench_plan_outline(pointer).decode()
         self.macs: float = library.bench_plan_macs(pointer)
 
     @classmethod
-    def default(cls, library: ctypes.CDLL, case: Case) -> "Plan":
+    def default(cls, library: ctypes.CDLL, case: Case, is_complex: bool) -> "Plan":
         if case.tap_count:
             taps = shared_taps(case)
             pointer = library.bench_plan_from_taps(
                 *case.factors, taps.ctypes.data, len(taps), case.prompt)
         else:
-            pointer = make_default_plan(library, case)
-        return cls(library, pointer, case)
+            pointer = make_default_plan(library, case, is_complex)
+        return cls(library, pointer, case, is_complex)
 
     @classmethod
-    def candidates(cls, library: ctypes.CDLL, case: Case, most: int) -> list["Plan"]:
+    def candidates(cls, library: ctypes.CDLL, case: Case, is_complex: bool,
+                   most: int) -> list["Plan"]:
+        """For the default edges of the case's quality."""
         pointers = (c_void_p * most)()
-        count = library.bench_candidates(case.in_rate, case.out_rate, pointers, most)
-        return [cls(library, pointer, case) for pointer in pointers[:max(count, 1)]]
+        count = library.bench_candidates(
+            case.in_rate, case.out_rate, case.quality == "audio", is_complex, pointers,
+            most)
+        return [cls(library, pointer, case, is_complex)
+                for pointer in pointers[:max(count, 1)]]
 
     @property
     def is_direct(self) -> bool:
         return "f" not in self.outline
 
-    def stream(self, is_complex: bool) -> Converter:
+    def stream(self) -> Converter:
         """Causal for given taps, as the peers are, and otherwise aligned."""
         align = not self.case.tap_count
-        pointer = self.library.bench_stream(self.pointer, is_complex, align)
-        return Converter(self.library, pointer, self.case, is_complex)
+        pointer = self.library.bench_stream(
+            self.pointer, self.is_complex, align, self.case.channels)
+        return Converter(self.library, pointer, self.case, self.is_complex)
 
 
 def shared_taps(case: Case) -> np.ndarray:

@@ -8,12 +8,15 @@ import time
 from fractions import Fraction
 from typing import Any, Callable
 
-from .cases import GROUPS
+from .cases import GROUPS, Case
 from .checks import check_tones
 from .library import Plan, load
 from .options import Options
 from .report import Table, verdict
 from .timing import best_rates
+
+MOST_EXCESS = 0.1
+"""The time that the default plan may take over the fastest candidate's."""
 
 
 def timed(job: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[float, Any]:
@@ -80,27 +83,38 @@ def run_remez(options: Options) -> list[Table]:
     return [table]
 
 
-def run_candidates(options: Options) -> list[Table]:
+def race_candidates(options: Options, cases: list[Case], is_complex: bool) -> Table:
     library = load(options)
-    table = Table("The default plan among the planner's ten best",
+    table = Table("The default plan among the planner's ten best, "
+                  + ("complex" if is_complex else "real"),
                   ["Case", "Default", "Fastest", "Time over fastest", "Default's stages",
                    "Fastest's stages"])
-    excesses = []
-    for case in GROUPS["C"].cases(options):
-        plans = [Plan.default(library, case), *Plan.candidates(library, case, 10)]
+    defaults, workloads = {}, {}
+    for case in cases:
+        plans = [Plan.default(library, case, is_complex),
+                 *Plan.candidates(library, case, is_complex, 10)]
+        defaults[case] = plans[0].outline
         # The default is timed once, though it is a candidate too.
-        streams = {plan.outline: plan.stream(is_complex=True) for plan in plans}
-        for stream in streams.values():
-            check_tones("Ours", stream.convert, case, True, stream.call_size)
-        rates = best_rates({name: stream.workload() for name, stream in streams.items()},
-                           options.seconds, options.repeats)
-        default, fastest = plans[0].outline, max(rates, key=rates.__getitem__)
+        for outline, plan in {plan.outline: plan for plan in plans}.items():
+            stream = plan.stream()
+            check_tones("Ours", stream.convert, case, is_complex, stream.call_size)
+            workloads[case, outline] = stream.workload()
+    all_rates = best_rates(workloads, options.seconds, options.repeats)
+    excesses = []
+    for case, default in defaults.items():
+        rates = {name: rate for (own, name), rate in all_rates.items() if own == case}
+        fastest = max(rates, key=rates.__getitem__)
         excesses.append(rates[fastest] / rates[default] - 1)
         table.rows.append([case.name, f"{rates[default] / 1e6:,.0f}",
                            f"{rates[fastest] / 1e6:,.0f}", f"{excesses[-1]:.0%}", default,
                            fastest])
-    if not excesses:
-        return []
-    table.notes.append(f"At most {max(excesses):.0%} over (target 15%: "
-                       f"{verdict(max(excesses) <= 0.15)}).")
-    return [table]
+    table.notes.append(f"At most {max(excesses):.0%} over (target {MOST_EXCESS:.0%}: "
+                       f"{verdict(max(excesses) <= MOST_EXCESS)}).")
+    return table
+
+
+def run_candidates(options: Options) -> list[Table]:
+    radio = GROUPS["C"].cases(options) + GROUPS["F"].cases(options)
+    mono = [case for case in GROUPS["D"].cases(options) if case.channels == 1]
+    return [race_candidates(options, cases, is_complex)
+            for cases, is_complex in [(radio, True), (radio + mono, False)] if cases]

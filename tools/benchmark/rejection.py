@@ -56,7 +56,7 @@ def run(options: Options) -> list[Table]:
     library = load(options)
     table = Table("Rejection, dB; edges are shares of the lower rate", COLUMNS)
     for case in (case for case in CASES if options.selects(case.name)):
-        converters = {"Ours": Plan.default(library, case).stream(False)}
+        converters = {"Ours": Plan.default(library, case, False).stream()}
         if options.peers:
             stock = filter_peers(library, case, stock_taps(case), False)
             converters["Stock"] = stock["Stock FIR"]

@@ -15,6 +15,10 @@ class Table:
     """Our speed over the fastest peer's, for the cases that the chart shows."""
 
 
+def titled(title: str, drawn: bool) -> str:
+    return title + (", neighbours" if drawn else "")
+
+
 def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 

@@ -1,34 +1,44 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Group H: calls so small that their fixed cost decides."""
 
-from .cases import Case, audio, given
+import random
+
+from .cases import Case, Group, audio, given, near_audio, near_given, near_rates
 from .library import Converter, Plan, load
 from .options import Options
-from .report import Table, verdict
+from .report import Table, titled, verdict
 from .streams import check, make_peers
 from .timing import best_rates
 
-CASES = {given(1, 4, 63): True, given(1, 10, 201): True, Case(2_400_000, 48_000): True,
-         audio(44_100, 48_000): False}
-"""And whether the samples are complex."""
 PEERS = ("Stock FIR", "libsoxr")
 TARGETS = {64: 1, 256: 2}
 """The least ratio, for calls of so many inputs."""
 
 
+def neighbour(case: Case, rng: random.Random) -> Case:
+    if case.tap_count:
+        return near_given(case, rng)
+    return (near_audio if case.quality == "audio" else near_rates)(case, rng)
+
+
+GROUP = Group("H. Small calls", (), 1, 1, [
+    given(1, 4, 63), given(1, 10, 201), Case(2_400_000, 48_000), audio(44_100, 48_000),
+], neighbour)
+
+
 def contenders(options: Options, case: Case) -> dict[str, Converter]:
-    library = load(options)
-    converters = {"Ours": Plan.default(library, case).stream(CASES[case])}
+    library, is_complex = load(options), case.quality != "audio"
+    converters = {"Ours": Plan.default(library, case, is_complex).stream()}
     if options.peers:
-        peers = make_peers(library, case, CASES[case])
+        peers = make_peers(library, case, is_complex)
         converters |= {name: peers[name] for name in PEERS if name in peers}
     for name, converter in converters.items():
         check(name, converter)
     return converters
 
 
-def run(options: Options) -> list[Table]:
-    cases = [case for case in CASES if options.selects(case.name)]
+def run(options: Options, drawn: bool = False) -> list[Table]:
+    cases = GROUP.cases(options, drawn)
     workloads = {}
     for case in cases:
         for name, converter in contenders(options, case).items():
@@ -37,7 +47,7 @@ def run(options: Options) -> list[Table]:
                 workloads[size, case, name] = converter.workload()
     rates = best_rates(workloads, options.seconds, options.repeats)
 
-    table = Table("H. Small calls", ["Case", "Inputs", "Ours", *PEERS, "Ratio"])
+    table = Table(titled(GROUP.title, drawn), ["Case", "Inputs", "Ours", *PEERS, "Ratio"])
     for size, target in TARGETS.items():
         ratios = []
         for case in cases:

@@ -7,7 +7,7 @@ import time
 from .cases import GROUPS, Case
 from .library import Converter, load, make_default_plan
 from .options import Options
-from .report import Table, verdict
+from .report import Table, titled, verdict
 from .timing import best_rates
 
 YARDSTICK = Case(2_400_000, 48_000)
@@ -16,11 +16,11 @@ AGAIN_SHARE = 0.01
 
 def plan_times(options: Options, case: Case) -> tuple[float, float]:
     """The least seconds for a plan that the cache lacks, and for the same plan again."""
-    library = load(options)
+    library, is_complex = load(options), case.quality != "audio"
 
     def once() -> float:
         start = time.thread_time()
-        library.mr_plan_destroy(make_default_plan(library, case))
+        library.mr_plan_destroy(make_default_plan(library, case, is_complex))
         return time.thread_time() - start
 
     pairs = []
@@ -31,18 +31,19 @@ def plan_times(options: Options, case: Case) -> tuple[float, float]:
     return min(firsts), min(agains)
 
 
-def run(options: Options) -> list[Table]:
-    cases = GROUPS["C"].cases(options) + GROUPS["D"].cases(options)
+def run(options: Options, drawn: bool = False) -> list[Table]:
+    cases = [case for letter in "CD" for case in GROUPS[letter].cases(options, drawn)
+             if case.channels == 1]
     if not cases:
         return []
     library = load(options)
-    pointer = library.bench_soxr(True, YARDSTICK.in_rate, YARDSTICK.out_rate)
+    pointer = library.bench_soxr(True, YARDSTICK.in_rate, YARDSTICK.out_rate, 1)
     soxr = {"libsoxr": Converter(library, pointer, YARDSTICK, True).workload()}
     rates = best_rates(soxr, options.seconds, options.repeats)
     limit = YARDSTICK.in_rate / rates["libsoxr"]
 
     times = [plan_times(options, case) for case in cases]
-    table = Table("J. Starting", ["Case", "First plan, ms", "Again, µs"])
+    table = Table(titled("J. Starting", drawn), ["Case", "First plan, ms", "Again, µs"])
     for case, (first, again) in zip(cases, times):
         table.rows.append([case.name, f"{first * 1e3:.1f}", f"{again * 1e6:.1f}"])
     first, again = (statistics.median(column) / limit for column in zip(*times))

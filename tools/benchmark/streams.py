@@ -7,7 +7,7 @@ import numpy as np
 
 from . import volk_kernels
 from .cases import Case, Group
-from .checks import check_taps, check_tones
+from .checks import WrongOutput, check_taps, check_tones
 from .library import Converter, Plan, load, shared_taps
 from .options import Options
 from .report import Table, verdict
@@ -60,7 +60,7 @@ def make_peers(library: ctypes.CDLL, case: Case,
         return {"Stock FFT": Converter(library, pointer, case, is_complex)}
     if case.tap_count:
         return filter_peers(library, case, shared_taps(case), is_complex)
-    soxr = library.bench_soxr(is_complex, case.in_rate, case.out_rate)
+    soxr = library.bench_soxr(is_complex, case.in_rate, case.out_rate, case.channels)
     peers = {"libsoxr": Converter(library, soxr, case, is_complex)}
     if is_complex:
         liquid = library.bench_liquid_multistage(case.out_rate / case.in_rate,
@@ -86,18 +86,26 @@ def race(options: Options, cases: list[Case],
     All cases take turns, so that a quiet spell on the machine serves each of them.
     """
     library = load(options)
-    plans = [Plan.default(library, case) for case in cases]
+    plans = [Plan.default(library, case, is_complex) for case in cases]
     workloads: dict[tuple[int, str], Workload] = {
         (-1, "peak"): library.bench_multiply_adds}
+    faults: list[list[str]] = [[] for _ in cases]
     for index, (case, plan) in enumerate(zip(cases, plans)):
-        converters = {"Ours": plan.stream(is_complex)}
+        converters = {"Ours": plan.stream()}
         if options.peers:
             converters |= make_peers(library, case, is_complex)
         for name, converter in converters.items():
-            check(name, converter)
-            workloads[index, name] = converter.workload()
+            try:
+                check(name, converter)
+            except WrongOutput as fault:
+                if name == "Ours":
+                    raise
+                faults[index].append(str(fault))
+            else:
+                workloads[index, name] = converter.workload()
     rates = best_rates(workloads, options.seconds, options.repeats)
-    results = [Result(case, {name: rate for (i, name), rate in rates.items() if i == own})
+    results = [Result(case, {name: rate for (i, name), rate in rates.items() if i == own},
+                      faults=faults[own])
                for own, case in enumerate(cases)]
     return list(zip(results, plans)), rates[-1, "peak"]
 

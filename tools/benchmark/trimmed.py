@@ -15,7 +15,7 @@ from typing import Callable, Iterator
 import numpy as np
 from scipy import signal
 
-from .cases import Case, Group
+from .cases import Case, Group, near_rates
 from .checks import WrongOutput
 from .library import Converter, load
 from .options import Options
@@ -24,7 +24,7 @@ from .timing import best_rates
 from .versus import Result, tabulate
 
 GROUP = Group("L. Trimmed ratio", ("ccf", "fff"), 8, 6,
-              [Case(48_000, 48_000), Case(2_400_000, 48_000)], lambda case, _: case)
+              [Case(48_000, 48_000), Case(2_400_000, 48_000)], near_rates)
 SWING = 1000.0
 """The ppm of a timed converter goes round five values within this."""
 
@@ -112,7 +112,7 @@ def choose(options: Options, case: Case) -> dict[str, tuple[Maker, Quality]]:
     return chosen
 
 
-def race(options: Options, cases: list[Case], sample_type: str) -> Table:
+def race(options: Options, cases: list[Case], sample_type: str, drawn: bool) -> Table:
     library, is_complex = load(options), sample_type == "ccf"
     workloads = {
         (case, name):
@@ -121,13 +121,14 @@ def race(options: Options, cases: list[Case], sample_type: str) -> Table:
     rates = best_rates(workloads, options.seconds, options.repeats)
     results = [Result(case, {name: rates[case, name] for name in choose(options, case)})
                for case in cases]
-    return tabulate(GROUP, results, sample_type, drawn=False)
+    return tabulate(GROUP, results, sample_type, drawn)
 
 
-def run(options: Options) -> list[Table]:
-    if not (cases := GROUP.cases(options)):
+def run(options: Options, drawn: bool = False) -> list[Table]:
+    if not (cases := GROUP.cases(options, drawn)):
         return []
-    tables = [race(options, cases, name) for name in GROUP.types if name in options.types]
+    tables = [race(options, cases, name, drawn)
+              for name in GROUP.types if name in options.types]
     for case in cases:
         measured = [f"{name} {quality.ripple:.3f} and {quality.attenuation:.0f}"
                     for name, (_, quality) in choose(options, case).items()]

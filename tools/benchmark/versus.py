@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import geometric_mean
 
 from .cases import Case, Group
-from .report import Table, verdict
+from .report import Table, titled, verdict
 
 
 @dataclass
@@ -14,6 +14,8 @@ class Result:
     rates: dict[str, float]
     """Samples a second at the higher rate, for "Ours" and for each peer."""
     remarks: dict[str, str] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+    """Of the peers that were left out for their wrong output."""
 
     @property
     def ratio(self) -> float:
@@ -24,7 +26,7 @@ class Result:
 def tabulate(group: Group, results: list[Result], sample_type: str, drawn: bool) -> Table:
     names = list(dict.fromkeys(name for result in results for name in result.rates))
     title = group.title + (f", {sample_type}" if len(group.types) > 1 else "")
-    table = Table(title + (", neighbours" if drawn else ""), ["Case", *names])
+    table = Table(titled(title, drawn), ["Case", *names])
     for result in results:
         rates = [f"{result.rates[name] / 1e6:,.0f}" if name in result.rates else ""
                  for name in names]
@@ -36,6 +38,7 @@ def tabulate(group: Group, results: list[Result], sample_type: str, drawn: bool)
     table.columns += results[0].remarks
     for row, result in zip(table.rows, results):
         row += result.remarks.values()
+        table.notes += [f"Left out: {fault}." for fault in result.faults]
     return table
 
 

@@ -24,29 +24,40 @@ void check(mr_status status, const mr_error& error)
 class stream : public converter
 {
 public:
-    stream(const mr_plan* plan, bool complex, bool align)
+    stream(const mr_plan* plan, bool complex, bool align, int channels)
+        : d_channels(channels)
     {
         mr_stream_options options;
         mr_stream_options_defaults(&options, sizeof options);
         options.in_format = options.out_format = complex ? MR_FORMAT_FC32 : MR_FORMAT_F32;
         options.align = align;
+        options.channels = channels;
         check(mr_stream_create(plan, &options, &d_stream, &d_error), d_error);
     }
 
     ~stream() override { mr_stream_destroy(d_stream); }
 
+    size_t granule() const override { return d_channels; }
+
     size_t process(void* in, size_t count, void* out, size_t room) override
     {
         size_t consumed = 0, produced = 0;
-        check(mr_stream_process(
-                  d_stream, in, count, out, room, &consumed, &produced, &d_error),
+        check(mr_stream_process(d_stream,
+                                in,
+                                count / d_channels,
+                                out,
+                                room / d_channels,
+                                &consumed,
+                                &produced,
+                                &d_error),
               d_error);
-        if (consumed != count)
+        if (consumed * d_channels != count)
             throw std::runtime_error("the Stream left input unconsumed");
-        return produced;
+        return produced * d_channels;
     }
 
 private:
+    uint32_t d_channels;
     mr_stream* d_stream = nullptr;
     mr_error d_error{};
 };
@@ -66,11 +77,22 @@ std::vector<mr_stage_info> stages_of(const mr_plan* plan)
     return stages;
 }
 
+mr_plan_options options_for(bool audio, bool complex)
+{
+    mr_plan_options options;
+    mr_plan_options_for_quality(
+        &options, sizeof options, audio ? MR_QUALITY_AUDIO : MR_QUALITY_RADIO);
+    options.signal = complex ? MR_SIGNAL_COMPLEX : MR_SIGNAL_REAL;
+    return options;
+}
+
 } // namespace
 
-EXPORT converter* bench_stream(const mr_plan* plan, bool complex, bool align)
+EXPORT converter*
+bench_stream(const mr_plan* plan, bool complex, bool align, int channels)
 {
-    return guarded([&]() -> converter* { return new stream(plan, complex, align); });
+    return guarded(
+        [&]() -> converter* { return new stream(plan, complex, align, channels); });
 }
 
 EXPORT mr_plan*
@@ -86,13 +108,15 @@ bench_plan_from_taps(int L, int M, const float* taps, size_t count, bool prompt)
     });
 }
 
-EXPORT mr_plan* bench_plan_from_rates(
-    double in_rate, double out_rate, double passband, double stopband, bool audio)
+EXPORT mr_plan* bench_plan_from_rates(double in_rate,
+                                      double out_rate,
+                                      double passband,
+                                      double stopband,
+                                      bool audio,
+                                      bool complex)
 {
     return guarded([&] {
-        mr_plan_options options;
-        mr_plan_options_for_quality(
-            &options, sizeof options, audio ? MR_QUALITY_AUDIO : MR_QUALITY_RADIO);
+        mr_plan_options options = options_for(audio, complex);
         options.passband = passband;
         options.stopband = stopband;
         mr_plan* plan = nullptr;
@@ -106,14 +130,18 @@ EXPORT void bench_forget_plans() { mr_plan_cache_clear(); }
 
 EXPORT size_t bench_candidates(double in_rate,
                                double out_rate,
+                               bool audio,
+                               bool complex,
                                mr_plan** plans,
                                size_t room)
 {
     return guarded([&] {
+        const mr_plan_options options = options_for(audio, complex);
         size_t count = 0;
         mr_error error;
-        check(mr_plan_candidates(in_rate, out_rate, nullptr, plans, room, &count, &error),
-              error);
+        check(
+            mr_plan_candidates(in_rate, out_rate, &options, plans, room, &count, &error),
+            error);
         return count;
     });
 }

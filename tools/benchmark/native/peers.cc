@@ -171,27 +171,38 @@ class soxr_resampler : public converter
 public:
     soxr_resampler(double in_rate,
                    double out_rate,
+                   unsigned floats,
                    unsigned channels,
                    const soxr_quality_spec_t& quality)
+        : d_channels(channels)
     {
         soxr_error_t error = nullptr;
-        d_object =
-            soxr_create(in_rate, out_rate, channels, &error, nullptr, &quality, nullptr);
+        d_object = soxr_create(
+            in_rate, out_rate, floats * channels, &error, nullptr, &quality, nullptr);
         if (error)
             throw std::runtime_error(error);
     }
 
     ~soxr_resampler() override { soxr_delete(d_object); }
 
+    size_t granule() const override { return d_channels; }
+
     size_t process(void* in, size_t count, void* out, size_t room) override
     {
         size_t produced = 0;
-        if (auto error = soxr_process(d_object, in, count, nullptr, out, room, &produced))
+        if (auto error = soxr_process(d_object,
+                                      in,
+                                      count / d_channels,
+                                      nullptr,
+                                      out,
+                                      room / d_channels,
+                                      &produced))
             throw std::runtime_error(error);
-        return produced;
+        return produced * d_channels;
     }
 
 private:
+    uint32_t d_channels;
     soxr_t d_object;
 };
 
@@ -228,12 +239,12 @@ EXPORT converter* bench_liquid_multistage(double ratio, double attenuation)
 }
 
 // Complex samples are two channels at 16 bits with our default edges; real ones get HQ.
-EXPORT converter* bench_soxr(bool complex, double in_rate, double out_rate)
+EXPORT converter* bench_soxr(bool complex, double in_rate, double out_rate, int channels)
 {
     soxr_quality_spec_t quality = soxr_quality_spec(complex ? SOXR_16_BITQ : SOXR_HQ, 0);
     if (complex)
         quality.passband_end = 0.8;
     return guarded([&]() -> converter* {
-        return new soxr_resampler(in_rate, out_rate, complex ? 2 : 1, quality);
+        return new soxr_resampler(in_rate, out_rate, complex ? 2 : 1, channels, quality);
     });
 }
