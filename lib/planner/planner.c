@@ -72,21 +72,6 @@ plan_best(const mr_request* request, mr_plan_key key, mr_plan** plan, mr_error* 
     return MR_OK;
 }
 
-/* The default depth is more than was asked for, so it is no reason to refuse. Gives the
- * options to try after a failure, if there are any. */
-static bool give_up_depth(mr_status status,
-                          const mr_request* request,
-                          const mr_plan_options* options,
-                          mr_plan_options* flat)
-{
-    if (status != MR_ERROR_INFEASIBLE || isnan(request->info.noise_rejection))
-        return false;
-    mr_plan_options_defaults(flat, sizeof *flat);
-    mr_sized_import(flat, sizeof *flat, options, "options", NULL);
-    flat->far_attenuation = request->info.attenuation;
-    return true;
-}
-
 static mr_status clear_handle(mr_plan** plan, mr_error* error)
 {
     if (!plan)
@@ -95,20 +80,44 @@ static mr_status clear_handle(mr_plan** plan, mr_error* error)
     return MR_OK;
 }
 
-static mr_status request_rates(double in_rate,
-                               double out_rate,
-                               const mr_plan_options* options,
-                               mr_request* request,
-                               mr_error* error)
+/* `out_rate` is 0 if only the ratio was given. */
+static mr_status make_request(double in_rate,
+                              double out_rate,
+                              mr_ratio ratio,
+                              const mr_plan_options* options,
+                              mr_request* request,
+                              mr_error* error)
 {
-    mr_ratio ratio;
-    if (mr_ratio_of_rates(in_rate, out_rate, &ratio, error) ||
-        mr_request_make(in_rate, ratio, options, request, error))
+    if (mr_request_make(in_rate, ratio, options, request, error))
         return MR_ERROR_ARGUMENT;
-    if (request->info.interpolation == ratio.interpolation &&
+    if (out_rate > 0 && request->info.interpolation == ratio.interpolation &&
         request->info.decimation == ratio.decimation)
         request->info.out_rate = out_rate;
     return MR_OK;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): at most once. */
+static mr_status plan_rates(double in_rate,
+                            double out_rate,
+                            mr_ratio ratio,
+                            const mr_plan_options* options,
+                            mr_plan** plan,
+                            mr_error* error)
+{
+    mr_request request;
+    if (make_request(in_rate, out_rate, ratio, options, &request, error))
+        return MR_ERROR_ARGUMENT;
+    const mr_plan_key key = mr_plan_key_make(
+        in_rate, out_rate, ratio.interpolation, ratio.decimation, options);
+    const mr_status status = plan_best(&request, key, plan, error);
+    if (status != MR_ERROR_INFEASIBLE || isnan(request.info.noise_rejection))
+        return status;
+    /* The default depth is more than was asked for, so it is no reason to refuse. */
+    mr_plan_options flat;
+    mr_plan_options_defaults(&flat, sizeof flat);
+    mr_sized_import(&flat, sizeof flat, options, "options", NULL);
+    flat.far_attenuation = request.info.attenuation;
+    return plan_rates(in_rate, out_rate, ratio, &flat, plan, error);
 }
 
 mr_status mr_plan_create(double in_rate,
@@ -117,16 +126,24 @@ mr_status mr_plan_create(double in_rate,
                          mr_plan** plan,
                          mr_error* error)
 {
-    mr_request request;
-    if (clear_handle(plan, error) ||
-        request_rates(in_rate, out_rate, options, &request, error))
+    mr_ratio ratio;
+    if (clear_handle(plan, error) || mr_ratio_of_rates(in_rate, out_rate, &ratio, error))
         return MR_ERROR_ARGUMENT;
-    const mr_plan_key key = mr_plan_key_make(in_rate, out_rate, 0, 0, options);
-    const mr_status status = plan_best(&request, key, plan, error);
-    mr_plan_options flat;
-    return give_up_depth(status, &request, options, &flat)
-               ? mr_plan_create(in_rate, out_rate, &flat, plan, error)
-               : status;
+    return plan_rates(in_rate, out_rate, ratio, options, plan, error);
+}
+
+mr_status mr_plan_create_ratio(double in_rate,
+                               int64_t interpolation,
+                               int64_t decimation,
+                               const mr_plan_options* options,
+                               mr_plan** plan,
+                               mr_error* error)
+{
+    mr_ratio ratio;
+    if (clear_handle(plan, error) ||
+        mr_ratio_of_factors(interpolation, decimation, &ratio, error))
+        return MR_ERROR_ARGUMENT;
+    return plan_rates(in_rate, 0, ratio, options, plan, error);
 }
 
 mr_status mr_plan_candidates(double in_rate,
@@ -138,34 +155,13 @@ mr_status mr_plan_candidates(double in_rate,
                              mr_error* error)
 {
     *count = 0;
+    mr_ratio ratio;
     mr_request request;
-    if (request_rates(in_rate, out_rate, options, &request, error))
+    if (mr_ratio_of_rates(in_rate, out_rate, &ratio, error) ||
+        make_request(in_rate, out_rate, ratio, options, &request, error))
         return MR_ERROR_ARGUMENT;
     room = (size_t)mr_min(mr_max(room, 1), MR_MAX_CANDIDATES);
     return plan_request(&request, plans, room, count, error);
-}
-
-mr_status mr_plan_create_ratio(double in_rate,
-                               int64_t interpolation,
-                               int64_t decimation,
-                               const mr_plan_options* options,
-                               mr_plan** plan,
-                               mr_error* error)
-{
-    mr_ratio ratio;
-    mr_request request;
-    if (clear_handle(plan, error) ||
-        mr_ratio_of_factors(interpolation, decimation, &ratio, error) ||
-        mr_request_make(in_rate, ratio, options, &request, error))
-        return MR_ERROR_ARGUMENT;
-    const mr_plan_key key =
-        mr_plan_key_make(in_rate, 0, ratio.interpolation, ratio.decimation, options);
-    const mr_status status = plan_best(&request, key, plan, error);
-    mr_plan_options flat;
-    return give_up_depth(status, &request, options, &flat)
-               ? mr_plan_create_ratio(
-                     in_rate, interpolation, decimation, &flat, plan, error)
-               : status;
 }
 
 mr_status mr_plan_create_bandpass(int64_t factor,
