@@ -11,10 +11,57 @@
 
 enum { HALFBAND_VECTORS = 4 };
 
-/* Adds the pairs' products to `count` vectors of sums, over consecutive samples x. */
-INLINE void
-add_pairs(vec* sums, int count, const mr_halfband* f, const float* x, int channels)
+#ifdef V_SLIDE
+
+/* Where nearly every shifted load would cross a cache line, the shifts are made in
+ * registers. The decimator then takes its even samples from where they lie. */
+enum { EVENS_APART = 2 };
+
+INLINE vec load_samples(const float* x, ptrdiff_t at, int apart, int channels)
 {
+    return apart == 1
+               ? v_load(x + at)
+               : v_pick(v_load(x + 2 * at), v_load(x + 2 * at + LANES), channels, 0);
+}
+
+/* Adds the pairs' products to `count` vectors of sums, over samples so far `apart`. */
+INLINE void add_pairs(
+    vec* sums, int count, const mr_halfband* f, const float* x, int apart, int channels)
+{
+    const float* mirror = x + (2 * f->pairs - 1) * channels * apart;
+    const float* end = f->taps + f->pairs;
+    for (const float* taps = f->taps; taps < end;
+         x += apart * LANES, mirror -= apart * LANES) {
+        vec ahead[HALFBAND_VECTORS + 1];
+        vec behind[HALFBAND_VECTORS + 1];
+        UNROLLED
+        for (int i = 0; i <= count; i++) {
+            ahead[i] = load_samples(x, i * LANES, apart, channels);
+            behind[i] = load_samples(mirror, (i - 1) * LANES, apart, channels);
+        }
+        UNROLLED
+        for (int shift = 0; shift < LANES; shift += channels) {
+            if (taps == end)
+                return;
+            const vec tap = v_splat(*taps++);
+            UNROLLED
+            for (int i = 0; i < count; i++) {
+                const vec pair = v_slide(ahead[i], ahead[i + 1], shift) +
+                                 v_slide(behind[i], behind[i + 1], LANES - shift);
+                sums[i] = v_fma(tap, pair, sums[i]);
+            }
+        }
+    }
+}
+
+#else
+
+enum { EVENS_APART = 1 };
+
+INLINE void add_pairs(
+    vec* sums, int count, const mr_halfband* f, const float* x, int apart, int channels)
+{
+    (void)apart;
     const float* mirror = x + (2 * f->pairs - 1) * channels;
     for (size_t k = 0; k < f->pairs; k++, x += channels, mirror -= channels) {
         const vec tap = v_splat(f->taps[k]);
@@ -24,6 +71,8 @@ add_pairs(vec* sums, int count, const mr_halfband* f, const float* x, int channe
                 v_fma(tap, v_load(x + i * LANES) + v_load(mirror + i * LANES), sums[i]);
     }
 }
+
+#endif
 
 INLINE void decimate_vectors(int count,
                              const mr_halfband* f,
@@ -38,7 +87,7 @@ INLINE void decimate_vectors(int count,
     UNROLLED
     for (int i = 0; i < count; i++)
         sums[i] = v_zero();
-    add_pairs(sums, count, f, evens, channels);
+    add_pairs(sums, count, f, evens, EVENS_APART, channels);
     UNROLLED
     for (int i = 0; i < count; i++, centres += 2 * LANES) {
         const vec centre = v_pick(v_load(centres), v_load(centres + LANES), channels, 0);
@@ -51,12 +100,12 @@ INLINE bool decimate_by_two(
     const mr_halfband* f, const float* x, float* y, size_t count, int channels)
 {
     const ptrdiff_t reach = (ptrdiff_t)(2 * f->pairs - 1) * channels;
-    float* evens = f->scratch;
     vec check = v_zero();
     for (ptrdiff_t left = (ptrdiff_t)count * channels; left > 0;) {
         const ptrdiff_t floats = left < MR_HALFBAND_CHUNK ? left : MR_HALFBAND_CHUNK;
-        for (ptrdiff_t i = 0; i < floats + reach; i += LANES)
-            v_store(evens + i,
+        const float* evens = EVENS_APART == 1 ? f->scratch : x;
+        for (ptrdiff_t i = 0; i < floats + reach && EVENS_APART == 1; i += LANES)
+            v_store(f->scratch + i,
                     v_pick(v_load(x + 2 * i), v_load(x + 2 * i + LANES), channels, 0));
         const float* centres = x + reach;
         const ptrdiff_t pass = (ptrdiff_t)HALFBAND_VECTORS * LANES;
@@ -64,15 +113,21 @@ INLINE bool decimate_by_two(
         for (; i + pass <= floats; i += pass)
             decimate_vectors(HALFBAND_VECTORS,
                              f,
-                             evens + i,
+                             evens + EVENS_APART * i,
                              centres + 2 * i,
                              y + i,
                              pass,
                              &check,
                              channels);
         for (; i < floats; i += LANES)
-            decimate_vectors(
-                1, f, evens + i, centres + 2 * i, y + i, floats - i, &check, channels);
+            decimate_vectors(1,
+                             f,
+                             evens + EVENS_APART * i,
+                             centres + 2 * i,
+                             y + i,
+                             floats - i,
+                             &check,
+                             channels);
         x += 2 * floats;
         y += floats;
         left -= floats;
@@ -92,7 +147,7 @@ INLINE void interpolate_vectors(int count,
     UNROLLED
     for (int i = 0; i < count; i++)
         sums[i] = v_zero();
-    add_pairs(sums, count, f, x, channels);
+    add_pairs(sums, count, f, x, 1, channels);
     const float* centres = x + f->pairs * channels;
     UNROLLED
     for (int i = 0; i < count; i++, y += 2 * LANES, room -= 2 * LANES) {

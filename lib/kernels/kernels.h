@@ -179,7 +179,7 @@ typedef struct mr_kernels {
     bool (*banded)(const mr_band* band, const float* x, float* y, size_t periods);
 
     /* `count` samples at the lower rate; x is the oldest input of the first. They read up
-     * to two vectors past the last input. The interpolator writes the sum of the pairs,
+     * to four vectors beyond either end of the inputs. The interpolator writes the sum of the pairs,
      * then the centre's product. */
     bool (*halfband_down)(const mr_halfband* f, const float* x, float* y, size_t count);
     bool (*halfband_up)(const mr_halfband* f, const float* x, float* y, size_t count);

@@ -15,6 +15,7 @@
  *   v_pick_quads(a, b, odd)        the even or odd quads of a, then those of b
  *   v_fill_quads(p)                quad i is four of p[i]; may read four floats
  *   v_widen(a, high)               one half of the lanes, as a vector of `doubles`
+ *   v_slide(a, b, floats)          a and then b, from so many floats on; only if V_SLIDE
  */
 #ifndef MR_KERNELS_VECTOR_H
 #define MR_KERNELS_VECTOR_H

@@ -157,7 +157,7 @@ static bool check_halfband(const mr_kernels* kernels, mr_registers registers)
     const size_t apart = up ? f.channels : 2 * f.channels;
     clear(floats);
     for (size_t i = 0; i < count * f.channels; i++) {
-        const float* in = x + i / f.channels * apart + i % f.channels;
+        const float* in = x + MIDDLE + i / f.channels * apart + i % f.channels;
         double* out = up ? wanted + 2 * i - i % f.channels : wanted + i;
         for (size_t k = 0; k < f.pairs; k++)
             *out +=
@@ -167,7 +167,8 @@ static bool check_halfband(const mr_kernels* kernels, mr_registers registers)
         else
             *out += (double)f.centre * in[(2 * f.pairs - 1) * f.channels];
     }
-    return (up ? kernels->halfband_up : kernels->halfband_down)(&f, x, y, count) &&
+    return (up ? kernels->halfband_up
+               : kernels->halfband_down)(&f, x + MIDDLE, y, count) &&
            matches(floats, (double)f.pairs);
 }
 

@@ -85,6 +85,31 @@ INLINE vec v_fill_quads(const float* p)
     return _mm512_permutexvar_ps(quads, _mm512_castps128_ps512(_mm_loadu_ps(p)));
 }
 
+#define V_SLIDE
+
+/* The instruction takes its count only as a literal. */
+INLINE vec v_slide(vec a, vec b, int floats)
+{
+#define SLIDE(n) \
+    case n:      \
+        return (vec)_mm512_alignr_epi32((__m512i)b, (__m512i)a, n)
+#define SLIDE_3(n)  \
+    SLIDE(n);       \
+    SLIDE((n) + 1); \
+    SLIDE((n) + 2)
+    switch (floats) {
+        SLIDE_3(1);
+        SLIDE_3(4);
+        SLIDE_3(7);
+        SLIDE_3(10);
+        SLIDE_3(13);
+    default:
+        return floats == 0 ? a : b;
+    }
+#undef SLIDE_3
+#undef SLIDE
+}
+
 INLINE doubles v_widen(vec a, int high)
 {
     return _mm512_cvtps_pd(high ? _mm512_extractf32x8_ps(a, 1)

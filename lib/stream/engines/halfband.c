@@ -19,7 +19,7 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
         taps[k] = stage->filter.taps[centre - (2 * (pairs - k) - 1)];
     *filter =
         (mr_halfband){ taps, pairs, stage->filter.taps[centre], stage->in_floats, NULL };
-    stage->margin = 2 * MR_MAX_LANES + 2;
+    stage->margin = 4 * MR_MAX_LANES + 2;
     stage->batch = 4 * (int64_t)MR_MAX_LANES * stage->filter.interpolation;
     return true;
 }
