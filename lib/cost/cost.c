@@ -145,7 +145,7 @@ count_interpolated(const mr_stage_info* stage, const mr_layout* layout, double* 
 /* The work of dealing or collecting so many samples of each of `rows` sequences. */
 static void count_split(double rows, double samples, int floats, double* terms)
 {
-    if (rows > 4)
+    if (rows > 4 && rows != 8)
         terms[MR_COST_WIDE_SPLIT] += rows * samples;
     else
         terms[MR_COST_SPLIT] += rows * samples * floats;

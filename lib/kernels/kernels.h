@@ -121,6 +121,9 @@ typedef struct mr_sequences {
     int floats;
 } mr_sequences;
 
+/* Many rows are taken this many samples at a time, so that whole cache lines move. */
+enum { MR_DEALT_AT_ONCE = 8 };
+
 /* A transform that turns the product of polynomials modulo z^size - j into the product of
  * their spectra, point by point. Overlap-save discards what wraps around, so this serves
  * as well as a cyclic one, and it takes real samples at half the price: 2 `size` of them,
@@ -179,8 +182,8 @@ typedef struct mr_kernels {
     bool (*banded)(const mr_band* band, const float* x, float* y, size_t periods);
 
     /* `count` samples at the lower rate; x is the oldest input of the first. They read up
-     * to four vectors beyond either end of the inputs. The interpolator writes the sum of the pairs,
-     * then the centre's product. */
+     * to four vectors beyond either end of the inputs. The interpolator writes the sum of
+     * the pairs, then the centre's product. */
     bool (*halfband_down)(const mr_halfband* f, const float* x, float* y, size_t count);
     bool (*halfband_up)(const mr_halfband* f, const float* x, float* y, size_t count);
 
@@ -209,8 +212,8 @@ typedef struct mr_kernels {
      * sequence on either side. */
     void (*convolve)(const mr_convolution* c, const float* x, float* y, float* work);
 
-    /* Fills `length` samples of each row, a multiple of 8. Those of x have `floats`
-     * floats, so a real signal may fill complex rows. */
+    /* Fills `length` samples of each row, a multiple of MR_DEALT_AT_ONCE. Those of x have
+     * `floats` floats, so a real signal may fill complex rows. */
     void (*deal)(const mr_sequences* to, const float* x, int floats, size_t length);
 
     /* The reverse, for any length. */

@@ -11,9 +11,6 @@
 /* A complex sample, moved as one. */
 typedef uint64_t __attribute__((may_alias, aligned(4))) sample_pair;
 
-/* Many rows are taken this many samples at a time, so that whole cache lines move. */
-enum { SEQUENCE_TILE = 8 };
-
 INLINE void
 move_sample(float* restrict to, int floats, const float* restrict from, int from_floats)
 {
@@ -63,11 +60,14 @@ deal_any(const mr_sequences* s, const float* x, size_t length, int floats, int x
     case 4:
         deal_few(s, x, length, 4, floats, x_floats);
         break;
+    case 8:
+        deal_few(s, x, length, 8, floats, x_floats);
+        break;
     default:
-        for (size_t tile = 0; tile < length; tile += SEQUENCE_TILE)
+        for (size_t tile = 0; tile < length; tile += MR_DEALT_AT_ONCE)
             for (size_t k = 0; k < to.rows; k++) {
                 UNROLLED
-                for (size_t i = 0; i < SEQUENCE_TILE; i++)
+                for (size_t i = 0; i < MR_DEALT_AT_ONCE; i++)
                     move_sample(to.first + k * to.pitch + floats * (tile + i),
                                 floats,
                                 x + ((tile + i) * to.rows + k) * x_floats,
@@ -113,6 +113,9 @@ INLINE void collect_any(const mr_sequences* s, float* y, size_t length, int floa
         break;
     case 4:
         collect_rows(s, y, length, 4, floats);
+        break;
+    case 8:
+        collect_rows(s, y, length, 8, floats);
         break;
     default:
         collect_rows(s, y, length, s->rows, floats);

@@ -389,7 +389,7 @@ static bool check_deal(const mr_kernels* kernels, mr_registers registers)
     (void)registers;
     const size_t length = 8 * (size_t)between(1, 9);
     const int floats = between(1, 2);
-    const mr_sequences to = { y, between(1, 7), floats * length, floats };
+    const mr_sequences to = { y, between(1, 9), floats * length, floats };
     const int from = between(1, floats);
     clear(to.rows * to.pitch);
     for (size_t i = 0; i < to.rows * length * from; i++) {
@@ -404,7 +404,7 @@ static bool check_collect(const mr_kernels* kernels, mr_registers registers)
 {
     (void)registers;
     const size_t length = between(0, 70);
-    const mr_sequences from = { x + between(0, 3), between(1, 7), 150, between(1, 2) };
+    const mr_sequences from = { x + between(0, 3), between(1, 9), 150, between(1, 2) };
     const size_t floats = from.rows * length * from.floats;
     clear(floats);
     for (size_t i = 0; i < floats; i++) {

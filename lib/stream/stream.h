@@ -17,9 +17,9 @@ struct mr_stream {
     mr_wide consumed; /* the index of the next input */
     bool flushing;
     /* With interleaved channels, the caller holds the first's stream, and each has the
-     * next. Only the first has `planes`, for one channel's part of a step. */
+     * next. Only the first has `planes`, for each channel's part of a step. */
     mr_stream* next_channel;
-    void* planes;
+    float* planes;
 };
 
 /* The index of the next output. */
