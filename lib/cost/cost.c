@@ -84,7 +84,8 @@ static void count_banded(const mr_stage_info* stage,
         const double split = loads * (layout->group - layout->in_floats) / line_floats;
         terms[MR_COST_STEP] = each * vectors * block.steps;
         terms[MR_COST_LOAD] = each * loads;
-        if (layout->group > 2 && layout->group * vectors < registers.lanes)
+        if (layout->group >= (registers.lanes == 4 ? 2 : 4) &&
+            layout->group * vectors < registers.lanes)
             terms[MR_COST_SPREAD_LOAD] = each * loads;
         terms[MR_COST_SPLIT_LOAD] = each * split;
         terms[MR_COST_EXCESS_LOAD] =

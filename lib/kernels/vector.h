@@ -16,6 +16,7 @@
  *   v_fill_quads(p)                quad i is four of p[i]; may read four floats
  *   v_widen(a, high)               one half of the lanes, as a vector of `doubles`
  *   v_slide(a, b, floats)          a and then b, from so many floats on; only if V_SLIDE
+ *   V_ADD_PAIRS(a, b)              the sums of neighbouring lanes; optional
  */
 #ifndef MR_KERNELS_VECTOR_H
 #define MR_KERNELS_VECTOR_H
@@ -105,6 +106,15 @@ INLINE void v_end_parts(vec* sums, int count, float* totals)
     }
 }
 
+INLINE vec v_add_neighbours(vec a, vec b, int channels)
+{
+#ifdef V_ADD_PAIRS
+    if (channels == 1)
+        return V_ADD_PAIRS(a, b);
+#endif
+    return v_pick(a, b, channels, 0) + v_pick(a, b, channels, 1);
+}
+
 /* Adds up each `terms` neighbouring samples of `count` vectors, keeping their order.
  * The results fill the first count / terms vectors, or part of the first. */
 INLINE void v_reduce(vec* sums, int count, int terms, int channels)
@@ -117,7 +127,7 @@ INLINE void v_reduce(vec* sums, int count, int terms, int channels)
             if (terms >> level > 1 && (i == 0 || 2 * i < left)) {
                 const vec a = sums[2 * i];
                 const vec b = left > 1 ? sums[2 * i + 1] : a;
-                sums[i] = v_pick(a, b, channels, 0) + v_pick(a, b, channels, 1);
+                sums[i] = v_add_neighbours(a, b, channels);
             }
         }
     }

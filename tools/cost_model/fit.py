@@ -20,6 +20,12 @@ PASSES = 6
 EMULATED_STAGES = 160  # at most, to stay within three minutes
 LONG_STAGES = 40
 CALL = 32768  # MR_USUAL_CALL
+# The 512-bit additions, multiplications and shuffles in one of each term.
+OPERATIONS = {"STEP": 1, "FOLDED_STEP": 2.125, "FOLDED_COLUMN": 0.875, "REDUCTION": 3,
+              "DOWN_VECTOR": 6, "UP_VECTOR": 6, "PAIR": 3.75, "COEFFICIENT": 1,
+              "WINDOW": 1, "BUTTERFLY": 28 / 128, "POINT": 46 / 64, "PRODUCT": 4 / 16,
+              "FUSED_PRODUCT": 4 / 16, "FUSED_SPLIT": 1 / 16, "SPLIT": 1 / 16}
+BEST_PORT_USE = 0.9  # as in the longest banded loops
 
 HEADER = """/* SPDX-License-Identifier: GPL-3.0-or-later */
 
@@ -109,6 +115,19 @@ def measure(program: str, isa: str) -> Array | None:
     return best
 
 
+def halfway_to_intel(rows: Array, terms: dict[str, str]) -> Array:
+    """AVX-512's rows with the geometric mean of their cycles and an estimate of Intel's.
+
+    Zen 5 adds and shuffles beside its multipliers, but Intel's cores have just two ports
+    for all three. A layout is taken to be as fast there as here, if those allow it.
+    """
+    operations = rows[:, FIRST_TERM:] @ [OPERATIONS.get(name[8:], 0) for name in terms]
+    intel = numpy.maximum(rows[:, MEASURED], operations / 2 / BEST_PORT_USE)
+    blended = rows.copy()
+    blended[:, MEASURED] = numpy.sqrt(rows[:, MEASURED] * intel)
+    return blended
+
+
 def fit(rows: Array) -> Array:
     """Least squares on the relative error, with no weight below zero."""
     terms, cycles = rows[:, FIRST_TERM:], rows[:, MEASURED]
@@ -180,7 +199,8 @@ def main() -> None:
         for isa in asked.isas or ISAS:
             rows = measure(asked.time, isa)
             if rows is not None:
-                columns[isa][:] = fit(rows)
+                both = halfway_to_intel(rows, terms) if isa == "avx512" else rows
+                columns[isa][:] = fit(both)
                 report(isa, rows, columns[isa])
                 is_estimated &= isa != "neon"
     lines = [f"    {f'[{name}]':26}= {{ {', '.join(f'{w:8.4f}'[:8] for w in row)} }},"

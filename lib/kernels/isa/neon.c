@@ -78,6 +78,8 @@ INLINE doubles v_widen(vec a, int high)
     return high ? vcvt_high_f64_f32(a) : vcvt_f64_f32(vget_low_f32(a));
 }
 
+#define V_ADD_PAIRS vpaddq_f32
+
 #include "kernels/table.h"
 
 const mr_kernels mr_kernels_neon = MR_KERNEL_TABLE;

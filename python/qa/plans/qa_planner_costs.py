@@ -165,5 +165,16 @@ def test_tolerance_allows_a_simpler_ratio():
     assert plan.out_rate == pytest.approx(2e6 * 32 / 43)
 
 
+@pytest.mark.parametrize("rates", [(2.4e6, 48e3), (48e3, 44.1e3), (1e6, 2e6)])
+def test_a_plan_for_real_samples_serves_any_and_is_the_one_that_they_get(rates):
+    plan = proven(*rates, {}, signal="real")
+    assert plan.signal == "any"
+    x = np.random.default_rng(1).standard_normal(20000, np.float32)
+    assert np.array_equal(multirate.resample(x, *rates), multirate.resample(x, plan))
+    z = x * np.complex64(1j)
+    usual = multirate.plan(*rates)
+    assert np.array_equal(multirate.resample(z, *rates), multirate.resample(z, usual))
+
+
 def test_the_same_request_gives_the_same_plan():
     assert multirate.plan(10e6, 24e3).to_json() == multirate.plan(10e6, 24e3).to_json()
