@@ -98,8 +98,11 @@ static void count_banded(const mr_stage_info* stage,
     const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
     terms[MR_COST_BARE_FLOAT] =
         floats / (1 + each * vectors * block.steps / floats * line_floats / 2);
-    if (!layout->twin && inputs * layout->in_floats > 3 * line_floats)
+    const double stride = inputs * layout->in_floats;
+    if (layout->group == registers.lanes && fmod(stride, line_floats) != 0)
         terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_BARE_FLOAT];
+    terms[MR_COST_TWIN_BLOCK] = layout->twin ? each : 0;
+    terms[MR_COST_BANDED_CALL] = terms[MR_COST_CALL];
     terms[MR_COST_FAR_TAP] = each * tap_loads * beyond(first_cache_bytes, bytes);
     terms[MR_COST_DISTANT_TAP] = each * tap_loads * beyond(second_cache_bytes, bytes);
     terms[MR_COST_REDUCTION] = each * vectors * (1 - 1 / summed);
@@ -237,6 +240,9 @@ void mr_layout_terms(const mr_stage_info* stage,
     terms[MR_COST_CALL] = 1 / larger(call, 1);
     terms[MR_COST_INPUT] = layout->in_floats;
     terms[MR_COST_OUTPUT] = outputs * (stage->complex_taps ? 2 : layout->in_floats);
+    const double window = (double)stage->tap_count / (double)stage->interpolation +
+                          (double)layout->fft_size * (double)stage->decimation;
+    terms[MR_COST_SEAM] = layout->in_floats * fmin(1, window * terms[MR_COST_CALL]);
     switch (layout->engine) {
     case MR_ENGINE_BANDED:
         count_banded(stage, layout, call, terms);

@@ -12,18 +12,21 @@ typedef enum mr_cost_term {
     MR_COST_CALL,            /* calls */
     MR_COST_INPUT,           /* floats read */
     MR_COST_OUTPUT,          /* floats written */
+    MR_COST_SEAM,            /* floats that are copied, since calls end inside a window */
+    MR_COST_BANDED_CALL,     /* banded: calls, which begin and end inside blocks */
     MR_COST_STEP,            /* banded: vector multiply-adds */
     MR_COST_LOAD,            /* banded: loads of samples */
     MR_COST_SPREAD_LOAD,     /* banded: those that take a shuffle to fill the vector */
     MR_COST_SPLIT_LOAD,      /* banded: those that cross a cache line */
     MR_COST_EXCESS_LOAD,     /* banded: loads that the multiply-adds cannot hide */
     MR_COST_BARE_FLOAT,      /* banded: floats in and out, as far as no steps hide them */
-    MR_COST_WALKED_FLOAT,    /* banded: floats read down columns, and not fetched ahead */
+    MR_COST_WALKED_FLOAT,    /* banded: those in uneven columns, not fetched ahead */
     MR_COST_FOLDED_STEP,     /* folded: vector additions with their multiply-adds */
     MR_COST_FOLDED_COLUMN,   /* folded: columns begun */
     MR_COST_FAR_TAP,         /* vectors of taps from beyond the first cache */
     MR_COST_DISTANT_TAP,     /* vectors of taps from beyond the second cache */
     MR_COST_REDUCTION,       /* banded: sums of neighbouring lanes */
+    MR_COST_TWIN_BLOCK,      /* banded: twin blocks ended, for one period */
     MR_COST_SCATTER,         /* banded: stores of one block's outputs for one period */
     MR_COST_PARTIAL,         /* banded: such stores for a block that is not full */
     MR_COST_RUN,             /* banded: runs begun */
