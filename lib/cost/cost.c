@@ -36,9 +36,11 @@ static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layo
     const double taps =
         layout->folds ? ceil((double)stage->tap_count / 2)
                       : (double)stage->tap_count + others * (double)stage->decimation;
-    const double span = taps / (double)stage->interpolation * floats;
-    const double steps =
-        period.outputs == 1 ? ceil(span / group) : (span + group - floats) / group;
+    const double lead = mr_layout_aligns(stage, layout) ? (group - floats) / 2 : 0;
+    const double span = taps / (double)stage->interpolation * floats + lead;
+    const double steps = period.outputs == 1 && lead == 0
+                             ? ceil(span / group)
+                             : (span - lead + group - floats) / group;
     if (!layout->slides)
         return (block_shape){ rows, steps, steps, 1 };
 
@@ -70,6 +72,7 @@ static void count_banded(const mr_stage_info* stage,
     const double outputs = (double)period.outputs * layout->repeats;
     const double blocks = ceil(outputs / block.rows);
     const double each = blocks / inputs;
+    const bool aligned = mr_layout_aligns(stage, layout);
     const double tap_loads = vectors * block.steps / periods;
     if (layout->precise) {
         terms[MR_COST_PRECISE_STEP] = each * block.steps;
@@ -81,7 +84,8 @@ static void count_banded(const mr_stage_info* stage,
         terms[MR_COST_FOLDED_COLUMN] = each * block.columns;
     } else {
         const double loads = block.columns + (block.steps - block.columns) / periods;
-        const double split = loads * (layout->group - layout->in_floats) / line_floats;
+        const double split =
+            aligned ? 0 : loads * (layout->group - layout->in_floats) / line_floats;
         terms[MR_COST_STEP] = each * vectors * block.steps;
         terms[MR_COST_LOAD] = each * loads;
         if (layout->group >= (registers.lanes == 4 ? 2 : 4) &&
@@ -98,8 +102,7 @@ static void count_banded(const mr_stage_info* stage,
     const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
     terms[MR_COST_BARE_FLOAT] =
         floats / (1 + each * vectors * block.steps / floats * line_floats / 2);
-    const double stride = inputs * layout->in_floats;
-    if (layout->group == registers.lanes && fmod(stride, line_floats) != 0)
+    if (layout->group == registers.lanes && !aligned)
         terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_BARE_FLOAT];
     terms[MR_COST_TWIN_BLOCK] = layout->twin ? each : 0;
     terms[MR_COST_BANDED_CALL] = terms[MR_COST_CALL];
@@ -110,7 +113,8 @@ static void count_banded(const mr_stage_info* stage,
     terms[MR_COST_PARTIAL] = (blocks * block.rows > outputs) / inputs;
     const double parts = block.steps > layout->part ? 1 + block.steps / layout->part : 0;
     terms[MR_COST_PART] = each * vectors * parts;
-    terms[MR_COST_RUN] = each * (block.runs + parts) / periods;
+    terms[MR_COST_RUN] =
+        layout->slides || parts > 0 ? each * (block.runs + parts) / periods : 0;
     terms[MR_COST_EDGE_STEP] = each * vectors * block.steps * fmin(pass, 8);
 }
 

@@ -49,6 +49,15 @@ mr_registers mr_layout_registers(const mr_layout* layout)
                            .depth = all.depth >> layout->twin };
 }
 
+bool mr_layout_aligns(const mr_stage_info* stage, const mr_layout* layout)
+{
+    const mr_period period = mr_stage_period(stage);
+    const int rows = (1 + layout->twin) / (stage->complex_taps ? 2 : 1);
+    return layout->group == mr_isa_registers(mr_isa_active()).lanes && !layout->folds &&
+           period.outputs * layout->repeats <= rows &&
+           period.inputs * layout->repeats * layout->in_floats % layout->group == 0;
+}
+
 static size_t list_group(const mr_stage_info* stage,
                          mr_layout layout,
                          bool symmetric,

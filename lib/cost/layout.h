@@ -48,6 +48,11 @@ enum { MR_USUAL_CALL = 32768 };
  * in the widest pass, and the depth of a run that does not fold. */
 mr_registers mr_layout_registers(const mr_layout* layout);
 
+/* Whether its loads are whole vectors that can all start at multiples of their length,
+ * counted from the stream's first sample. That is how GNU Radio's buffers and a chain's
+ * own lie in memory, so they then cross no cache line. */
+bool mr_layout_aligns(const mr_stage_info* stage, const mr_layout* layout);
+
 /* Lists the layouts without fast convolution, and returns how many there are. */
 size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* layouts);
 

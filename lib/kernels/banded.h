@@ -13,7 +13,7 @@ typedef struct pass_shape {
     int group;
     int channels;
     int vectors;
-    bool folded;
+    enum { RUNS, FLAT, FOLDED } kind;
 } pass_shape;
 
 /* One pointer reaches this many rows, at multiples of the stride that cost nothing. */
@@ -90,6 +90,10 @@ INLINE void sum_block(vec* sums,
                       float* totals)
 {
     w->taps = block->taps;
+    if (s.kind == FLAT) {
+        add_run(sums, s, 1, block->runs->columns, x + block->runs->offset, w);
+        return;
+    }
     const mr_band_run* end = block->runs + block->run_count;
     for (const mr_band_run* run = block->runs; run < end; run++) {
 #define RUN_OF_DEPTH(depth)                                        \
@@ -153,21 +157,22 @@ INLINE vec run_block(pass_shape s,
 {
     const int count = s.periods * s.vectors;
     const int terms = s.group / s.channels;
+    const bool in_parts = s.kind != FLAT && block->in_parts;
     vec sums[PERIODS];
     UNROLLED
     for (int i = 0; i < count; i++)
         sums[i] = v_zero();
     _Alignas(vec) float totals[PERIODS * LANES];
-    if (block->in_parts) {
+    if (in_parts) {
         UNROLLED
         for (int i = 0; i < count; i++)
             v_store(totals + i * LANES, v_zero());
     }
-    if (s.folded)
+    if (s.kind == FOLDED)
         sum_folded_block(sums, s.periods, s.group, s.channels, band, block, x, totals);
     else
         sum_block(sums, s, block, x, w, totals);
-    if (block->in_parts) {
+    if (in_parts) {
         UNROLLED
         for (int i = 0; i < count; i++)
             sums[i] += v_load(totals + i * LANES);
@@ -215,6 +220,7 @@ typedef struct pass_widths {
     passes* wide;
     passes* narrow; /* NULL where the band folds */
     passes* single;
+    passes* flat; /* as wide */
 } pass_widths;
 
 #define PASSES(name, ...)                                                         \
@@ -223,19 +229,22 @@ typedef struct pass_widths {
         return run_passes((pass_shape){ __VA_ARGS__ }, band, x, y, count);        \
     }
 
-#define PLAIN(name, group, channels, vectors)                                          \
-    PASSES(name##_wide, PERIODS / (vectors), group, channels, vectors, false)          \
-    PASSES(name##_narrow, MR_NARROW_PASS / (vectors), group, channels, vectors, false) \
-    PASSES(name##_single, 1, group, channels, vectors, false)                          \
-    static const pass_widths name[] = { { name##_wide, name##_narrow, name##_single } };
+#define PLAIN(name, group, channels, vectors)                                         \
+    PASSES(name##_wide, PERIODS / (vectors), group, channels, vectors, RUNS)          \
+    PASSES(name##_flat, PERIODS / (vectors), group, channels, vectors, FLAT)          \
+    PASSES(name##_narrow, MR_NARROW_PASS / (vectors), group, channels, vectors, RUNS) \
+    PASSES(name##_single, 1, group, channels, vectors, RUNS)                          \
+    static const pass_widths name[] = {                                               \
+        { name##_wide, name##_narrow, name##_single, name##_flat }                    \
+    };
 
-#define BANDED_SHAPE(name, group, channels)                         \
-    PLAIN(name##_plain, group, channels, 1)                         \
-    PASSES(name##_folded, FOLDED_PERIODS, group, channels, 1, true) \
-    PASSES(name##_folded_single, 1, group, channels, 1, true)       \
-    static const pass_widths name##_folds[] = {                     \
-        { name##_folded, NULL, name##_folded_single }               \
-    };                                                              \
+#define BANDED_SHAPE(name, group, channels)                           \
+    PLAIN(name##_plain, group, channels, 1)                           \
+    PASSES(name##_folded, FOLDED_PERIODS, group, channels, 1, FOLDED) \
+    PASSES(name##_folded_single, 1, group, channels, 1, FOLDED)       \
+    static const pass_widths name##_folds[] = {                       \
+        { name##_folded, NULL, name##_folded_single, NULL }           \
+    };                                                                \
     static const pass_widths* const name[] = { name##_plain, name##_folds };
 
 BANDED_SHAPE(banded_real_1, 1, 1)
@@ -268,11 +277,12 @@ static bool banded(const mr_band* band, const float* x, float* y, size_t count)
     const size_t narrow = band->fold > 0 ? wide : (size_t)MR_NARROW_PASS >> band->twin;
     if (count < wide)
         return (count < narrow ? widths->single : widths->narrow)(band, x, y, count);
+    passes* widest = band->flat ? widths->flat : widths->wide;
     const size_t rest = count & (wide - 1);
     if (rest == 0 || rest > narrow || narrow == wide)
-        return widths->wide(band, x, y, count);
+        return widest(band, x, y, count);
     const ptrdiff_t last = (ptrdiff_t)(count - narrow);
-    const bool finite = widths->wide(band, x, y, count - rest);
+    const bool finite = widest(band, x, y, count - rest);
     x += last * band->in_stride;
     return widths->narrow(band, x, y + last * band->out_stride, narrow) && finite;
 }

@@ -60,6 +60,8 @@ typedef struct mr_band {
     /* A step has two vectors of taps, for twice the outputs, which share its load. The
      * group is then a whole vector, and runs are at most half as deep. */
     bool twin;
+    /* Each block is one run of depth 1, not folded, which spares short ones much. */
+    bool flat;
 } mr_band;
 
 /* The sums in the kernel's pass between the widest and that of a single period. */

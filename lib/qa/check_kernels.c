@@ -115,12 +115,17 @@ static bool check_banded(const mr_kernels* kernels, mr_registers registers)
     band.fold = !band.twin && between(0, 2) == 0 ? band.channels * between(1, 200) : 0;
     registers.lanes <<= band.twin;
     registers.depth >>= band.twin;
-    const int deepest = band.fold > 0 ? 20 : registers.depth;
+    band.flat = band.fold == 0 && between(0, 3) == 0;
+    const int deepest = band.fold > 0 ? 20 : band.flat ? 1 : registers.depth;
     const int full = registers.lanes * band.channels / band.group;
     for (size_t b = 0; b < band.block_count; b++) {
         const int width = between(0, 1) ? full : between(1, full);
         blocks[b] = (mr_band_block){ taps + between(0, 99), runs[b], between(0, 30),
                                      between(0, MAX_RUNS),  width,   between(0, 1) };
+        if (band.flat) {
+            blocks[b].run_count = 1;
+            blocks[b].in_parts = false;
+        }
         for (int r = 0; r < MAX_RUNS; r++)
             runs[b][r] = (mr_band_run){ between(0, 50),
                                         between(1, 3),
@@ -459,7 +464,7 @@ static bool check_special_values(const mr_kernels* kernels, mr_registers registe
     float in[MR_MAX_LANES] = { 0 };
     const mr_band_run run = { 0, 1, 1, false };
     const mr_band_block block = { taps, &run, 0, 1, registers.lanes, false };
-    const mr_band band = { &block, 1, 1, registers.lanes, 0, 1, 1, false };
+    const mr_band band = { &block, 1, 1, registers.lanes, 0, 1, 1, false, false };
     in[0] = between(0, 1) ? NAN : INFINITY;
     if (kernels->banded(&band, in, y, 1))
         return false;

@@ -10,7 +10,8 @@ static const mr_wide never = (mr_wide)1 << 120;
  * its loads then start on cache lines. */
 static mr_wide base_for(const mr_link* link, mr_wide first)
 {
-    return first - ((first - mr_stage_oldest(&link->stage, 0)) & (MR_LINE_SAMPLES - 1));
+    const mr_wide start = mr_stage_oldest(&link->stage, 0) - link->stage.lead;
+    return first - ((first - start) & (MR_LINE_SAMPLES - 1));
 }
 
 mr_wide mr_chain_first_input(const mr_chain* chain, const mr_stage* last, mr_wide output)

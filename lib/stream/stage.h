@@ -65,6 +65,8 @@ struct mr_stage {
     /* The engine may read this many samples on either side of those that it needs. Their
      * values do not matter. */
     int64_t margin;
+    /* Its loads begin this many samples before the oldest that an output needs. */
+    int64_t lead;
     /* It is quicker on a few outputs if it may read this many more after them. */
     int64_t slack;
     /* It is fastest on multiples of `batch` units, each of `unit` outputs. */

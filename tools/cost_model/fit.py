@@ -68,15 +68,15 @@ def draw_stages() -> str:
         stages.append((up // common, down // common, taps // common | 1,
                        rng.choice([1, 2, 2]), 0, 0, 0))
 
-    for _ in range(60):  # the stages at a chain's higher rate, where most time goes
-        factor = spread(3, 64)
+    for _ in range(100):  # the stages at a chain's higher rate, where most time goes
+        factor = rng.choice([spread(2, 64), 4 * spread(1, 16)])
         up, down = rng.choice([(1, factor), (1, factor), (factor, 1)])
         stages.append((up, down, round(factor * rng.uniform(2, 6)) | 1, 2, 0, 0, 0))
     for _ in range(30):  # the steep stages at its lower rate
         up, down = rng.choice([(1, 2), (1, 2), (2, 1), (1, 3), (1, 4)])
         stages.append((up, down, up * down * spread(35, 200) | 1, rng.choice([1, 2]), 0, 0, 0))
-    for _ in range(20):
-        stages.append((*rng.choice([(1, 2), (2, 1)]), 4 * spread(1, 25) + 3,
+    for _ in range(40):
+        stages.append((*rng.choice([(1, 2), (2, 1)]), 4 * spread(1, 16) + 3,
                        rng.choice([1, 2, 2]), 1, 0, 0))
     for _ in range(40):
         order = rng.choice([1, 3])

@@ -19,7 +19,7 @@
 
 enum { CALL = MR_USUAL_CALL, FIELDS = 8 };
 
-static float input[2 * CALL + 4];
+static _Alignas(64) float input[2 * CALL];
 static float output[2 * CALL + 4];
 
 static float noise(void)
@@ -29,13 +29,12 @@ static float noise(void)
     return (float)(int32_t)state * 0x1p-31F;
 }
 
-/* The buffers start off a cache line, as most callers' do. */
+/* The input lies as in GNU Radio's buffers, and the output starts off a cache line. */
 size_t feed(mr_stream* stream, size_t count)
 {
     size_t consumed = 0;
     size_t produced = 0;
-    mr_stream_process(
-        stream, input + 4, count, output + 4, CALL, &consumed, &produced, NULL);
+    mr_stream_process(stream, input, count, output + 4, CALL, &consumed, &produced, NULL);
     return consumed;
 }
 

@@ -99,8 +99,10 @@ write_run(table_writer* writer, int64_t column, int64_t columns, int64_t row, in
         writer->part_steps = 0;
     }
     writer->part_steps += columns * depth;
-    writer->runs[writer->run_count++] =
-        (mr_band_run){ row * stride + column * group, (int32_t)columns, depth, false };
+    const ptrdiff_t lead = writer->stage->lead * writer->stage->in_floats;
+    writer->runs[writer->run_count++] = (mr_band_run){
+        row * stride + column * group - lead, (int32_t)columns, depth, false
+    };
     for (int64_t at = column * group; at < (column + columns) * group; at += group)
         for (int d = 0; d < depth; d++)
             write_step(writer,
@@ -138,7 +140,7 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
     writer->part_steps = 0;
     writer->in_parts = false;
     writer->rows = (int64_t)mr_min(writer->tables->rows, stage->unit - first_output);
-    writer->first_input = mr_stage_oldest(stage, first_output);
+    writer->first_input = mr_stage_oldest(stage, first_output) - stage->lead;
     const mr_wide end = mr_stage_newest(stage, first_output + writer->rows - 1) + 1;
     const mr_wide samples =
         band->fold > 0 ? (stage->filter.tap_count + 1) / 2 : end - writer->first_input;
@@ -149,8 +151,9 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
                     ? writer->taps + writer->step_count * writer->tables->registers.lanes
                     : NULL,
         .runs = writer->runs ? writer->runs + writer->run_count : NULL,
-        .in_offset = (ptrdiff_t)(writer->first_input - mr_stage_oldest(stage, 0)) *
-                     stage->in_floats,
+        .in_offset =
+            (ptrdiff_t)(writer->first_input + stage->lead - mr_stage_oldest(stage, 0)) *
+            stage->in_floats,
         .width = (int32_t)writer->rows * stage->out_floats,
     };
     const size_t runs_before = writer->run_count;
@@ -200,6 +203,10 @@ static bool make_table(const mr_stage* stage, banded_tables* tables, mr_arena* a
     if (!tables->runs || !tables->taps)
         return false;
     write_table(stage);
+    tables->band.flat = tables->band.fold == 0;
+    for (size_t i = 0; i < tables->band.block_count; i++)
+        tables->band.flat &=
+            tables->blocks[i].run_count == 1 && tables->blocks[i].runs->depth == 1;
     return true;
 }
 
@@ -218,6 +225,9 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
         layout->triangular ? mr_stage_newest(stage, 0) + 1 : mr_stage_oldest(stage, 0);
     stage->unit = period.outputs * layout->repeats;
     stage->batch = registers.periods;
+    if (mr_layout_aligns(&stage->filter, layout))
+        stage->lead =
+            (int64_t)mr_mod(mr_stage_oldest(stage, 0), layout->group / stage->in_floats);
     const mr_wide other_rows = mr_min(tables->rows, stage->unit) - 1;
     stage->margin = (int64_t)mr_ceil_div(other_rows * period.inputs, period.outputs) +
                     layout->group / stage->in_floats;

@@ -98,6 +98,7 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
         mr_stage_span(&tables->head) + (int64_t)layout->block * period.inputs;
     stage->remembered = (int64_t)mr_max(mr_stage_span(stage) - unread, 0);
     stage->margin = tables->head.margin;
+    stage->lead = tables->head.lead;
     stage->slack = tables->head.slack;
     stage->unit = tables->head.unit;
     stage->batch = tables->head.batch;
