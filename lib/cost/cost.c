@@ -41,8 +41,16 @@ static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layo
     const double steps = period.outputs == 1 && lead == 0
                              ? ceil(span / group)
                              : (span - lead + group - floats) / group;
-    if (!layout->slides)
-        return (block_shape){ rows, steps, steps, 1 };
+    if (!layout->slides) {
+        const bool lags = layout->twin && steps <= layout->part;
+        const double lag = lags ? (double)mr_twin_lag(stage,
+                                                      layout->in_floats,
+                                                      layout->group,
+                                                      (int64_t)others + 1,
+                                                      (int64_t)steps)
+                                : 0;
+        return (block_shape){ rows, steps - lag, steps, 1 };
+    }
 
     const double stride = (double)period.inputs * layout->repeats * floats;
     const double across = ceil(stride / group);

@@ -58,6 +58,16 @@ bool mr_layout_aligns(const mr_stage_info* stage, const mr_layout* layout)
            period.inputs * layout->repeats * layout->in_floats % layout->group == 0;
 }
 
+int64_t mr_twin_lag(
+    const mr_stage_info* stage, int in_floats, int group, int64_t rows, int64_t columns)
+{
+    const int half =
+        mr_isa_registers(mr_isa_active()).lanes / group / (stage->complex_taps ? 2 : 1);
+    const mr_wide later = mr_min(half, rows - half);
+    const mr_wide inputs = mr_floor_div(later * stage->decimation, stage->interpolation);
+    return (int64_t)mr_max(0, mr_min(inputs * in_floats / group, (columns - 1) / 2));
+}
+
 static size_t list_group(const mr_stage_info* stage,
                          mr_layout layout,
                          bool symmetric,
@@ -101,8 +111,11 @@ static size_t list_banded(const mr_stage_info* stage, int in_floats, mr_layout* 
     size_t count = 0;
     for (layout.group = in_floats; layout.group <= widest; layout.group *= 2)
         count += list_group(stage, layout, symmetric, layouts + count);
-    layout.group = lanes;
     layout.twin = true;
+    layout.group = stage->complex_taps ? 2 : 2 * in_floats;
+    if (layout.group < lanes)
+        count += list_group(stage, layout, false, layouts + count);
+    layout.group = lanes;
     return count + list_group(stage, layout, false, layouts + count);
 }
 

@@ -38,7 +38,7 @@ typedef struct mr_layout {
  * rounds the same way again and again. */
 enum { MR_LONGEST_PART = 512 };
 
-enum { MR_MAX_LAYOUTS = 80 };
+enum { MR_MAX_LAYOUTS = 96 };
 
 /* The call that plans are made for, in samples at the higher rate. Below, `call` is what
  * that comes to at a stage's input: too few for the widest passes, at a low rate. */
@@ -52,6 +52,10 @@ mr_registers mr_layout_registers(const mr_layout* layout);
  * counted from the stream's first sample. That is how GNU Radio's buffers and a chain's
  * own lie in memory, so they then cross no cache line. */
 bool mr_layout_aligns(const mr_stage_info* stage, const mr_layout* layout);
+
+/* The lag, as in mr_band_block, of a twin block with so many outputs and columns. */
+int64_t mr_twin_lag(
+    const mr_stage_info* stage, int in_floats, int group, int64_t rows, int64_t columns);
 
 /* Lists the layouts without fast convolution, and returns how many there are. */
 size_t mr_list_layouts(const mr_stage_info* stage, int in_floats, mr_layout* layouts);

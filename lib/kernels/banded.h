@@ -31,15 +31,19 @@ typedef struct walk {
     const char* ahead_end;
 } walk;
 
-/* Adds one run. A column's taps stay in registers while each row is loaded once. */
-INLINE void
-add_run(vec* sums, pass_shape s, int depth, int columns, const float* x, walk* w)
+enum { FIRST = 1, SECOND = 2, BOTH = FIRST | SECOND };
+
+/* Adds one run, to those of a step's `vectors` that are wanted. A column's taps stay in
+ * registers while each row is loaded once. */
+INLINE void add_run(
+    vec* sums, pass_shape s, int depth, int wanted, int columns, const float* x, walk* w)
 {
     const int held = depth * s.vectors;
     if (held > DEPTH)
         __builtin_unreachable();
     const int rows = s.periods + depth - 1;
-    const bool fetches = s.vectors == 2 && s.periods == PERIODS / 2 && depth > 1;
+    const bool fetches =
+        s.vectors == 2 && s.group == LANES && s.periods == PERIODS / 2 && depth > 1;
     const int lines = fetches ? s.periods * (int)sizeof(vec) / LINE_BYTES : 0;
     ptrdiff_t one = w->stride;
     OPAQUE(one);
@@ -73,7 +77,7 @@ add_run(vec* sums, pass_shape s, int depth, int columns, const float* x, walk* w
             for (int i = 0; i < held; i++) {
                 const int period = row - i / s.vectors;
                 const int sum = period * s.vectors + i % s.vectors;
-                if (period >= 0 && period < s.periods)
+                if (period >= 0 && period < s.periods && wanted >> i % s.vectors & 1)
                     sums[sum] = v_fma(taps[i], samples, sums[sum]);
             }
         }
@@ -91,14 +95,21 @@ INLINE void sum_block(vec* sums,
 {
     w->taps = block->taps;
     if (s.kind == FLAT) {
-        add_run(sums, s, 1, block->runs->columns, x + block->runs->offset, w);
+        const int lag = s.vectors == 2 ? block->lag : 0;
+        const int columns = block->runs->columns;
+        x += block->runs->offset;
+        if (lag > 0)
+            add_run(sums, s, 1, FIRST, lag, x, w);
+        add_run(sums, s, 1, BOTH, columns - 2 * lag, x + lag * s.group, w);
+        if (lag > 0)
+            add_run(sums, s, 1, SECOND, lag, x + (columns - lag) * s.group, w);
         return;
     }
     const mr_band_run* end = block->runs + block->run_count;
     for (const mr_band_run* run = block->runs; run < end; run++) {
-#define RUN_OF_DEPTH(depth)                                        \
-    case depth:                                                    \
-        add_run(sums, s, depth, run->columns, x + run->offset, w); \
+#define RUN_OF_DEPTH(depth)                                              \
+    case depth:                                                          \
+        add_run(sums, s, depth, BOTH, run->columns, x + run->offset, w); \
         break
         switch (run->depth) {
             RUN_OF_DEPTH(1);
@@ -256,6 +267,8 @@ BANDED_SHAPE(banded_complex_2, 2, 2)
 BANDED_SHAPE(banded_complex_4, 4, 2)
 BANDED_SHAPE(banded_complex_8, 8, 2)
 BANDED_SHAPE(banded_complex_16, 16, 2)
+PLAIN(banded_real_2_twin, 2, 1, 2)
+PLAIN(banded_complex_4_twin, 4, 2, 2)
 PLAIN(banded_real_twin, LANES, 1, 2)
 PLAIN(banded_complex_twin, LANES, 2, 2)
 
@@ -265,6 +278,8 @@ INLINE const pass_widths* widths_for(const mr_band* band)
         { banded_real_1, banded_real_2, banded_real_4, banded_real_8, banded_real_16 },
         { NULL, banded_complex_2, banded_complex_4, banded_complex_8, banded_complex_16 },
     };
+    if (band->twin && band->group < LANES)
+        return band->channels == 1 ? banded_real_2_twin : banded_complex_4_twin;
     if (band->twin)
         return band->channels == 1 ? banded_real_twin : banded_complex_twin;
     return shapes[band->channels - 1][__builtin_ctz(band->group)][band->fold > 0];

@@ -44,6 +44,9 @@ typedef struct mr_band_block {
     int32_t run_count;
     int32_t width; /* output floats, up to lanes * channels / group */
     bool in_parts; /* some run ends a part */
+    /* Flat twins may skip the second vector in so many columns at the start, and the
+     * first in as many at the end, for these are padding. Some column lies between. */
+    int32_t lag;
 } mr_band_block;
 
 typedef struct mr_band {
@@ -58,7 +61,7 @@ typedef struct mr_band {
     int group;
     int channels;
     /* A step has two vectors of taps, for twice the outputs, which share its load. The
-     * group is then a whole vector, and runs are at most half as deep. */
+     * group is then a whole vector or two samples, and runs are at most half as deep. */
     bool twin;
     /* Each block is one run of depth 1, not folded, which spares short ones much. */
     bool flat;

@@ -100,10 +100,26 @@ static void add_block(const mr_band* band,
                          out);
 }
 
+/* Makes the block one run, and gives twins a lag with the padding that it skips. */
+static void
+flatten(mr_band_block* block, mr_band_run* run, bool twin, int lanes, float* own)
+{
+    block->run_count = 1;
+    block->in_parts = run->ends_part = false;
+    block->lag = twin ? between(0, (run->columns - 1) / 2) : 0;
+    for (int i = 0; i < run->columns * lanes; i++) {
+        const int column =
+            i % lanes < lanes / 2 ? run->columns - 1 - i / lanes : i / lanes;
+        own[i] = column < block->lag ? 0 : block->taps[i];
+    }
+    block->taps = own;
+}
+
 static bool check_banded(const mr_kernels* kernels, mr_registers registers)
 {
     mr_band_block blocks[MAX_BLOCKS];
     mr_band_run runs[MAX_BLOCKS][MAX_RUNS];
+    float flat_taps[MAX_BLOCKS][3 * 2 * MR_MAX_LANES];
     mr_band band = { .blocks = blocks,
                      .block_count = between(1, MAX_BLOCKS),
                      .channels = between(1, 2) };
@@ -111,7 +127,8 @@ static bool check_banded(const mr_kernels* kernels, mr_registers registers)
         band.group = band.channels << between(0, 4);
     while (band.group > registers.lanes);
     band.in_stride = between(1, 40);
-    band.twin = band.group == registers.lanes && between(0, 1);
+    band.twin = (band.group == registers.lanes || band.group == 2 * band.channels) &&
+                between(0, 1);
     band.fold = !band.twin && between(0, 2) == 0 ? band.channels * between(1, 200) : 0;
     registers.lanes <<= band.twin;
     registers.depth >>= band.twin;
@@ -120,17 +137,17 @@ static bool check_banded(const mr_kernels* kernels, mr_registers registers)
     const int full = registers.lanes * band.channels / band.group;
     for (size_t b = 0; b < band.block_count; b++) {
         const int width = between(0, 1) ? full : between(1, full);
-        blocks[b] = (mr_band_block){ taps + between(0, 99), runs[b], between(0, 30),
-                                     between(0, MAX_RUNS),  width,   between(0, 1) };
-        if (band.flat) {
-            blocks[b].run_count = 1;
-            blocks[b].in_parts = false;
-        }
+        blocks[b] = (mr_band_block){
+            taps + between(0, 99), runs[b], between(0, 30), between(0, MAX_RUNS), width,
+            between(0, 1),         0
+        };
         for (int r = 0; r < MAX_RUNS; r++)
             runs[b][r] = (mr_band_run){ between(0, 50),
                                         between(1, 3),
                                         between(1, deepest),
                                         blocks[b].in_parts && between(0, 1) };
+        if (band.flat)
+            flatten(&blocks[b], runs[b], band.twin, registers.lanes, flat_taps[b]);
         band.out_stride += width;
     }
     const size_t periods = between(1, 3 * registers.periods);
@@ -463,7 +480,7 @@ static bool check_special_values(const mr_kernels* kernels, mr_registers registe
 {
     float in[MR_MAX_LANES] = { 0 };
     const mr_band_run run = { 0, 1, 1, false };
-    const mr_band_block block = { taps, &run, 0, 1, registers.lanes, false };
+    const mr_band_block block = { taps, &run, 0, 1, registers.lanes, false, 0 };
     const mr_band band = { &block, 1, 1, registers.lanes, 0, 1, 1, false, false };
     in[0] = between(0, 1) ? NAN : INFINITY;
     if (kernels->banded(&band, in, y, 1))

@@ -57,7 +57,7 @@ static bool report(const trial* t, const mr_layout* layout)
     printf("%d %d %d %d %d %zu %zu %d %g %g",
            t->line,
            (int)layout->engine,
-           layout->group << layout->twin,
+           layout->twin ? -layout->group : layout->group,
            layout->repeats,
            layout->slides + layout->folds,
            layout->fft_size,

@@ -167,6 +167,9 @@ static mr_band_block write_block(table_writer* writer, int64_t first_output)
     write_columns(writer, ragged, across - ragged, depth);
     block.run_count = (int32_t)(writer->run_count - runs_before);
     block.in_parts = writer->in_parts;
+    if (band->twin && skipped == 0)
+        block.lag = (int32_t)mr_twin_lag(
+            &stage->filter, stage->in_floats, band->group, writer->rows, ragged);
     return block;
 }
 
@@ -203,10 +206,10 @@ static bool make_table(const mr_stage* stage, banded_tables* tables, mr_arena* a
     if (!tables->runs || !tables->taps)
         return false;
     write_table(stage);
-    tables->band.flat = tables->band.fold == 0;
-    for (size_t i = 0; i < tables->band.block_count; i++)
-        tables->band.flat &=
-            tables->blocks[i].run_count == 1 && tables->blocks[i].runs->depth == 1;
+    mr_band* band = &tables->band;
+    band->flat = band->fold == 0;
+    for (size_t i = 0; i < band->block_count; i++)
+        band->flat &= band->blocks[i].run_count == 1 && band->blocks[i].runs->depth == 1;
     return true;
 }
 
