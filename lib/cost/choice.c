@@ -91,6 +91,16 @@ fft_cost(const mr_stage_info* stage, mr_signal signal, size_t size, double call)
                : (cost + mr_layout_cost(stage, &real, call)) / 1.5;
 }
 
+/* Latency is not spent for a trifle. A transform that holds samples back must save about
+ * a tenth of the cheapest conversion's time, and a longer one must be clearly faster. */
+static double with_holding(double cost, int floats, size_t size, double call)
+{
+    const double lanes = mr_isa_registers(mr_isa_active()).lanes;
+    const double doublings = __builtin_ctzll(size / MR_MIN_FFT_SIZE);
+    return cost * (1 + 0.015 * doublings) +
+           MR_USUAL_CALL * floats / (2 * lanes) / fmax(call, 1);
+}
+
 static choice
 fastest(const mr_stage_info* stage, mr_signal signal, double max_buffering, mr_duty duty)
 {
@@ -104,7 +114,12 @@ fastest(const mr_stage_info* stage, mr_signal signal, double max_buffering, mr_d
         if (mr_fft_size_fits(stage, size) &&
             mr_fft_buffering(stage, size) <= max_buffering &&
             mr_layout_rounding(stage, &layout) <= duty.rounding)
-            keep_cheaper(&best, layout, fft_cost(stage, signal, size, duty.call));
+            keep_cheaper(&best,
+                         layout,
+                         with_holding(fft_cost(stage, signal, size, duty.call),
+                                      floats_of(signal),
+                                      size,
+                                      duty.call));
     }
     return best;
 }

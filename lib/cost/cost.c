@@ -111,9 +111,11 @@ static void count_banded(const mr_stage_info* stage,
     terms[MR_COST_BARE_FLOAT] =
         floats / (1 + each * vectors * block.steps / floats * line_floats / 2);
     if (layout->group == registers.lanes && !aligned)
-        terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_BARE_FLOAT];
+        terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_INPUT];
     terms[MR_COST_TWIN_BLOCK] = layout->twin ? each : 0;
-    terms[MR_COST_BANDED_CALL] = terms[MR_COST_CALL];
+    terms[MR_COST_DIRECT_CALL] = terms[MR_COST_CALL];
+    terms[MR_COST_SEAM] =
+        fmin(terms[MR_COST_INPUT], terms[MR_COST_SEAM] + pass * terms[MR_COST_INPUT]);
     terms[MR_COST_FAR_TAP] = each * tap_loads * beyond(first_cache_bytes, bytes);
     terms[MR_COST_DISTANT_TAP] = each * tap_loads * beyond(second_cache_bytes, bytes);
     terms[MR_COST_REDUCTION] = each * vectors * (1 - 1 / summed);
@@ -132,6 +134,7 @@ count_halfband(const mr_stage_info* stage, const mr_layout* layout, double* term
     const double lanes = mr_isa_registers(mr_isa_active()).lanes;
     const double vectors = layout->in_floats / lanes / (double)stage->decimation;
     terms[stage->decimation == 2 ? MR_COST_DOWN_VECTOR : MR_COST_UP_VECTOR] = vectors;
+    terms[MR_COST_DIRECT_CALL] = terms[MR_COST_CALL];
     terms[MR_COST_PAIR] = vectors * floor((double)(stage->tap_count + 1) / 4);
 }
 

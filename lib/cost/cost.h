@@ -13,7 +13,7 @@ typedef enum mr_cost_term {
     MR_COST_INPUT,           /* floats read */
     MR_COST_OUTPUT,          /* floats written */
     MR_COST_SEAM,            /* floats that are copied, since calls end inside a window */
-    MR_COST_BANDED_CALL,     /* banded: calls, which begin and end inside blocks */
+    MR_COST_DIRECT_CALL,     /* banded, half-band: calls, which end inside vectors */
     MR_COST_STEP,            /* banded: vector multiply-adds */
     MR_COST_LOAD,            /* banded: loads of samples */
     MR_COST_SPREAD_LOAD,     /* banded: those that take a shuffle to fill the vector */

@@ -20,7 +20,7 @@
 enum { CALL = MR_USUAL_CALL, FIELDS = 8 };
 
 static _Alignas(64) float input[2 * CALL];
-static float output[2 * CALL + 4];
+static _Alignas(64) float output[2 * CALL];
 
 static float noise(void)
 {
@@ -29,12 +29,12 @@ static float noise(void)
     return (float)(int32_t)state * 0x1p-31F;
 }
 
-/* The input lies as in GNU Radio's buffers, and the output starts off a cache line. */
+/* The buffers start on a cache line, as GNU Radio's and a chain's own do. */
 size_t feed(mr_stream* stream, size_t count)
 {
     size_t consumed = 0;
     size_t produced = 0;
-    mr_stream_process(stream, input, count, output + 4, CALL, &consumed, &produced, NULL);
+    mr_stream_process(stream, input, count, output, CALL, &consumed, &produced, NULL);
     return consumed;
 }
 
@@ -82,7 +82,8 @@ static size_t list_transforms(const trial* t, mr_layout* layouts)
     const size_t depth = (size_t)mr_fft_depth(stage);
     size_t count = 0;
     for (size_t size = 1; depth >= 8 && size <= 32 * depth && size < CALL; size *= 2) {
-        if (mr_fft_size_fits(stage, size))
+        /* A block of many calls would fall outside most timings. */
+        if (mr_fft_size_fits(stage, size) && size * stage->decimation < 3 * (size_t)CALL)
             layouts[count++] = (mr_layout){ .engine = MR_ENGINE_FFT,
                                             .in_floats = t->floats,
                                             .fft_size = size };
