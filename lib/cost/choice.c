@@ -92,13 +92,14 @@ fft_cost(const mr_stage_info* stage, mr_signal signal, size_t size, double call)
 }
 
 /* Latency is not spent for a trifle. A transform that holds samples back must save about
- * a tenth of the cheapest conversion's time, and a longer one must be clearly faster. */
+ * a twentieth of the cheapest conversion's time, and a longer one must be clearly faster.
+ */
 static double with_holding(double cost, int floats, size_t size, double call)
 {
     const double lanes = mr_isa_registers(mr_isa_active()).lanes;
     const double doublings = __builtin_ctzll(size / MR_MIN_FFT_SIZE);
     return cost * (1 + 0.015 * doublings) +
-           MR_USUAL_CALL * floats / (2 * lanes) / fmax(call, 1);
+           MR_USUAL_CALL * floats / (4 * lanes) / fmax(call, 1);
 }
 
 static choice

@@ -11,6 +11,8 @@
 static const double first_cache_bytes = 32768;
 static const double second_cache_bytes = 524288;
 static const double line_floats = 16;
+/* A load across two lines holds up about this many others. */
+static const double split_delay = 4;
 
 static double larger(double a, double b) { return a > b ? a : b; }
 
@@ -66,66 +68,101 @@ static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layo
                           (ragged > 0) * ragged_runs + (across > ragged) * runs };
 }
 
+/* The inner loop of a band that does not fold, for `rate` blocks to each input. */
+static void count_steps(const mr_stage_info* stage,
+                        const mr_layout* layout,
+                        block_shape block,
+                        double rate,
+                        double* terms)
+{
+    const mr_registers registers = mr_layout_registers(layout);
+    const double steps = rate * (1 + layout->twin) * block.steps;
+    const double loads =
+        rate * (block.columns + (block.steps - block.columns) / registers.periods);
+    const bool whole = layout->group << layout->twin == registers.lanes;
+    const bool aligned = mr_layout_aligns(stage, layout);
+    const double split =
+        aligned ? 0 : loads * (layout->group - layout->in_floats) / line_floats;
+    terms[MR_COST_STEP] = steps;
+    terms[MR_COST_LOAD] = loads;
+    if (!whole && layout->group >= (registers.lanes >> layout->twin == 4 ? 2 : 4))
+        terms[MR_COST_SPREAD_LOAD] = loads;
+    terms[MR_COST_SPLIT_LOAD] = split * (whole + layout->twin);
+    terms[MR_COST_EXCESS_LOAD] =
+        larger(0, loads + split_delay * split + steps / registers.periods - steps);
+    if (whole && !layout->twin && !aligned)
+        terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_INPUT];
+}
+
+/* What a call of `length` periods adds by its narrower passes, and by their taps. */
+static void count_passes(const mr_layout* layout,
+                         block_shape block,
+                         double blocks,
+                         double rate,
+                         double length,
+                         double* terms)
+{
+    const mr_registers registers = mr_layout_registers(layout);
+    const double wide = registers.periods;
+    const double narrow = layout->folds ? wide : MR_NARROW_PASS >> layout->twin;
+    const double vectors = rate * (1 + layout->twin) * block.steps;
+    /* A call ends inside a period, whose blocks then run one at a time. */
+    const double singles = length < narrow ? 1 : 1 / length;
+    const double passes =
+        singles + (length < narrow ? 0 : 1 / (length < wide ? narrow : wide));
+    const double bytes = blocks * block.steps * registers.lanes * sizeof(float);
+    terms[MR_COST_DIRECT_CALL] = terms[MR_COST_CALL];
+    terms[MR_COST_SEAM] = fmin(
+        terms[MR_COST_INPUT], terms[MR_COST_SEAM] + wide / length * terms[MR_COST_INPUT]);
+    terms[MR_COST_EDGE_STEP] = vectors * fmin(1, wide / length);
+    terms[MR_COST_FAR_TAP] = vectors * passes * beyond(first_cache_bytes, bytes);
+    terms[MR_COST_DISTANT_TAP] = vectors * passes * beyond(second_cache_bytes, bytes);
+    if (blocks > 1) {
+        terms[MR_COST_SINGLE_STEP] = rate * block.steps * singles;
+        terms[MR_COST_SINGLE_BLOCK] = rate * singles;
+    }
+}
+
 static void count_banded(const mr_stage_info* stage,
                          const mr_layout* layout,
                          double call,
                          double* terms)
 {
-    const mr_registers registers = mr_layout_registers(layout);
     const mr_period period = mr_stage_period(stage);
     const block_shape block = shape_block(stage, layout);
-    const double periods = registers.periods;
     const double vectors = 1 + layout->twin;
     const double inputs = (double)period.inputs * layout->repeats;
     const double outputs = (double)period.outputs * layout->repeats;
     const double blocks = ceil(outputs / block.rows);
-    const double each = blocks / inputs;
-    const bool aligned = mr_layout_aligns(stage, layout);
-    const double tap_loads = vectors * block.steps / periods;
+    const double rate = blocks / inputs;
     if (layout->precise) {
-        terms[MR_COST_PRECISE_STEP] = each * block.steps;
-        terms[MR_COST_PRECISE_SUM] = each;
+        terms[MR_COST_PRECISE_STEP] = rate * block.steps;
+        terms[MR_COST_PRECISE_SUM] = rate;
         return;
     }
+    const double parts = block.steps > layout->part ? 1 + block.steps / layout->part : 0;
     if (layout->folds) {
-        terms[MR_COST_FOLDED_STEP] = each * block.steps;
-        terms[MR_COST_FOLDED_COLUMN] = each * block.columns;
+        terms[MR_COST_FOLDED_STEP] = rate * block.steps;
+        terms[MR_COST_FOLDED_COLUMN] = rate * block.columns;
+        terms[MR_COST_FOLDED_BLOCK] = rate;
     } else {
-        const double loads = block.columns + (block.steps - block.columns) / periods;
-        const double split =
-            aligned ? 0 : loads * (layout->group - layout->in_floats) / line_floats;
-        terms[MR_COST_STEP] = each * vectors * block.steps;
-        terms[MR_COST_LOAD] = each * loads;
-        if (layout->group >= (registers.lanes == 4 ? 2 : 4) &&
-            layout->group * vectors < registers.lanes)
-            terms[MR_COST_SPREAD_LOAD] = each * loads;
-        terms[MR_COST_SPLIT_LOAD] = each * split;
-        terms[MR_COST_EXCESS_LOAD] =
-            each * larger(0, loads + split + tap_loads - vectors * block.steps);
+        count_steps(stage, layout, block, rate, terms);
     }
-    const double bytes = blocks * block.steps * registers.lanes * sizeof(float);
+    if (layout->slides || parts > 0)
+        terms[MR_COST_RUN] =
+            rate * (block.runs + parts) / mr_layout_registers(layout).periods;
+    else
+        terms[MR_COST_FLAT_BLOCK] = rate;
+    count_passes(layout, block, blocks, rate, call / inputs, terms);
     const double summed =
         (double)layout->group / (stage->complex_taps ? 1 : layout->in_floats);
-    const double pass = inputs * periods / call;
     const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
     terms[MR_COST_BARE_FLOAT] =
-        floats / (1 + each * vectors * block.steps / floats * line_floats / 2);
-    if (layout->group == registers.lanes && !aligned)
-        terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_INPUT];
-    terms[MR_COST_TWIN_BLOCK] = layout->twin ? each : 0;
-    terms[MR_COST_DIRECT_CALL] = terms[MR_COST_CALL];
-    terms[MR_COST_SEAM] =
-        fmin(terms[MR_COST_INPUT], terms[MR_COST_SEAM] + pass * terms[MR_COST_INPUT]);
-    terms[MR_COST_FAR_TAP] = each * tap_loads * beyond(first_cache_bytes, bytes);
-    terms[MR_COST_DISTANT_TAP] = each * tap_loads * beyond(second_cache_bytes, bytes);
-    terms[MR_COST_REDUCTION] = each * vectors * (1 - 1 / summed);
-    terms[MR_COST_SCATTER] = blocks > 1 ? each : 0;
+        floats / (1 + rate * vectors * block.steps / floats * line_floats / 2);
+    terms[MR_COST_REDUCTION] = rate * vectors * (1 - 1 / summed);
+    terms[MR_COST_SCATTER] = blocks > 1 ? rate : 0;
     terms[MR_COST_PARTIAL] = (blocks * block.rows > outputs) / inputs;
-    const double parts = block.steps > layout->part ? 1 + block.steps / layout->part : 0;
-    terms[MR_COST_PART] = each * vectors * parts;
-    terms[MR_COST_RUN] =
-        layout->slides || parts > 0 ? each * (block.runs + parts) / periods : 0;
-    terms[MR_COST_EDGE_STEP] = each * vectors * block.steps * fmin(pass, 8);
+    terms[MR_COST_PART] = rate * vectors * parts;
 }
 
 static void

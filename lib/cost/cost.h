@@ -17,20 +17,23 @@ typedef enum mr_cost_term {
     MR_COST_STEP,            /* banded: vector multiply-adds */
     MR_COST_LOAD,            /* banded: loads of samples */
     MR_COST_SPREAD_LOAD,     /* banded: those that take a shuffle to fill the vector */
-    MR_COST_SPLIT_LOAD,      /* banded: those that cross a cache line */
+    MR_COST_SPLIT_LOAD,      /* banded: wide ones that cross a cache line */
     MR_COST_EXCESS_LOAD,     /* banded: loads that the multiply-adds cannot hide */
     MR_COST_BARE_FLOAT,      /* banded: floats in and out, as far as no steps hide them */
     MR_COST_WALKED_FLOAT,    /* banded: those in uneven columns, not fetched ahead */
     MR_COST_FOLDED_STEP,     /* folded: vector additions with their multiply-adds */
     MR_COST_FOLDED_COLUMN,   /* folded: columns begun */
+    MR_COST_FOLDED_BLOCK,    /* folded: blocks, for one period */
     MR_COST_FAR_TAP,         /* vectors of taps from beyond the first cache */
     MR_COST_DISTANT_TAP,     /* vectors of taps from beyond the second cache */
     MR_COST_REDUCTION,       /* banded: sums of neighbouring lanes */
-    MR_COST_TWIN_BLOCK,      /* banded: twin blocks ended, for one period */
+    MR_COST_FLAT_BLOCK,      /* banded: blocks of one run, for one period */
     MR_COST_SCATTER,         /* banded: stores of one block's outputs for one period */
     MR_COST_PARTIAL,         /* banded: such stores for a block that is not full */
     MR_COST_RUN,             /* banded: runs begun */
     MR_COST_EDGE_STEP,       /* banded: steps in the narrow passes at a call's ends */
+    MR_COST_SINGLE_STEP,     /* banded: steps in passes of a single period */
+    MR_COST_SINGLE_BLOCK,    /* banded: their blocks */
     MR_COST_PART,            /* banded: sums that end a part */
     MR_COST_PRECISE_STEP,    /* vectors of multiply-adds in double precision */
     MR_COST_PRECISE_SUM,     /* and those that are added up for an output */

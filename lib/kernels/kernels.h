@@ -67,8 +67,6 @@ typedef struct mr_band {
     bool flat;
 } mr_band;
 
-/* The sums in the kernel's pass between the widest and that of a single period. */
-enum { MR_NARROW_PASS = 4 };
 
 /* The non-zero taps of a symmetric half-band filter (IV-G): 2 `pairs` taps at every
  * second place, of which `taps` are the first half, and the centre between them. */

@@ -58,7 +58,7 @@ def draw_stages() -> str:
         return round(low * (high / low) ** rng.random())
 
     stages = []
-    for _ in range(220):
+    for _ in range(150):
         up, down = rng.choice([(1, spread(2, 128)), (1, spread(1, 8)), (spread(2, 64), 1),
                                (spread(1, 12), spread(1, 25)),
                                (spread(8, 700), spread(8, 700))])
@@ -71,7 +71,15 @@ def draw_stages() -> str:
     for _ in range(100):  # the stages at a chain's higher rate, where most time goes
         factor = rng.choice([spread(2, 64), 4 * spread(1, 16)])
         up, down = rng.choice([(1, factor), (1, factor), (factor, 1)])
-        stages.append((up, down, round(factor * rng.uniform(2, 6)) | 1, 2, 0, 0, 0))
+        stages.append((up, down, round(factor * rng.uniform(3, 7)) | 1,
+                       rng.choice([1, 2, 2]), 0, 0, 0))
+    for _ in range(130):  # the L/M stages further on, and users' own resamplers
+        down = spread(3, 640)
+        up = max(2, round(down / 8 ** rng.random() ** 2))
+        common = gcd(up, down)
+        up, down = rng.sample([up // common, down // common], 2)
+        taps = round(max(up, down) * rng.choice([rng.uniform(6, 12), rng.uniform(25, 50)]))
+        stages.append((up, down, taps | 1, rng.choice([1, 2]), 0, 0, 0))
     for _ in range(30):  # the steep stages at its lower rate
         up, down = rng.choice([(1, 2), (1, 2), (2, 1), (1, 3), (1, 4)])
         stages.append((up, down, up * down * spread(35, 200) | 1, rng.choice([1, 2]), 0, 0, 0))
@@ -93,8 +101,8 @@ def draw_stages() -> str:
     lines = []
     for stage in stages:
         up, down, taps = stage[:3]
-        is_first = taps < 7 * max(up, down) and min(up, down) == 1
-        is_usual = is_first or taps > 5000 or rng.random() < 0.5
+        is_first = taps < 8 * max(up, down) and min(up, down) == 1
+        is_usual = is_first or taps > 2000 * min(up, down) or rng.random() < 0.5
         higher = CALL if is_usual else spread(400, 8000)
         call = max(1, min(higher, higher * down // up))
         lines.append(" ".join(map(str, [*stage, call])) + "\n")
