@@ -68,6 +68,13 @@ static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layo
                           (ragged > 0) * ragged_runs + (across > ragged) * runs };
 }
 
+/* `work` is the multiply-adds, or their like, for each input. */
+static void count_bare(double work, double* terms)
+{
+    const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
+    terms[MR_COST_BARE_FLOAT] = floats / (1 + work / floats * line_floats / 2);
+}
+
 /* The inner loop of a band that does not fold, for `rate` blocks to each input. */
 static void count_steps(const mr_stage_info* stage,
                         const mr_layout* layout,
@@ -156,9 +163,7 @@ static void count_banded(const mr_stage_info* stage,
     count_passes(layout, block, blocks, rate, call / inputs, terms);
     const double summed =
         (double)layout->group / (stage->complex_taps ? 1 : layout->in_floats);
-    const double floats = terms[MR_COST_INPUT] + terms[MR_COST_OUTPUT];
-    terms[MR_COST_BARE_FLOAT] =
-        floats / (1 + rate * vectors * block.steps / floats * line_floats / 2);
+    count_bare(rate * vectors * block.steps, terms);
     terms[MR_COST_REDUCTION] = rate * vectors * (1 - 1 / summed);
     terms[MR_COST_SCATTER] = blocks > 1 ? rate : 0;
     terms[MR_COST_PARTIAL] = (blocks * block.rows > outputs) / inputs;
@@ -173,6 +178,7 @@ count_halfband(const mr_stage_info* stage, const mr_layout* layout, double* term
     terms[stage->decimation == 2 ? MR_COST_DOWN_VECTOR : MR_COST_UP_VECTOR] = vectors;
     terms[MR_COST_DIRECT_CALL] = terms[MR_COST_CALL];
     terms[MR_COST_PAIR] = vectors * floor((double)(stage->tap_count + 1) / 4);
+    count_bare(2 * terms[MR_COST_PAIR], terms);
 }
 
 static void

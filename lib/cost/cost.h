@@ -19,7 +19,7 @@ typedef enum mr_cost_term {
     MR_COST_SPREAD_LOAD,     /* banded: those that take a shuffle to fill the vector */
     MR_COST_SPLIT_LOAD,      /* banded: wide ones that cross a cache line */
     MR_COST_EXCESS_LOAD,     /* banded: loads that the multiply-adds cannot hide */
-    MR_COST_BARE_FLOAT,      /* banded: floats in and out, as far as no steps hide them */
+    MR_COST_BARE_FLOAT,      /* direct: floats in and out, as far as no steps hide them */
     MR_COST_WALKED_FLOAT,    /* banded: those in uneven columns, not fetched ahead */
     MR_COST_FOLDED_STEP,     /* folded: vector additions with their multiply-adds */
     MR_COST_FOLDED_COLUMN,   /* folded: columns begun */

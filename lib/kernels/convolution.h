@@ -130,7 +130,6 @@ static void convolve(const mr_convolution* c, const float* x, float* y, float* w
     const size_t in_floats = (size_t)c->inputs * LEAF_FLOATS;
     const size_t out_floats = (size_t)c->outputs * LEAF_FLOATS;
     float* results = work + leaves * in_floats;
-    const char* ahead = (const char*)(x + leaves * in_floats);
     interleaved_root(&c->transform, c->inputs, x, NULL, work, false);
     for (size_t first = 0, end = 0; first < leaves; first = end) {
         end = leaves < LEAVES_AT_ONCE ? leaves : first + LEAVES_AT_ONCE;
@@ -141,12 +140,6 @@ static void convolve(const mr_convolution* c, const float* x, float* y, float* w
             const float* points = work + at * in_floats;
             const float* responses = c->responses + at * in_floats;
             float* own = results + at * out_floats;
-            for (size_t i = 0; i < in_floats;
-                 i += LEAF_FLOATS, ahead += 4 * LEAF_FLOATS) {
-                UNROLLED
-                for (int k = 0; k < LEAF_FLOATS / 16; k++)
-                    __builtin_prefetch(ahead + 64 * k);
-            }
             if (c->outputs == 2)
                 double_leaf(
                     table, leaves + at, points, responses, leaves * LEAF_FLOATS, own);

@@ -74,7 +74,7 @@ struct mr_stage {
     int64_t batch;
     /* If not 0, it computes only whole units, each from this many inputs. */
     int64_t unit_window;
-    /* Otherwise, it needs this many inputs before those that the filter reaches. */
+    /* It needs this many inputs before those that the filter reaches. */
     int64_t lookback;
     /* Of its span, it reads this many inputs only after it has forgotten. */
     int64_t remembered;
@@ -161,7 +161,7 @@ static inline mr_wide mr_stage_ready(const mr_stage* stage, mr_wide end)
 {
     if (stage->unit_window == 0)
         return mr_stage_first_reaching(stage, end);
-    const mr_wide too_late = mr_stage_first_past(stage, end - stage->unit_window + 1);
+    const mr_wide too_late = mr_stage_first_past(stage, end + stage->lookback - stage->unit_window + 1);
     return mr_ceil_div(too_late, stage->unit) * stage->unit;
 }
 

@@ -23,24 +23,41 @@ typedef struct fft_work {
     mr_wide block;
 } fft_work;
 
+/* Starts every block on a multiple of a vector's samples, for the reason given at
+ * mr_layout_aligns, unless that loses much of the hop. Returns the hop. */
+static size_t align_blocks(mr_stage* stage, size_t hop)
+{
+    const int64_t samples = mr_isa_registers(mr_isa_active()).lanes / stage->in_floats;
+    const int64_t inputs = mr_stage_period(&stage->filter).inputs;
+    const int64_t lead = (int64_t)mr_mod(mr_stage_oldest(stage, 0), samples);
+    const size_t most = hop - (size_t)mr_ceil_div(lead, inputs);
+    const size_t aligned = most - most % (size_t)(samples / mr_gcd(samples, inputs));
+    if (aligned < hop - hop / 16)
+        return hop;
+    stage->lead = stage->lookback = lead;
+    return aligned;
+}
+
 static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
 {
     fft_tables* tables = stage->tables = mr_arena_take(arena, 1, sizeof *tables);
     if (!tables)
         return false;
     const mr_period period = mr_stage_period(&stage->filter);
-    const mr_fft_shape shape = mr_shape_fft(&stage->filter, layout->fft_size);
+    mr_fft_shape shape = mr_shape_fft(&stage->filter, layout->fft_size);
+    tables->fused = mr_fft_is_fused(&stage->filter, layout);
+    if (tables->fused)
+        shape.hop = align_blocks(stage, shape.hop);
     const size_t lags = shape.parts > 1 ? shape.hop : layout->fft_size - shape.hop + 1;
     tables->length = layout->fft_size;
     tables->hop = shape.hop;
-    tables->fused = mr_fft_is_fused(&stage->filter, layout);
     stage->unit = (int64_t)shape.hop * period.outputs;
     stage->unit_window =
         (int64_t)(layout->fft_size + (shape.parts - 1) * shape.hop) * period.inputs;
     const mr_parts parts = { .count = shape.parts,
                              .hop = (int64_t)shape.hop,
                              .lowest = 1 - (int64_t)lags,
-                             .origin = mr_stage_oldest(stage, 0) };
+                             .origin = mr_stage_needs_from(stage, 0) };
     const mr_transform transform = mr_transform_create(stage, layout->fft_size, arena);
     return mr_convolver_create(&tables->convolver, stage, transform, &parts, arena);
 }
@@ -97,7 +114,7 @@ convolve_block(const mr_stage* stage, mr_window x, mr_wide block, float* results
     const fft_tables* tables = stage->tables;
     const mr_convolver* convolver = &tables->convolver;
     fft_work* work = stage->work;
-    const float* in = mr_window_at(stage, x, mr_stage_oldest(stage, block * stage->unit));
+    const float* in = mr_window_at(stage, x, mr_stage_oldest(stage, block * stage->unit) - stage->lead);
     const bool follows = work->holds_block && work->block + 1 == block;
     work->holds_block = true;
     work->block = block;
