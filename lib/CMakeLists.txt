@@ -25,6 +25,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
     # GCC would spend an instruction on each address that x86 can form for nothing.
     set_property(SOURCE kernels/isa/avx2.c kernels/isa/avx512.c APPEND PROPERTY
         COMPILE_OPTIONS "$<$<C_COMPILER_ID:GNU>:-fno-tree-slsr>")
+    # It would also load a position as one vector just after storing its halves, and stall.
+    target_compile_options(multirate_objects PRIVATE $<$<C_COMPILER_ID:GNU>:-mno-stv>)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
     target_sources(multirate_objects PRIVATE kernels/isa/neon.c)
     # GCC's first scheduling pass hoists a whole pass's loads, and then spills the sums.

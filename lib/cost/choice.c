@@ -10,15 +10,20 @@
 
 enum { MIN_FFT_DEPTH = 8, MIN_PARTITIONED_DEPTH = 64, MAX_FIRST_BLOCK = 128 };
 
+/* Short calls count for so many to each usual one. That is enough to choose for them
+ * among ways that are about as fast. */
+enum { SHORT_CALLS = 8 };
+
 typedef struct choice {
     mr_layout layout;
     double cost;
+    double waits; /* the short calls' part of that */
 } choice;
 
-static void keep_cheaper(choice* best, mr_layout layout, double cost)
+static void keep_cheaper(choice* best, mr_layout layout, double cost, double waits)
 {
-    if (cost < best->cost)
-        *best = (choice){ layout, cost };
+    if (cost + waits < best->cost)
+        *best = (choice){ layout, cost + waits, waits };
 }
 
 static int floats_of(mr_signal signal) { return signal == MR_SIGNAL_REAL ? 1 : 2; }
@@ -35,11 +40,15 @@ fastest_direct(const mr_stage_info* stage, int in_floats, mr_duty duty, bool pla
 {
     mr_layout layouts[MR_MAX_LAYOUTS];
     const size_t count = mr_list_layouts(stage, in_floats, layouts);
-    choice best = { layouts[0], INFINITY };
+    choice best = { layouts[0], INFINITY, 0 };
     for (mr_layout* layout = layouts; layout < layouts + count; layout++)
         if (!(plain && (layout->engine != MR_ENGINE_BANDED || layout->folds)) &&
             mr_layout_refine(stage, layout, duty.rounding))
-            keep_cheaper(&best, *layout, mr_layout_cost(stage, layout, duty.call));
+            keep_cheaper(&best,
+                         *layout,
+                         mr_layout_cost(stage, layout, duty.call),
+                         SHORT_CALLS * mr_layout_wait(stage, layout) /
+                             fmax(duty.call, 1));
     return best;
 }
 
@@ -53,7 +62,8 @@ static void try_partitions(
         !mr_partition_fits(stage, &layout))
         return;
     const mr_stage_info head = mr_partition_head(stage, block);
-    layout = fastest_direct(&head, in_floats, head_duty, true).layout;
+    const choice direct = fastest_direct(&head, in_floats, head_duty, true);
+    layout = direct.layout;
     layout.engine = MR_ENGINE_PARTITIONED;
     layout.block = block;
     mr_layout triangle = mr_triangular(layout);
@@ -62,9 +72,13 @@ static void try_partitions(
         layout.fft_size = size;
         if ((depth <= MR_MOST_PARTS * size / 2 || size == MR_MAX_FFT_SIZE) &&
             mr_partition_fits(stage, &layout)) {
-            keep_cheaper(best, layout, mr_layout_cost(stage, &layout, duty.call));
+            keep_cheaper(
+                best, layout, mr_layout_cost(stage, &layout, duty.call), direct.waits);
             triangle.fft_size = size;
-            keep_cheaper(best, triangle, mr_layout_cost(stage, &triangle, duty.call));
+            keep_cheaper(best,
+                         triangle,
+                         mr_layout_cost(stage, &triangle, duty.call),
+                         direct.waits);
         }
     }
 }
@@ -93,6 +107,7 @@ fft_cost(const mr_stage_info* stage, mr_signal signal, size_t size, double call)
 
 /* Latency is not spent for a trifle. A transform that holds samples back must save about
  * a twentieth of the cheapest conversion's time, and a longer one must be clearly faster.
+ * What it saves in short calls does not count.
  */
 static double with_holding(double cost, int floats, size_t size, double call)
 {
@@ -120,7 +135,8 @@ fastest(const mr_stage_info* stage, mr_signal signal, double max_buffering, mr_d
                          with_holding(fft_cost(stage, signal, size, duty.call),
                                       floats_of(signal),
                                       size,
-                                      duty.call));
+                                      duty.call),
+                         best.waits);
     }
     return best;
 }

@@ -13,6 +13,8 @@ static const double second_cache_bytes = 524288;
 static const double line_floats = 16;
 /* A load across two lines holds up about this many others. */
 static const double split_delay = 4;
+static const double step_latency = 4;
+static const double bookkeeping_cycles = 100;
 
 static double larger(double a, double b) { return a > b ? a : b; }
 
@@ -141,7 +143,9 @@ static void count_banded(const mr_stage_info* stage,
     const double inputs = (double)period.inputs * layout->repeats;
     const double outputs = (double)period.outputs * layout->repeats;
     const double blocks = ceil(outputs / block.rows);
-    const double rate = blocks / inputs;
+    /* Flat twins skip a half that has no outputs. */
+    const bool halves = layout->twin && !layout->slides && block.rows > 1 && blocks > 1;
+    const double rate = (halves ? ceil(2 * outputs / block.rows) / 2 : blocks) / inputs;
     if (layout->precise) {
         terms[MR_COST_PRECISE_STEP] = rate * block.steps;
         terms[MR_COST_PRECISE_SUM] = rate;
@@ -338,6 +342,15 @@ double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout, doubl
     for (int i = 0; i < MR_COST_TERMS; i++)
         cost += mr_cost_weights[i][level] * terms[i];
     return cost;
+}
+
+double mr_layout_wait(const mr_stage_info* stage, const mr_layout* layout)
+{
+    const double steps =
+        layout->engine == MR_ENGINE_BANDED     ? shape_block(stage, layout).steps
+        : layout->engine == MR_ENGINE_HALFBAND ? (double)stage->tap_count / 4
+                                               : 0;
+    return bookkeeping_cycles + step_latency * steps;
 }
 
 double mr_mixing_cost(void)

@@ -95,14 +95,18 @@ INLINE void sum_block(vec* sums,
 {
     w->taps = block->taps;
     if (s.kind == FLAT) {
-        const int lag = s.vectors == 2 ? block->lag : 0;
         const int columns = block->runs->columns;
+        const bool twin = s.vectors == 2;
+        const bool halved = twin && block->width <= LANES * s.channels / s.group;
+        const int early = halved ? columns : twin ? block->lag : 0;
+        const int late = halved ? 0 : early;
         x += block->runs->offset;
-        if (lag > 0)
-            add_run(sums, s, 1, FIRST, lag, x, w);
-        add_run(sums, s, 1, BOTH, columns - 2 * lag, x + lag * s.group, w);
-        if (lag > 0)
-            add_run(sums, s, 1, SECOND, lag, x + (columns - lag) * s.group, w);
+        if (early > 0)
+            add_run(sums, s, 1, FIRST, early, x, w);
+        if (!halved)
+            add_run(sums, s, 1, BOTH, columns - 2 * late, x + early * s.group, w);
+        if (late > 0)
+            add_run(sums, s, 1, SECOND, late, x + (columns - late) * s.group, w);
         return;
     }
     const mr_band_run* end = block->runs + block->run_count;
@@ -285,13 +289,15 @@ INLINE const pass_widths* widths_for(const mr_band* band)
     return shapes[band->channels - 1][__builtin_ctz(band->group)][band->fold > 0];
 }
 
-static bool banded(const mr_band* band, const float* x, float* y, size_t count)
+/* Apart from banded(), so that a short call saves no registers for it. */
+static __attribute__((noinline)) bool run_wide(const mr_band* band,
+                                               const float* x,
+                                               float* y,
+                                               size_t count,
+                                               size_t wide,
+                                               size_t narrow)
 {
     const pass_widths* widths = widths_for(band);
-    const size_t wide = band->fold > 0 ? FOLDED_PERIODS : PERIODS >> band->twin;
-    const size_t narrow = band->fold > 0 ? wide : (size_t)MR_NARROW_PASS >> band->twin;
-    if (count < wide)
-        return (count < narrow ? widths->single : widths->narrow)(band, x, y, count);
     passes* widest = band->flat ? widths->flat : widths->wide;
     const size_t rest = count & (wide - 1);
     if (rest == 0 || rest > narrow || narrow == wide)
@@ -300,6 +306,16 @@ static bool banded(const mr_band* band, const float* x, float* y, size_t count)
     const bool finite = widest(band, x, y, count - rest);
     x += last * band->in_stride;
     return widths->narrow(band, x, y + last * band->out_stride, narrow) && finite;
+}
+
+static bool banded(const mr_band* band, const float* x, float* y, size_t count)
+{
+    const size_t wide = band->fold > 0 ? FOLDED_PERIODS : PERIODS >> band->twin;
+    const size_t narrow = band->fold > 0 ? wide : (size_t)MR_NARROW_PASS >> band->twin;
+    if (count >= wide)
+        return run_wide(band, x, y, count, wide, narrow);
+    const pass_widths* widths = widths_for(band);
+    return (count < narrow ? widths->single : widths->narrow)(band, x, y, count);
 }
 
 #endif

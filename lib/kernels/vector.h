@@ -14,6 +14,7 @@
  *   v_zip_in_quads(a, b, high)     v_zip of floats, within each quad of four lanes
  *   v_pick_quads(a, b, odd)        the even or odd quads of a, then those of b
  *   v_fill_quads(p)                quad i is four of p[i]; may read four floats
+ *   v_has_nan(a)                   whether any lane is NaN
  *   v_widen(a, high)               one half of the lanes, as a vector of `doubles`
  *   v_slide(a, b, floats)          a and then b, from so many floats on; only if V_SLIDE
  *   V_ADD_PAIRS(a, b)              the sums of neighbouring lanes; optional
@@ -82,15 +83,7 @@ INLINE vec v_finish(vec sum, vec* check)
     return sum + v_zero();
 }
 
-INLINE bool v_finite(vec check)
-{
-    vec zeros = check * v_zero();
-    UNROLLED
-    for (int shift = 0; shift < 4; shift++)
-        if (1 << shift < LANES)
-            zeros += v_flip(zeros, 1 << shift);
-    return zeros[0] == 0;
-}
+INLINE bool v_finite(vec check) { return !v_has_nan(check * v_zero()); }
 
 /* Adds the parts of `count` sums to their totals, and leaves what that has rounded off.
  * The totals stay in memory, so that they take no register from the inner loop. */

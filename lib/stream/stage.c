@@ -103,7 +103,7 @@ mr_wide mr_stage_needs_until(const mr_stage* stage, mr_wide output)
 /* An engine pads its taps with zeros, which turn a non-finite sample beyond the filter's
  * reach into NaN. Whether that sample had arrived depends on how the input was cut, so
  * such an output is computed again from its own samples alone. */
-static void
+static __attribute__((noinline)) void
 mend_outputs(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
     const int floats = stage->in_floats;

@@ -16,11 +16,12 @@
 
 #include <math.h>
 
-/* Input in memory: `samples` points to the one numbered `index`. */
+/* Input in memory: `samples` points to the one numbered `index`. Only distances from
+ * that matter, so its low bits do, and the window is passed in two registers. */
 typedef struct mr_window {
     const float* samples;
-    mr_wide index;
-    bool has_slack; /* the stage's slack may be read too */
+    uint64_t index : 63;
+    uint64_t has_slack : 1; /* the stage's slack may be read too */
 } mr_window;
 
 typedef struct mr_stage mr_stage;
@@ -109,7 +110,8 @@ static inline bool mr_is_finite(const float* sample, int floats)
 
 static inline const float* mr_window_at(const mr_stage* stage, mr_window x, mr_wide index)
 {
-    return x.samples + (ptrdiff_t)(index - x.index) * stage->in_floats;
+    const int64_t distance = (int64_t)(((uint64_t)index - (uint64_t)x.index) << 1) >> 1;
+    return x.samples + distance * stage->in_floats;
 }
 
 /* What the filter reaches, whatever the engine. */
@@ -161,7 +163,8 @@ static inline mr_wide mr_stage_ready(const mr_stage* stage, mr_wide end)
 {
     if (stage->unit_window == 0)
         return mr_stage_first_reaching(stage, end);
-    const mr_wide too_late = mr_stage_first_past(stage, end + stage->lookback - stage->unit_window + 1);
+    const mr_wide too_late =
+        mr_stage_first_past(stage, end + stage->lookback - stage->unit_window + 1);
     return mr_ceil_div(too_late, stage->unit) * stage->unit;
 }
 

@@ -96,6 +96,11 @@ INLINE vec v_fill_quads(const float* p)
     return _mm256_blend_ps(_mm256_set1_ps(p[0]), _mm256_set1_ps(p[1]), 0xf0);
 }
 
+INLINE bool v_has_nan(vec a)
+{
+    return _mm256_movemask_ps(_mm256_cmp_ps(a, a, _CMP_UNORD_Q)) != 0;
+}
+
 INLINE doubles v_widen(vec a, int high)
 {
     return _mm256_cvtps_pd(high ? _mm256_extractf128_ps(a, 1)

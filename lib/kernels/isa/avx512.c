@@ -110,6 +110,8 @@ INLINE vec v_slide(vec a, vec b, int floats)
 #undef SLIDE
 }
 
+INLINE bool v_has_nan(vec a) { return _mm512_cmp_ps_mask(a, a, _CMP_UNORD_Q) != 0; }
+
 INLINE doubles v_widen(vec a, int high)
 {
     return _mm512_cvtps_pd(high ? _mm512_extractf32x8_ps(a, 1)

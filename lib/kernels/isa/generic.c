@@ -58,6 +58,11 @@ INLINE vec v_pick_quads(vec a, vec b, int odd) { return odd ? b : a; }
 
 INLINE vec v_fill_quads(const float* p) { return v_splat(*p); }
 
+INLINE bool v_has_nan(vec a)
+{
+    return __builtin_isunordered(a[0], a[1]) || __builtin_isunordered(a[2], a[3]);
+}
+
 INLINE doubles v_widen(vec a, int high)
 {
     return (doubles){ a[2 * high], a[2 * high + 1] };

@@ -73,6 +73,8 @@ INLINE vec v_pick_quads(vec a, vec b, int odd) { return odd ? b : a; }
 
 INLINE vec v_fill_quads(const float* p) { return v_splat(*p); }
 
+INLINE bool v_has_nan(vec a) { return vminvq_u32(vceqq_f32(a, a)) == 0; }
+
 INLINE doubles v_widen(vec a, int high)
 {
     return high ? vcvt_high_f64_f32(a) : vcvt_f64_f32(vget_low_f32(a));

@@ -13,7 +13,7 @@ enum { MOST_SLACK_INPUTS = 256, FEW_PERIODS = 32 };
 typedef struct banded_tables {
     mr_band band;
     mr_registers registers; /* as in mr_layout_registers */
-    int64_t rows;           /* outputs in a full block */
+    int64_t rows;           /* outputs in a full block: a power of two */
     bool slides;
     mr_wide cut;           /* a period leaves out the inputs before this one */
     int64_t part;          /* the most steps in one part of a sum */
@@ -273,7 +273,7 @@ run_few(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* 
     const size_t skipped = (size_t)mr_mod(first, stage->unit);
     const size_t batch = (size_t)stage->batch;
     const size_t narrow = band->fold > 0 ? batch : (size_t)MR_NARROW_PASS >> band->twin;
-    size_t periods = (skipped + count + stage->unit - 1) / stage->unit;
+    size_t periods = (size_t)mr_ceil_div(skipped + count, stage->unit);
     if (periods > 1 && periods < batch)
         periods = periods <= narrow ? narrow : periods > 2 * narrow ? batch : periods;
     float whole[FEW_PERIODS * MR_MAX_LANES];
@@ -283,11 +283,9 @@ run_few(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* 
     return finite;
 }
 
-static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+static __attribute__((noinline)) bool
+run_any(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
-    if (x.has_slack && stage->slack > 0 &&
-        count <= (FEW_PERIODS - 1) * (size_t)stage->unit)
-        return run_few(stage, x, first, count, y);
     const banded_tables* tables = stage->tables;
     const mr_band* band = &tables->band;
     const size_t floats = stage->out_floats;
@@ -296,9 +294,9 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
     bool finite = true;
     while (count > 0) {
         const size_t phase = (size_t)mr_mod(first, stage->unit);
-        const size_t block = phase / rows;
-        const size_t skipped = phase % rows;
-        const size_t width = band->blocks[block].width / floats;
+        const size_t block = phase >> __builtin_ctzll(rows);
+        const size_t skipped = phase - block * rows;
+        const size_t width = (size_t)band->blocks[block].width >> (floats - 1);
         const float* in = mr_window_at(stage, x, mr_stage_oldest(stage, first - skipped));
         size_t done = 0;
         if (skipped > 0 || count < width) {
@@ -320,6 +318,14 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
         y += done * floats;
     }
     return finite;
+}
+
+static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+{
+    if (x.has_slack && stage->slack > 0 &&
+        count <= (FEW_PERIODS - 1) * (size_t)stage->unit)
+        return run_few(stage, x, first, count, y);
+    return run_any(stage, x, first, count, y);
 }
 
 const mr_engine mr_banded_engine = { .create = create, .run = run, .reload = reload };
