@@ -10,9 +10,9 @@
 
 enum { MIN_FFT_DEPTH = 8, MIN_PARTITIONED_DEPTH = 64, MAX_FIRST_BLOCK = 128 };
 
-/* Short calls count for so many to each usual one. That is enough to choose for them
- * among ways that are about as fast. */
-enum { SHORT_CALLS = 8 };
+/* Short calls count for so many to each usual one, for each float of a sample. That is
+ * enough to choose for them among ways that are about as fast. */
+enum { SHORT_CALLS = 3 };
 
 typedef struct choice {
     mr_layout layout;
@@ -47,7 +47,7 @@ fastest_direct(const mr_stage_info* stage, int in_floats, mr_duty duty, bool pla
             keep_cheaper(&best,
                          *layout,
                          mr_layout_cost(stage, layout, duty.call),
-                         SHORT_CALLS * mr_layout_wait(stage, layout) /
+                         SHORT_CALLS * in_floats * mr_layout_wait(stage, layout) /
                              fmax(duty.call, 1));
     return best;
 }

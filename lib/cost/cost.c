@@ -14,7 +14,7 @@ static const double line_floats = 16;
 /* A load across two lines holds up about this many others. */
 static const double split_delay = 4;
 static const double step_latency = 4;
-static const double bookkeeping_cycles = 100;
+static const double hidden_pairs = 6;
 
 static double larger(double a, double b) { return a > b ? a : b; }
 
@@ -182,6 +182,7 @@ count_halfband(const mr_stage_info* stage, const mr_layout* layout, double* term
     terms[stage->decimation == 2 ? MR_COST_DOWN_VECTOR : MR_COST_UP_VECTOR] = vectors;
     terms[MR_COST_DIRECT_CALL] = terms[MR_COST_CALL];
     terms[MR_COST_PAIR] = vectors * floor((double)(stage->tap_count + 1) / 4);
+    terms[MR_COST_SPARE_PAIR] = larger(0, hidden_pairs * vectors - terms[MR_COST_PAIR]);
     count_bare(2 * terms[MR_COST_PAIR], terms);
 }
 
@@ -350,7 +351,7 @@ double mr_layout_wait(const mr_stage_info* stage, const mr_layout* layout)
         layout->engine == MR_ENGINE_BANDED     ? shape_block(stage, layout).steps
         : layout->engine == MR_ENGINE_HALFBAND ? (double)stage->tap_count / 4
                                                : 0;
-    return bookkeeping_cycles + step_latency * steps;
+    return step_latency * steps;
 }
 
 double mr_mixing_cost(void)

@@ -40,6 +40,7 @@ typedef enum mr_cost_term {
     MR_COST_DOWN_VECTOR,     /* half-band: vectors of output */
     MR_COST_UP_VECTOR,       /* half-band: vectors of input */
     MR_COST_PAIR,            /* half-band: vectors of symmetric pairs */
+    MR_COST_SPARE_PAIR,      /* half-band: more that would fit in the wait for memory */
     MR_COST_PLACE,           /* interpolated: outputs */
     MR_COST_COEFFICIENT,     /* interpolated: vectors of coefficients */
     MR_COST_WINDOW,          /* interpolated: vectors of samples */

@@ -25,6 +25,7 @@ OPERATIONS = {"STEP": 1, "FOLDED_STEP": 2.125, "FOLDED_COLUMN": 0.875, "REDUCTIO
               "DOWN_VECTOR": 6, "UP_VECTOR": 6, "PAIR": 3.75, "COEFFICIENT": 1,
               "WINDOW": 1, "BUTTERFLY": 28 / 128, "POINT": 46 / 64, "PRODUCT": 4 / 16,
               "FUSED_PRODUCT": 4 / 16, "FUSED_SPLIT": 1 / 16, "SPLIT": 1 / 16}
+ESTIMATE_SHARE = 0.25  # an estimate counts for less than a timing
 BEST_PORT_USE = 0.9  # as in the longest banded loops
 
 HEADER = """/* SPDX-License-Identifier: GPL-3.0-or-later */
@@ -123,8 +124,8 @@ def measure(program: str, isa: str) -> Array | None:
     return best
 
 
-def halfway_to_intel(rows: Array, terms: dict[str, str]) -> Array:
-    """AVX-512's rows with the geometric mean of their cycles and an estimate of Intel's.
+def towards_intel(rows: Array, terms: dict[str, str]) -> Array:
+    """AVX-512's rows with their cycles moved towards an estimate of Intel's.
 
     Zen 5 adds and shuffles beside its multipliers, but Intel's cores have just two ports
     for all three. A layout is taken to be as fast there as here, if those allow it.
@@ -132,7 +133,7 @@ def halfway_to_intel(rows: Array, terms: dict[str, str]) -> Array:
     operations = rows[:, FIRST_TERM:] @ [OPERATIONS.get(name[8:], 0) for name in terms]
     intel = numpy.maximum(rows[:, MEASURED], operations / 2 / BEST_PORT_USE)
     blended = rows.copy()
-    blended[:, MEASURED] = numpy.sqrt(rows[:, MEASURED] * intel)
+    blended[:, MEASURED] = intel**ESTIMATE_SHARE * rows[:, MEASURED]**(1 - ESTIMATE_SHARE)
     return blended
 
 
@@ -207,7 +208,7 @@ def main() -> None:
         for isa in asked.isas or ISAS:
             rows = measure(asked.time, isa)
             if rows is not None:
-                both = halfway_to_intel(rows, terms) if isa == "avx512" else rows
+                both = towards_intel(rows, terms) if isa == "avx512" else rows
                 columns[isa][:] = fit(both)
                 report(isa, rows, columns[isa])
                 is_estimated &= isa != "neon"

@@ -83,7 +83,7 @@ static size_t list_transforms(const trial* t, mr_layout* layouts)
     size_t count = 0;
     for (size_t size = 1; depth >= 8 && size <= 32 * depth && size < CALL; size *= 2) {
         /* A block of many calls would fall outside most timings. */
-        if (mr_fft_size_fits(stage, size) && size * stage->decimation < 3 * (size_t)CALL)
+        if (mr_fft_size_fits(stage, size) && size * stage->decimation <= 2 * (size_t)CALL)
             layouts[count++] = (mr_layout){ .engine = MR_ENGINE_FFT,
                                             .in_floats = t->floats,
                                             .fft_size = size };
