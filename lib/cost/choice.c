@@ -41,14 +41,16 @@ fastest_direct(const mr_stage_info* stage, int in_floats, mr_duty duty, bool pla
     mr_layout layouts[MR_MAX_LAYOUTS];
     const size_t count = mr_list_layouts(stage, in_floats, layouts);
     choice best = { layouts[0], INFINITY, 0 };
-    for (mr_layout* layout = layouts; layout < layouts + count; layout++)
-        if (!(plain && (layout->engine != MR_ENGINE_BANDED || layout->folds)) &&
-            mr_layout_refine(stage, layout, duty.rounding))
-            keep_cheaper(&best,
-                         *layout,
-                         mr_layout_cost(stage, layout, duty.call),
-                         SHORT_CALLS * in_floats * mr_layout_wait(stage, layout) /
-                             fmax(duty.call, 1));
+    for (mr_layout* layout = layouts; layout < layouts + count; layout++) {
+        if ((plain && (layout->engine != MR_ENGINE_BANDED || layout->folds)) ||
+            !mr_layout_refine(stage, layout, duty.rounding))
+            continue;
+        const double cost = mr_layout_cost(stage, layout, duty.call);
+        const double short_calls = SHORT_CALLS * in_floats / fmax(duty.call, 1);
+        if (cost < best.cost)
+            keep_cheaper(
+                &best, *layout, cost, short_calls * mr_layout_wait(stage, layout));
+    }
     return best;
 }
 

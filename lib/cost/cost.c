@@ -18,6 +18,8 @@ static const double hidden_pairs = 6;
 
 static double larger(double a, double b) { return a > b ? a : b; }
 
+static double smaller(double a, double b) { return a < b ? a : b; }
+
 /* The share of a table that does not stay in a cache. */
 static double beyond(double cache, double bytes) { return larger(0, 1 - cache / bytes); }
 
@@ -36,7 +38,7 @@ static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layo
     const double group = layout->group;
     const double floats = layout->in_floats;
     const double rows = registers.lanes / (stage->complex_taps ? 2 * group : group);
-    const double others = fmin(rows, (double)period.outputs * layout->repeats) - 1;
+    const double others = smaller(rows, (double)period.outputs * layout->repeats) - 1;
     const double taps =
         layout->folds ? ceil((double)stage->tap_count / 2)
                       : (double)stage->tap_count + others * (double)stage->decimation;
@@ -61,7 +63,7 @@ static block_shape shape_block(const mr_stage_info* stage, const mr_layout* layo
     const double depth = floor(span / stride);
     const double ragged = ceil((span - depth * stride) / group);
     const double deepest =
-        layout->folds ? layout->part : fmin(layout->part, registers.depth);
+        layout->folds ? layout->part : smaller(layout->part, registers.depth);
     const double runs = ceil(depth / deepest);
     const double ragged_runs = ceil((depth + 1) / deepest);
     return (block_shape){ rows,
@@ -101,6 +103,8 @@ static void count_steps(const mr_stage_info* stage,
         larger(0, loads + split_delay * split + steps / registers.periods - steps);
     if (whole && !layout->twin && !aligned)
         terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_INPUT];
+    if (layout->twin && !layout->slides)
+        terms[MR_COST_TWIN_FLOAT] = terms[MR_COST_INPUT];
 }
 
 /* What a call of `length` periods adds by its narrower passes, and by their taps. */
@@ -121,13 +125,14 @@ static void count_passes(const mr_layout* layout,
         singles + (length < narrow ? 0 : 1 / (length < wide ? narrow : wide));
     const double bytes = blocks * block.steps * registers.lanes * sizeof(float);
     terms[MR_COST_DIRECT_CALL] = terms[MR_COST_CALL];
-    terms[MR_COST_SEAM] = fmin(
+    terms[MR_COST_SEAM] = smaller(
         terms[MR_COST_INPUT], terms[MR_COST_SEAM] + wide / length * terms[MR_COST_INPUT]);
-    terms[MR_COST_EDGE_STEP] = vectors * fmin(1, wide / length);
+    terms[MR_COST_EDGE_STEP] = vectors * smaller(1, wide / length);
+    terms[MR_COST_NARROW_STEP] = length < wide ? vectors : 0;
     terms[MR_COST_FAR_TAP] = vectors * passes * beyond(first_cache_bytes, bytes);
     terms[MR_COST_DISTANT_TAP] = vectors * passes * beyond(second_cache_bytes, bytes);
     if (blocks > 1) {
-        terms[MR_COST_SINGLE_STEP] = rate * block.steps * singles;
+        terms[MR_COST_SINGLE_STEP] = (vectors + rate * block.steps) / 2 * singles;
         terms[MR_COST_SINGLE_BLOCK] = rate * singles;
     }
 }
@@ -235,6 +240,8 @@ static void count_blocks(mr_period period,
     const double bytes = 8 * size * (up + 1) * down * held;
     terms[MR_COST_TRANSFORM] += transforms;
     terms[MR_COST_POINT] += transforms * size;
+    if (__builtin_ctzll(points / mr_transform_size(0, 2)) % 2)
+        terms[MR_COST_ODD_POINT] += transforms * size;
     terms[MR_COST_BUTTERFLY] += transforms * size * log2(size);
     terms[MR_COST_FAR_BUTTERFLY] +=
         transforms * size * larger(0, log2(32 * size / first_cache_bytes));
@@ -256,7 +263,8 @@ static void count_fft(const mr_stage_info* stage, const mr_layout* layout, doubl
         const double shuffles = period.inputs > 2 ? 2 : 1;
         terms[MR_COST_FUSED_SPLIT] = 2 * shuffles * terms[MR_COST_PRODUCT];
         terms[MR_COST_FUSED_PRODUCT] = terms[MR_COST_PRODUCT];
-        terms[MR_COST_PRODUCT] = 0;
+        terms[MR_COST_FUSED_BLOCK] = rate;
+        terms[MR_COST_PRODUCT] = terms[MR_COST_TRANSFORM] = 0;
         return;
     }
     if (period.inputs > 1)
@@ -305,7 +313,7 @@ void mr_layout_terms(const mr_stage_info* stage,
     terms[MR_COST_OUTPUT] = outputs * (stage->complex_taps ? 2 : layout->in_floats);
     const double window = (double)stage->tap_count / (double)stage->interpolation +
                           (double)layout->fft_size * (double)stage->decimation;
-    terms[MR_COST_SEAM] = layout->in_floats * fmin(1, window * terms[MR_COST_CALL]);
+    terms[MR_COST_SEAM] = layout->in_floats * smaller(1, window * terms[MR_COST_CALL]);
     switch (layout->engine) {
     case MR_ENGINE_BANDED:
         count_banded(stage, layout, call, terms);
@@ -339,10 +347,11 @@ double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout, doubl
     const mr_isa_level level = mr_isa_active();
     double terms[MR_COST_TERMS];
     mr_layout_terms(stage, layout, call, terms);
-    double cost = 0;
+    double sums[4] = { 0 }; /* The planner would wait for a single one. */
+#pragma GCC unroll 64
     for (int i = 0; i < MR_COST_TERMS; i++)
-        cost += mr_cost_weights[i][level] * terms[i];
-    return cost;
+        sums[i % 4] += mr_cost_weights[i][level] * terms[i];
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 double mr_layout_wait(const mr_stage_info* stage, const mr_layout* layout)

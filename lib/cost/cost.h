@@ -21,6 +21,7 @@ typedef enum mr_cost_term {
     MR_COST_EXCESS_LOAD,     /* banded: loads that the multiply-adds cannot hide */
     MR_COST_BARE_FLOAT,      /* direct: floats in and out, as far as no steps hide them */
     MR_COST_WALKED_FLOAT,    /* banded: those in uneven columns, not fetched ahead */
+    MR_COST_TWIN_FLOAT,      /* banded: floats read by flat twins, not fetched ahead */
     MR_COST_FOLDED_STEP,     /* folded: vector additions with their multiply-adds */
     MR_COST_FOLDED_COLUMN,   /* folded: columns begun */
     MR_COST_FOLDED_BLOCK,    /* folded: blocks, for one period */
@@ -32,6 +33,7 @@ typedef enum mr_cost_term {
     MR_COST_PARTIAL,         /* banded: such stores for a block that is not full */
     MR_COST_RUN,             /* banded: runs begun */
     MR_COST_EDGE_STEP,       /* banded: steps in the narrow passes at a call's ends */
+    MR_COST_NARROW_STEP,     /* banded: steps in calls too short for a wide pass */
     MR_COST_SINGLE_STEP,     /* banded: steps in passes of a single period */
     MR_COST_SINGLE_BLOCK,    /* banded: their blocks */
     MR_COST_PART,            /* banded: sums that end a part */
@@ -48,10 +50,12 @@ typedef enum mr_cost_term {
     MR_COST_SCALAR,          /* scalar: multiply-adds */
     MR_COST_TRANSFORM,       /* fast convolution: transforms */
     MR_COST_POINT,           /* fast convolution: their points */
+    MR_COST_ODD_POINT,       /* fast convolution: those with a pass of radix 2 */
     MR_COST_BUTTERFLY,       /* fast convolution: points times their logarithm */
     MR_COST_FAR_BUTTERFLY,   /* fast convolution: that, per doubling past the cache */
     MR_COST_SPLIT,           /* fast convolution: floats moved to and from sequences */
     MR_COST_WIDE_SPLIT,      /* fast convolution: samples so moved one by one */
+    MR_COST_FUSED_BLOCK,     /* fast convolution: blocks that one kernel takes */
     MR_COST_FUSED_SPLIT,     /* fast convolution: floats that part in registers */
     MR_COST_FUSED_PRODUCT,   /* fast convolution: complex products of spectra there */
     MR_COST_PRODUCT,         /* fast convolution: complex products */

@@ -13,6 +13,8 @@ enum {
 
 mr_period mr_stage_period(const mr_stage_info* stage)
 {
+    if (stage->interpolation == 1 || stage->decimation == 1)
+        return (mr_period){ stage->interpolation, stage->decimation };
     const int64_t common = (int64_t)mr_gcd(stage->interpolation, stage->decimation);
     return (mr_period){ stage->interpolation / common, stage->decimation / common };
 }
