@@ -3,25 +3,24 @@
 /* A whole block of fast convolution for a small factor: see mr_kernels.convolve.
  *
  * Above the leaves, a butterfly treats all lanes alike. So the polyphase sequences go
- * through those passes as they lie, interleaved, and part only in the leaves' registers.
- * Their products are summed there too, and their spectra are never stored. */
+ * through those passes as they lie, interleaved, and part in registers, at the root or
+ * the leaves. Their products are summed in the leaves, and their spectra are never
+ * stored. */
 #ifndef MR_KERNELS_CONVOLUTION_H
 #define MR_KERNELS_CONVOLUTION_H
 
 #include "kernels/transform.h"
 
-/* Sequence k of `rows`, from vectors that lie CVEC_FLOATS apart. */
+/* Sequence k of `rows`, from vectors CVEC_FLOATS apart, as the root has left them. */
 INLINE vec load_sequence(const float* p, int rows, int k)
 {
-    vec v[4];
-    UNROLLED
-    for (int i = 0; i < rows; i++)
-        v[i] = v_load(p + i * CVEC_FLOATS);
     if (rows == 2)
-        return v_pick(v[0], v[1], 1, k);
+        return v_load(p + k * CVEC_FLOATS);
     if (rows == 3)
-        return v_thirds(v[0], v[1], v[2], k);
-    return v_pick(v_pick(v[0], v[1], 2, k / 2), v_pick(v[2], v[3], 2, k / 2), 1, k % 2);
+        return v_thirds(
+            v_load(p), v_load(p + CVEC_FLOATS), v_load(p + 2 * CVEC_FLOATS), k);
+    p += k / 2 * CVEC_FLOATS;
+    return v_pick(v_load(p), v_load(p + 2 * CVEC_FLOATS), 1, k % 2);
 }
 
 /* Finishes one leaf of each of `rows` sequences, and sums their products. */
@@ -112,6 +111,56 @@ INLINE void double_leaf(const float* table,
     }
 }
 
+/* Every other run of so many floats, from the two vectors at p. */
+INLINE vec load_half(const float* p, int floats, int odd)
+{
+    const vec a = v_load(p);
+    const vec b = v_load(p + LANES);
+    return floats == 4 ? v_pick_quads(a, b, odd) : v_pick(a, b, floats, odd);
+}
+
+/* The root's pass has shuffles to spare, so it begins to part 2 or 4 sequences: vectors
+ * of the first half of them take turns with those of the second. */
+INLINE void halving_root(
+    const mr_transform* t, int rows, int floats, int radix, const float* x, float* work)
+{
+    const twiddle w = load_twiddle(t->twiddles, 1, 1);
+    const size_t size = t->size * rows;
+    const size_t part = size / radix;
+    const int run = rows / 2 * floats;
+    for (size_t at = 0; at < part; at += 2 * LANES) {
+        UNROLLED
+        for (int half = 0; half < 2; half++) {
+            cvec v[4];
+            UNROLLED
+            for (int i = 0; i < radix; i++) {
+                const float* p = x + floats * (at + i * part);
+                const vec a = load_half(p, run, half);
+                const vec b = load_half(p + (floats == 1 ? size : 2 * LANES), run, half);
+                v[i] = floats == 1 ? (cvec){ a, b }
+                                   : (cvec){ v_pick(a, b, 1, 0), v_pick(a, b, 1, 1) };
+            }
+            split(v, radix, &w);
+            UNROLLED
+            for (int i = 0; i < radix; i++)
+                c_store(work + 2 * (at + half * LANES + i * part), v[i]);
+        }
+    }
+}
+
+INLINE void any_halving_root(const mr_transform* t, int rows, const float* x, float* work)
+{
+    const bool four = root_radix(2 * t->size / LEAF_FLOATS) == 4;
+    if (t->floats == 1 && four)
+        halving_root(t, rows, 1, 4, x, work);
+    else if (t->floats == 1)
+        halving_root(t, rows, 1, 2, x, work);
+    else if (four)
+        halving_root(t, rows, 2, 4, x, work);
+    else
+        halving_root(t, rows, 2, 2, x, work);
+}
+
 /* The root's pass over `rows` interleaved sequences. */
 INLINE void interleaved_root(
     const mr_transform* t, int rows, const float* x, float* y, float* work, bool inverse)
@@ -130,7 +179,12 @@ static void convolve(const mr_convolution* c, const float* x, float* y, float* w
     const size_t in_floats = (size_t)c->inputs * LEAF_FLOATS;
     const size_t out_floats = (size_t)c->outputs * LEAF_FLOATS;
     float* results = work + leaves * in_floats;
-    interleaved_root(&c->transform, c->inputs, x, NULL, work, false);
+    if (c->inputs == 2)
+        any_halving_root(&c->transform, 2, x, work);
+    else if (c->inputs == 4)
+        any_halving_root(&c->transform, 4, x, work);
+    else
+        interleaved_root(&c->transform, c->inputs, x, NULL, work, false);
     for (size_t first = 0, end = 0; first < leaves; first = end) {
         end = leaves < LEAVES_AT_ONCE ? leaves : first + LEAVES_AT_ONCE;
         descend(table, leaves, first, end, work, in_floats);
