@@ -263,7 +263,8 @@ static void count_fft(const mr_stage_info* stage, const mr_layout* layout, doubl
         const double shuffles =
             period.inputs == 3 ? 3 : (double)(period.inputs + period.outputs - 1) / 2;
         terms[MR_COST_FUSED_SPLIT] = 2 * shuffles * terms[MR_COST_PRODUCT];
-        terms[MR_COST_FUSED_PRODUCT] = terms[MR_COST_PRODUCT];
+        terms[MR_COST_FUSED_POINT] =
+            rate * (double)mr_transform_size(layout->fft_size, floats);
         terms[MR_COST_FUSED_BLOCK] = rate;
         terms[MR_COST_PRODUCT] = terms[MR_COST_TRANSFORM] = 0;
         return;

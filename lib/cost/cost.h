@@ -57,7 +57,7 @@ typedef enum mr_cost_term {
     MR_COST_WIDE_SPLIT,      /* fast convolution: samples so moved one by one */
     MR_COST_FUSED_BLOCK,     /* fast convolution: blocks that one kernel takes */
     MR_COST_FUSED_SPLIT,     /* fast convolution: floats that part in registers */
-    MR_COST_FUSED_PRODUCT,   /* fast convolution: complex products of spectra there */
+    MR_COST_FUSED_POINT,     /* fast convolution: points on the side of one sequence */
     MR_COST_PRODUCT,         /* fast convolution: complex products */
     MR_COST_FAR_PRODUCT,     /* fast convolution: those from beyond the first cache */
     MR_COST_DISTANT_PRODUCT, /* fast convolution: those from beyond the second cache */

@@ -24,7 +24,7 @@ CALL = 32768  # MR_USUAL_CALL
 OPERATIONS = {"STEP": 1, "FOLDED_STEP": 2.125, "FOLDED_COLUMN": 0.875, "REDUCTION": 3,
               "DOWN_VECTOR": 6, "UP_VECTOR": 6, "PAIR": 3.75, "COEFFICIENT": 1,
               "WINDOW": 1, "BUTTERFLY": 28 / 128, "POINT": 46 / 64, "PRODUCT": 4 / 16,
-              "FUSED_PRODUCT": 4 / 16, "FUSED_SPLIT": 1 / 16, "SPLIT": 1 / 16}
+              "FUSED_POINT": 4 / 16, "FUSED_SPLIT": 2 / 16, "SPLIT": 1 / 16}
 ESTIMATE_SHARE = 0.25  # an estimate counts for less than a timing
 BEST_PORT_USE = 0.9  # as in the longest banded loops
 
