@@ -22,7 +22,7 @@ enum { MR_NEON_LANES = 4, MR_NEON_PERIODS = 16, MR_NEON_DEPTH = 8 };
 enum { MR_AVX2_LANES = 8, MR_AVX2_PERIODS = 8, MR_AVX2_DEPTH = 6 };
 enum { MR_AVX512_LANES = 16, MR_AVX512_PERIODS = 16, MR_AVX512_DEPTH = 8 };
 
-/* The sums in the banded kernel's pass between the widest and a single period's. */
+/* The sums in the banded kernel's narrowest pass of several periods. */
 enum { MR_NARROW_PASS = 4 };
 
 /* The shortest transform has this many vectors of complex numbers. */

@@ -68,18 +68,25 @@ static void try_partitions(
     layout = direct.layout;
     layout.engine = MR_ENGINE_PARTITIONED;
     layout.block = block;
-    mr_layout triangle = mr_triangular(layout);
+    /* With no loads to share, a triangle may do better without a sum across lanes. */
+    mr_layout narrowest = { .in_floats = in_floats,
+                            .group = in_floats,
+                            .part = MR_LONGEST_PART };
+    mr_layout_refine(&head, &narrowest, head_duty.rounding);
+    narrowest.engine = MR_ENGINE_PARTITIONED;
+    narrowest.block = block;
+    mr_layout heads[] = { layout, mr_triangular(layout), mr_triangular(narrowest) };
     for (size_t size = 2 * block; size <= MR_MAX_FFT_SIZE && size < 2 * depth;
          size *= 2) {
         layout.fft_size = size;
-        if ((depth <= MR_MOST_PARTS * size / 2 || size == MR_MAX_FFT_SIZE) &&
-            mr_partition_fits(stage, &layout)) {
-            keep_cheaper(
-                best, layout, mr_layout_cost(stage, &layout, duty.call), direct.waits);
-            triangle.fft_size = size;
+        if ((depth > MR_MOST_PARTS * size / 2 && size < MR_MAX_FFT_SIZE) ||
+            !mr_partition_fits(stage, &layout))
+            continue;
+        for (size_t i = 0; i < sizeof heads / sizeof *heads; i++) {
+            heads[i].fft_size = size;
             keep_cheaper(best,
-                         triangle,
-                         mr_layout_cost(stage, &triangle, duty.call),
+                         heads[i],
+                         mr_layout_cost(stage, &heads[i], duty.call),
                          direct.waits);
         }
     }

@@ -98,7 +98,7 @@ static void count_steps(const mr_stage_info* stage,
     terms[MR_COST_LOAD] = loads;
     if (!whole && layout->group >= (registers.lanes >> layout->twin == 4 ? 2 : 4))
         terms[MR_COST_SPREAD_LOAD] = loads;
-    terms[MR_COST_SPLIT_LOAD] = split * (whole + layout->twin);
+    terms[MR_COST_SPLIT_LOAD] = whole || layout->twin ? split : 0;
     terms[MR_COST_EXCESS_LOAD] =
         larger(0, loads + split_delay * split + steps / registers.periods - steps);
     if (whole && !layout->twin && !aligned)
@@ -128,7 +128,7 @@ static void count_passes(const mr_layout* layout,
     terms[MR_COST_SEAM] = smaller(
         terms[MR_COST_INPUT], terms[MR_COST_SEAM] + wide / length * terms[MR_COST_INPUT]);
     terms[MR_COST_EDGE_STEP] = vectors * smaller(1, wide / length);
-    terms[MR_COST_NARROW_STEP] = length < wide ? vectors : 0;
+    terms[MR_COST_NARROW_STEP] = length < wide / 2 ? vectors : 0;
     terms[MR_COST_FAR_TAP] = vectors * passes * beyond(first_cache_bytes, bytes);
     terms[MR_COST_DISTANT_TAP] = vectors * passes * beyond(second_cache_bytes, bytes);
     if (blocks > 1) {

@@ -33,7 +33,7 @@ typedef enum mr_cost_term {
     MR_COST_PARTIAL,         /* banded: such stores for a block that is not full */
     MR_COST_RUN,             /* banded: runs begun */
     MR_COST_EDGE_STEP,       /* banded: steps in the narrow passes at a call's ends */
-    MR_COST_NARROW_STEP,     /* banded: steps in calls too short for a wide pass */
+    MR_COST_NARROW_STEP,     /* banded: steps in calls of under half a wide pass */
     MR_COST_SINGLE_STEP,     /* banded: steps in passes of a single period */
     MR_COST_SINGLE_BLOCK,    /* banded: their blocks */
     MR_COST_PART,            /* banded: sums that end a part */

@@ -230,12 +230,14 @@ run_passes(pass_shape s, const mr_band* band, const float* x, float* y, size_t c
 
 typedef bool passes(const mr_band* band, const float* x, float* y, size_t count);
 
-/* Each width of pass is a function of its own, which leaves it all the registers. */
+/* Each width of pass is a function of its own, which leaves it all the registers. A band
+ * that folds has only the first two. */
 typedef struct pass_widths {
-    passes* wide;
-    passes* narrow; /* NULL where the band folds */
     passes* single;
+    passes* wide;
     passes* flat; /* as wide */
+    passes* half;
+    passes* narrow;
 } pass_widths;
 
 #define PASSES(name, ...)                                                         \
@@ -244,22 +246,25 @@ typedef struct pass_widths {
         return run_passes((pass_shape){ __VA_ARGS__ }, band, x, y, count);        \
     }
 
-#define PLAIN(name, group, channels, vectors)                                         \
-    PASSES(name##_wide, PERIODS / (vectors), group, channels, vectors, RUNS)          \
-    PASSES(name##_flat, PERIODS / (vectors), group, channels, vectors, FLAT)          \
-    PASSES(name##_narrow, MR_NARROW_PASS / (vectors), group, channels, vectors, RUNS) \
-    PASSES(name##_single, 1, group, channels, vectors, RUNS)                          \
-    static const pass_widths name[] = {                                               \
-        { name##_wide, name##_narrow, name##_single, name##_flat }                    \
-    };
+#define PLAIN(name, group, channels, vectors)                                           \
+    PASSES(name##_single, 1, group, channels, vectors, RUNS)                            \
+    PASSES(name##_wide, PERIODS / (vectors), group, channels, vectors, RUNS)            \
+    PASSES(name##_flat, PERIODS / (vectors), group, channels, vectors, FLAT)            \
+    PASSES(name##_half, PERIODS / 2 / (vectors), group, channels, vectors, RUNS)        \
+    PASSES(name##_narrow, MR_NARROW_PASS / (vectors), group, channels, vectors, RUNS)   \
+    static const pass_widths name[] = { { name##_single,                                \
+                                          name##_wide,                                  \
+                                          name##_flat,                                  \
+                                          PERIODS / 2 > MR_NARROW_PASS ? name##_half    \
+                                                                       : name##_narrow, \
+                                          name##_narrow } };
 
-#define BANDED_SHAPE(name, group, channels)                           \
-    PLAIN(name##_plain, group, channels, 1)                           \
-    PASSES(name##_folded, FOLDED_PERIODS, group, channels, 1, FOLDED) \
-    PASSES(name##_folded_single, 1, group, channels, 1, FOLDED)       \
-    static const pass_widths name##_folds[] = {                       \
-        { name##_folded, NULL, name##_folded_single, NULL }           \
-    };                                                                \
+#define BANDED_SHAPE(name, group, channels)                                       \
+    PLAIN(name##_plain, group, channels, 1)                                       \
+    PASSES(name##_folded_single, 1, group, channels, 1, FOLDED)                   \
+    PASSES(name##_folded, FOLDED_PERIODS, group, channels, 1, FOLDED)             \
+    static const pass_widths name##_folds[] = { { .single = name##_folded_single, \
+                                                  .wide = name##_folded } };      \
     static const pass_widths* const name[] = { name##_plain, name##_folds };
 
 BANDED_SHAPE(banded_real_1, 1, 1)
@@ -290,32 +295,29 @@ INLINE const pass_widths* widths_for(const mr_band* band)
 }
 
 /* Apart from banded(), so that a short call saves no registers for it. */
-static __attribute__((noinline)) bool run_wide(const mr_band* band,
-                                               const float* x,
-                                               float* y,
-                                               size_t count,
-                                               size_t wide,
-                                               size_t narrow)
+static __attribute__((noinline)) bool
+run_wide(const mr_band* band, const float* x, float* y, size_t count, size_t wide)
 {
     const pass_widths* widths = widths_for(band);
     passes* widest = band->flat ? widths->flat : widths->wide;
     const size_t rest = count & (wide - 1);
-    if (rest == 0 || rest > narrow || narrow == wide)
+    if (rest == 0 || rest > wide / 2 || band->fold > 0)
         return widest(band, x, y, count);
-    const ptrdiff_t last = (ptrdiff_t)(count - narrow);
+    const ptrdiff_t last = (ptrdiff_t)(count - wide / 2);
     const bool finite = widest(band, x, y, count - rest);
     x += last * band->in_stride;
-    return widths->narrow(band, x, y + last * band->out_stride, narrow) && finite;
+    return widths->half(band, x, y + last * band->out_stride, wide / 2) && finite;
 }
 
 static bool banded(const mr_band* band, const float* x, float* y, size_t count)
 {
     const size_t wide = band->fold > 0 ? FOLDED_PERIODS : PERIODS >> band->twin;
-    const size_t narrow = band->fold > 0 ? wide : (size_t)MR_NARROW_PASS >> band->twin;
     if (count >= wide)
-        return run_wide(band, x, y, count, wide, narrow);
+        return run_wide(band, x, y, count, wide);
     const pass_widths* widths = widths_for(band);
-    return (count < narrow ? widths->single : widths->narrow)(band, x, y, count);
+    if (band->fold > 0 || count < (size_t)MR_NARROW_PASS >> band->twin)
+        return widths->single(band, x, y, count);
+    return (count < wide / 2 ? widths->narrow : widths->half)(band, x, y, count);
 }
 
 #endif

@@ -275,7 +275,7 @@ run_few(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* 
     const size_t narrow = band->fold > 0 ? batch : (size_t)MR_NARROW_PASS >> band->twin;
     size_t periods = (size_t)mr_ceil_div(skipped + count, stage->unit);
     if (periods > 1 && periods < batch)
-        periods = periods <= narrow ? narrow : periods > 2 * narrow ? batch : periods;
+        periods = periods <= narrow ? narrow : 2 * periods > batch ? batch : batch / 2;
     float whole[FEW_PERIODS * MR_MAX_LANES];
     const float* in = mr_window_at(stage, x, mr_stage_oldest(stage, first - skipped));
     const bool finite = run_blocks(stage, 0, 1, periods, in, whole);
