@@ -114,39 +114,53 @@ fft_cost(const mr_stage_info* stage, mr_signal signal, size_t size, double call)
                : (cost + mr_layout_cost(stage, &real, call)) / 1.5;
 }
 
-/* Latency is not spent for a trifle. A transform that holds samples back must save about
- * a twentieth of the cheapest conversion's time, and a longer one must be clearly faster.
- * What it saves in short calls does not count.
- */
-static double with_holding(double cost, int floats, size_t size, double call)
+/* Latency is not spent for a trifle. To hold back so many inputs, a transform must save
+ * from a thirtieth of the cheapest conversion's time to an eighth, as the wait grows. */
+static double holding_cost(double inputs, int floats, double call)
 {
     const double lanes = mr_isa_registers(mr_isa_active()).lanes;
-    const double doublings = __builtin_ctzll(size / MR_MIN_FFT_SIZE);
-    return cost * (1 + 0.015 * doublings) +
-           MR_USUAL_CALL * floats / (4 * lanes) / fmax(call, 1);
+    const double height = MR_USUAL_CALL / fmax(call, 1);
+    return height * floats / (8 * lanes) * (1 + log2(1 + inputs * height / 1024) / 3);
+}
+
+/* Infinite if none fits. A longer transform must be clearly faster than a shorter one. */
+static choice fastest_transform(const mr_stage_info* stage,
+                                mr_signal signal,
+                                double max_buffering,
+                                mr_duty duty)
+{
+    choice best = { .cost = INFINITY };
+    double to_beat = INFINITY;
+    const int64_t depth = mr_fft_depth(stage);
+    const size_t longest =
+        depth < MIN_FFT_DEPTH ? 0 : (size_t)mr_min((mr_wide)32 * depth, MR_MAX_FFT_SIZE);
+    for (size_t size = MR_MIN_FFT_SIZE; size <= longest; size *= 2) {
+        const mr_layout layout = fft_layout(2, size);
+        if (!mr_fft_size_fits(stage, size) ||
+            mr_fft_buffering(stage, size) > max_buffering ||
+            mr_layout_rounding(stage, &layout) > duty.rounding)
+            continue;
+        const double cost = fft_cost(stage, signal, size, duty.call);
+        to_beat *= 0.985;
+        if (cost < to_beat) {
+            best = (choice){ layout, cost, 0 };
+            to_beat = cost;
+        }
+    }
+    return best;
 }
 
 static choice
 fastest(const mr_stage_info* stage, mr_signal signal, double max_buffering, mr_duty duty)
 {
     choice best = fastest_prompt(stage, floats_of(signal), duty);
-    const int64_t depth = mr_fft_depth(stage);
-    if (depth < MIN_FFT_DEPTH)
-        return best;
-    const size_t longest = (size_t)mr_min((mr_wide)32 * depth, MR_MAX_FFT_SIZE);
-    for (size_t size = MR_MIN_FFT_SIZE; size <= longest; size *= 2) {
-        const mr_layout layout = fft_layout(2, size);
-        if (mr_fft_size_fits(stage, size) &&
-            mr_fft_buffering(stage, size) <= max_buffering &&
-            mr_layout_rounding(stage, &layout) <= duty.rounding)
-            keep_cheaper(&best,
-                         layout,
-                         with_holding(fft_cost(stage, signal, size, duty.call),
-                                      floats_of(signal),
-                                      size,
-                                      duty.call),
-                         best.waits);
-    }
+    const choice held = fastest_transform(stage, signal, max_buffering, duty);
+    const double inputs = mr_fft_buffering(stage, held.layout.fft_size);
+    /* What holding back saves in short calls does not count. */
+    keep_cheaper(&best,
+                 held.layout,
+                 held.cost + holding_cost(inputs, floats_of(signal), duty.call),
+                 best.waits);
     return best;
 }
 

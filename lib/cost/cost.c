@@ -260,8 +260,7 @@ static void count_fft(const mr_stage_info* stage, const mr_layout* layout, doubl
     count_blocks(
         period, mr_transform_size(layout->fft_size, floats), rate, parts, parts, terms);
     if (mr_fft_is_fused(stage, layout)) {
-        const double shuffles =
-            period.inputs == 3 ? 3 : (double)(period.inputs + period.outputs - 1) / 2;
+        const double shuffles = period.inputs == 3 ? 2 : 1;
         terms[MR_COST_FUSED_SPLIT] = 2 * shuffles * terms[MR_COST_PRODUCT];
         terms[MR_COST_FUSED_POINT] =
             rate * (double)mr_transform_size(layout->fft_size, floats);
