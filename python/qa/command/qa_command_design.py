@@ -54,7 +54,8 @@ def test_plan_shows_the_chain(command):
 
 
 def test_a_stored_plan_converts_as_the_original(command):
-    Path("p.json").write_text(command.succeeds(f"plan {RATES} --attenuation 50 --json"))
+    stored = command.succeeds(f"plan {RATES} --attenuation 50 --signal real --json")
+    Path("p.json").write_text(stored)
     x = noise(20_000)
     x.tofile("x.f32")
     command.succeeds("convert x.f32 y --plan p.json")
