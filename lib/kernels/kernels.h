@@ -67,7 +67,6 @@ typedef struct mr_band {
     bool flat;
 } mr_band;
 
-
 /* The non-zero taps of a symmetric half-band filter (IV-G): 2 `pairs` taps at every
  * second place, of which `taps` are the first half, and the centre between them. */
 typedef struct mr_halfband {

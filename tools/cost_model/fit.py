@@ -79,11 +79,13 @@ def draw_stages() -> str:
         up = max(2, round(down / 8 ** rng.random() ** 2))
         common = gcd(up, down)
         up, down = rng.sample([up // common, down // common], 2)
-        taps = round(max(up, down) * rng.choice([rng.uniform(6, 12), rng.uniform(25, 50)]))
-        stages.append((up, down, taps | 1, rng.choice([1, 2]), 0, 0, 0))
+        depth = rng.choice([rng.uniform(6, 12), rng.uniform(25, 50)])
+        stages.append((up, down, round(max(up, down) * depth) | 1,
+                       rng.choice([1, 2]), 0, 0, 0))
     for _ in range(30):  # the steep stages at its lower rate
         up, down = rng.choice([(1, 2), (1, 2), (2, 1), (1, 3), (1, 4)])
-        stages.append((up, down, up * down * spread(35, 200) | 1, rng.choice([1, 2]), 0, 0, 0))
+        stages.append((up, down, up * down * spread(35, 200) | 1,
+                       rng.choice([1, 2]), 0, 0, 0))
     for _ in range(40):
         stages.append((*rng.choice([(1, 2), (2, 1)]), 4 * spread(1, 16) + 3,
                        rng.choice([1, 2, 2]), 1, 0, 0))

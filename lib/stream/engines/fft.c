@@ -114,7 +114,8 @@ convolve_block(const mr_stage* stage, mr_window x, mr_wide block, float* results
     const fft_tables* tables = stage->tables;
     const mr_convolver* convolver = &tables->convolver;
     fft_work* work = stage->work;
-    const float* in = mr_window_at(stage, x, mr_stage_oldest(stage, block * stage->unit) - stage->lead);
+    const float* in =
+        mr_window_at(stage, x, mr_stage_oldest(stage, block * stage->unit) - stage->lead);
     const bool follows = work->holds_block && work->block + 1 == block;
     work->holds_block = true;
     work->block = block;
