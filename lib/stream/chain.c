@@ -132,8 +132,9 @@ static bool refill(mr_chain* chain, size_t i, const mr_source* source, mr_wide u
                      count);
         link->end += count;
     }
+    /* A seam at a time, for a short signal needs far fewer than would fit. */
     if (link->end >= link->live_end)
-        add_zeros(link, full);
+        add_zeros(link, mr_min(full, link->end + link->seam));
     return link->end >= wanted;
 }
 
