@@ -76,8 +76,10 @@ def displayed(folder, name):
     np.random.seed(1)
     with mock.patch.object(gr.top_block, "connect", watch):
         top = instantiate(folder, name)
+    # Companion writes the connections between two blocks in no fixed order.
+    names = {id(block): name for name, block in vars(top).items()}
     sinks = []
-    for block, port in shown:
+    for block, port in sorted(shown, key=lambda own: (names[id(own[0])], own[1])):
         size = block.output_signature().sizeof_stream_item(port)
         sinks.append(blocks.vector_sink_f(size // 4))
         top.connect((block, port), sinks[-1])
