@@ -4,7 +4,7 @@
 
 #include <gnuradio/multirate/bandpass.h>
 
-#include "blocks/settings/specification.h"
+#include "blocks/shell/specification.h"
 
 #include <cmath>
 

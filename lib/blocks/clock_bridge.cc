@@ -2,7 +2,7 @@
 
 #include <gnuradio/multirate/clock_bridge.h>
 
-#include "blocks/settings/specification.h"
+#include "blocks/shell/specification.h"
 
 #include <cmath>
 

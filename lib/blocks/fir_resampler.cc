@@ -6,8 +6,8 @@
 #include <gnuradio/multirate/interpolator.h>
 #include <gnuradio/multirate/rational_resampler.h>
 
-#include "blocks/settings/given_filter.h"
-#include "blocks/settings/specification.h"
+#include "blocks/shell/given_filter.h"
+#include "blocks/shell/specification.h"
 
 namespace gr::multirate {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <gnuradio/multirate/grc.h>
 
-#include "blocks/settings/specification.h"
+#include "blocks/shell/specification.h"
 
 #include <gnuradio/logger.h>
 #include <gnuradio/multirate/bank.h>

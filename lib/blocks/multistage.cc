@@ -5,10 +5,10 @@
 #include <gnuradio/multirate/converter.h>
 #include <gnuradio/multirate/multistage.h>
 
-#include "blocks/settings/blueprint.h"
-#include "blocks/settings/given_filter.h"
-#include "blocks/settings/refusal.h"
-#include "blocks/settings/specification.h"
+#include "blocks/shell/blueprint.h"
+#include "blocks/shell/given_filter.h"
+#include "blocks/shell/refusal.h"
+#include "blocks/shell/specification.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include "blocks/stock/choice.h"
 
-#include "blocks/settings/blueprint.h"
+#include "blocks/shell/blueprint.h"
 
 #include <deque>
 #include <mutex>

@@ -2,7 +2,7 @@
 
 #include "blocks/tags/framer.h"
 
-#include "blocks/settings/settings.h"
+#include "blocks/shell/settings.h"
 
 #include <algorithm>
 #include <climits>

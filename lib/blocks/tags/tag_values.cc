@@ -2,7 +2,7 @@
 
 #include "blocks/tags/tag_values.h"
 
-#include "blocks/settings/settings.h"
+#include "blocks/shell/settings.h"
 
 #include <sstream>
 

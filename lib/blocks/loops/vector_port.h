@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+// A bank's port of vectors, which has a sample of every channel in each item.
+#ifndef MR_BLOCKS_LOOPS_VECTOR_PORT_H
+#define MR_BLOCKS_LOOPS_VECTOR_PORT_H
+
+#include "blocks/shell/bank_control.h"
+
+namespace gr::multirate {
+
+// The most items that go to or from the bank at a time.
+constexpr std::int64_t vector_tile = 248; // No power of two, for the cache's sake.
+
+class vector_port
+{
+public:
+    explicit vector_port(size_t channels)
+        : d_channels(channels), d_planes(channels * vector_tile)
+    {
+    }
+
+    // One channel's samples in a row.
+    gr_complex* plane(size_t channel) { return &d_planes[channel * vector_tile]; }
+    void scatter(const gr_complex* items, size_t count);
+    // A channel that has fewer than `count` samples was off before them.
+    void gather(const std::vector<size_t>& produced, size_t count, gr_complex* items);
+
+    // A channelizer's rx_freq is a vector too. These tell from which output on the
+    // centres hold.
+    void begin_burst(std::int64_t output, const std::vector<channel_setting>& channels);
+    void retune(std::int64_t output, size_t channel, double center_freq);
+    // Rewrites and completes the tags of the outputs before `end`.
+    void list_frequencies(std::vector<tag_t>& tags, std::int64_t end);
+
+private:
+    struct move {
+        size_t channel;
+        double center_freq;
+    };
+
+    pmt::pmt_t frequencies() const;
+
+    const size_t d_channels;
+    std::vector<gr_complex> d_planes;
+    std::vector<double> d_centres;
+    std::multimap<std::int64_t, move> d_moves; // By output.
+    double d_input_freq = 0;
+};
+
+} // namespace gr::multirate
+
+#endif

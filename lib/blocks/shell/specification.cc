@@ -1,0 +1,171 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+
+#include "blocks/shell/specification.h"
+
+#include <keyword_settings.h>
+
+#include <algorithm>
+#include <cstring>
+
+namespace gr::multirate {
+namespace {
+
+template <class Field>
+void read_setting(const keyword& key, const settings& all, Field& field)
+{
+    const pmt::pmt_t& value = all.at(key.name);
+    if constexpr (std::is_enum_v<Field>) {
+        const int choice =
+            pmt::is_symbol(value) ? key.find(pmt::symbol_to_string(value)) : -1;
+        if (choice < 0)
+            refuse(key.name, value, key.expected());
+        field = Field(choice);
+    } else if (key.nonzero && pmt::is_null(value)) {
+        field = 0;
+    } else {
+        field = Field(all.real(key.name));
+        if (key.nonzero && field == 0)
+            refuse(key.name, value, "other than 0");
+    }
+}
+
+// The items of any of PMT's ways to hold two numbers.
+std::vector<pmt::pmt_t> items_of(const pmt::pmt_t& value)
+{
+    std::vector<pmt::pmt_t> items;
+    if (pmt::is_f64vector(value)) {
+        for (const double item : pmt::f64vector_elements(value))
+            items.push_back(pmt::from_double(item));
+    } else if (pmt::is_f32vector(value)) {
+        for (const float item : pmt::f32vector_elements(value))
+            items.push_back(pmt::from_double(item));
+    } else if (pmt::is_tuple(value) || pmt::is_vector(value)) {
+        const pmt::pmt_t tuple = pmt::to_tuple(value);
+        for (size_t i = 0; i < pmt::length(tuple); i++)
+            items.push_back(pmt::tuple_ref(tuple, i));
+    } else if (pmt::is_pair(value)) {
+        items = { pmt::car(value), pmt::cdr(value) };
+    }
+    return items;
+}
+
+void read_setting(const keyword& key, const settings& all, edges& field)
+{
+    const pmt::pmt_t& value = all.at(key.name);
+    field = {};
+    if (is_real_number(value)) {
+        field.single = to_real_number(value);
+        return;
+    }
+    const std::vector<pmt::pmt_t> items = items_of(value);
+    if (items.size() == 2 && std::all_of(items.begin(), items.end(), is_real_number))
+        std::transform(items.begin(), items.end(), field.pair, to_real_number);
+    if (!(field.pair[0] < field.pair[1]))
+        refuse(key.name, value, "a real number, or a pair of them with the lower first");
+}
+
+} // namespace
+
+spec completed(const spec& given)
+{
+    spec whole;
+    std::memcpy(static_cast<mr_plan_options*>(&whole),
+                &given,
+                std::min(given.size, sizeof whole));
+    whole.size = sizeof whole;
+    return whole;
+}
+
+settings rate_settings(double in_rate, double out_rate, const spec& tolerances)
+{
+    settings all{ { "in_rate", pmt::from_double(in_rate) },
+                  { "out_rate", pmt::from_double(out_rate) } };
+    for_each_keyword(tolerances, [&](const keyword& key, const auto& field) {
+        if (key.of_blocks)
+            all.set(key.name, to_setting(key, field));
+    });
+    return all;
+}
+
+double buffering_in(const settings& all)
+{
+    const double samples = all.real("max_buffering");
+    if (samples == MR_BUFFERING_DEFAULT || samples == MR_BUFFERING_LIVE)
+        return MR_BUFFERING_LIVE;
+    if (!(samples >= 0))
+        refuse("max_buffering", all.at("max_buffering"), "0 or more input samples");
+    return samples;
+}
+
+std::vector<mr_stage_info> stages_of(const plan_sptr& plan)
+{
+    std::vector<mr_stage_info> stages(describe(plan).stage_count);
+    for (size_t i = 0; i < stages.size(); i++)
+        call(mr_plan_describe_stage, plan.get(), i, &stages[i], sizeof stages[i]);
+    return stages;
+}
+
+// Each stage that runs by fast convolution gets an equal share, and is laid out for it as
+// if its taps were given.
+plan_sptr holding_at_most(const plan_sptr& plan, double samples)
+{
+    const mr_plan_info info = describe(plan);
+    if (samples < 0 || info.buffering <= samples)
+        return plan;
+    std::vector<mr_stage_info> stages = stages_of(plan);
+    const auto is_fast = [](const mr_stage_info& stage) { return stage.fft_size > 0; };
+    double share = samples / double(std::count_if(stages.begin(), stages.end(), is_fast));
+
+    std::vector<plan_sptr> owners; // Of the new stages' taps.
+    for (mr_stage_info& stage : stages) {
+        if (is_fast(stage)) {
+            const mr_stage_kind kind = stage.kind;
+            owners.push_back(make_plan(mr_plan_from_taps_buffered,
+                                       stage.interpolation,
+                                       stage.decimation,
+                                       stage.taps,
+                                       stage.tap_count,
+                                       stage.complex_taps,
+                                       share));
+            call(mr_plan_describe_stage,
+                 owners.back().get(),
+                 size_t(0),
+                 &stage,
+                 sizeof stage);
+            stage.kind = kind;
+        }
+        share *= double(stage.interpolation) / double(stage.decimation);
+    }
+    return make_plan(mr_plan_restore, &info, stages.data());
+}
+
+spec spec_in(const settings& all, spec tolerances)
+{
+    for_each_keyword(tolerances, [&](const keyword& key, auto& field) {
+        if (all.has(key.name))
+            read_setting(key, all, field);
+    });
+    tolerances.max_buffering =
+        all.has("max_buffering") ? buffering_in(all) : MR_BUFFERING_LIVE;
+    return tolerances;
+}
+
+plan_sptr plan_rates(const settings& all, const spec& tolerances)
+{
+    const spec options = spec_in(all, tolerances);
+    return make_plan(mr_plan_create, all.real("in_rate"), all.real("out_rate"), &options);
+}
+
+conversion convert_rates(const settings& all, const spec& tolerances)
+{
+    constexpr double hair = 0x1p-44; // 5 ns in a day.
+    conversion made{ plan_rates(all, tolerances) };
+    made.plan_finely = [all, tolerances] {
+        settings finer = all;
+        finer.set("out_rate", pmt::from_double(all.real("out_rate") * (1 + hair)));
+        return plan_rates(finer, tolerances);
+    };
+    return made;
+}
+
+} // namespace gr::multirate
