@@ -10,32 +10,9 @@ enum { LANES = MR_GENERIC_LANES, PERIODS = MR_GENERIC_PERIODS, DEPTH = MR_GENERI
 typedef float vec __attribute__((vector_size(16)));
 typedef double doubles __attribute__((vector_size(16)));
 
-INLINE vec v_splat(float value) { return (vec){ value, value, value, value }; }
-
 INLINE vec v_flip(vec a, int mask)
 {
     return (vec){ a[mask], a[1 ^ mask], a[2 ^ mask], a[3 ^ mask] };
-}
-
-INLINE void v_store_first(float* p, vec a, int count)
-{
-    for (int i = 0; i < 4; i++)
-        if (i < count)
-            p[i] = a[i];
-}
-
-INLINE vec v_repeat(const float* p, int group)
-{
-    if (group == 1)
-        return v_splat(*p);
-    if (group == 2) {
-        double pair = 0;
-        __builtin_memcpy(&pair, p, sizeof pair);
-        return (vec)(doubles){ pair, pair };
-    }
-    vec all;
-    __builtin_memcpy(&all, p, sizeof all);
-    return all;
 }
 
 INLINE vec v_pick(vec a, vec b, int channels, int odd)
@@ -52,12 +29,6 @@ INLINE vec v_zip(vec a, vec b, int channels, int high)
     return v_pick(a, b, 2, high);
 }
 
-INLINE vec v_zip_in_quads(vec a, vec b, int high) { return v_zip(a, b, 1, high); }
-
-INLINE vec v_pick_quads(vec a, vec b, int odd) { return odd ? b : a; }
-
-INLINE vec v_fill_quads(const float* p) { return v_splat(*p); }
-
 INLINE bool v_has_nan(vec a)
 {
     return __builtin_isunordered(a[0], a[1]) || __builtin_isunordered(a[2], a[3]);
@@ -71,6 +42,7 @@ INLINE doubles v_widen(vec a, int high)
 INLINE vec v_fma(vec a, vec b, vec c) { return a * b + c; }
 INLINE vec v_fms(vec a, vec b, vec c) { return c - a * b; }
 
+#include "kernels/isa/four_lanes.h"
 #include "kernels/table.h"
 
 const mr_kernels mr_kernels_generic = MR_KERNEL_TABLE;

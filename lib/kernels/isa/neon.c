@@ -9,7 +9,6 @@ enum { LANES = MR_NEON_LANES, PERIODS = MR_NEON_PERIODS, DEPTH = MR_NEON_DEPTH }
 typedef float32x4_t vec;
 typedef float64x2_t doubles;
 
-INLINE vec v_splat(float value) { return (vec){ value, value, value, value }; }
 INLINE vec v_fma(vec a, vec b, vec c) { return vfmaq_f32(c, a, b); }
 INLINE vec v_fms(vec a, vec b, vec c) { return vfmsq_f32(c, a, b); }
 
@@ -18,27 +17,6 @@ INLINE vec v_flip(vec a, int mask)
     if (mask & 1)
         a = vrev64q_f32(a);
     return mask & 2 ? vextq_f32(a, a, 2) : a;
-}
-
-INLINE void v_store_first(float* p, vec a, int count)
-{
-    for (int i = 0; i < 4; i++)
-        if (i < count)
-            p[i] = a[i];
-}
-
-INLINE vec v_repeat(const float* p, int group)
-{
-    if (group == 1)
-        return v_splat(*p);
-    if (group == 2) {
-        double pair = 0;
-        __builtin_memcpy(&pair, p, sizeof pair);
-        return (vec)(doubles){ pair, pair };
-    }
-    vec all;
-    __builtin_memcpy(&all, p, sizeof all);
-    return all;
 }
 
 /* One half of a, then that of b. GCC would turn the intrinsic into a zip, which is three
@@ -67,12 +45,6 @@ INLINE vec v_zip(vec a, vec b, int channels, int high)
     return high ? vzip2q_f32(a, b) : vzip1q_f32(a, b);
 }
 
-INLINE vec v_zip_in_quads(vec a, vec b, int high) { return v_zip(a, b, 1, high); }
-
-INLINE vec v_pick_quads(vec a, vec b, int odd) { return odd ? b : a; }
-
-INLINE vec v_fill_quads(const float* p) { return v_splat(*p); }
-
 INLINE bool v_has_nan(vec a) { return vminvq_u32(vceqq_f32(a, a)) == 0; }
 
 INLINE doubles v_widen(vec a, int high)
@@ -82,6 +54,7 @@ INLINE doubles v_widen(vec a, int high)
 
 #define V_ADD_PAIRS vpaddq_f32
 
+#include "kernels/isa/four_lanes.h"
 #include "kernels/table.h"
 
 const mr_kernels mr_kernels_neon = MR_KERNEL_TABLE;
