@@ -25,7 +25,7 @@
 
 #include <multirate/plan.h>
 
-/** The most channels of a stream or a bank. */
+/** The most channels of a bank, or of an interleaved stream. */
 #define MR_MAX_CHANNELS 4096
 
 #ifdef __cplusplus
@@ -59,9 +59,12 @@ typedef struct mr_stream_options {
     /** With `tunable`, allows a slope in mr_stream_sweep; false by default. The input's
      * oscillator then cannot be folded into a filter, which may cost some speed. */
     bool sweeps;
-    /** Interleaved, up to MR_MAX_CHANNELS; 1 by default, and for 0. Every count is then
-     * of frames, and every change reaches all channels on the same sample. */
+    /** 1 by default, and for 0; up to MR_MAX_CHANNELS unless `planar`. Every count is of
+     * frames, and every change reaches all channels on the same sample. */
     int channels;
+    /** Each `in` and `out` is an array of `channels` pointers, one to each channel's
+     * samples. False by default: each is one buffer of interleaved frames. */
+    bool planar;
 } mr_stream_options;
 
 MR_API void mr_stream_options_defaults(mr_stream_options* options, size_t size);

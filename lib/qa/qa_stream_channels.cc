@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Interleaved channels, against a stream for each.
+// Interleaved and planar channels, against a stream for each.
 #include "stream_harness.h"
 
 #include <multirate/planner.h>
@@ -118,6 +118,85 @@ BOOST_AUTO_TEST_CASE(every_change_reaches_all_channels_on_the_same_sample)
         return y;
     };
     check_channels(planned(48000, 16000, 1000), options, 4, d.noise(2 * 4 * 3000), drive);
+}
+
+BOOST_AUTO_TEST_CASE(planar_channels_have_the_bits_of_streams_of_their_own)
+{
+    dice d(4);
+    const plan_ptr plan = planned(48000, 44100, 1000);
+    for (const size_t channels : { 1, 2, 7 }) {
+        mr_stream_options options = make_options(true, true, d.coin(), true);
+        options.tunable = true;
+        const auto tuned = [&] {
+            converter made(plan, options);
+            mr_stream_tune(made.get(), MR_SIDE_INPUT, 0.01, nullptr);
+            mr_stream_set_ppm(made.get(), 500, nullptr);
+            return made;
+        };
+        const size_t frames = 5000;
+        std::vector<floats> x, expected, y;
+        for (size_t k = 0; k < channels; k++) {
+            x.push_back(d.noise(2 * frames));
+            expected.push_back(tuned().run(x[k]));
+            y.emplace_back(expected[k].size());
+        }
+        options.channels = int(channels);
+        options.planar = true;
+        const converter all = tuned();
+        const auto from = [](std::vector<floats>& rows, size_t first) {
+            std::vector<float*> places(rows.size());
+            for (size_t k = 0; k < rows.size(); k++)
+                places[k] = rows[k].data() + 2 * first;
+            return places;
+        };
+        size_t read = 0, written = 0, consumed = 0, produced = 0;
+        for (; read < frames; read += consumed, written += produced) {
+            const size_t count = std::min<size_t>(d.between(0, 9) * 30, frames - read);
+            const size_t room = d.between(0, 9) * 30;
+            BOOST_REQUIRE(mr_stream_process(all.get(),
+                                            count ? from(x, read).data() : nullptr,
+                                            count,
+                                            room ? from(y, written).data() : nullptr,
+                                            room,
+                                            &consumed,
+                                            &produced,
+                                            nullptr) == MR_OK);
+        }
+        for (; mr_stream_flush_count(all.get(), 0) > 0; written += produced)
+            BOOST_REQUIRE(
+                mr_stream_flush(
+                    all.get(), from(y, written).data(), 9, &produced, nullptr) == MR_OK);
+        for (size_t k = 0; k < channels; k++)
+            BOOST_TEST(same_bits(y[k], expected[k]));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_missing_plane_is_named)
+{
+    mr_stream_options options = make_options(false, false, true, true);
+    options.channels = 2;
+    options.planar = true;
+    const converter c(planned(3, 2), options);
+    float sample = 0;
+    float* planes[] = { &sample, nullptr };
+    size_t count = 0;
+    mr_error error;
+    BOOST_TEST(mr_stream_process(c.get(), planes, 1, nullptr, 0, &count, &count, &error));
+    BOOST_TEST(std::string(error.message).find("in[1] is NULL") == 0U);
+    BOOST_TEST(mr_stream_flush(c.get(), planes, 1, &count, &error));
+    BOOST_TEST(std::string(error.message).find("out[1] is NULL") == 0U);
+}
+
+BOOST_AUTO_TEST_CASE(options_of_the_second_release_stay_interleaved)
+{
+    static_assert(offsetof(mr_stream_options, planar) == 32, "that release's size");
+    mr_stream_options options = make_options(false, false, true, true);
+    options.size = offsetof(mr_stream_options, planar);
+    options.planar = true;
+    const floats x = dice(5).noise(2 * 500);
+    check_channels(planned(3, 2), options, 2, x, [](const converter& c, const auto& in) {
+        return c.run(in);
+    });
 }
 
 BOOST_AUTO_TEST_CASE(a_bad_count_is_named)

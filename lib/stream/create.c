@@ -8,6 +8,7 @@
 #include "stream/layout_override.h"
 #include "stream/stream.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 void mr_stream_options_defaults(mr_stream_options* options, size_t size)
@@ -67,7 +68,7 @@ static bool make_channels(const mr_plan* plan,
                           mr_stream** first)
 {
     mr_stream** link = first;
-    for (int k = 0; k < mr_max(options->channels, 1); k++) {
+    for (int k = 0; k < options->channels; k++) {
         mr_stream* made = *link = calloc(1, sizeof *made);
         if (!made)
             return false;
@@ -77,7 +78,7 @@ static bool make_channels(const mr_plan* plan,
             return false;
         link = &made->next_channel;
     }
-    return options->channels <= 1 || mr_interleaved_prepare(*first);
+    return options->channels == 1 || options->planar || mr_interleaved_prepare(*first);
 }
 
 mr_status mr_stream_create_with(const mr_plan* plan,
@@ -96,11 +97,11 @@ mr_status mr_stream_create_with(const mr_plan* plan,
     if (mr_sized_import(&own, sizeof own, options, "options", error) != MR_OK ||
         check_formats(plan, &own, error) != MR_OK)
         return MR_ERROR_ARGUMENT;
-    if ((unsigned)own.channels > MR_MAX_CHANNELS)
-        return MR_BAD_ARGUMENT(error,
-                               "channels is %d; it must be from 1 to %d",
-                               own.channels,
-                               MR_MAX_CHANNELS);
+    const int most = own.planar ? INT_MAX : MR_MAX_CHANNELS;
+    if (own.channels < 0 || own.channels > most)
+        return MR_BAD_ARGUMENT(
+            error, "channels is %d; it must be from 1 to %d", own.channels, most);
+    own.channels = (int)mr_max(own.channels, 1);
 
     mr_stream* made = NULL;
     if (!make_channels(plan, &own, layouts, &made)) {

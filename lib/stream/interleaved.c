@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-/* Interleaved channels. Each has a stream of its own, from the plan's one set of tables,
- * and all are taken through the same steps. So the first answers for their counts. */
+/* Interleaved channels, which are dealt into planes and collected a step at a time. */
 
 #include "stream/stream.h"
 

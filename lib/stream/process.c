@@ -52,10 +52,33 @@ void mr_stream_advance(
 static void
 advance_all(mr_stream* stream, const void* in, size_t inputs, void* out, size_t outputs)
 {
-    if (stream->next_channel)
+    if (stream->options.planar) {
+        const void* const* x = in;
+        void* const* y = out;
+        for (mr_stream* own = stream; own; own = own->next_channel)
+            mr_stream_advance(
+                own, inputs ? *x++ : NULL, inputs, outputs ? *y++ : NULL, outputs);
+    } else if (stream->next_channel) {
         mr_interleaved_advance(stream, in, inputs, out, outputs);
-    else
+    } else {
         mr_stream_advance(stream, in, inputs, out, outputs);
+    }
+}
+
+static inline mr_status check_buffer(const mr_stream* stream,
+                                     const char* name,
+                                     const void* buffer,
+                                     size_t count,
+                                     mr_error* error)
+{
+    if (count == 0)
+        return MR_OK;
+    if (!buffer)
+        return refuse_null(name, error);
+    for (int k = 0; stream->options.planar && k < stream->options.channels; k++)
+        if (!((const void* const*)buffer)[k])
+            return MR_BAD_ARGUMENT(error, "%s[%d] is NULL; it must not be", name, k);
+    return MR_OK;
 }
 
 mr_status mr_stream_process(mr_stream* stream,
@@ -72,8 +95,9 @@ mr_status mr_stream_process(mr_stream* stream,
     *consumed = *produced = 0;
     if (!stream)
         return refuse_null("stream", error);
-    if ((!in && in_count > 0) || (!out && out_count > 0))
-        return refuse_null(!in && in_count > 0 ? "in" : "out", error);
+    if (check_buffer(stream, "in", in, in_count, error) ||
+        check_buffer(stream, "out", out, out_count, error))
+        return MR_ERROR_ARGUMENT;
     if (stream->flushing)
         return MR_FAIL(
             error, MR_ERROR_STATE, "the stream has been flushed; reset it first");
@@ -97,8 +121,10 @@ mr_status mr_stream_flush(
     if (!produced)
         return refuse_null("produced", error);
     *produced = 0;
-    if (!stream || (!out && out_count > 0))
-        return refuse_null(stream ? "out" : "stream", error);
+    if (!stream)
+        return refuse_null("stream", error);
+    if (check_buffer(stream, "out", out, out_count, error))
+        return MR_ERROR_ARGUMENT;
     for (mr_stream* own = stream; own; own = own->next_channel) {
         own->flushing = true;
         mr_chain_close(&own->chain, own->consumed);

@@ -16,8 +16,9 @@ struct mr_stream {
     mr_trim* trim;    /* NULL unless the plan has max_ppm */
     mr_wide consumed; /* the index of the next input */
     bool flushing;
-    /* With interleaved channels, the caller holds the first's stream, and each has the
-     * next. Only the first has `planes`, for each channel's part of a step. */
+    /* The caller holds the first channel's stream, and each has the next. All are taken
+     * through the same steps, so the first answers for their counts. If they are
+     * interleaved, it also has `planes`, for each channel's part of a step. */
     mr_stream* next_channel;
     float* planes;
 };
@@ -38,7 +39,7 @@ void mr_stream_fit(const mr_stream* stream, size_t* inputs, size_t* outputs);
 void mr_stream_advance(
     mr_stream* stream, const void* in, size_t inputs, void* out, size_t outputs);
 
-/* The same for all channels. Preparing is false if memory ran out. */
+/* The same for interleaved channels. Preparing is false if memory ran out. */
 bool mr_interleaved_prepare(mr_stream* stream);
 void mr_interleaved_advance(
     mr_stream* stream, const char* in, size_t inputs, char* out, size_t outputs);
