@@ -10,7 +10,8 @@
  * floats. Counts, alignment and flushing are those of stream.h, and the output is
  * bit-identical however the samples are cut into calls and shared among threads.
  *
- * One thread at a time may use a bank. Processing never allocates, and locks only to hand
+ * One thread at a time may use a bank. It takes all its memory when it is made: to
+ * process, flush, tune, enable or reset never allocates or frees, and locks only to hand
  * work to the bank's own threads.
  */
 #ifndef MULTIRATE_BANK_H

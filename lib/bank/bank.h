@@ -40,7 +40,7 @@ typedef struct mr_channel {
 typedef struct mr_voice {
     mr_channel* channel;
     mr_ramp ramp;
-    mr_stream* stream; /* stays when the voice ends, for the next one */
+    mr_stream* stream; /* made with the bank, and handed from one voice to the next */
 } mr_voice;
 
 struct mr_family {
@@ -119,11 +119,8 @@ size_t mr_family_intake(const mr_family* family, size_t offered, int64_t limit);
 
 /* voices.c */
 
-mr_stream_options mr_voice_options(const mr_bank* bank);
-
 /* Gives the channel a voice that has heard only zeros, and starts at `output`. */
-mr_status mr_voice_begin(
-    mr_bank* bank, mr_channel* channel, int64_t output, size_t* voice, mr_error* error);
+size_t mr_voice_begin(const mr_bank* bank, mr_channel* channel, int64_t output);
 
 /* Sets a voice to its channel's latest tuning, from its next sample on. */
 void mr_voice_tune(const mr_bank* bank, mr_family* family, size_t voice);

@@ -118,40 +118,29 @@ static void bend(mr_channel* channel, mr_ramp before, double frequency, mr_wide 
         (mr_ramp){ before.origin + (before.step - step) * (mr_uwide)pivot, step };
 }
 
-static mr_status
-prime(mr_bank* bank, mr_channel* channel, int64_t output, mr_error* error)
+static void prime(mr_bank* bank, mr_channel* channel, int64_t output)
 {
-    /* A voice that ends leaves its stream, so only a first attempt can fail. */
     mr_voice_end(channel->family, &channel->primed);
-    const mr_status status =
-        mr_voice_begin(bank, channel, output, &channel->primed, error);
-    if (status == MR_OK)
-        schedule(channel, output);
-    return status;
+    channel->primed = mr_voice_begin(bank, channel, output);
+    schedule(channel, output);
 }
 
-static mr_status tune_channelizer(mr_bank* bank,
-                                  mr_channel* channel,
-                                  double frequency,
-                                  int64_t* output,
-                                  mr_error* error)
+static int64_t tune_channelizer(mr_bank* bank, mr_channel* channel, double frequency)
 {
     const mr_family* family = channel->family;
     const mr_plan* plan = family->route.plan;
-    const mr_channel before = *channel;
-    *output = first_fresh_output(bank, family);
+    const int64_t output = first_fresh_output(bank, family);
     const mr_wide pivot =
-        (mr_wide)*output * plan->info.decimation / plan->info.interpolation -
+        (mr_wide)output * plan->info.decimation / plan->info.interpolation -
         (mr_wide)mr_plan_delay(plan, bank->options.align);
     bend(channel,
          channel->heard == MR_NO_VOICE ? channel->ramp
                                        : family->voices[channel->heard].ramp,
          frequency,
          mr_max(pivot, 0));
-    const mr_status status = channel->on ? prime(bank, channel, *output, error) : MR_OK;
-    if (status != MR_OK)
-        *channel = before;
-    return status;
+    if (channel->on)
+        prime(bank, channel, output);
+    return output;
 }
 
 static int64_t tune_combiner(mr_bank* bank, mr_channel* channel, double frequency)
@@ -173,36 +162,12 @@ mr_status mr_bank_tune(
     if (check_channel(bank, channel, error) ||
         mr_bank_frequency(bank, channel, center_freq, &frequency, error))
         return MR_ERROR_ARGUMENT;
-    int64_t unwanted = 0;
-    output = output ? output : &unwanted;
-    if (!bank->combines)
-        return tune_channelizer(bank, &bank->channels[channel], frequency, output, error);
-    *output = tune_combiner(bank, &bank->channels[channel], frequency);
+    mr_channel* c = &bank->channels[channel];
+    const int64_t moved = bank->combines ? tune_combiner(bank, c, frequency)
+                                         : tune_channelizer(bank, c, frequency);
+    if (output)
+        *output = moved;
     return MR_OK;
-}
-
-/* Frees the streams that no voice uses, but for one that the next change can take. */
-static void shed_streams(mr_family* family)
-{
-    for (size_t i = family->voice_count + 1;
-         i < family->voice_room && family->voices[i].stream;
-         i++) {
-        mr_stream_destroy(family->voices[i].stream);
-        family->voices[i].stream = NULL;
-    }
-}
-
-static mr_status
-switch_on(mr_bank* bank, mr_channel* channel, int64_t* output, mr_error* error)
-{
-    if (!bank->combines) {
-        *output = first_fresh_output(bank, channel->family);
-        return prime(bank, channel, *output, error);
-    }
-    channel->change = MR_NEVER;
-    return channel->heard != MR_NO_VOICE
-               ? MR_OK
-               : mr_voice_begin(bank, channel, *output, &channel->heard, error);
 }
 
 mr_status
@@ -213,14 +178,16 @@ mr_bank_enable(mr_bank* bank, size_t channel, bool on, int64_t* output, mr_error
     mr_channel* c = &bank->channels[channel];
     mr_family* family = c->family;
     int64_t shown = family->position[MR_SIDE_OUTPUT];
-    if (on && !c->on) {
-        const mr_status status = switch_on(bank, c, &shown, error);
-        if (status != MR_OK)
-            return status;
+    if (on && !c->on && bank->combines) {
+        c->change = MR_NEVER;
+        if (c->heard == MR_NO_VOICE)
+            c->heard = mr_voice_begin(bank, c, shown);
+    } else if (on && !c->on) {
+        shown = first_fresh_output(bank, family);
+        prime(bank, c, shown);
     } else if (!on && c->on) {
         mr_voice_end(family, &c->primed);
         schedule(c, bank->combines ? first_fresh_output(bank, family) : shown);
-        shed_streams(family);
     }
     c->on = on;
     if (output)

@@ -174,8 +174,16 @@ static mr_status make_family(mr_bank* bank, mr_family* family, mr_error* error)
     if (!family->voices || (family->route.shared &&
                             !(make_cascade(bank, family) && make_shifter(bank, family))))
         return MR_NO_MEMORY(error);
-    const mr_stream_options options = mr_voice_options(bank);
-    return mr_stream_create(plan, &options, &family->counter, error);
+    mr_stream_options options;
+    mr_stream_options_defaults(&options, sizeof options);
+    options.in_format = bank->wide_floats == 1 ? MR_FORMAT_F32 : MR_FORMAT_FC32;
+    options.align = bank->options.align;
+    options.tail = bank->options.tail;
+    options.tunable = true;
+    mr_status status = mr_stream_create(plan, &options, &family->counter, error);
+    for (size_t v = 0; v < family->voice_room && !family->route.shared && !status; v++)
+        status = mr_stream_create(plan, &options, &family->voices[v].stream, error);
+    return status;
 }
 
 static mr_status make_channels(mr_bank* bank, const request* r, mr_error* error)
@@ -213,11 +221,9 @@ static mr_status build(mr_bank* bank, const request* r, mr_error* error)
     if (status != MR_OK)
         return status;
     mr_bank_reset(bank);
-    for (size_t k = 0; k < bank->channel_count && status == MR_OK; k++)
-        status = mr_bank_enable(bank, k, true, NULL, error);
-    return status == MR_OK
-               ? mr_crew_create((size_t)bank->options.threads, &bank->crew, error)
-               : status;
+    for (size_t k = 0; k < bank->channel_count; k++)
+        mr_bank_enable(bank, k, true, NULL, NULL);
+    return mr_crew_create((size_t)bank->options.threads, &bank->crew, error);
 }
 
 static mr_status create(mr_bank blank,

@@ -7,17 +7,6 @@
 
 #include <math.h>
 
-mr_stream_options mr_voice_options(const mr_bank* bank)
-{
-    mr_stream_options options;
-    mr_stream_options_defaults(&options, sizeof options);
-    options.in_format = bank->wide_floats == 1 ? MR_FORMAT_F32 : MR_FORMAT_FC32;
-    options.align = bank->options.align;
-    options.tail = bank->options.tail;
-    options.tunable = true;
-    return options;
-}
-
 void mr_voice_tune(const mr_bank* bank, mr_family* family, size_t voice)
 {
     mr_voice* v = &family->voices[voice];
@@ -40,28 +29,18 @@ void mr_voice_tune(const mr_bank* bank, mr_family* family, size_t voice)
     mr_stream_set_phase(v->stream, side, ldexp((double)(phase >> 75), -53), NULL);
 }
 
-mr_status mr_voice_begin(
-    mr_bank* bank, mr_channel* channel, int64_t output, size_t* voice, mr_error* error)
+size_t mr_voice_begin(const mr_bank* bank, mr_channel* channel, int64_t output)
 {
     mr_family* family = channel->family;
-    mr_voice* v = &family->voices[family->voice_count];
-    if (family->route.shared) {
-        mr_rows_clear_lane(&family->cascade, family->voice_count);
-    } else {
-        const mr_stream_options options = mr_voice_options(bank);
-        int64_t input = 0;
-        mr_status status =
-            v->stream ? MR_OK
-                      : mr_stream_create(family->route.plan, &options, &v->stream, error);
-        if (status == MR_OK)
-            status = mr_stream_seek(v->stream, output, &input, error);
-        if (status != MR_OK)
-            return status;
-    }
-    v->channel = channel;
-    *voice = family->voice_count++;
-    mr_voice_tune(bank, family, *voice);
-    return MR_OK;
+    const size_t voice = family->voice_count++;
+    int64_t input = 0;
+    if (family->route.shared)
+        mr_rows_clear_lane(&family->cascade, voice);
+    else
+        mr_stream_seek(family->voices[voice].stream, output, &input, NULL);
+    family->voices[voice].channel = channel;
+    mr_voice_tune(bank, family, voice);
+    return voice;
 }
 
 void mr_voice_end(mr_family* family, size_t* voice)

@@ -22,6 +22,7 @@ namespace {
 struct {
     bool watching = false;
     size_t calls = 0;
+    size_t releases = 0;
     size_t failing_call = SIZE_MAX;
     std::set<void*> live;
     // The first call to come by each chain of callers.
@@ -60,13 +61,13 @@ void* watch(Allocate allocate, void* replaced = nullptr)
     {                                                             \
         return watch([&] { return __real_##name(__VA_ARGS__); }); \
     }
-#define WRAP_RELEASE(name)                     \
-    extern "C" void __real_##name(void*);      \
-    extern "C" void __wrap_##name(void* block) \
-    {                                          \
-        if (heap.watching)                     \
-            heap.live.erase(block);            \
-        __real_##name(block);                  \
+#define WRAP_RELEASE(name)                           \
+    extern "C" void __real_##name(void*);            \
+    extern "C" void __wrap_##name(void* block)       \
+    {                                                \
+        if (heap.watching)                           \
+            heap.releases += heap.live.erase(block); \
+        __real_##name(block);                        \
     }
 
 WRAP_ALLOCATOR(malloc, (size_t size), size)
@@ -218,6 +219,41 @@ mr_plan_options mild(mr_method method, mr_objective objective = MR_OBJECTIVE_SPE
     return options;
 }
 
+// Moves every channel at once, switches all off and on, flushes and resets.
+void exercise(mr_bank* bank, bool combines, size_t count)
+{
+    constexpr size_t wide = 4000;
+    std::vector<float> samples(2 * wide), rows(2 * wide * count);
+    std::vector<float*> channels;
+    for (size_t k = 0; k < count; k++)
+        channels.push_back(&rows[2 * wide * k]);
+    const std::vector<size_t> lengths(count, wide / 100);
+    std::vector<size_t> used_by(count), made_by(count);
+    float *const x = samples.data(), *const *const y = channels.data();
+    size_t *const used = used_by.data(), *const made = made_by.data();
+    const auto flow = [&] {
+        BOOST_TEST((combines
+                        ? mr_combiner_process(
+                              bank, y, lengths.data(), x, wide, used, made, nullptr)
+                        : mr_channelizer_process(
+                              bank, x, wide, y, wide, used, made, nullptr)) == MR_OK);
+    };
+    flow();
+    for (const bool on : { true, false, true }) {
+        for (size_t k = 0; k < count; k++) {
+            BOOST_TEST(mr_bank_enable(bank, k, on, nullptr, nullptr) == MR_OK);
+            BOOST_TEST(mr_bank_tune(bank, k, double(k), nullptr, nullptr) == MR_OK);
+        }
+        flow();
+    }
+    if (combines)
+        mr_combiner_flush(bank, y, lengths.data(), x, wide, used, made, nullptr);
+    else
+        mr_channelizer_flush(bank, y, wide, made, nullptr);
+    mr_bank_reset(bank);
+    flow();
+}
+
 } // namespace
 
 BOOST_AUTO_TEST_CASE(designs_from_tolerances)
@@ -277,69 +313,41 @@ BOOST_AUTO_TEST_CASE(plans_from_taps_and_their_streams)
     }
 }
 
-// Also requires that samples flow with no allocation, through a retune too.
+// Also requires that a bank, once made, neither allocates nor frees.
 BOOST_AUTO_TEST_CASE(banks)
 {
-    enum { most = 24, wide = 4000 };
-    const std::vector<double> centres(most, 3);
-    const std::vector<size_t> counts(most, 40);
-    std::vector<float> samples(2 * wide), rows(2 * wide);
-    const std::vector<float*> pointers(most, rows.data());
-    mr_plan_options spec = mild(MR_METHOD_AUTO);
+    const std::vector<double> centres(24, 3);
     mr_bank_options options;
     mr_bank_options_defaults(&options, sizeof options);
     options.threads = 2;
-    for (const size_t count : { 1, int(most) }) {
+    // A method by name keeps every channel on a tuned stream.
+    const std::pair<size_t, mr_method> shapes[] = { { 1, MR_METHOD_AUTO },
+                                                    { 4, MR_METHOD_HALFBAND },
+                                                    { centres.size(), MR_METHOD_AUTO } };
+    for (const auto& shape : shapes) {
         for (const bool combines : { false, true }) {
+            const mr_plan_options spec = mild(shape.second);
             size_t later_calls = 0;
-            const auto run = [&](mr_error* error) {
+            mr_plan_cache_clear();
+            fail_each_allocation([&](mr_error* error) {
+                const auto create = combines ? mr_combiner_create : mr_channelizer_create;
                 mr_bank* bank = nullptr;
-                mr_status status = combines ? mr_combiner_create(1,
-                                                                 100,
-                                                                 centres.data(),
-                                                                 count,
-                                                                 &spec,
-                                                                 &options,
-                                                                 &bank,
-                                                                 error)
-                                            : mr_channelizer_create(100,
-                                                                    1,
-                                                                    centres.data(),
-                                                                    count,
-                                                                    &spec,
-                                                                    &options,
-                                                                    &bank,
-                                                                    error);
-                for (int round = 0; round < 2 && status == MR_OK; round++) {
-                    const size_t calls = heap.calls;
-                    size_t used[most], made[most];
-                    if (combines)
-                        mr_combiner_process(bank,
-                                            pointers.data(),
-                                            counts.data(),
-                                            samples.data(),
-                                            wide,
-                                            used,
-                                            made,
-                                            nullptr);
-                    else
-                        mr_channelizer_process(bank,
-                                               samples.data(),
-                                               wide,
-                                               pointers.data(),
-                                               wide,
-                                               used,
-                                               made,
-                                               nullptr);
-                    later_calls += heap.calls - calls;
-                    status = mr_bank_tune(bank, 0, round, nullptr, error);
-                }
+                const mr_status status = create(combines ? 1 : 100,
+                                                combines ? 100 : 1,
+                                                centres.data(),
+                                                shape.first,
+                                                &spec,
+                                                &options,
+                                                &bank,
+                                                error);
+                const size_t calls = heap.calls + heap.releases;
+                if (status == MR_OK)
+                    exercise(bank, combines, shape.first);
+                later_calls += heap.calls + heap.releases - calls;
                 mr_bank_destroy(bank);
                 mr_plan_cache_clear();
                 return status;
-            };
-            mr_plan_cache_clear();
-            fail_each_allocation(run);
+            });
             BOOST_TEST(later_calls == 0U);
         }
     }
