@@ -166,6 +166,14 @@ MR_API mr_status mr_plan_restore(const mr_plan_info* info,
                                  mr_plan** plan,
                                  mr_error* error);
 
+/** The same filters, holding back at most `max_buffering` inputs; a named rule leaves
+ * that as it is. A plan that knows no rates takes `in_rate`, which may be NaN. */
+MR_API mr_status mr_plan_adapt(const mr_plan* plan,
+                               double in_rate,
+                               double max_buffering,
+                               mr_plan** adapted,
+                               mr_error* error);
+
 /** Another handle to the same plan, to be destroyed in its turn. Cannot fail. */
 MR_API mr_plan* mr_plan_share(const mr_plan* plan);
 

@@ -73,6 +73,11 @@ MR_API void mr_plan_options_defaults(mr_plan_options* options, size_t size);
 MR_API void
 mr_plan_options_for_quality(mr_plan_options* options, size_t size, mr_quality quality);
 
+/** The options that ask for a plan's response again, at these or other rates: an edge
+ * that was the default is 0. A plan does not remember its objective, method or limits. */
+MR_API void
+mr_plan_options_of(const mr_plan* plan, mr_plan_options* options, size_t size);
+
 /** Plans from `in_rate` to `out_rate`, in Hz. `options` may be NULL for the defaults.
  *
  * The ratio is the simplest fraction within the rounding of the two doubles.

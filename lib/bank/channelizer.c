@@ -19,18 +19,18 @@ typedef struct call {
     /* The step at hand. */
     const float* x;
     size_t frames;
-    mr_family* family;
+    mr_route* route;
 } call;
 
-/* Where a voice's output goes, or NULL if it is not yet heard. */
-static float* claim_output(const call* c, const mr_family* family, size_t voice)
+/* Where a slot's output goes, or NULL if it is not yet heard. */
+static float* claim_output(const call* c, const mr_route* route, size_t slot)
 {
-    const mr_voice* v = &family->voices[voice];
-    if (v->channel->heard != voice || family->outputs == 0)
+    const mr_slot* own = &route->slots[slot];
+    if (own->channel->heard != slot || route->outputs == 0)
         return NULL;
-    const size_t k = mr_channel_index(c->bank, v);
+    const size_t k = mr_channel_index(c->bank, own);
     float* y = c->outs[k] + 2 * c->produced[k];
-    c->produced[k] += family->outputs;
+    c->produced[k] += route->outputs;
     return y;
 }
 
@@ -41,13 +41,12 @@ static void analyse_batch(void* context, size_t batch, size_t worker)
     const size_t first = mr_split_batch_start(split, batch);
     const size_t count = mr_split_batch_start(split, batch + 1) - first;
     const float* points = mr_split_analyse(split, batch, worker);
-    for (const mr_family* family = bank->families;
-         family < bank->families + bank->family_count;
-         family++)
-        for (size_t g = 0; family->runs && g < mr_group_count(family); g++)
+    for (const mr_route* route = bank->routes; route < bank->routes + bank->route_count;
+         route++)
+        for (size_t g = 0; route->runs && g < mr_group_count(route); g++)
             split->kernels->pick(points,
-                                 family->tuners[g].places,
-                                 mr_rows_input(&family->cascade, g) +
+                                 route->tuners[g].places,
+                                 mr_rows_input(&route->filters, g) +
                                      first * MR_ROW_FLOATS,
                                  count);
 }
@@ -55,49 +54,49 @@ static void analyse_batch(void* context, size_t batch, size_t worker)
 static void filter_group(void* context, size_t group, size_t worker)
 {
     const call* c = context;
-    const mr_family* family = c->family;
+    const mr_route* route = c->route;
     const mr_split* split = c->bank->split;
-    float* rows = mr_rows_input(&family->cascade, group);
-    mr_tuner_turn(&family->tuners[group], split->kernels, split->frame, rows, c->frames);
+    float* rows = mr_rows_input(&route->filters, group);
+    mr_tuner_turn(&route->tuners[group], split->kernels, split->frame, rows, c->frames);
     float* outs[MR_GROUP] = { NULL };
-    const size_t used = mr_group_size(family, group);
-    for (size_t lane = 0; lane < used; lane++) {
-        outs[lane] = claim_output(c, family, group * MR_GROUP + lane);
+    const size_t used = mr_group_size(route, group);
+    for (size_t column = 0; column < used; column++) {
+        outs[column] = claim_output(c, route, group * MR_GROUP + column);
         /* The processor can't follow so many buffers at once by itself. */
-        for (size_t at = 0; outs[lane] && at < 2 * family->outputs; at += MR_MAX_LANES)
-            __builtin_prefetch(outs[lane] + at, 1, 2);
+        for (size_t at = 0; outs[column] && at < 2 * route->outputs; at += MR_MAX_LANES)
+            __builtin_prefetch(outs[column] + at, 1, 2);
     }
-    mr_rows_run(&family->cascade, group, worker);
-    rows = mr_rows_output(&family->cascade, worker);
-    if (family->shifter)
-        mr_shifter_turn(family->shifter, split->kernels, rows, family->outputs);
-    split->kernels->unpack(rows, family->outputs, outs);
+    mr_rows_run(&route->filters, group, worker);
+    rows = mr_rows_output(&route->filters, worker);
+    if (route->shifter)
+        mr_shifter_turn(route->shifter, split->kernels, rows, route->outputs);
+    split->kernels->unpack(rows, route->outputs, outs);
 }
 
-static void run_stream(void* context, size_t voice, size_t worker)
+static void run_stream(void* context, size_t slot, size_t worker)
 {
     (void)worker;
     const call* c = context;
-    const mr_family* family = c->family;
-    float* y = claim_output(c, family, voice);
-    mr_voice_run(c->bank, &family->voices[voice], c->x, family->inputs, y);
+    const mr_route* route = c->route;
+    float* y = claim_output(c, route, slot);
+    mr_slot_run(c->bank, &route->slots[slot], c->x, route->inputs, y);
 }
 
-/* Tells the split which bands the voices take, if that may have changed. */
+/* Tells the split which bands the slots take, if that may have changed. */
 static void select_bands(mr_bank* bank)
 {
-    mr_family* const end = bank->families + bank->family_count;
+    mr_route* const end = bank->routes + bank->route_count;
     bool changed = false;
-    for (const mr_family* family = bank->families; family < end; family++)
-        changed |= family->voices_changed;
+    for (const mr_route* route = bank->routes; route < end; route++)
+        changed |= route->slots_changed;
     if (!changed)
         return;
     mr_split_select_none(bank->split);
-    for (mr_family* family = bank->families; family < end; family++) {
-        family->voices_changed = false;
-        for (size_t v = 0; family->route.shared && v < family->voice_count; v++)
+    for (mr_route* route = bank->routes; route < end; route++) {
+        route->slots_changed = false;
+        for (size_t s = 0; route->path.shared && s < route->slot_count; s++)
             mr_split_select(bank->split,
-                            family->tuners[v / MR_GROUP].places[v % MR_GROUP]);
+                            route->tuners[s / MR_GROUP].places[s % MR_GROUP]);
     }
 }
 
@@ -107,33 +106,33 @@ static void split_input(call* c, int64_t index, size_t count)
     select_bands(bank);
     c->frames = mr_split_feed(bank->split, index, c->x, count);
     size_t groups = 0;
-    for (size_t i = 0; i < bank->family_count; i++)
-        groups += bank->families[i].runs ? mr_group_count(&bank->families[i]) : 0;
-    mr_crew_run(bank->crew, analyse_batch, c, groups > 0 ? bank->split->step.batches : 0);
+    for (size_t i = 0; i < bank->route_count; i++)
+        groups += bank->routes[i].runs ? mr_group_count(&bank->routes[i]) : 0;
+    mr_pool_run(bank->pool, analyse_batch, c, groups > 0 ? bank->split->step.batches : 0);
 }
 
-static void run_family(call* c, mr_family* family)
+static void run_route(call* c, mr_route* route)
 {
-    c->family = family;
-    if (!family->route.shared) {
-        mr_crew_run(c->bank->crew, run_stream, c, family->voice_count);
-    } else if (c->bank->split && (c->frames > 0 || family->outputs > 0)) {
-        mr_rows_begin(&family->cascade, c->frames, family->outputs);
-        if (family->shifter)
-            mr_shifter_begin(family->shifter,
+    c->route = route;
+    if (!route->path.shared) {
+        mr_pool_run(c->bank->pool, run_stream, c, route->slot_count);
+    } else if (c->bank->split && (c->frames > 0 || route->outputs > 0)) {
+        mr_rows_begin(&route->filters, c->frames, route->outputs);
+        if (route->shifter)
+            mr_shifter_begin(route->shifter,
                              c->bank->split->kernels,
-                             family->position[MR_SIDE_OUTPUT],
-                             family->outputs);
-        mr_crew_run(c->bank->crew, filter_group, c, mr_group_count(family));
-        mr_rows_finish(&family->cascade);
+                             route->position[MR_SIDE_OUTPUT],
+                             route->outputs);
+        mr_pool_run(c->bank->pool, filter_group, c, mr_group_count(route));
+        mr_rows_finish(&route->filters);
     }
-    mr_family_advance(family);
+    mr_route_advance(route);
 }
 
-/* The output that a family must stop at in the next step. */
-static int64_t step_limit(const mr_family* family)
+/* The output that a route must stop at in the next step. */
+static int64_t step_limit(const mr_route* route)
 {
-    return (int64_t)mr_min(family->limit, family->change);
+    return (int64_t)mr_min(route->limit, route->change);
 }
 
 static const float* as_floats(const mr_bank* bank, const void* in, size_t count)
@@ -151,25 +150,25 @@ static const float* as_floats(const mr_bank* bank, const void* in, size_t count)
 static bool step(call* c, const void* in, size_t* count)
 {
     mr_bank* bank = c->bank;
-    mr_family* const end = bank->families + bank->family_count;
-    const mr_family* running = NULL;
-    for (mr_family* family = bank->families; family < end; family++) {
-        family->runs = family->position[MR_SIDE_OUTPUT] < family->total;
-        if (family->runs) {
-            *count = mr_family_intake(family, *count, step_limit(family));
-            running = family;
+    mr_route* const end = bank->routes + bank->route_count;
+    const mr_route* running = NULL;
+    for (mr_route* route = bank->routes; route < end; route++) {
+        route->runs = route->position[MR_SIDE_OUTPUT] < route->total;
+        if (route->runs) {
+            *count = mr_route_intake(route, *count, step_limit(route));
+            running = route;
         }
     }
     if (!running)
         return false;
     const int64_t index = running->position[MR_SIDE_INPUT];
     bool moves = *count > 0;
-    for (mr_family* family = bank->families; family < end; family++) {
+    for (mr_route* route = bank->routes; route < end; route++) {
         const mr_wide until =
-            mr_min(mr_family_due(family, (mr_wide)index + *count), step_limit(family));
-        family->inputs = *count;
-        family->outputs = (size_t)(until - family->position[MR_SIDE_OUTPUT]);
-        moves |= family->runs && family->outputs > 0;
+            mr_min(mr_route_due(route, (mr_wide)index + *count), step_limit(route));
+        route->inputs = *count;
+        route->outputs = (size_t)(until - route->position[MR_SIDE_OUTPUT]);
+        moves |= route->runs && route->outputs > 0;
     }
     if (!moves)
         return false;
@@ -177,9 +176,9 @@ static bool step(call* c, const void* in, size_t* count)
     c->x = in && *count > 0 ? as_floats(bank, in, *count) : bank->zeros;
     if (bank->split)
         split_input(c, index, *count);
-    for (mr_family* family = bank->families; family < end; family++)
-        if (family->runs)
-            run_family(c, family);
+    for (mr_route* route = bank->routes; route < end; route++)
+        if (route->runs)
+            run_route(c, route);
     if (bank->split)
         mr_split_finish(bank->split);
     return true;
@@ -198,14 +197,14 @@ static mr_status begin_call(const call* c, bool flush, mr_error* error)
     for (size_t k = 0; k < bank->channel_count; k++)
         if (!c->outs[k] && bank->channels[k].on && c->room > 0)
             return MR_BAD_ARGUMENT(error, "outs[%zu] is NULL, but the channel is on", k);
-    for (size_t i = 0; i < bank->family_count; i++) {
-        mr_family* family = &bank->families[i];
+    for (size_t i = 0; i < bank->route_count; i++) {
+        mr_route* route = &bank->routes[i];
         if (flush && !bank->flushing) {
-            family->end = family->position[MR_SIDE_INPUT];
-            family->total = mr_family_total(family, family->end);
+            route->end = route->position[MR_SIDE_INPUT];
+            route->total = mr_route_total(route, route->end);
         }
-        const mr_wide filled = (mr_wide)family->position[MR_SIDE_OUTPUT] + c->room;
-        family->limit = (int64_t)mr_min(filled, family->total);
+        const mr_wide filled = (mr_wide)route->position[MR_SIDE_OUTPUT] + c->room;
+        route->limit = (int64_t)mr_min(filled, route->total);
     }
     bank->flushing = flush;
     return MR_OK;

@@ -55,48 +55,48 @@ static mr_status check_channel(const mr_bank* bank, size_t channel, mr_error* er
 
 static void take_over(mr_channel* channel)
 {
-    mr_voice_end(channel->family, &channel->heard);
+    mr_slot_end(channel->route, &channel->heard);
     channel->heard = channel->primed;
-    channel->primed = MR_NO_VOICE;
+    channel->primed = MR_NO_SLOT;
     channel->change = MR_NEVER;
 }
 
 /* Makes the changes that are due by `output`, and finds the next. */
-static void make_changes(mr_family* family, int64_t output)
+static void make_changes(mr_route* route, int64_t output)
 {
-    family->change = MR_NEVER;
-    /* Downwards, since a voice that ends is replaced by the last. */
-    for (size_t i = family->voice_count; i-- > 0;) {
-        mr_channel* channel = family->voices[i].channel;
+    route->change = MR_NEVER;
+    /* Downwards, since a slot that is given up is filled from the last. */
+    for (size_t i = route->slot_count; i-- > 0;) {
+        mr_channel* channel = route->slots[i].channel;
         if (channel->change != MR_NEVER && channel->change <= output)
             take_over(channel);
-        family->change = (int64_t)mr_min(family->change, channel->change);
+        route->change = (int64_t)mr_min(route->change, channel->change);
     }
 }
 
-void mr_family_advance(mr_family* family)
+void mr_route_advance(mr_route* route)
 {
-    family->position[MR_SIDE_INPUT] += (int64_t)family->inputs;
-    family->position[MR_SIDE_OUTPUT] += (int64_t)family->outputs;
-    if (family->change <= family->position[MR_SIDE_OUTPUT])
-        make_changes(family, family->position[MR_SIDE_OUTPUT]);
+    route->position[MR_SIDE_INPUT] += (int64_t)route->inputs;
+    route->position[MR_SIDE_OUTPUT] += (int64_t)route->outputs;
+    if (route->change <= route->position[MR_SIDE_OUTPUT])
+        make_changes(route, route->position[MR_SIDE_OUTPUT]);
 }
 
 static void schedule(mr_channel* channel, int64_t output)
 {
-    mr_family* family = channel->family;
+    mr_route* route = channel->route;
     channel->change = output;
-    if (output <= family->position[MR_SIDE_OUTPUT])
+    if (output <= route->position[MR_SIDE_OUTPUT])
         take_over(channel);
     else
-        family->change = (int64_t)mr_min(family->change, output);
+        route->change = (int64_t)mr_min(route->change, output);
 }
 
 /* The first output that no input so far reaches. */
-static int64_t first_fresh_output(const mr_bank* bank, const mr_family* family)
+static int64_t first_fresh_output(const mr_bank* bank, const mr_route* route)
 {
-    const mr_plan* plan = family->route.plan;
-    const int64_t input = family->position[MR_SIDE_INPUT];
+    const mr_plan* plan = route->path.plan;
+    const int64_t input = route->position[MR_SIDE_INPUT];
     if (input == 0)
         return 0;
     mr_wide index = input;
@@ -105,8 +105,8 @@ static int64_t first_fresh_output(const mr_bank* bank, const mr_family* family)
             &plan->stages[i], bank->options.align ? plan->advance[i] : 0);
         index = mr_stage_first_past(&reach, index);
     }
-    /* Where one input releases several outputs, a voice takes over after the last. */
-    return mr_family_due(family, mr_max(mr_family_needed(family, index), input));
+    /* Where one input releases several outputs, a slot takes over after the last. */
+    return mr_route_due(route, mr_max(mr_route_needed(route, index), input));
 }
 
 /* Has the oscillator run at `frequency` from wide sample `pivot` on. */
@@ -120,22 +120,21 @@ static void bend(mr_channel* channel, mr_ramp before, double frequency, mr_wide 
 
 static void prime(mr_bank* bank, mr_channel* channel, int64_t output)
 {
-    mr_voice_end(channel->family, &channel->primed);
-    channel->primed = mr_voice_begin(bank, channel, output);
+    mr_slot_end(channel->route, &channel->primed);
+    channel->primed = mr_slot_begin(bank, channel, output);
     schedule(channel, output);
 }
 
 static int64_t tune_channelizer(mr_bank* bank, mr_channel* channel, double frequency)
 {
-    const mr_family* family = channel->family;
-    const mr_plan* plan = family->route.plan;
-    const int64_t output = first_fresh_output(bank, family);
+    const mr_route* route = channel->route;
+    const mr_plan* plan = route->path.plan;
+    const int64_t output = first_fresh_output(bank, route);
     const mr_wide pivot =
         (mr_wide)output * plan->info.decimation / plan->info.interpolation -
         (mr_wide)mr_plan_delay(plan, bank->options.align);
     bend(channel,
-         channel->heard == MR_NO_VOICE ? channel->ramp
-                                       : family->voices[channel->heard].ramp,
+         channel->heard == MR_NO_SLOT ? channel->ramp : route->slots[channel->heard].ramp,
          frequency,
          mr_max(pivot, 0));
     if (channel->on)
@@ -145,13 +144,13 @@ static int64_t tune_channelizer(mr_bank* bank, mr_channel* channel, double frequ
 
 static int64_t tune_combiner(mr_bank* bank, mr_channel* channel, double frequency)
 {
-    mr_family* family = channel->family;
-    int64_t pivot = family->position[MR_SIDE_OUTPUT];
-    if (family->route.shared && pivot > 0)
+    mr_route* route = channel->route;
+    int64_t pivot = route->position[MR_SIDE_OUTPUT];
+    if (route->path.shared && pivot > 0)
         pivot = (int64_t)mr_split_time(bank->split, bank->split->frame);
     bend(channel, channel->ramp, frequency, pivot);
-    if (channel->heard != MR_NO_VOICE)
-        mr_voice_tune(bank, family, channel->heard);
+    if (channel->heard != MR_NO_SLOT)
+        mr_slot_tune(bank, route, channel->heard);
     return pivot;
 }
 
@@ -176,38 +175,38 @@ mr_bank_enable(mr_bank* bank, size_t channel, bool on, int64_t* output, mr_error
     if (check_channel(bank, channel, error))
         return MR_ERROR_ARGUMENT;
     mr_channel* c = &bank->channels[channel];
-    mr_family* family = c->family;
-    int64_t shown = family->position[MR_SIDE_OUTPUT];
+    mr_route* route = c->route;
+    int64_t shown = route->position[MR_SIDE_OUTPUT];
     if (on && !c->on && bank->combines) {
         c->change = MR_NEVER;
-        if (c->heard == MR_NO_VOICE)
-            c->heard = mr_voice_begin(bank, c, shown);
+        if (c->heard == MR_NO_SLOT)
+            c->heard = mr_slot_begin(bank, c, shown);
     } else if (on && !c->on) {
-        shown = first_fresh_output(bank, family);
+        shown = first_fresh_output(bank, route);
         prime(bank, c, shown);
     } else if (!on && c->on) {
-        mr_voice_end(family, &c->primed);
-        schedule(c, bank->combines ? first_fresh_output(bank, family) : shown);
+        mr_slot_end(route, &c->primed);
+        schedule(c, bank->combines ? first_fresh_output(bank, route) : shown);
     }
     c->on = on;
     if (output)
-        *output = c->primed != MR_NO_VOICE ? c->change : shown;
+        *output = c->primed != MR_NO_SLOT ? c->change : shown;
     return MR_OK;
 }
 
-static void reset_family(mr_bank* bank, mr_family* family)
+static void reset_route(mr_bank* bank, mr_route* route)
 {
-    make_changes(family, MR_NEVER);
-    family->position[MR_SIDE_INPUT] = family->position[MR_SIDE_OUTPUT] = 0;
-    family->end = family->total = MR_NEVER;
+    make_changes(route, MR_NEVER);
+    route->position[MR_SIDE_INPUT] = route->position[MR_SIDE_OUTPUT] = 0;
+    route->end = route->total = MR_NEVER;
     const mr_wide frame = bank->split ? bank->split->frame : 0;
-    if (family->route.shared)
+    if (route->path.shared)
         mr_rows_reset(
-            &family->cascade, bank->combines ? 0 : frame, bank->combines ? frame : 0);
-    for (size_t i = 0; i < family->voice_count; i++) {
-        if (family->voices[i].stream)
-            mr_stream_reset(family->voices[i].stream);
-        mr_voice_tune(bank, family, i);
+            &route->filters, bank->combines ? 0 : frame, bank->combines ? frame : 0);
+    for (size_t i = 0; i < route->slot_count; i++) {
+        if (route->slots[i].stream)
+            mr_stream_reset(route->slots[i].stream);
+        mr_slot_tune(bank, route, i);
     }
 }
 
@@ -220,6 +219,6 @@ void mr_bank_reset(mr_bank* bank)
         mr_split_reset(bank->split);
     for (size_t k = 0; k < bank->channel_count; k++)
         bank->channels[k].ramp.origin = 0;
-    for (size_t i = 0; i < bank->family_count; i++)
-        reset_family(bank, &bank->families[i]);
+    for (size_t i = 0; i < bank->route_count; i++)
+        reset_route(bank, &bank->routes[i]);
 }

@@ -5,17 +5,11 @@
 #include "bank/bank.h"
 #include "core/error.h"
 #include "core/sized.h"
+#include "plan/validate.h"
 #include "stream/assemble.h"
 
 #include <math.h>
 #include <stdlib.h>
-
-typedef struct request {
-    double rate; /* of the channels that have none of their own */
-    const double* center_freqs;
-    mr_plan_options spec;
-    mr_bank_options options;
-} request;
 
 void mr_bank_options_defaults(mr_bank_options* options, size_t size)
 {
@@ -25,79 +19,48 @@ void mr_bank_options_defaults(mr_bank_options* options, size_t size)
     mr_sized_export(options, size, &defaults, sizeof defaults);
 }
 
-static mr_status check_request(const mr_bank* bank, const request* r, mr_error* error)
+static mr_status
+check_arguments(const mr_bank* bank, const double* center_freqs, mr_error* error)
 {
-    const mr_bank_options* options = &r->options;
+    const mr_bank_options* options = &bank->options;
     if (!(bank->wide_rate > 0 && isfinite(bank->wide_rate)))
         return MR_BAD_ARGUMENT(error,
                                "%s is %.15g; it must be a finite number above 0",
                                bank->combines ? "out_rate" : "in_rate",
                                bank->wide_rate);
-    if (!r->center_freqs || bank->channel_count - 1 >= MR_MAX_CHANNELS)
+    if (!center_freqs || bank->channel_count - 1 >= MR_MAX_CHANNELS)
         return MR_BAD_ARGUMENT(error,
                                "center_freqs has %zu values; it must have from 1 to %d",
-                               r->center_freqs ? bank->channel_count : 0,
+                               center_freqs ? bank->channel_count : 0,
                                MR_MAX_CHANNELS);
-    if (options->threads < 1 || options->threads > MR_MAX_THREADS)
-        return MR_BAD_ARGUMENT(error,
-                               "threads is %d; it must be from 1 to %d",
-                               options->threads,
-                               MR_MAX_THREADS);
     if (bank->combines ? options->in_format != MR_FORMAT_FC32
                        : (unsigned)options->in_format > MR_FORMAT_CU8)
         return MR_BAD_ARGUMENT(error,
                                "in_format is %d; it must be %s",
                                (int)options->in_format,
                                bank->combines ? "MR_FORMAT_FC32" : "an mr_format");
-    return MR_OK;
+    return mr_validate_whole("threads", options->threads, 1, MR_MAX_THREADS, error);
 }
 
-static mr_route route_of(const request* r, size_t k)
+/* The route of a channel, which is new if no earlier one has its rate and edges. */
+static mr_route* find_route(mr_bank* bank, mr_channel_spec spec, size_t channel)
 {
-    mr_route route = { .rate = r->options.rates ? r->options.rates[k] : r->rate,
-                       .spec = r->spec };
-    if (r->options.passbands)
-        route.spec.passband = r->options.passbands[k];
-    if (r->options.stopbands)
-        route.spec.stopband = r->options.stopbands[k];
+    const mr_bank_options* lists = &bank->options;
+    if (lists->rates)
+        spec.hertz = lists->rates[channel];
+    if (lists->passbands)
+        spec.options.passband = lists->passbands[channel];
+    if (lists->stopbands)
+        spec.options.stopband = lists->stopbands[channel];
+    mr_route* route = bank->routes;
+    for (; route < bank->routes + bank->route_count; route++)
+        if (route->spec.hertz == spec.hertz &&
+            route->spec.options.passband == spec.options.passband &&
+            route->spec.options.stopband == spec.options.stopband)
+            return route;
+    bank->route_count++;
+    route->spec = spec;
     return route;
-}
-
-/* Its place among the `count` routes so far, or else `count`. */
-static size_t find_route(const mr_route* routes, size_t count, const mr_route* route)
-{
-    size_t i = 0;
-    while (i < count && !(routes[i].rate == route->rate &&
-                          routes[i].spec.passband == route->spec.passband &&
-                          routes[i].spec.stopband == route->spec.stopband))
-        i++;
-    return i;
-}
-
-/* Sorts the channels into families, and plans those. */
-static mr_status
-plan_families(mr_bank* bank, const request* r, mr_route* routes, mr_error* error)
-{
-    size_t count = 0;
-    for (size_t k = 0; k < bank->channel_count; k++) {
-        const mr_route route = route_of(r, k);
-        const size_t i = find_route(routes, count, &route);
-        if (i == count)
-            routes[count++] = route;
-        routes[i].channels++;
-    }
-    bank->families = mr_arena_take(&bank->arena, count, sizeof *bank->families);
-    if (!bank->families)
-        return MR_NO_MEMORY(error);
-    const mr_status status = mr_choose_routes(
-        bank->combines, bank->wide_rate, routes, count, &bank->costs, error);
-    for (; bank->family_count < count; bank->family_count++)
-        bank->families[bank->family_count].route = routes[bank->family_count];
-    for (size_t k = 0; k < bank->channel_count && status == MR_OK; k++) {
-        const mr_route route = route_of(r, k);
-        bank->channels[k].family = &bank->families[find_route(routes, count, &route)];
-    }
-    return status;
 }
 
 static bool make_split(mr_bank* bank, const mr_plan* plan)
@@ -111,12 +74,12 @@ static bool make_split(mr_bank* bank, const mr_plan* plan)
                                           &bank->arena);
 }
 
-/* The split, if any, and the buffers that all families share. */
+/* The split, if any, and the buffers that all routes share. */
 static bool make_wide_side(mr_bank* bank)
 {
-    for (size_t i = 0; i < bank->family_count && !bank->split; i++) {
-        const mr_route* route = &bank->families[i].route;
-        if (route->shared && !make_split(bank, route->plan))
+    for (size_t i = 0; i < bank->route_count && !bank->split; i++) {
+        const mr_path* path = &bank->routes[i].path;
+        if (path->shared && !make_split(bank, path->plan))
             return false;
     }
     const mr_split* split = bank->split;
@@ -130,49 +93,49 @@ static bool make_wide_side(mr_bank* bank)
     return bank->wide && bank->zeros;
 }
 
-static bool make_cascade(mr_bank* bank, mr_family* family)
+static bool make_filters(mr_bank* bank, mr_route* route)
 {
-    const mr_plan* plan = family->route.plan;
+    const mr_plan* plan = route->path.plan;
     const mr_split* split = bank->split;
-    const size_t groups = (size_t)mr_ceil_div(family->voice_room, MR_GROUP);
+    const size_t groups = (size_t)mr_ceil_div(route->slot_room, MR_GROUP);
     /* A combiner's first step makes a prototype's length of frames more than the rest. */
     const mr_wide lead =
-        mr_ceil_div((mr_wide)split->shape.depth * family->tile, split->tile);
+        mr_ceil_div((mr_wide)split->shape.depth * route->tile, split->tile);
     const mr_row_load load = {
-        .tile = bank->combines ? (size_t)(family->tile + lead) : split->tile,
+        .tile = bank->combines ? (size_t)(route->tile + lead) : split->tile,
         .groups = groups,
         .outlets = bank->combines ? groups : (size_t)bank->options.threads,
     };
-    family->tuners = mr_arena_take(&bank->arena, groups, sizeof *family->tuners);
-    return family->tuners && mr_rows_create(&family->cascade,
-                                            plan,
-                                            bank->combines ? 0 : 1,
-                                            plan->info.stage_count - 1,
-                                            bank->options.align,
-                                            load,
-                                            &bank->arena);
+    route->tuners = mr_arena_take(&bank->arena, groups, sizeof *route->tuners);
+    return route->tuners && mr_rows_create(&route->filters,
+                                           plan,
+                                           bank->combines ? 0 : 1,
+                                           plan->info.stage_count - 1,
+                                           bank->options.align,
+                                           load,
+                                           &bank->arena);
 }
 
-static bool make_shifter(mr_bank* bank, mr_family* family)
+static bool make_shifter(mr_bank* bank, mr_route* route)
 {
     const mr_side side = bank->combines ? MR_SIDE_INPUT : MR_SIDE_OUTPUT;
-    const mr_ramp ramp = mr_planned_ramp(family->route.plan, bank->options.align, side);
+    const mr_ramp ramp = mr_planned_ramp(route->path.plan, bank->options.align, side);
     const size_t tile =
-        bank->combines ? (size_t)family->tile : family->cascade.most_outputs;
+        bank->combines ? (size_t)route->tile : route->filters.most_outputs;
     if (ramp.step != 0)
-        family->shifter = mr_shifter_create(ramp, tile, &bank->arena);
-    return ramp.step == 0 || family->shifter;
+        route->shifter = mr_shifter_create(ramp, tile, &bank->arena);
+    return ramp.step == 0 || route->shifter;
 }
 
-static mr_status make_family(mr_bank* bank, mr_family* family, mr_error* error)
+static mr_status make_route(mr_bank* bank, mr_route* route, mr_error* error)
 {
-    const mr_plan* plan = family->route.plan;
-    family->tile = (int64_t)mr_ceil_div((mr_wide)bank->tile * plan->info.decimation,
-                                        plan->info.interpolation);
-    family->voice_room = family->route.channels * (bank->combines ? 1 : 2);
-    family->voices = mr_arena_take(&bank->arena, family->voice_room, sizeof(mr_voice));
-    if (!family->voices || (family->route.shared &&
-                            !(make_cascade(bank, family) && make_shifter(bank, family))))
+    const mr_plan* plan = route->path.plan;
+    route->tile = (int64_t)mr_ceil_div((mr_wide)bank->tile * plan->info.decimation,
+                                       plan->info.interpolation);
+    route->slot_room = route->channels * (bank->combines ? 1 : 2);
+    route->slots = mr_arena_take(&bank->arena, route->slot_room, sizeof(mr_slot));
+    if (!route->slots ||
+        (route->path.shared && !(make_filters(bank, route) && make_shifter(bank, route))))
         return MR_NO_MEMORY(error);
     mr_stream_options options;
     mr_stream_options_defaults(&options, sizeof options);
@@ -180,54 +143,58 @@ static mr_status make_family(mr_bank* bank, mr_family* family, mr_error* error)
     options.align = bank->options.align;
     options.tail = bank->options.tail;
     options.tunable = true;
-    mr_status status = mr_stream_create(plan, &options, &family->counter, error);
-    for (size_t v = 0; v < family->voice_room && !family->route.shared && !status; v++)
-        status = mr_stream_create(plan, &options, &family->voices[v].stream, error);
+    mr_status status = mr_stream_create(plan, &options, &route->counter, error);
+    for (size_t s = 0; s < route->slot_room && !route->path.shared && !status; s++)
+        status = mr_stream_create(plan, &options, &route->slots[s].stream, error);
     return status;
 }
 
-static mr_status make_channels(mr_bank* bank, const request* r, mr_error* error)
+static mr_status make_channels(mr_bank* bank,
+                               const double* center_freqs,
+                               const mr_channel_spec* spec,
+                               mr_error* error)
 {
-    bank->channels =
-        mr_arena_take(&bank->arena, bank->channel_count, sizeof *bank->channels);
-    if (!bank->channels)
+    const size_t count = bank->channel_count;
+    bank->channels = mr_arena_take(&bank->arena, count, sizeof *bank->channels);
+    bank->routes = mr_arena_take(&bank->arena, count, sizeof *bank->routes);
+    if (!bank->channels || !bank->routes)
         return MR_NO_MEMORY(error);
-    for (size_t k = 0; k < bank->channel_count; k++) {
+    for (size_t k = 0; k < count; k++) {
         double frequency = 0;
-        if (mr_bank_frequency(bank, k, r->center_freqs[k], &frequency, error))
+        if (mr_bank_frequency(bank, k, center_freqs[k], &frequency, error))
             return MR_ERROR_ARGUMENT;
-        bank->channels[k] = (mr_channel){ .frequency = frequency,
+        bank->channels[k] = (mr_channel){ .route = find_route(bank, *spec, k),
+                                          .frequency = frequency,
                                           .ramp = { 0, mr_cycles(frequency) },
-                                          .heard = MR_NO_VOICE,
-                                          .primed = MR_NO_VOICE,
+                                          .heard = MR_NO_SLOT,
+                                          .primed = MR_NO_SLOT,
                                           .change = MR_NEVER };
+        bank->channels[k].route->channels++;
     }
-    mr_route* routes = calloc(bank->channel_count, sizeof *routes);
-    const mr_status status =
-        routes ? plan_families(bank, r, routes, error) : MR_NO_MEMORY(error);
-    free(routes);
-    return status;
+    bank->options.rates = bank->options.passbands = bank->options.stopbands = NULL;
+    return mr_bank_plan_routes(bank, error);
 }
 
-static mr_status build(mr_bank* bank, const request* r, mr_error* error)
+/* Gives a planned bank its memory and threads, and switches its channels on. */
+static mr_status start(mr_bank* bank, mr_error* error)
 {
-    mr_status status = check_request(bank, r, error);
-    if (status == MR_OK)
-        status = make_channels(bank, r, error);
-    if (status == MR_OK && !(make_wide_side(bank) && mr_bank_write_report(bank)))
-        status = MR_NO_MEMORY(error);
-    for (size_t i = 0; i < bank->family_count && status == MR_OK; i++)
-        status = make_family(bank, &bank->families[i], error);
-    if (status != MR_OK)
-        return status;
+    if (!(make_wide_side(bank) && mr_bank_write_report(bank)))
+        return MR_NO_MEMORY(error);
+    for (size_t i = 0; i < bank->route_count; i++) {
+        const mr_status status = make_route(bank, &bank->routes[i], error);
+        if (status != MR_OK)
+            return status;
+    }
     mr_bank_reset(bank);
     for (size_t k = 0; k < bank->channel_count; k++)
         mr_bank_enable(bank, k, true, NULL, NULL);
-    return mr_crew_create((size_t)bank->options.threads, &bank->crew, error);
+    return mr_pool_create((size_t)bank->options.threads, &bank->pool, error);
 }
 
+/* `rate` is that of the channels that have none of their own. */
 static mr_status create(mr_bank blank,
-                        request r,
+                        double rate,
+                        const double* center_freqs,
                         const mr_plan_options* spec,
                         const mr_bank_options* options,
                         mr_bank** bank,
@@ -236,18 +203,21 @@ static mr_status create(mr_bank blank,
     if (!bank)
         return MR_BAD_ARGUMENT(error, "bank is NULL; it must point to a handle");
     *bank = NULL;
-    mr_plan_options_defaults(&r.spec, sizeof r.spec);
-    mr_bank_options_defaults(&r.options, sizeof r.options);
-    if (mr_sized_import(&r.spec, sizeof r.spec, spec, "spec", error) ||
-        mr_sized_import(&r.options, sizeof r.options, options, "options", error))
+    mr_channel_spec all = { .hertz = rate };
+    mr_plan_options_defaults(&all.options, sizeof all.options);
+    mr_bank_options_defaults(&blank.options, sizeof blank.options);
+    if (mr_sized_import(&all.options, sizeof all.options, spec, "spec", error) ||
+        mr_sized_import(
+            &blank.options, sizeof blank.options, options, "options", error) ||
+        check_arguments(&blank, center_freqs, error))
         return MR_ERROR_ARGUMENT;
     mr_bank* made = malloc(sizeof *made);
     if (!made)
         return MR_NO_MEMORY(error);
     *made = blank;
-    made->options = r.options;
-    made->options.rates = made->options.passbands = made->options.stopbands = NULL;
-    const mr_status status = build(made, &r, error);
+    mr_status status = make_channels(made, center_freqs, &all, error);
+    if (status == MR_OK)
+        status = start(made, error);
     if (status == MR_OK)
         *bank = made;
     else
@@ -265,8 +235,7 @@ mr_status mr_channelizer_create(double in_rate,
                                 mr_error* error)
 {
     const mr_bank blank = { .wide_rate = in_rate, .channel_count = count };
-    const request r = { .rate = out_rate, .center_freqs = center_freqs };
-    return create(blank, r, spec, options, bank, error);
+    return create(blank, out_rate, center_freqs, spec, options, bank, error);
 }
 
 mr_status mr_combiner_create(double in_rate,
@@ -281,21 +250,20 @@ mr_status mr_combiner_create(double in_rate,
     const mr_bank blank = { .combines = true,
                             .wide_rate = out_rate,
                             .channel_count = count };
-    const request r = { .rate = in_rate, .center_freqs = center_freqs };
-    return create(blank, r, spec, options, bank, error);
+    return create(blank, in_rate, center_freqs, spec, options, bank, error);
 }
 
 void mr_bank_destroy(mr_bank* bank)
 {
     if (!bank)
         return;
-    mr_crew_destroy(bank->crew);
-    for (size_t i = 0; i < bank->family_count; i++) {
-        const mr_family* family = &bank->families[i];
-        for (size_t v = 0; family->voices && v < family->voice_room; v++)
-            mr_stream_destroy(family->voices[v].stream);
-        mr_stream_destroy(family->counter);
-        mr_plan_destroy(family->route.plan);
+    mr_pool_destroy(bank->pool);
+    for (size_t i = 0; i < bank->route_count; i++) {
+        const mr_route* route = &bank->routes[i];
+        for (size_t s = 0; route->slots && s < route->slot_room; s++)
+            mr_stream_destroy(route->slots[s].stream);
+        mr_stream_destroy(route->counter);
+        mr_plan_destroy(route->path.plan);
     }
     mr_arena_release(&bank->arena);
     free(bank);
@@ -304,6 +272,6 @@ void mr_bank_destroy(mr_bank* bank)
 const mr_plan* mr_bank_plan(const mr_bank* bank, size_t channel)
 {
     return bank && channel < bank->channel_count
-               ? bank->channels[channel].family->route.plan
+               ? bank->channels[channel].route->path.plan
                : NULL;
 }

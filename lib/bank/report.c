@@ -9,8 +9,8 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { LINE_BYTES = 256, LISTED_FAMILIES = 16 };
-enum { REPORT_BYTES = (LISTED_FAMILIES + 5) * LINE_BYTES };
+enum { LINE_BYTES = 256, LISTED_ROUTES = 16 };
+enum { REPORT_BYTES = (LISTED_ROUTES + 5) * LINE_BYTES };
 
 typedef struct quantity {
     char text[32];
@@ -43,13 +43,13 @@ static const char* plural(size_t count) { return count == 1 ? "" : "s"; }
 
 static void describe_route(char* text, const mr_route* route)
 {
-    const mr_plan_info* info = &route->plan->info;
+    const mr_plan_info* info = &route->path.plan->info;
     say(text,
         "%zu at %s, %s: passband to %s, ripple %.2g dB, %.1f dB down from %s, latency "
         "%s\n",
         route->channels,
-        with_prefix(route->rate, "S/s").text,
-        route->shared ? "behind the split" : "by tuned streams",
+        with_prefix(route->spec.hertz, "S/s").text,
+        route->path.shared ? "behind the split" : "by tuned streams",
         with_prefix(info->passband, "Hz").text,
         info->achieved_ripple,
         info->achieved_attenuation,
@@ -62,7 +62,6 @@ bool mr_bank_write_report(mr_bank* bank)
     char* text = bank->report = mr_arena_take(&bank->arena, REPORT_BYTES, 1);
     if (!text)
         return false;
-    const mr_bank_costs* costs = &bank->costs;
     say(text,
         "%zu channel%s %s %s, ",
         bank->channel_count,
@@ -72,24 +71,24 @@ bool mr_bank_write_report(mr_bank* bank)
     if (bank->split)
         say(text,
             "through a shared split of %zu bands at %s\n",
-            2 * costs->factor,
-            with_prefix(bank->wide_rate / (double)costs->factor, "S/s").text);
+            2 * bank->split_factor,
+            with_prefix(bank->wide_rate / (double)bank->split_factor, "S/s").text);
     else
         say(text, "with a tuned stream each\n");
-    double cost = costs->split;
-    for (size_t i = 0; i < bank->family_count; i++) {
-        cost += bank->families[i].route.cost;
-        if (i < LISTED_FAMILIES)
-            describe_route(text, &bank->families[i].route);
+    double cost = bank->split_cost;
+    for (size_t i = 0; i < bank->route_count; i++) {
+        cost += bank->routes[i].path.cost;
+        if (i < LISTED_ROUTES)
+            describe_route(text, &bank->routes[i]);
     }
-    if (bank->family_count > LISTED_FAMILIES)
-        say(text, "and %zu more rates or widths\n", bank->family_count - LISTED_FAMILIES);
+    if (bank->route_count > LISTED_ROUTES)
+        say(text, "and %zu more rates or widths\n", bank->route_count - LISTED_ROUTES);
     say(text, "With all on, the cost is about %.1f cycles for each wide sample", cost);
     if (bank->split)
         say(text,
             ", %.1f of them in the split.\nTuned streams alone would take about %.1f",
-            costs->split,
-            costs->all_tuned);
+            bank->split_cost,
+            bank->all_tuned_cost);
     say(text, ".");
     return true;
 }

@@ -5,7 +5,6 @@
 #include "core/error.h"
 #include "design/scheme.h"
 #include "plan/plan.h"
-#include "planner/request.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -29,90 +28,85 @@ static const double ALLOWANCE = 0.5;
 static double as_gain(double decibels) { return pow(10, decibels / 20); }
 static double as_loss(double gain) { return -20 * log10(gain); }
 
-mr_status mr_need_make(bool combines,
-                       double wide_rate,
-                       double rate,
-                       const mr_plan_options* spec,
-                       mr_need* need,
-                       mr_error* error)
+mr_status mr_channel_spec_complete(mr_channel_spec* spec,
+                                   bool combines,
+                                   double wide_rate,
+                                   mr_error* error)
 {
-    const double in_rate = combines ? rate : wide_rate;
+    const double in_rate = combines ? spec->hertz : wide_rate;
     mr_ratio ratio;
-    mr_request request;
-    if (mr_ratio_of_rates(in_rate, combines ? wide_rate : rate, &ratio, error) ||
-        mr_request_make(in_rate, ratio, spec, &request, error))
+    mr_request* request = &spec->request;
+    if (mr_ratio_of_rates(in_rate, combines ? wide_rate : spec->hertz, &ratio, error) ||
+        mr_request_make(in_rate, 0, ratio, &spec->options, request, error))
         return MR_ERROR_ARGUMENT;
-    if (spec->max_ppm != 0)
+    if (request->info.max_ppm != 0)
         return MR_BAD_ARGUMENT(error,
                                "max_ppm is %.15g; it must be 0 in a bank, whose channels "
                                "have no clocks of their own",
-                               spec->max_ppm);
-    const double low = 1 / mr_request_high_rate(&request);
-    *need = (mr_need){
-        .promise = request.info,
-        /* The other objectives and methods ask for a structure, and get it. A minimum
-         * phase would be lost in the prototype's delay. */
-        .may_share = request.rising == combines &&
-                     request.objective == MR_OBJECTIVE_SPEED &&
-                     request.method == MR_METHOD_AUTO && request.max_stages > 1 &&
-                     !mr_request_minimum_phase(&request) &&
-                     request.info.far_attenuation < MOST_DEPTH,
-        .rate = low,
-        .passband = request.passband * low,
-        .stopband = request.stopband * low,
-        .far_edge = request.far_edge * low,
-    };
+                               request->info.max_ppm);
+    /* The other objectives and methods ask for a structure, and get it. A minimum phase
+     * would be lost in the prototype's delay. */
+    spec->may_share =
+        request->rising == combines && request->objective == MR_OBJECTIVE_SPEED &&
+        request->method == MR_METHOD_AUTO && request->max_stages > 1 &&
+        !mr_request_minimum_phase(request) && request->info.far_attenuation < MOST_DEPTH;
+    spec->rate = 1 / mr_request_high_rate(request);
+    spec->passband = request->passband * spec->rate;
+    spec->stopband = request->stopband * spec->rate;
+    spec->far_edge = request->far_edge * spec->rate;
     return MR_OK;
 }
 
-bool mr_demand_add(mr_demand* demand, const mr_need* need, size_t factor)
+bool mr_prototype_spec_add(mr_prototype_spec* joint,
+                           const mr_channel_spec* spec,
+                           size_t factor)
 {
     const double band_rate = 1 / (double)factor;
-    if (!need->may_share || need->passband + need->stopband > 0.4 * band_rate ||
-        2 * need->rate >= band_rate)
+    if (!spec->may_share || spec->passband + spec->stopband > 0.4 * band_rate ||
+        2 * spec->rate >= band_rate)
         return false;
-    const bool first_alias_is_far = band_rate + need->stopband > need->far_edge;
+    const bool first_alias_is_far = band_rate + spec->stopband > spec->far_edge;
     const double far =
-        need->promise.far_attenuation - (first_alias_is_far ? 0 : ROLL_OFF);
-    const double depth = fmax(need->promise.attenuation + DEPTH_MARGIN, far);
-    demand->passband = fmax(demand->passband, need->passband);
-    demand->stopband = fmax(demand->stopband, need->stopband);
-    demand->depth = fmax(fmax(demand->depth, depth), LEAST_DEPTH);
+        spec->request.info.far_attenuation - (first_alias_is_far ? 0 : ROLL_OFF);
+    const double depth = fmax(spec->request.info.attenuation + DEPTH_MARGIN, far);
+    joint->passband = fmax(joint->passband, spec->passband);
+    joint->stopband = fmax(joint->stopband, spec->stopband);
+    joint->depth = fmax(fmax(joint->depth, depth), LEAST_DEPTH);
     return true;
 }
 
-static mr_scheme scheme_for(const mr_demand* demand, size_t factor)
+static mr_scheme scheme_for(const mr_prototype_spec* joint, size_t factor)
 {
     const double band_rate = 1 / (double)factor;
-    const double leak = 0.99 * as_gain(-fmin(demand->depth, MOST_DEPTH)) - ROUNDING;
-    return (mr_scheme){ .passband = band_rate / 4 + demand->passband,
-                        .stopband = 3 * band_rate / 4 - demand->stopband,
+    const double leak = 0.99 * as_gain(-fmin(joint->depth, MOST_DEPTH)) - ROUNDING;
+    return (mr_scheme){ .passband = band_rate / 4 + joint->passband,
+                        .stopband = 3 * band_rate / 4 - joint->stopband,
                         .passband_deviation = 2 * leak,
                         .stopband_deviation = leak,
                         .odd = true,
                         .float32 = true };
 }
 
-double mr_prototype_length(const mr_demand* demand, size_t factor)
+double mr_prototype_length(const mr_prototype_spec* joint, size_t factor)
 {
-    const mr_scheme scheme = scheme_for(demand, factor);
+    const mr_scheme scheme = scheme_for(joint, factor);
     return mr_estimate_kaiser(&scheme);
 }
 
 /* A far tone lands near the channel if it is about the band's rate away. This is the
  * lowest frequency at which the prototype may meet such a tone. */
-static double lowest_folding_far(const mr_need* need, size_t factor)
+static double lowest_folding_far(const mr_channel_spec* spec, size_t factor)
 {
     const double band_rate = 1 / (double)factor;
-    return fmax(need->far_edge, band_rate - need->far_edge) - band_rate / 4;
+    return fmax(spec->far_edge, band_rate - spec->far_edge) - band_rate / 4;
 }
 
-bool mr_needs_deeper_plan(const mr_need* need, size_t factor)
+bool mr_needs_deeper_plan(const mr_channel_spec* spec, size_t factor)
 {
     /* Of the band's rate: from here on, the prototype is down by the default depth. */
     const double deep_enough = 0.63;
-    return need->promise.far_attenuation > need->promise.attenuation &&
-           lowest_folding_far(need, factor) * (double)factor < deep_enough;
+    return spec->request.info.far_attenuation > spec->request.info.attenuation &&
+           lowest_folding_far(spec, factor) * (double)factor < deep_enough;
 }
 
 static mr_status
@@ -142,23 +136,23 @@ design_prototype(bool combines, mr_scheme scheme, mr_prototype* prototype)
 }
 
 mr_status mr_prototype_create(bool combines,
-                              mr_demand demand,
+                              mr_prototype_spec joint,
                               size_t factor,
                               mr_prototype* prototype)
 {
     while (true) {
         *prototype = (mr_prototype){ .factor = factor };
         const mr_status status =
-            design_prototype(combines, scheme_for(&demand, factor), prototype);
+            design_prototype(combines, scheme_for(&joint, factor), prototype);
         if (status != MR_OK)
             return status;
         const double deviation =
             mr_meter_deviation(prototype->meter, 0, 0.25 / (double)factor, 1);
         if (deviation <= CENTRE_DEVIATION)
             return MR_OK;
-        if (demand.depth >= MOST_DEPTH)
+        if (joint.depth >= MOST_DEPTH)
             return MR_ERROR_INFEASIBLE;
-        demand.depth += 1 + as_loss(CENTRE_DEVIATION / deviation);
+        joint.depth += 1 + as_loss(CENTRE_DEVIATION / deviation);
         mr_prototype_destroy(prototype);
     }
 }
@@ -192,15 +186,15 @@ static double power_between(const mr_prototype* prototype, double low, double hi
     return sum * step;
 }
 
-static bounds measure(const mr_prototype* prototype, const mr_need* need)
+static bounds measure(const mr_prototype* prototype, const mr_channel_spec* spec)
 {
     const mr_meter* meter = prototype->meter;
     const double band_rate = 1 / (double)prototype->factor;
-    const double reach = band_rate / 4 + need->stopband;
-    const double lowest = fmin(lowest_folding_far(need, prototype->factor), 0.5);
+    const double reach = band_rate / 4 + spec->stopband;
+    const double lowest = fmin(lowest_folding_far(spec, prototype->factor), 0.5);
     bounds b = {
         .deviation =
-            mr_meter_deviation(meter, 0, band_rate / 4 + need->passband, 1) + ROUNDING,
+            mr_meter_deviation(meter, 0, band_rate / 4 + spec->passband, 1) + ROUNDING,
         .peak = mr_meter_deviation(meter, 0, band_rate - reach, 0),
         .folding_far = mr_meter_deviation(meter, lowest, 0.5, 0),
     };
@@ -210,12 +204,12 @@ static bounds measure(const mr_prototype* prototype, const mr_need* need)
         const double high = centre + reach;
         const double leak = mr_meter_deviation(meter, low, fmin(high, 0.5), 0);
         b.leak = fmax(b.leak, leak + ROUNDING);
-        if (centre + need->stopband > need->far_edge)
+        if (centre + spec->stopband > spec->far_edge)
             b.far_leak = fmax(b.far_leak, leak + ROUNDING);
         /* Both sides, each by the lesser of two bounds. */
         b.noise +=
-            fmin(power_between(prototype, low, high), 2 * need->stopband * leak * leak) /
-            need->passband;
+            fmin(power_between(prototype, low, high), 2 * spec->stopband * leak * leak) /
+            spec->passband;
     }
     return b;
 }
@@ -283,26 +277,18 @@ static mr_status plan_own(const mr_prototype* prototype,
                                 NULL);
 }
 
-/* The channel's stages and the prototype in a row, holding nothing back. */
+/* The channel's stages, and the prototype at their wide end. */
 static mr_status join(const mr_prototype* prototype,
                       const mr_plan* own,
                       mr_plan_info whole,
                       mr_plan** plan)
 {
-    const size_t count = own->info.stage_count;
-    if (count == MR_MAX_STAGES)
-        return MR_ERROR_INFEASIBLE;
-    const size_t place = prototype->stage.interpolation > 1 ? count : 0;
-    mr_stage_info stages[MR_MAX_STAGES];
-    for (size_t i = 0; i < count; i++)
-        stages[i + (place == 0)] = own->stages[i];
-    stages[place] = prototype->stage;
-    whole.stage_count = count + 1;
+    const size_t place = prototype->stage.interpolation > 1 ? own->info.stage_count : 0;
     const mr_status status =
-        mr_plan_assemble(&whole, stages, MR_SIGNAL_ANY, 0, plan, NULL);
+        mr_plan_join(whole, own, place, &prototype->stage, 1, plan, NULL);
     /* All paths share the split's alignment, so it can't take up a half tap for one. */
     if (status != MR_OK ||
-        (*plan)->advance[place] == (int64_t)stages[place].tap_count / 2)
+        (*plan)->advance[place] == (int64_t)prototype->stage.tap_count / 2)
         return status;
     mr_plan_destroy(*plan);
     *plan = NULL;
@@ -310,21 +296,21 @@ static mr_status join(const mr_prototype* prototype,
 }
 
 mr_status mr_plan_shared_path(const mr_prototype* prototype,
-                              const mr_need* need,
-                              mr_plan_options spec,
+                              const mr_channel_spec* spec,
                               mr_plan** plan)
 {
-    const bounds b = measure(prototype, need);
+    mr_plan_options options = spec->options;
+    const bounds b = measure(prototype, spec);
     /* A plan mostly has more to spare than the prototype takes. Each further attempt
      * settles one of the two tolerances. */
     for (int attempt = 0; attempt < 3; attempt++) {
-        mr_plan_info whole = need->promise;
+        mr_plan_info whole = spec->request.info;
         mr_plan* own = NULL;
-        mr_status status = plan_own(prototype, &whole, spec, &own);
+        mr_status status = plan_own(prototype, &whole, options, &own);
         if (status != MR_OK)
             return status;
         prove(&whole, &own->info, &b);
-        const bool proven = !tighten(&spec, &whole, &b);
+        const bool proven = !tighten(&options, &whole, &b);
         if (proven)
             status = join(prototype, own, whole, plan);
         mr_plan_destroy(own);

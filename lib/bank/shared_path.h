@@ -10,25 +10,28 @@
 #define MR_BANK_SHARED_PATH_H
 
 #include "design/meter.h"
+#include "planner/request.h"
 
-#include <multirate/planner.h>
+/* What is asked of a channel. */
+typedef struct mr_channel_spec {
+    double hertz; /* its rate */
+    mr_plan_options options;
 
-/* What is asked of a channel. Frequencies are in cycles per wide sample. */
-typedef struct mr_need {
-    mr_plan_info promise; /* the ratio and the specification, with defaults filled in */
+    /* These follow from those. Frequencies are in cycles per wide sample. */
+    mr_request request;
     bool may_share;
     double rate;
     double passband;
     double stopband;
     double far_edge;
-} mr_need;
+} mr_channel_spec;
 
 /* What the channels that share a split ask of its prototype. Start it at zero. */
-typedef struct mr_demand {
+typedef struct mr_prototype_spec {
     double passband;
     double stopband;
     double depth; /* dB */
-} mr_demand;
+} mr_prototype_spec;
 
 typedef struct mr_prototype {
     mr_stage_info stage;
@@ -36,35 +39,34 @@ typedef struct mr_prototype {
     mr_meter* meter;
 } mr_prototype;
 
-/* Checks the specification, with the planner's own errors. */
-mr_status mr_need_make(bool combines,
-                       double wide_rate,
-                       double rate,
-                       const mr_plan_options* spec,
-                       mr_need* need,
-                       mr_error* error);
+/* Checks the rate and the options, with the planner's own errors, and sets the rest. */
+mr_status mr_channel_spec_complete(mr_channel_spec* spec,
+                                   bool combines,
+                                   double wide_rate,
+                                   mr_error* error);
 
 /* False, with nothing added, if no split of this factor can serve the channel. */
-bool mr_demand_add(mr_demand* demand, const mr_need* need, size_t factor);
+bool mr_prototype_spec_add(mr_prototype_spec* joint,
+                           const mr_channel_spec* spec,
+                           size_t factor);
 
 /* An estimate. */
-double mr_prototype_length(const mr_demand* demand, size_t factor);
+double mr_prototype_length(const mr_prototype_spec* joint, size_t factor);
 
 /* Whether far lines could pass the prototype's edge and land near the channel, so that
  * its own filters would have to be deeper and longer. */
-bool mr_needs_deeper_plan(const mr_need* need, size_t factor);
+bool mr_needs_deeper_plan(const mr_channel_spec* spec, size_t factor);
 
 /* Call mr_prototype_destroy either way. */
 mr_status mr_prototype_create(bool combines,
-                              mr_demand demand,
+                              mr_prototype_spec joint,
                               size_t factor,
                               mr_prototype* prototype);
 void mr_prototype_destroy(mr_prototype* prototype);
 
 /* The whole path, proven. Fails if memory runs out, or if the path can't be had. */
 mr_status mr_plan_shared_path(const mr_prototype* prototype,
-                              const mr_need* need,
-                              mr_plan_options spec,
+                              const mr_channel_spec* spec,
                               mr_plan** plan);
 
 #endif

@@ -84,7 +84,7 @@ const float* mr_split_analyse(const mr_split* split, size_t batch, size_t worker
 
 void mr_split_finish(mr_split* split);
 
-/* Makes room for the frames that the outputs before `end` need, and returns how many are
+/* Makes room for the frames that the outputs before `end` spec, and returns how many are
  * still to compute. `end` is at most a tile past the last. */
 size_t mr_split_expect(mr_split* split, mr_wide end);
 

@@ -21,9 +21,9 @@ typedef struct mr_tuner {
 } mr_tuner;
 
 /* `frame` is the next to be turned. */
-void mr_tuner_set(mr_tuner* tuner, size_t lane, mr_tap_point tap, mr_wide frame);
+void mr_tuner_set(mr_tuner* tuner, size_t column, mr_tap_point tap, mr_wide frame);
 
-void mr_tuner_copy(mr_tuner* to, size_t lane, const mr_tuner* from, size_t from_lane);
+void mr_tuner_copy(mr_tuner* to, size_t column, const mr_tuner* from, size_t from_column);
 
 /* Multiplies the rows of the next `count` frames, the first of which is `frame`. */
 void mr_tuner_turn(mr_tuner* tuner,
@@ -57,12 +57,12 @@ static inline void mr_shifter_turn(const mr_shifter* shifter,
     kernels->turn(rows, shifter->rows + MR_ROW_FLOATS, shifter->rows, count);
 }
 
-/* Copies one lane of `count` rows. */
-static inline void
-mr_copy_lane(float* to, size_t lane, const float* from, size_t from_lane, size_t count)
+/* Copies one column of `count` rows. */
+static inline void mr_copy_column(
+    float* to, size_t column, const float* from, size_t from_column, size_t count)
 {
     for (size_t at = 0; at < count * MR_ROW_FLOATS; at += MR_GROUP)
-        to[at + lane] = from[at + from_lane];
+        to[at + column] = from[at + from_column];
 }
 
 #endif

@@ -10,7 +10,6 @@
 #include "blocks/shell/refusal.h"
 #include "blocks/shell/specification.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace gr::multirate {
@@ -20,29 +19,8 @@ namespace {
 settings settings_behind(const plan_sptr& plan)
 {
     const mr_plan_info info = describe(plan);
-    spec tolerances(info.quality);
-    if (info.in_rate > 0) {
-        const double low = std::min(info.in_rate, info.out_rate);
-        const double lowest = std::min(low, info.out_rate * (1 - 1e-6 * info.max_ppm));
-        const auto unless_default = [](double edge, double usual) {
-            return std::abs(edge / usual - 1) < 1e-9 ? 0 : edge;
-        };
-        std::copy_n(info.passband_edges, 2, tolerances.passband_edges);
-        std::copy_n(info.stopband_edges, 2, tolerances.stopband_edges);
-        if (info.passband_edges[0] == info.passband_edges[1]) {
-            const double share = info.quality == MR_QUALITY_AUDIO ? 0.4569 : 0.4;
-            const double usual = std::min(share * low, (share + 0.5) / 2 * lowest);
-            tolerances.passband = unless_default(info.passband, usual);
-            tolerances.stopband = unless_default(info.stopband, 0.5 * lowest);
-        }
-        tolerances.attenuation = info.attenuation;
-        tolerances.ripple = info.ripple;
-        tolerances.gain = std::isnan(info.gain) ? 1 : info.gain;
-        if (std::isnan(info.noise_rejection) && info.far_attenuation > info.attenuation)
-            tolerances.far_attenuation = info.far_attenuation;
-    }
-    tolerances.phase = info.phase;
-    tolerances.max_ppm = info.max_ppm;
+    spec tolerances;
+    mr_plan_options_of(plan.get(), &tolerances, sizeof(mr_plan_options));
     return rate_settings(info.in_rate, info.out_rate, tolerances);
 }
 
@@ -62,7 +40,7 @@ design_multistage(settings& all, const settings& changes, const spec& tolerances
     const pmt::pmt_t limit = all.at("max_buffering");
     all.update(settings_behind(plan));
     all.set("max_buffering", limit);
-    return { holding_at_most(plan, buffering_in(all)) };
+    return { make_plan(mr_plan_adapt, plan.get(), NAN, buffering_in(all)) };
 }
 
 settings with_clock(settings initial)

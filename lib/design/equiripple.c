@@ -54,8 +54,8 @@ static size_t list_bands(const mr_scheme* scheme, mr_remez_band* bands)
     const mr_remez_band passband = { .high = scheme->passband,
                                      .desired = 1,
                                      .tolerance = scheme->passband_deviation,
-                                     .shape = scheme->cascade,
-                                     .context = scheme->cascade_context };
+                                     .shape = scheme->upstream,
+                                     .context = scheme->upstream_context };
     size_t count = 0;
     if (scheme->exact_gain) {
         bands[count] = passband;

@@ -85,7 +85,7 @@ static double correction(const mr_scheme* scheme, const mr_design* design)
     if (!scheme->exact_gain)
         return 1;
     const double others =
-        scheme->cascade ? scheme->cascade(scheme->cascade_context, 0) : 1;
+        scheme->upstream ? scheme->upstream(scheme->upstream_context, 0) : 1;
     const double whole = others * mr_design_sum(design);
     return whole > 0 ? 1 / whole : 1;
 }
@@ -118,8 +118,8 @@ mr_status mr_scheme_measure(const mr_scheme* scheme, mr_design* design, mr_error
                                                scheme->passband,
                                                scheme->stopband,
                                                0,
-                                               scheme->cascade,
-                                               scheme->cascade_context);
+                                               scheme->upstream,
+                                               scheme->upstream_context);
     double edge = scheme->stopband;
     for (size_t k = 1; k <= mr_scheme_stopband_count(scheme); k++) {
         double low = 0;
@@ -133,7 +133,7 @@ mr_status mr_scheme_measure(const mr_scheme* scheme, mr_design* design, mr_error
     if (edge < 0.5)
         between = fmax(between, mr_meter_deviation(meter, edge, 0.5, 0));
     const double passed = mr_meter_shaped_deviation(
-        meter, 0, scheme->passband, gain, scheme->cascade, scheme->cascade_context);
+        meter, 0, scheme->passband, gain, scheme->upstream, scheme->upstream_context);
     design->passband_deviation = passed / fabs(gain);
     design->stopband_deviation = stopped / fabs(gain);
     design->peak_gain = between / fabs(gain);

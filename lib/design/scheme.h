@@ -46,8 +46,8 @@ typedef struct mr_scheme {
     /* The positive gain of other stages, or NULL. Below the stopband, the tolerances
      * apply to its product with the filter's, so an equiripple design undoes its droop.
      */
-    mr_curve* cascade;
-    const void* cascade_context;
+    mr_curve* upstream;
+    const void* upstream_context;
 } mr_scheme;
 
 /* The stopbands are numbered from 1 to this. */

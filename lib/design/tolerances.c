@@ -180,8 +180,8 @@ mr_status mr_design_cic_compensator(int64_t factor,
         !read_lowpass(passband, stopband, options, &scheme, error))
         return MR_ERROR_ARGUMENT;
     const cic filter = { (double)factor, (double)order };
-    scheme.cascade = cic_gain;
-    scheme.cascade_context = &filter;
+    scheme.upstream = cic_gain;
+    scheme.upstream_context = &filter;
     return mr_shortest_equiripple(&scheme, design, error);
 }
 

@@ -15,15 +15,15 @@
 static const double NEGLIGIBLE = 1e-10;
 enum { MOST_MISSES = 12 };
 
-typedef struct request {
+typedef struct remez_job {
     mr_filter_form form;
     size_t band_count;
     const double* edges;
     mr_weighted_band* given;
     mr_remez_band* bands; /* The same, as the exchange takes them. */
-} request;
+} remez_job;
 
-static mr_status check_edges(const request* job, mr_error* error)
+static mr_status check_edges(const remez_job* job, mr_error* error)
 {
     const double* edges = job->edges;
     for (size_t i = 0; i < 2 * job->band_count; i++) {
@@ -41,7 +41,7 @@ static mr_status check_edges(const request* job, mr_error* error)
     return MR_OK;
 }
 
-static mr_status check_band(const request* job, size_t b, mr_error* error)
+static mr_status check_band(const remez_job* job, size_t b, mr_error* error)
 {
     const mr_remez_band* band = &job->bands[b];
     const mr_filter_form* form = &job->form;
@@ -76,14 +76,14 @@ static mr_status check_band(const request* job, size_t b, mr_error* error)
 }
 
 /* Gap g lies below band g; the last lies above them all. */
-static void find_gap(const request* job, size_t g, double* low, double* high)
+static void find_gap(const remez_job* job, size_t g, double* low, double* high)
 {
     *low = g > 0 ? job->edges[2 * g - 1] : 0;
     *high = g < job->band_count ? job->edges[2 * g] : job->form.samp_rate / 2;
 }
 
 /* Whether each band has one gain. */
-static bool is_stepped(const request* job)
+static bool is_stepped(const remez_job* job)
 {
     for (size_t b = 0; b < job->band_count; b++) {
         const mr_band_curve* desired = &job->given[b].desired;
@@ -93,7 +93,8 @@ static bool is_stepped(const request* job)
     return job->form.type != MR_REMEZ_DIFFERENTIATOR;
 }
 
-static double peak_gain(const request* job, const mr_meter* core, double low, double high)
+static double
+peak_gain(const remez_job* job, const mr_meter* core, double low, double high)
 {
     const double rate = job->form.samp_rate;
     return mr_meter_shaped_deviation(
@@ -101,7 +102,7 @@ static double peak_gain(const request* job, const mr_meter* core, double low, do
 }
 
 /* Warns if the gain in a gap is above that in every band. */
-static mr_status warn_of_peak(const request* job,
+static mr_status warn_of_peak(const remez_job* job,
                               const mr_design* core,
                               mr_design* design,
                               mr_error* error)
@@ -140,7 +141,7 @@ static mr_status warn_of_peak(const request* job,
 
 /* The ripple falls, and the gain in a wide gap grows, exponentially with the length.
  * Either way, the one ends up below the round-off of the other. */
-static mr_status explain_round_off(const request* job, mr_error* error)
+static mr_status explain_round_off(const remez_job* job, mr_error* error)
 {
     double from = 0;
     double to = 0;
@@ -164,7 +165,7 @@ static mr_status explain_round_off(const request* job, mr_error* error)
 }
 
 /* One gain everywhere is met exactly by a single tap, which leaves no error to level. */
-static bool is_one_tap(const request* job)
+static bool is_one_tap(const remez_job* job)
 {
     const double gain = job->bands[0].desired;
     for (size_t b = 0; b < job->band_count; b++) {
@@ -182,7 +183,7 @@ typedef struct attempt {
 } attempt;
 
 /* MR_OK if the core of `count` taps is optimal. */
-static mr_status try_length(const request* job, size_t count, attempt* best)
+static mr_status try_length(const remez_job* job, size_t count, attempt* best)
 {
     mr_remez remez = { .bands = job->bands,
                        .band_count = job->band_count,
@@ -202,7 +203,7 @@ static mr_status try_length(const request* job, size_t count, attempt* best)
 }
 
 /* Bisects the shorter lengths of the same parity for where round-off sets in. */
-static mr_status try_shorter(const request* job, size_t count, attempt* best)
+static mr_status try_shorter(const remez_job* job, size_t count, attempt* best)
 {
     size_t fewest = 0; /* Pairs of taps dropped. */
     size_t most = (count + 1) / 2;
@@ -227,7 +228,7 @@ static mr_status try_shorter(const request* job, size_t count, attempt* best)
     return best->core && best->deviation <= NEGLIGIBLE ? MR_OK : MR_ERROR_INFEASIBLE;
 }
 
-static mr_status approximate(const request* job, mr_design* design, mr_error* error)
+static mr_status approximate(const remez_job* job, mr_design* design, mr_error* error)
 {
     if (is_one_tap(job)) {
         design->taps[design->count / 2] = job->bands[0].desired;
@@ -258,7 +259,7 @@ static mr_status approximate(const request* job, mr_design* design, mr_error* er
 }
 
 /* A curve's bad value is the cause of whatever else went wrong. */
-static mr_status blame_curves(const request* job, mr_status status, mr_error* error)
+static mr_status blame_curves(const remez_job* job, mr_status status, mr_error* error)
 {
     if (job->form.fault.status == MR_OK)
         return status;
@@ -266,11 +267,11 @@ static mr_status blame_curves(const request* job, mr_status status, mr_error* er
 }
 
 /* Checks the arguments but for the bands' values, and makes room for those. */
-static mr_status open_request(request* job,
-                              int64_t numtaps,
-                              const void* desired,
-                              mr_design** design,
-                              mr_error* error)
+static mr_status open_job(remez_job* job,
+                          int64_t numtaps,
+                          const void* desired,
+                          mr_design** design,
+                          mr_error* error)
 {
     const mr_filter_form* form = &job->form;
     const int64_t shortest = form->type == MR_REMEZ_BANDPASS ? 1 : 2;
@@ -299,7 +300,8 @@ static mr_band_curve flat(double value)
     return (mr_band_curve){ .low = value, .high = value };
 }
 
-static void set_band(request* job, size_t b, mr_band_curve desired, mr_band_curve weight)
+static void
+set_band(remez_job* job, size_t b, mr_band_curve desired, mr_band_curve weight)
 {
     job->given[b] =
         (mr_weighted_band){ .form = &job->form,
@@ -310,9 +312,9 @@ static void set_band(request* job, size_t b, mr_band_curve desired, mr_band_curv
     job->bands[b] = mr_band_restate(&job->given[b]);
 }
 
-/* Designs the filter if all is well so far, and frees the request. */
+/* Designs the filter if all is well so far, and frees the job. */
 static mr_status
-finish_request(request* job, mr_status status, mr_design** design, mr_error* error)
+finish_job(remez_job* job, mr_status status, mr_design** design, mr_error* error)
 {
     for (size_t b = 0; b < job->band_count && status == MR_OK; b++)
         status = check_band(job, b, error);
@@ -337,13 +339,13 @@ mr_status mr_design_remez(int64_t numtaps,
                           mr_design** design,
                           mr_error* error)
 {
-    request job = { .form = { .tap_count = (size_t)numtaps, .samp_rate = samp_rate },
-                    .band_count = band_count,
-                    .edges = bands };
-    const mr_status status = open_request(&job, numtaps, desired, design, error);
+    remez_job job = { .form = { .tap_count = (size_t)numtaps, .samp_rate = samp_rate },
+                      .band_count = band_count,
+                      .edges = bands };
+    const mr_status status = open_job(&job, numtaps, desired, design, error);
     for (size_t b = 0; b < band_count && status == MR_OK; b++)
         set_band(&job, b, flat(desired[b]), flat(weight ? weight[b] : 1));
-    return finish_request(&job, status, design, error);
+    return finish_job(&job, status, design, error);
 }
 
 mr_status mr_design_remez_curves(int64_t numtaps,
@@ -356,13 +358,13 @@ mr_status mr_design_remez_curves(int64_t numtaps,
                                  mr_design** design,
                                  mr_error* error)
 {
-    request job = {
+    remez_job job = {
         .form = { .type = type, .tap_count = (size_t)numtaps, .samp_rate = samp_rate },
         .band_count = band_count,
         .edges = bands
     };
-    const mr_status status = open_request(&job, numtaps, desired, design, error);
+    const mr_status status = open_job(&job, numtaps, desired, design, error);
     for (size_t b = 0; b < band_count && status == MR_OK; b++)
         set_band(&job, b, desired[b], weight ? weight[b] : flat(1));
-    return finish_request(&job, status, design, error);
+    return finish_job(&job, status, design, error);
 }

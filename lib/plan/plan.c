@@ -258,6 +258,70 @@ mr_status mr_plan_restore(const mr_plan_info* info,
     return MR_OK;
 }
 
+mr_status mr_plan_join(mr_plan_info info,
+                       const mr_plan* part,
+                       size_t place,
+                       const mr_stage_info* more,
+                       size_t count,
+                       mr_plan** plan,
+                       mr_error* error)
+{
+    mr_stage_info stages[2 * MR_MAX_STAGES];
+    info.stage_count = part->info.stage_count + count;
+    for (size_t i = 0; i < part->info.stage_count; i++)
+        stages[i < place ? i : i + count] = part->stages[i];
+    memcpy(stages + place, more, count * sizeof *more);
+    return mr_plan_restore(&info, stages, plan, error);
+}
+
+/* Each stage that runs by fast convolution gets an equal share, and is laid out for it as
+ * if its taps were given. */
+static void limit_buffering(mr_plan* plan, double inputs)
+{
+    double held = 0;
+    for (size_t i = 0; i < plan->info.stage_count; i++)
+        held += plan->stages[i].fft_size > 0;
+    double share = inputs / held;
+    for (size_t i = 0; i < plan->info.stage_count; i++) {
+        mr_stage_info* stage = &plan->stages[i];
+        const mr_duty duty = { MR_USUAL_CALL / fmax(next_rate(stage, 1), 1), INFINITY };
+        if (stage->fft_size > 0)
+            stage->fft_size = mr_choose_fft_size(stage, MR_SIGNAL_ANY, share, duty);
+        share *= next_rate(stage, 1);
+    }
+}
+
+mr_status mr_plan_adapt(const mr_plan* plan,
+                        double in_rate,
+                        double max_buffering,
+                        mr_plan** adapted,
+                        mr_error* error)
+{
+    if (adapted)
+        *adapted = NULL;
+    if (!plan || !adapted)
+        return MR_BAD_ARGUMENT(
+            error, "%s is NULL; it must not be", plan ? "adapted" : "plan");
+    if (mr_validate_buffering(max_buffering, error) != MR_OK)
+        return MR_ERROR_ARGUMENT;
+    mr_plan_info info = plan->info;
+    const bool limits = max_buffering >= 0 && info.buffering > max_buffering;
+    if (isnan(info.in_rate) && !isnan(in_rate)) {
+        info.in_rate = in_rate;
+        info.out_rate = in_rate * (double)info.interpolation / (double)info.decimation;
+    } else if (!limits) {
+        *adapted = mr_plan_share(plan);
+        return MR_OK;
+    }
+    const mr_status status = copy_plan(&info, plan->stages, adapted, error);
+    if (status != MR_OK)
+        return status;
+    if (limits)
+        limit_buffering(*adapted, max_buffering);
+    add_up(*adapted);
+    return MR_OK;
+}
+
 mr_plan* mr_plan_share(const mr_plan* plan)
 {
     mr_plan* shared = (mr_plan*)plan;

@@ -64,4 +64,14 @@ mr_status mr_plan_assemble(const mr_plan_info* info,
                            mr_plan** plan,
                            mr_error* error);
 
+/* The plan of `info` that has the stages of `part`, and `count` more before the one at
+ * `place`. Each keeps its fft_size. */
+mr_status mr_plan_join(mr_plan_info info,
+                       const mr_plan* part,
+                       size_t place,
+                       const mr_stage_info* more,
+                       size_t count,
+                       mr_plan** plan,
+                       mr_error* error);
+
 #endif

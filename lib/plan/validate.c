@@ -13,7 +13,7 @@ enum { MAX_PHASES = 1 << 16 };
 /* So that a trimmed stage's step, in 2^58ths of a sample, fits 63 bits. */
 enum { MOST_TRIMMED_FALL = 16 };
 
-static mr_status check_range(
+mr_status mr_validate_whole(
     const char* name, int64_t value, int64_t lowest, int64_t highest, mr_error* error)
 {
     if (value < lowest || value > highest)
@@ -29,8 +29,8 @@ static mr_status check_range(
 
 static mr_status check_factors(int64_t up, int64_t down, int64_t highest, mr_error* error)
 {
-    if (check_range("interpolation", up, 1, highest, error) != MR_OK ||
-        check_range("decimation", down, 1, highest, error) != MR_OK)
+    if (mr_validate_whole("interpolation", up, 1, highest, error) != MR_OK ||
+        mr_validate_whole("decimation", down, 1, highest, error) != MR_OK)
         return MR_ERROR_ARGUMENT;
     if (mr_max(up, down) > mr_min(up, down) * MR_MAX_RATIO)
         return MR_BAD_ARGUMENT(error,
@@ -81,13 +81,15 @@ mr_status mr_validate_info(const mr_plan_info* info, mr_error* error)
     const int64_t most = MR_MAX_FACTOR;
     const int64_t least_period = info->input_shift != 0 || info->output_shift != 0;
     if (check_factors(info->interpolation, info->decimation, most, error) != MR_OK ||
-        check_range("stage_count", (int64_t)info->stage_count, 0, MR_MAX_STAGES, error) !=
+        mr_validate_whole(
+            "stage_count", (int64_t)info->stage_count, 0, MR_MAX_STAGES, error) !=
             MR_OK ||
-        check_range("signal", info->signal, 0, MR_SIGNAL_COMPLEX, error) != MR_OK ||
-        check_range("quality", info->quality, 0, MR_QUALITY_AUDIO, error) != MR_OK ||
-        check_range("phase", info->phase, 0, MR_PHASE_MINIMUM, error) != MR_OK ||
-        check_range("shift_period", info->shift_period, least_period, most, error) !=
-            MR_OK)
+        mr_validate_whole("signal", info->signal, 0, MR_SIGNAL_COMPLEX, error) != MR_OK ||
+        mr_validate_whole("quality", info->quality, 0, MR_QUALITY_AUDIO, error) !=
+            MR_OK ||
+        mr_validate_whole("phase", info->phase, 0, MR_PHASE_MINIMUM, error) != MR_OK ||
+        mr_validate_whole(
+            "shift_period", info->shift_period, least_period, most, error) != MR_OK)
         return MR_ERROR_ARGUMENT;
     if (!isnan(info->in_rate) && !(isfinite(info->in_rate) && info->in_rate > 0))
         return MR_BAD_ARGUMENT(error,
@@ -130,7 +132,7 @@ static mr_status check_polynomials(const mr_stage_info* stage, mr_error* error)
         return MR_BAD_ARGUMENT(error, "order is %d; it must be 1 or 3", stage->order);
     if (stage->complex_taps)
         return MR_BAD_ARGUMENT(error, "an interpolated stage's taps must be real");
-    return check_range("phases", stage->phases, 1, MAX_PHASES, error);
+    return mr_validate_whole("phases", stage->phases, 1, MAX_PHASES, error);
 }
 
 mr_status mr_validate_stages(const mr_stage_info* stages, size_t count, mr_error* error)
@@ -141,7 +143,8 @@ mr_status mr_validate_stages(const mr_stage_info* stages, size_t count, mr_error
     double rates[MR_MAX_STAGES];
     for (size_t i = 0; i < count; i++) {
         const mr_stage_info* stage = &stages[i];
-        if (check_range("kind", stage->kind, 0, MR_STAGE_INTERPOLATED, error) != MR_OK ||
+        if (mr_validate_whole("kind", stage->kind, 0, MR_STAGE_INTERPOLATED, error) !=
+                MR_OK ||
             check_factors(
                 stage->interpolation, stage->decimation, MR_MAX_STAGE_FACTOR, error) !=
                 MR_OK ||

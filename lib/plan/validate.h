@@ -6,6 +6,9 @@
 
 #include <multirate/plan.h>
 
+mr_status mr_validate_whole(
+    const char* name, int64_t value, int64_t lowest, int64_t highest, mr_error* error);
+
 mr_status mr_validate_info(const mr_plan_info* info, mr_error* error);
 
 /* Reads the taps, but neither the fft_size nor the costs. */

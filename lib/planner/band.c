@@ -6,11 +6,11 @@
 #include "core/integer.h"
 #include "core/sized.h"
 #include "plan/timing.h"
+#include "plan/validate.h"
 #include "planner/lagrange.h"
 #include "planner/options.h"
 
 #include <complex.h>
-#include <inttypes.h>
 #include <math.h>
 
 static const mr_band_options DEFAULTS = { .size = sizeof DEFAULTS,
@@ -34,20 +34,11 @@ check_band(int64_t factor, int64_t band, const mr_band_options* o, mr_error* err
                                "signal is %d; it must be MR_SIGNAL_REAL or "
                                "MR_SIGNAL_COMPLEX",
                                (int)o->signal);
-    if (factor < 1 || factor > MR_MAX_RATIO)
-        return MR_BAD_ARGUMENT(error,
-                               "%s is %" PRId64 "; it must be from 1 to %d",
-                               o->interpolate ? "interpolation" : "decimation",
-                               factor,
-                               MR_MAX_RATIO);
-    const int64_t lowest = o->signal == MR_SIGNAL_REAL ? 0 : 1 - factor;
-    if (band < lowest || band >= factor)
-        return MR_BAD_ARGUMENT(error,
-                               "band is %" PRId64 "; it must be from %" PRId64
-                               " to %" PRId64,
-                               band,
-                               lowest,
-                               factor - 1);
+    const char* name = o->interpolate ? "interpolation" : "decimation";
+    const bool real = o->signal == MR_SIGNAL_REAL;
+    if (mr_validate_whole(name, factor, 1, MR_MAX_RATIO, error) ||
+        mr_validate_whole("band", band, real ? 0 : 1 - factor, factor - 1, error))
+        return MR_ERROR_ARGUMENT;
     if (!(o->fractional_bw >= 0 && o->fractional_bw < 0.5))
         return MR_BAD_ARGUMENT(error,
                                "fractional_bw is %.15g; it must be above 0 and below "
@@ -102,7 +93,7 @@ mr_status mr_request_band(int64_t factor,
     const mr_ratio ratio =
         o.interpolate ? (mr_ratio){ factor, 1 } : (mr_ratio){ 1, factor };
     if (mr_check_tolerances(&lowpass, error) ||
-        mr_request_make(0, ratio, &lowpass, request, error))
+        mr_request_make(0, 0, ratio, &lowpass, request, error))
         return MR_ERROR_ARGUMENT;
     if (t.two_sided)
         mr_request_split_sides(request);

@@ -73,10 +73,10 @@ static mr_status follow(const mr_recipe* recipe, upstream before, mr_design** de
 {
     mr_scheme scheme = recipe->scheme;
     if (recipe->equalises) {
-        scheme.cascade = upstream_gain;
-        scheme.cascade_context = &before;
+        scheme.upstream = upstream_gain;
+        scheme.upstream_context = &before;
     }
-    switch (recipe->family) {
+    switch (recipe->design_kind) {
     case MR_STAGE_KAISER:
         return mr_shortest_kaiser(&scheme, design, NULL);
     case MR_STAGE_HALFBAND:
@@ -91,9 +91,11 @@ static mr_status follow(const mr_recipe* recipe, upstream before, mr_design** de
 static double effort_of(const mr_recipe* recipe)
 {
     const double length = (double)recipe->stage.tap_count / recipe->stretch.factor;
-    if (recipe->family == MR_STAGE_KAISER || recipe->family == MR_STAGE_GOODMAN_CAREY)
+    if (recipe->design_kind == MR_STAGE_KAISER ||
+        recipe->design_kind == MR_STAGE_GOODMAN_CAREY)
         return 10 * length;
-    const double unknowns = recipe->family == MR_STAGE_HALFBAND ? length / 2 : length;
+    const double unknowns =
+        recipe->design_kind == MR_STAGE_HALFBAND ? length / 2 : length;
     return unknowns * (unknowns + 100);
 }
 

@@ -2,11 +2,11 @@
 
 #include "planner/narrow.h"
 
+#include "core/error.h"
 #include "plan/plan.h"
 #include "planner/ranking.h"
 
 #include <math.h>
-#include <string.h>
 
 enum {
     LEAST_FALL = 4,     /* Less saves nothing over fast convolution. */
@@ -46,17 +46,15 @@ static int64_t choose_fall(const mr_request* request)
 /* The conversion between the middle rate and one end, with `share` of the tolerances. */
 static mr_request half(const mr_request* whole, int64_t fall, bool rising, double share)
 {
-    mr_request part = *whole;
     const bool at_higher_rate = rising == whole->rising;
     const int64_t common = (int64_t)mr_gcd(fall, whole->low);
-    part.high = at_higher_rate ? whole->high * (fall / common) : fall;
-    part.low = at_higher_rate ? whole->low / common : 1;
-    part.rising = rising;
-    part.two_sided = false;
-    part.passband *= (double)fall;
-    part.stopband *= (double)fall;
-    part.far_edge *= (double)fall;
-    part.max_latency /= (double)fall;
+    const int64_t high = at_higher_rate ? whole->high * (fall / common) : fall;
+    const int64_t low = at_higher_rate ? whole->low / common : 1;
+    mr_request part =
+        mr_request_part(whole,
+                        rising ? (mr_ratio){ high, low } : (mr_ratio){ low, high },
+                        1,
+                        (double)fall);
 
     /* Each half's errors are raised by the other's ripple. */
     const double rise = 1 + whole->passband_deviation;
@@ -65,11 +63,7 @@ static mr_request half(const mr_request* whole, int64_t fall, bool rising, doubl
     part.far_deviation /= rise;
     part.noise *= share / (rise * rise);
 
-    mr_plan_info* info = &part.info;
-    info->input_shift = info->output_shift = info->shift_period = 0;
-    info->interpolation = rising ? part.high : part.low;
-    info->decimation = rising ? part.low : part.high;
-    *(rising ? &info->in_rate : &info->out_rate) =
+    *(rising ? &part.info.in_rate : &part.info.out_rate) =
         fmin(whole->info.in_rate, whole->info.out_rate) / (double)fall;
     return part;
 }
@@ -89,31 +83,18 @@ static mr_status
 join(const mr_request* request, const mr_plan* down, const mr_plan* up, mr_plan** plan)
 {
     mr_plan_info info = request->info;
-    mr_stage_info stages[MR_MAX_STAGES];
-    const size_t first = down->info.stage_count;
-    info.stage_count = first + up->info.stage_count;
-    memcpy(stages, down->stages, first * sizeof *stages);
-    memcpy(stages + first, up->stages, up->info.stage_count * sizeof *stages);
     const mr_errors errors =
         combine(request, mr_plan_errors(&down->info), mr_plan_errors(&up->info));
     mr_request_record(request, &errors, &info);
-    return mr_plan_restore(&info, stages, plan, NULL);
+    return mr_plan_join(info, up, 0, down->stages, down->info.stage_count, plan, NULL);
 }
 
-static mr_status plan_half(const mr_request* request, mr_plan** plan)
-{
-    size_t count = 0;
-    const mr_status status = mr_rank_plans(request, plan, 1, &count, NULL);
-    *plan = count ? *plan : NULL;
-    return status;
-}
-
-mr_status mr_plan_narrow(const mr_request* request, mr_plan** plan)
+mr_status mr_plan_fixed(const mr_request* request, mr_plan** plan, mr_error* error)
 {
     const int64_t fall = choose_fall(request);
     if (fall < LEAST_FALL || request->method != MR_METHOD_AUTO ||
         request->objective == MR_OBJECTIVE_DELAY || request->max_stages < 2)
-        return MR_ERROR_INFEASIBLE;
+        return mr_rank_plans(request, plan, 1, error);
 
     /* The way up need only remove the images of what the way down passes. */
     mr_request rising = half(request, fall, true, RISING_SHARE);
@@ -124,16 +105,18 @@ mr_status mr_plan_narrow(const mr_request* request, mr_plan** plan)
     rising.direct = true;
     mr_plan* up = NULL;
     mr_plan* down = NULL;
-    mr_status status = plan_half(&rising, &up);
+    mr_status status = mr_rank_plans(&rising, &up, 1, NULL);
     if (up) {
         mr_request falling = half(request, fall, false, 1 - RISING_SHARE);
         falling.max_stages -= (int)up->info.stage_count;
         falling.max_latency -= up->info.delay;
-        status = plan_half(&falling, &down);
+        status = mr_rank_plans(&falling, &down, 1, NULL);
     }
     if (down)
         status = join(request, down, up, plan);
     mr_plan_destroy(up);
     mr_plan_destroy(down);
-    return status;
+    if (status == MR_ERROR_MEMORY)
+        return MR_NO_MEMORY(error);
+    return status == MR_OK ? MR_OK : mr_rank_plans(request, plan, 1, error);
 }

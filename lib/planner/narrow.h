@@ -7,8 +7,8 @@
 
 #include "planner/request.h"
 
-/* MR_ERROR_INFEASIBLE if the filter is not that narrow, or if the request's limits rule
- * this form out. */
-mr_status mr_plan_narrow(const mr_request* request, mr_plan** plan);
+/* A plan whose ratio is fixed. It takes that form if the filter is so narrow and the
+ * request's limits allow it, and is otherwise one cascade. */
+mr_status mr_plan_fixed(const mr_request* request, mr_plan** plan, mr_error* error);
 
 #endif

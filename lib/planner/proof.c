@@ -30,7 +30,8 @@ double mr_image_peak(const mr_request* request, const mr_filter* filter)
     return worst;
 }
 
-double mr_stopband_peak(const mr_request* request, const mr_filter* filter)
+/* The peak of a filter's own stopbands. */
+static double stopband_peak(const mr_request* request, const mr_filter* filter)
 {
     const mr_step* step = &filter->step;
     if (!filter->recipe.scheme.factor)
@@ -183,7 +184,7 @@ static void add_overlap(const mr_request* request,
     double on_wanted = extra;
     if (filter != last) {
         if (!filter->recipe.stage.order)
-            on_wanted *= (double)(last->step.down - 1) * mr_stopband_peak(request, last);
+            on_wanted *= (double)(last->step.down - 1) * stopband_peak(request, last);
         extra *= folded_gain(last);
     }
     proof->passband_deviation += on_wanted;
@@ -198,7 +199,7 @@ mr_proof mr_prove(const mr_request* request, mr_filter* const* filters, size_t c
     double onward = 1;
     for (size_t i = count; i-- > 0;) {
         proof.leak[i] = mr_reach(request, filters, i, &filters[i]->step) *
-                        mr_stopband_peak(request, filters[i]) * onward;
+                        stopband_peak(request, filters[i]) * onward;
         onward *= mr_filter_peak(filters[i], 0, request->stopband);
     }
     for (size_t i = 0; i < count; i++)

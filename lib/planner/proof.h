@@ -38,9 +38,6 @@ double mr_filter_peak(const mr_filter* filter, double low, double high);
 /* The peak of the images that interpolation between the taps leaves. */
 double mr_image_peak(const mr_request* request, const mr_filter* filter);
 
-/* The peak of a filter's own stopbands. */
-double mr_stopband_peak(const mr_request* request, const mr_filter* filter);
-
 /* What a filter's further images can add to a line that one of its images is on. */
 double mr_overlap(const mr_request* request, const mr_filter* filter);
 

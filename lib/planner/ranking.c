@@ -211,7 +211,6 @@ static mr_status rank(const mr_request* request,
                       const search_limits* limits,
                       mr_plan** plans,
                       size_t room,
-                      size_t* count,
                       double* least_delay)
 {
     const bool halvings = request->method == MR_METHOD_HALFBAND ||
@@ -232,7 +231,6 @@ static mr_status rank(const mr_request* request,
         drop_plan(&r, 0);
     for (size_t i = 0; i < r.found; i++)
         plans[i] = r.best[i].plan;
-    *count = r.found;
     *least_delay = fmin(*least_delay, r.least_delay);
     mr_cache_clear(&r.cache);
     free(r.cascades);
@@ -267,34 +265,52 @@ static mr_status too_hard(const mr_request* request, mr_error* error)
                    limited ? ", or allow more stages by method and max_stages" : "");
 }
 
-mr_status mr_rank_plans(const mr_request* request,
-                        mr_plan** plans,
-                        size_t room,
-                        size_t* count,
-                        mr_error* error)
+static mr_status plan_copy(const mr_request* request, mr_plan** plan, mr_error* error)
 {
-    *count = 0;
+    mr_plan_info info = request->info;
+    info.achieved_attenuation = info.achieved_far_attenuation = INFINITY;
+    info.achieved_noise_rejection = INFINITY;
+    info.achieved_ripple = 0;
+    const float gain = (float)request->gain;
+    const mr_stage_info scaling = { .size = sizeof scaling,
+                                    .interpolation = 1,
+                                    .decimation = 1,
+                                    .taps = &gain,
+                                    .tap_count = 1 };
+    info.stage_count = gain != 1;
+    return mr_plan_assemble(&info, &scaling, MR_SIGNAL_ANY, 0, plan, error);
+}
+
+mr_status
+mr_rank_plans(const mr_request* request, mr_plan** plans, size_t room, mr_error* error)
+{
+    for (size_t i = 0; i < room; i++)
+        plans[i] = NULL;
+    if (request->high == 1 && request->stopband >= 0.5)
+        return plan_copy(request, plans, error);
     if (0.7 * mr_least_delay(request) > request->max_latency + 1)
         return too_late(request, mr_least_delay(request), error);
     const search_limits* limits =
         request->objective == MR_OBJECTIVE_SPEED ? &QUICK : &THOROUGH;
     double delay = INFINITY;
-    mr_status status = rank(request, limits, plans, room, count, &delay);
-    if (status == MR_OK && !*count && isfinite(request->max_latency)) {
+    mr_status status = rank(request, limits, plans, room, &delay);
+    if (status == MR_OK && !*plans && isfinite(request->max_latency)) {
         /* Estimates may have hidden the one plan that is in time. */
         mr_request prompt = *request;
         prompt.objective = MR_OBJECTIVE_DELAY;
         prompt.max_latency = INFINITY;
-        status = rank(&prompt, &QUICK, plans, 1, count, &delay);
-        if (*count) {
+        status = rank(&prompt, &QUICK, plans, 1, &delay);
+        if (*plans) {
             delay = plans[0]->info.delay / mr_request_input_rate(request);
-            if (delay > request->max_latency)
-                mr_plan_destroy(plans[--*count]);
+            if (delay > request->max_latency) {
+                mr_plan_destroy(*plans);
+                *plans = NULL;
+            }
         }
     }
     if (status != MR_OK)
         return MR_NO_MEMORY(error);
-    if (*count)
+    if (*plans)
         return MR_OK;
     return isfinite(delay) ? too_late(request, delay, error) : too_hard(request, error);
 }

@@ -64,12 +64,12 @@ static double unspent(const mr_budget* budget)
 
 static double extra_gain(const menu* m) { return m->step->last ? m->request->gain : 1; }
 
-static mr_recipe plain_recipe(const menu* m, mr_stage_kind family, double rate)
+static mr_recipe plain_recipe(const menu* m, mr_stage_kind design_kind, double rate)
 {
     const mr_request* request = m->request;
     const int64_t up = request->rising ? m->step->down : m->step->up;
     return (mr_recipe){
-        .family = family,
+        .design_kind = design_kind,
         .scheme = { .passband = request->passband / rate,
                     .stopband = mr_step_stopband(request, m->step) / rate,
                     .passband_deviation = unspent(m->budget),
@@ -82,7 +82,7 @@ static mr_recipe plain_recipe(const menu* m, mr_stage_kind family, double rate)
                     .exact_gain = m->budget->exact_gain },
         .stretch = { 1, 0 },
         .stage = { .size = sizeof(mr_stage_info),
-                   .kind = family,
+                   .kind = design_kind,
                    .interpolation = up,
                    .decimation = request->rising ? m->step->up : m->step->down },
     };
@@ -168,9 +168,9 @@ static void offer_general(menu* m, mr_recipe base, double rate, double share)
     const bool exact = !base.stage.phases;
     if (m->finesse == MR_MULTIBAND && exact && !m->step->last && m->step->overlap == 1)
         fine.scheme.factor = m->step->down;
-    fine.family = fine.scheme.factor > 2 ? MR_STAGE_MULTIBAND : MR_STAGE_EQUIRIPPLE;
+    fine.design_kind = fine.scheme.factor > 2 ? MR_STAGE_MULTIBAND : MR_STAGE_EQUIRIPPLE;
     if (exact)
-        fine.stage.kind = fine.family;
+        fine.stage.kind = fine.design_kind;
 
     if (m->finesse != MR_WINDOWED && fine.scheme.passband_deviation > 0) {
         const double longest = longest_equiripple(m->request);
@@ -260,7 +260,7 @@ static void offer_halfbands(menu* m)
     if (length <= 4 * longest_equiripple(m->request) &&
         !(early && method == MR_METHOD_GOODMAN_CAREY))
         offer(m, recipe, length);
-    recipe.family = recipe.stage.kind = MR_STAGE_GOODMAN_CAREY;
+    recipe.design_kind = recipe.stage.kind = MR_STAGE_GOODMAN_CAREY;
     if (early && length <= 19 && (method != MR_METHOD_HALFBAND || m->finesse > 0))
         offer(m, recipe, length);
 }

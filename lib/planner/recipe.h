@@ -25,7 +25,7 @@ typedef struct mr_budget {
 typedef enum mr_finesse { MR_MULTIBAND, MR_LOWPASS, MR_WINDOWED } mr_finesse;
 
 typedef struct mr_recipe {
-    mr_stage_kind family; /* The design method, even for an interpolated stage. */
+    mr_stage_kind design_kind; /* The design method, even for an interpolated stage. */
     mr_scheme scheme;
     mr_stretch stretch; /* From the scheme's rate to that of the stage's taps. */
     bool equalises;

@@ -3,12 +3,14 @@
 #include "planner/request.h"
 
 #include "core/error.h"
+#include "core/sized.h"
 #include "cost/rounding.h"
 #include "plan/plan.h"
 #include "planner/edges.h"
 #include "planner/options.h"
 
 #include <math.h>
+#include <string.h>
 
 /* What float arithmetic may add to a tone's gain, and to the power of noise. */
 static const double GAIN_ROUNDING = 6e-7;
@@ -177,6 +179,7 @@ normalise(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edg
 }
 
 mr_status mr_request_make(double in_rate,
+                          double out_rate,
                           mr_ratio ratio,
                           const mr_plan_options* options,
                           mr_request* request,
@@ -196,7 +199,59 @@ mr_status mr_request_make(double in_rate,
     const mr_ratio simple = mr_ratio_simplify(ratio, o.tolerance);
     const bool fits = fit_edges(o, in_rate, simple, &edges, NULL) == MR_OK;
     *request = normalise(in_rate, fits ? simple : ratio, &o, &edges);
+    if (out_rate > 0 && request->info.interpolation == ratio.interpolation &&
+        request->info.decimation == ratio.decimation)
+        request->info.out_rate = out_rate;
     return MR_OK;
+}
+
+static double unless_default(double edge, double usual)
+{
+    return fabs(edge / usual - 1) < 1e-9 ? 0 : edge;
+}
+
+void mr_plan_options_of(const mr_plan* plan, mr_plan_options* options, size_t size)
+{
+    const mr_plan_info* info = &plan->info;
+    mr_plan_options o;
+    mr_plan_options_for_quality(&o, sizeof o, info->quality);
+    o.phase = info->phase;
+    o.max_ppm = info->max_ppm;
+    mr_edges usual;
+    const mr_ratio ratio = { info->interpolation, info->decimation };
+    if (info->in_rate > 0 && fit_edges(o, info->in_rate, ratio, &usual, NULL) == MR_OK) {
+        memcpy(o.passband_edges, info->passband_edges, sizeof o.passband_edges);
+        memcpy(o.stopband_edges, info->stopband_edges, sizeof o.stopband_edges);
+        if (!mr_is_pair(o.passband_edges)) {
+            o.passband = unless_default(info->passband, usual.passband);
+            o.stopband = unless_default(info->stopband, usual.stopband);
+        }
+        o.attenuation = info->attenuation;
+        o.ripple = info->ripple;
+        o.gain = isnan(info->gain) ? 1 : info->gain;
+        if (isnan(info->noise_rejection) && info->far_attenuation > info->attenuation)
+            o.far_attenuation = info->far_attenuation;
+    }
+    mr_sized_export(options, size, &o, sizeof o);
+}
+
+mr_request
+mr_request_part(const mr_request* whole, mr_ratio ratio, double low, double per)
+{
+    mr_request part = *whole;
+    part.high = (int64_t)mr_max(ratio.interpolation, ratio.decimation);
+    part.low = (int64_t)mr_min(ratio.interpolation, ratio.decimation);
+    part.rising = ratio.interpolation > ratio.decimation;
+    part.two_sided = false;
+    part.passband = whole->passband * per / low;
+    part.stopband = whole->stopband * per / low;
+    part.far_edge = whole->far_edge * per / low;
+    part.max_latency = whole->max_latency * low / per;
+    part.info.input_shift = part.info.output_shift = part.info.shift_period = 0;
+    part.info.max_ppm = 0;
+    part.info.interpolation = ratio.interpolation;
+    part.info.decimation = ratio.decimation;
+    return part;
 }
 
 void mr_request_split_sides(mr_request* request)

@@ -44,12 +44,19 @@ typedef struct mr_request {
     mr_plan_info info; /* The ratio, the shifts and the specification, as reported. */
 } mr_request;
 
-/* `in_rate` is 0 if unknown. `options` may be NULL. */
+/* `in_rate` is 0 if unknown, and `out_rate` if only the ratio was given. `options` may be
+ * NULL. */
 mr_status mr_request_make(double in_rate,
+                          double out_rate,
                           mr_ratio ratio,
                           const mr_plan_options* options,
                           mr_request* request,
                           mr_error* error);
+
+/* One part of a plan, as a plain conversion by `ratio`, with the whole's
+ * tolerances. The part's lower rate is `low` / `per` of the whole's. */
+mr_request
+mr_request_part(const mr_request* whole, mr_ratio ratio, double low, double per);
 
 /* Divides the tolerances between the two halves of a real band. */
 void mr_request_split_sides(mr_request* request);

@@ -5,10 +5,10 @@
 #include "core/error.h"
 #include "design/variable_delay.h"
 #include "plan/plan.h"
+#include "planner/narrow.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* The middle rate over the stopband's edge. At the usual attenuation the last stage then
  * has no more taps for an output than the widest vector has lanes. */
@@ -64,20 +64,13 @@ static double leaks_of(const mr_request* request, mr_ratio middle)
 static mr_request
 fixed_part(const mr_request* whole, mr_ratio middle, const mr_variable_delay* last)
 {
-    mr_request part = *whole;
-    part.high = (int64_t)mr_max(middle.interpolation, middle.decimation);
-    part.low = 1;
-    part.rising = middle.interpolation > 1;
-    part.two_sided = false;
-    part.max_stages--;
-
-    /* Its lower rate, in units of the whole's. */
     const double low = mr_request_input_rate(whole) / (double)middle.decimation;
     const double delay = (double)(last->design->count + last->order) / 2 / last->phases;
-    part.passband /= low;
-    part.stopband /= low;
-    part.far_edge /= low;
-    part.max_latency = whole->max_latency * low - delay / (double)middle.interpolation;
+    mr_request part = mr_request_part(whole, middle, low, 1);
+    part.info.out_rate =
+        part.info.in_rate * (double)middle.interpolation / (double)middle.decimation;
+    part.max_stages--;
+    part.max_latency -= delay / (double)middle.interpolation;
 
     const double own = last->error * (1 + whole->passband_deviation);
     const double rise = 1 + last->error;
@@ -92,14 +85,6 @@ fixed_part(const mr_request* whole, mr_ratio middle, const mr_variable_delay* la
     }
     part.far_deviation = fmin(whole->far_deviation / rise, part.stopband_deviation);
     part.noise = (whole->noise - own * own) / (rise * rise);
-
-    mr_plan_info* info = &part.info;
-    info->input_shift = info->output_shift = info->shift_period = 0;
-    info->max_ppm = 0;
-    info->interpolation = middle.interpolation;
-    info->decimation = middle.decimation;
-    info->out_rate =
-        info->in_rate * (double)middle.interpolation / (double)middle.decimation;
     return part;
 }
 
@@ -155,22 +140,19 @@ static mr_status join(const mr_request* request,
     const mr_wide up = (mr_wide)info.interpolation * middle.decimation;
     const mr_wide down = (mr_wide)info.decimation * middle.interpolation;
     const mr_wide common = mr_gcd(up, down);
-    mr_stage_info stages[MR_MAX_STAGES];
-    memcpy(stages, fixed->stages, fixed->info.stage_count * sizeof *stages);
-    info.stage_count = fixed->info.stage_count + 1;
-    stages[info.stage_count - 1] =
-        (mr_stage_info){ .size = sizeof *stages,
-                         .kind = MR_STAGE_INTERPOLATED,
-                         .interpolation = (int64_t)(up / common),
-                         .decimation = (int64_t)(down / common),
-                         .taps = taps,
-                         .tap_count = tap_count,
-                         .phases = last->phases,
-                         .order = last->order };
+    const mr_stage_info stage = { .size = sizeof stage,
+                                  .kind = MR_STAGE_INTERPOLATED,
+                                  .interpolation = (int64_t)(up / common),
+                                  .decimation = (int64_t)(down / common),
+                                  .taps = taps,
+                                  .tap_count = tap_count,
+                                  .phases = last->phases,
+                                  .order = last->order };
     const mr_errors errors =
         combine(request, middle, mr_plan_errors(&fixed->info), last->error);
     mr_request_record(request, &errors, &info);
-    const mr_status status = mr_plan_restore(&info, stages, plan, error);
+    const mr_status status =
+        mr_plan_join(info, fixed, fixed->info.stage_count, &stage, 1, plan, error);
     free(taps);
     return status;
 }
@@ -186,10 +168,7 @@ static mr_status too_late(const mr_request* request, mr_error* error)
                        fmin(request->info.in_rate, request->info.out_rate));
 }
 
-mr_status mr_plan_trimmed(const mr_request* request,
-                          mr_fixed_planner plan_fixed,
-                          mr_plan** plan,
-                          mr_error* error)
+mr_status mr_plan_trimmed(const mr_request* request, mr_plan** plan, mr_error* error)
 {
     if (request->max_stages < 2)
         return MR_BAD_ARGUMENT(error,
@@ -215,7 +194,7 @@ mr_status mr_plan_trimmed(const mr_request* request,
     const mr_request part = fixed_part(request, middle, &last);
     mr_plan* fixed = NULL;
     status =
-        part.max_latency > 0 ? plan_fixed(&part, &fixed, error) : MR_ERROR_INFEASIBLE;
+        part.max_latency > 0 ? mr_plan_fixed(&part, &fixed, error) : MR_ERROR_INFEASIBLE;
     if (status == MR_OK) {
         null_image_of_constant(request, fixed);
         status = join(request, fixed, &last, plan, error);

@@ -10,12 +10,7 @@
 
 #include "planner/request.h"
 
-typedef mr_status (*mr_fixed_planner)(const mr_request*, mr_plan**, mr_error*);
-
 /* For a request with max_ppm. */
-mr_status mr_plan_trimmed(const mr_request* request,
-                          mr_fixed_planner plan_fixed,
-                          mr_plan** plan,
-                          mr_error* error);
+mr_status mr_plan_trimmed(const mr_request* request, mr_plan** plan, mr_error* error);
 
 #endif

@@ -120,11 +120,11 @@ BOOST_AUTO_TEST_CASE(equiripple_design_undoes_the_droop_of_a_cascade)
     for (const int64_t factor : { 0, 4 }) {
         mr_scheme scheme = lowpass();
         scheme.factor = factor;
-        scheme.cascade = [](const void*, double f) { return 1 - 10 * f * f; };
+        scheme.upstream = [](const void*, double f) { return 1 - 10 * f * f; };
         const auto taps = taps_of(mr_shortest_equiripple, &scheme);
         for (int i = 0; i <= 1000; i++) {
             const double f = scheme.passband * i / 1000;
-            BOOST_CHECK_SMALL(amplitude(taps, f) * scheme.cascade(nullptr, f) - 1, 1e-3);
+            BOOST_CHECK_SMALL(amplitude(taps, f) * scheme.upstream(nullptr, f) - 1, 1e-3);
             BOOST_CHECK_SMALL(amplitude(taps, scheme.stopband + 2 * f), 1e-4);
         }
     }

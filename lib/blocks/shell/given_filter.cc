@@ -53,7 +53,9 @@ plan_sptr from_taps(const settings& all)
 // The oscillator and the tags need rates, which a plan made from taps does not have.
 plan_sptr at_rates(const plan_sptr& plan, const settings& all)
 {
-    mr_plan_info info = describe(plan);
+    plan_sptr rated =
+        make_plan(mr_plan_adapt, plan.get(), all.real("in_rate"), buffering_in(all));
+    const mr_plan_info info = describe(rated);
     if (info.input_shift != 0 || info.output_shift != 0)
         throw std::invalid_argument(
             "plan shifts a band; it must leave that to the block");
@@ -63,14 +65,6 @@ plan_sptr at_rates(const plan_sptr& plan, const settings& all)
                    all.at(key),
                    pmt::write_string(pmt::from_double(rate)) + " for this plan");
     };
-    const bool knows_rates = info.in_rate > 0;
-    if (!knows_rates) {
-        info.in_rate = all.real("in_rate");
-        info.out_rate =
-            info.in_rate * double(info.interpolation) / double(info.decimation);
-    }
-    plan_sptr rated =
-        knows_rates ? plan : make_plan(mr_plan_restore, &info, stages_of(plan).data());
     expect("in_rate", info.in_rate);
     expect("out_rate", info.out_rate);
     return rated;
@@ -137,7 +131,7 @@ plan_sptr given_plan(settings& all, const settings& changes)
     if (has_taps(all))
         return at_rates(from_taps(all), all);
     if (has_plan(all))
-        return at_rates(holding_at_most(plan_in(all.at("plan")), buffering_in(all)), all);
+        return at_rates(plan_in(all.at("plan")), all);
     return nullptr;
 }
 

@@ -97,48 +97,6 @@ double buffering_in(const settings& all)
     return samples;
 }
 
-std::vector<mr_stage_info> stages_of(const plan_sptr& plan)
-{
-    std::vector<mr_stage_info> stages(describe(plan).stage_count);
-    for (size_t i = 0; i < stages.size(); i++)
-        call(mr_plan_describe_stage, plan.get(), i, &stages[i], sizeof stages[i]);
-    return stages;
-}
-
-// Each stage that runs by fast convolution gets an equal share, and is laid out for it as
-// if its taps were given.
-plan_sptr holding_at_most(const plan_sptr& plan, double samples)
-{
-    const mr_plan_info info = describe(plan);
-    if (samples < 0 || info.buffering <= samples)
-        return plan;
-    std::vector<mr_stage_info> stages = stages_of(plan);
-    const auto is_fast = [](const mr_stage_info& stage) { return stage.fft_size > 0; };
-    double share = samples / double(std::count_if(stages.begin(), stages.end(), is_fast));
-
-    std::vector<plan_sptr> owners; // Of the new stages' taps.
-    for (mr_stage_info& stage : stages) {
-        if (is_fast(stage)) {
-            const mr_stage_kind kind = stage.kind;
-            owners.push_back(make_plan(mr_plan_from_taps_buffered,
-                                       stage.interpolation,
-                                       stage.decimation,
-                                       stage.taps,
-                                       stage.tap_count,
-                                       stage.complex_taps,
-                                       share));
-            call(mr_plan_describe_stage,
-                 owners.back().get(),
-                 size_t(0),
-                 &stage,
-                 sizeof stage);
-            stage.kind = kind;
-        }
-        share *= double(stage.interpolation) / double(stage.decimation);
-    }
-    return make_plan(mr_plan_restore, &info, stages.data());
-}
-
 spec spec_in(const settings& all, spec tolerances)
 {
     for_each_keyword(tolerances, [&](const keyword& key, auto& field) {

@@ -17,12 +17,6 @@ settings rate_settings(double in_rate, double out_rate, const spec& tolerances);
 // The setting max_buffering as C takes it, with the blocks' own default.
 double buffering_in(const settings& all);
 
-// Their taps belong to the plan.
-std::vector<mr_stage_info> stages_of(const plan_sptr& plan);
-
-// The same filters, holding back no more than so many inputs. Negative is for no limit.
-plan_sptr holding_at_most(const plan_sptr& plan, double samples);
-
 // `tolerances` supplies the fields that are no settings.
 spec spec_in(const settings& all, spec tolerances);
 plan_sptr plan_rates(const settings& all, const spec& tolerances);

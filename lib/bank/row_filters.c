@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-#include "bank/cascade.h"
+#include "bank/row_filters.h"
 
 #include "bank/tuner.h"
 #include "plan/timing.h"
@@ -142,14 +142,14 @@ static bool works_in_place(const mr_row_stage* stage)
     return filter->interpolation == 1 && filter->decimation > 1;
 }
 
-static size_t outlet_floats(const mr_row_cascade* cascade)
+static size_t outlet_floats(const mr_row_filters* filters)
 {
-    return (cascade->most_outputs + MR_MAX_LANES) * MR_ROW_FLOATS;
+    return (filters->most_outputs + MR_MAX_LANES) * MR_ROW_FLOATS;
 }
 
 /* A group's buffers lie the last stage's first. So where a stage works in place, the next
  * one's inputs run on over its spent rows, which are still in the first cache. */
-bool mr_rows_create(mr_row_cascade* cascade,
+bool mr_rows_create(mr_row_filters* filters,
                     const mr_plan* plan,
                     size_t first,
                     size_t count,
@@ -157,13 +157,13 @@ bool mr_rows_create(mr_row_cascade* cascade,
                     mr_row_load load,
                     mr_arena* arena)
 {
-    *cascade = (mr_row_cascade){ .count = count };
-    cascade->stages = mr_arena_take(arena, count, sizeof *cascade->stages);
-    if (!cascade->stages)
+    *filters = (mr_row_filters){ .count = count };
+    filters->stages = mr_arena_take(arena, count, sizeof *filters->stages);
+    if (!filters->stages)
         return false;
     size_t most = load.tile + 2; /* a step's rows, and those that wait from the last */
     for (size_t i = 0; i < count; i++) {
-        mr_row_stage* stage = &cascade->stages[i];
+        mr_row_stage* stage = &filters->stages[i];
         const mr_stage_info* filter = &plan->stages[first + i];
         stage->reach = mr_stage_outline(filter, align ? plan->advance[first + i] : 0);
         stage->span = (size_t)mr_stage_span(&stage->reach);
@@ -171,24 +171,24 @@ bool mr_rows_create(mr_row_cascade* cascade,
         const size_t rows = stage->span + 2 * (size_t)period + MR_MAX_LANES +
                             (i > 0 && works_in_place(stage - 1) ? 0 : most);
         for (size_t earlier = 0; earlier < i; earlier++)
-            cascade->stages[earlier].offset += rows * MR_ROW_FLOATS;
-        cascade->group_floats += rows * MR_ROW_FLOATS;
+            filters->stages[earlier].offset += rows * MR_ROW_FLOATS;
+        filters->group_floats += rows * MR_ROW_FLOATS;
         most = (size_t)((mr_wide)most * filter->interpolation / filter->decimation) + 2;
         if (!make_terms(stage, most, arena))
             return false;
     }
-    cascade->most_outputs = most;
-    cascade->groups =
-        mr_arena_take(arena, load.groups, cascade->group_floats * sizeof(float));
-    cascade->outlets =
-        mr_arena_take(arena, load.outlets, outlet_floats(cascade) * sizeof(float));
-    return cascade->groups && cascade->outlets;
+    filters->most_outputs = most;
+    filters->groups =
+        mr_arena_take(arena, load.groups, filters->group_floats * sizeof(float));
+    filters->outlets =
+        mr_arena_take(arena, load.outlets, outlet_floats(filters) * sizeof(float));
+    return filters->groups && filters->outlets;
 }
 
-static float* buffer_of(const mr_row_cascade* cascade, size_t group, size_t stage)
+static float* buffer_of(const mr_row_filters* filters, size_t group, size_t stage)
 {
-    return cascade->groups + group * cascade->group_floats +
-           cascade->stages[stage].offset;
+    return filters->groups + group * filters->group_floats +
+           filters->stages[stage].offset;
 }
 
 static size_t held(const mr_row_stage* stage)
@@ -197,57 +197,57 @@ static size_t held(const mr_row_stage* stage)
 }
 
 /* Where a stage's next input goes. */
-static float* inlet(const mr_row_cascade* cascade, size_t group, size_t stage)
+static float* inlet(const mr_row_filters* filters, size_t group, size_t stage)
 {
-    return buffer_of(cascade, group, stage) +
-           held(&cascade->stages[stage]) * MR_ROW_FLOATS;
+    return buffer_of(filters, group, stage) +
+           held(&filters->stages[stage]) * MR_ROW_FLOATS;
 }
 
-float* mr_rows_input(const mr_row_cascade* cascade, size_t group)
+float* mr_rows_input(const mr_row_filters* filters, size_t group)
 {
-    return inlet(cascade, group, 0);
+    return inlet(filters, group, 0);
 }
 
-float* mr_rows_output(const mr_row_cascade* cascade, size_t outlet)
+float* mr_rows_output(const mr_row_filters* filters, size_t outlet)
 {
-    return cascade->outlets + outlet * outlet_floats(cascade);
+    return filters->outlets + outlet * outlet_floats(filters);
 }
 
-void mr_rows_reset(mr_row_cascade* cascade, mr_wide input, mr_wide output)
+void mr_rows_reset(mr_row_filters* filters, mr_wide input, mr_wide output)
 {
-    for (size_t i = 0; i < cascade->count; i++) {
-        mr_row_stage* stage = &cascade->stages[i];
-        stage->next = i + 1 < cascade->count
+    for (size_t i = 0; i < filters->count; i++) {
+        mr_row_stage* stage = &filters->stages[i];
+        stage->next = i + 1 < filters->count
                           ? mr_stage_first_reaching(&stage->reach, input)
                           : output;
         stage->end = input;
         stage->base = mr_min(mr_stage_oldest(&stage->reach, stage->next), input);
         input = stage->next;
-        for (size_t group = 0; group < cascade->groups_used; group++)
-            memset(buffer_of(cascade, group, i),
+        for (size_t group = 0; group < filters->groups_used; group++)
+            memset(buffer_of(filters, group, i),
                    0,
                    held(stage) * MR_ROW_FLOATS * sizeof(float));
     }
 }
 
-void mr_rows_clear_lane(mr_row_cascade* cascade, size_t lane)
+void mr_rows_clear_slot(mr_row_filters* filters, size_t slot)
 {
-    cascade->groups_used = (size_t)mr_max(cascade->groups_used, lane / MR_GROUP + 1);
-    for (size_t i = 0; i < cascade->count; i++) {
-        float* rows = buffer_of(cascade, lane / MR_GROUP, i) + lane % MR_GROUP;
-        for (size_t part = 0; part < 2 * held(&cascade->stages[i]); part++)
+    filters->groups_used = (size_t)mr_max(filters->groups_used, slot / MR_GROUP + 1);
+    for (size_t i = 0; i < filters->count; i++) {
+        float* rows = buffer_of(filters, slot / MR_GROUP, i) + slot % MR_GROUP;
+        for (size_t part = 0; part < 2 * held(&filters->stages[i]); part++)
             rows[part * MR_GROUP] = 0;
     }
 }
 
-void mr_rows_copy_lane(const mr_row_cascade* cascade, size_t to, size_t from)
+void mr_rows_copy_slot(const mr_row_filters* filters, size_t to, size_t from)
 {
-    for (size_t i = 0; i < cascade->count; i++)
-        mr_copy_lane(buffer_of(cascade, to / MR_GROUP, i),
-                     to % MR_GROUP,
-                     buffer_of(cascade, from / MR_GROUP, i),
-                     from % MR_GROUP,
-                     held(&cascade->stages[i]));
+    for (size_t i = 0; i < filters->count; i++)
+        mr_copy_column(buffer_of(filters, to / MR_GROUP, i),
+                       to % MR_GROUP,
+                       buffer_of(filters, from / MR_GROUP, i),
+                       from % MR_GROUP,
+                       held(&filters->stages[i]));
 }
 
 static void list_runs(mr_row_stage* stage)
@@ -269,49 +269,49 @@ static void list_runs(mr_row_stage* stage)
     }
 }
 
-void mr_rows_begin(mr_row_cascade* cascade, size_t inputs, size_t outputs)
+void mr_rows_begin(mr_row_filters* filters, size_t inputs, size_t outputs)
 {
-    for (size_t i = 0; i < cascade->count; i++) {
-        mr_row_stage* stage = &cascade->stages[i];
+    for (size_t i = 0; i < filters->count; i++) {
+        mr_row_stage* stage = &filters->stages[i];
         const mr_wide end = stage->end + inputs;
         stage->inputs = inputs;
         stage->outputs = inputs =
-            i + 1 < cascade->count
+            i + 1 < filters->count
                 ? (size_t)(mr_stage_first_reaching(&stage->reach, end) - stage->next)
                 : outputs;
         const mr_wide needed = mr_stage_oldest(&stage->reach, stage->next + inputs);
         stage->dropped = (size_t)(mr_min(needed, end) - stage->base);
-        if (cascade->groups_used > 0)
+        if (filters->groups_used > 0)
             list_runs(stage);
     }
 }
 
-void mr_rows_run(const mr_row_cascade* cascade, size_t group, size_t outlet)
+void mr_rows_run(const mr_row_filters* filters, size_t group, size_t outlet)
 {
     const mr_bank_kernels* kernels = &mr_kernels_for(mr_isa_active())->bank;
-    for (size_t i = 0; i < cascade->count; i++) {
-        const mr_row_stage* stage = &cascade->stages[i];
-        const float* x = buffer_of(cascade, group, i);
-        float* y = i + 1 < cascade->count ? inlet(cascade, group, i + 1)
-                                          : mr_rows_output(cascade, outlet);
+    for (size_t i = 0; i < filters->count; i++) {
+        const mr_row_stage* stage = &filters->stages[i];
+        const float* x = buffer_of(filters, group, i);
+        float* y = i + 1 < filters->count ? inlet(filters, group, i + 1)
+                                          : mr_rows_output(filters, outlet);
         for (const branch_run* run = stage->runs; run < stage->runs + stage->run_count;
              run++, y += MR_ROW_FLOATS)
             kernels->filter(run->branch, x + run->input, y, run->count);
     }
     /* The last first, since its rows may lie where an earlier stage's history goes. */
-    for (size_t i = cascade->count; i-- > 0;) {
-        const mr_row_stage* stage = &cascade->stages[i];
-        float* x = buffer_of(cascade, group, i);
+    for (size_t i = filters->count; i-- > 0;) {
+        const mr_row_stage* stage = &filters->stages[i];
+        float* x = buffer_of(filters, group, i);
         const size_t kept = held(stage) + stage->inputs - stage->dropped;
         if (stage->dropped > 0)
             kernels->move_rows(x, x + stage->dropped * MR_ROW_FLOATS, kept);
     }
 }
 
-void mr_rows_finish(mr_row_cascade* cascade)
+void mr_rows_finish(mr_row_filters* filters)
 {
-    for (size_t i = 0; i < cascade->count; i++) {
-        mr_row_stage* stage = &cascade->stages[i];
+    for (size_t i = 0; i < filters->count; i++) {
+        mr_row_stage* stage = &filters->stages[i];
         stage->base += stage->dropped;
         stage->end += stage->inputs;
         stage->next += stage->outputs;
