@@ -9,12 +9,12 @@ enum {
     MAX_TILE = 1 << 16  /* samples, unless the filter is longer */
 };
 
-typedef struct request {
+typedef struct chain_arguments {
     const mr_plan* plan;
     const mr_stream_options* options;
     const mr_layout* layouts;
     mr_arena* arena;
-} request;
+} chain_arguments;
 
 static mr_uwide shift_step(const mr_plan* plan, mr_side side)
 {
@@ -83,47 +83,48 @@ static bool make_buffer(mr_link* link, const mr_link* before, mr_arena* arena)
 }
 
 /* Folds the input's oscillator into the first stage's filter, if that pays. */
-static bool fold_oscillator(mr_chain* chain, mr_stage_info* filter, const request* r)
+static bool
+fold_oscillator(mr_chain* chain, mr_stage_info* filter, const chain_arguments* a)
 {
-    const int floats = mr_format_is_complex(r->options->in_format) ? 2 : 1;
-    if (r->layouts || r->options->sweeps || !turns(r->plan, r->options, MR_SIDE_INPUT) ||
-        !mr_heterodyne_pays(filter, floats, mr_plan_duty(r->plan, 0)))
+    const int floats = mr_format_is_complex(a->options->in_format) ? 2 : 1;
+    if (a->layouts || a->options->sweeps || !turns(a->plan, a->options, MR_SIDE_INPUT) ||
+        !mr_heterodyne_pays(filter, floats, mr_plan_duty(a->plan, 0)))
         return true;
     chain->ports[MR_SIDE_INPUT].floats = floats;
     chain->ports[MR_SIDE_INPUT].folded = true;
-    chain->links->heterodyne = mr_heterodyne_create(filter, r->arena);
+    chain->links->heterodyne = mr_heterodyne_create(filter, a->arena);
     return chain->links->heterodyne != NULL;
 }
 
-static bool make_stage(mr_chain* chain, size_t i, const request* r)
+static bool make_stage(mr_chain* chain, size_t i, const chain_arguments* a)
 {
     mr_link* link = &chain->links[i];
-    mr_stage_info filter = r->plan->stages[i];
-    const bool copies = r->plan->info.stage_count == 0;
-    if (i == 0 && !copies && !fold_oscillator(chain, &filter, r))
+    mr_stage_info filter = a->plan->stages[i];
+    const bool copies = a->plan->info.stage_count == 0;
+    if (i == 0 && !copies && !fold_oscillator(chain, &filter, a))
         return false;
     const int floats =
         i > 0 ? link[-1].stage.out_floats : chain->ports[MR_SIDE_INPUT].floats;
-    const bool align = r->options->align;
+    const bool align = a->options->align;
     if (copies)
         return mr_stage_create(
-            &link->stage, NULL, &(mr_layout){ .in_floats = floats }, 0, r->arena);
-    if (!r->layouts && !link->heterodyne)
-        return mr_stage_share(&link->stage, r->plan, i, floats, align);
+            &link->stage, NULL, &(mr_layout){ .in_floats = floats }, 0, a->arena);
+    if (!a->layouts && !link->heterodyne)
+        return mr_stage_share(&link->stage, a->plan, i, floats, align);
     const mr_layout layout =
-        r->layouts ? r->layouts[i]
-                   : mr_choose_direct(&filter, floats, mr_plan_duty(r->plan, i));
-    return mr_stage_of_plan(&link->stage, r->plan, i, filter, &layout, align, r->arena);
+        a->layouts ? a->layouts[i]
+                   : mr_choose_direct(&filter, floats, mr_plan_duty(a->plan, i));
+    return mr_stage_of_plan(&link->stage, a->plan, i, filter, &layout, align, a->arena);
 }
 
-static bool make_link(mr_chain* chain, size_t i, const request* r)
+static bool make_link(mr_chain* chain, size_t i, const chain_arguments* a)
 {
     mr_link* link = &chain->links[i];
-    return make_stage(chain, i, r) && mr_stage_start(&link->stage, r->arena) &&
-           make_buffer(link, i > 0 ? link - 1 : NULL, r->arena) &&
+    return make_stage(chain, i, a) && mr_stage_start(&link->stage, a->arena) &&
+           make_buffer(link, i > 0 ? link - 1 : NULL, a->arena) &&
            (!link->heterodyne ||
             mr_heterodyne_attach(
-                link->heterodyne, &link->stage, link->capacity, r->arena));
+                link->heterodyne, &link->stage, link->capacity, a->arena));
 }
 
 mr_ramp mr_planned_ramp(const mr_plan* plan, bool align, mr_side side)
@@ -140,15 +141,15 @@ mr_ramp mr_planned_ramp(const mr_plan* plan, bool align, mr_side side)
     return ramp;
 }
 
-static bool make_oscillator(mr_port* port, mr_side side, const request* r)
+static bool make_oscillator(mr_port* port, mr_side side, const chain_arguments* a)
 {
-    mr_ramp ramp = mr_planned_ramp(r->plan, r->options->align, side);
+    mr_ramp ramp = mr_planned_ramp(a->plan, a->options->align, side);
     if (port->floats == 1)
         ramp.origin = 0;
     const bool mixes =
-        port->floats == 2 && !port->folded && (r->options->tunable || ramp.step != 0);
+        port->floats == 2 && !port->folded && (a->options->tunable || ramp.step != 0);
     mr_port_prepare(port);
-    return mr_oscillator_create(&port->oscillator, ramp, mixes, r->arena);
+    return mr_oscillator_create(&port->oscillator, ramp, mixes, a->arena);
 }
 
 bool mr_chain_create(mr_chain* chain,
@@ -157,7 +158,7 @@ bool mr_chain_create(mr_chain* chain,
                      const mr_layout* layouts,
                      mr_arena* arena)
 {
-    const request r = { plan, options, layouts, arena };
+    const chain_arguments a = { plan, options, layouts, arena };
     mr_port* in = &chain->ports[MR_SIDE_INPUT];
     mr_port* out = &chain->ports[MR_SIDE_OUTPUT];
     *in = (mr_port){ .format = options->in_format,
@@ -170,11 +171,11 @@ bool mr_chain_create(mr_chain* chain,
         return false;
     chain->count = count;
     for (size_t i = 0; i < count; i++)
-        if (!make_link(chain, i, &r))
+        if (!make_link(chain, i, &a))
             return false;
     chain->out_tile_length = tile_after(&chain->links[count - 1], out->floats);
     chain->out_tile =
         mr_arena_take(arena, chain->out_tile_length, out->floats * sizeof(float));
-    return chain->out_tile && make_oscillator(in, MR_SIDE_INPUT, &r) &&
-           make_oscillator(out, MR_SIDE_OUTPUT, &r);
+    return chain->out_tile && make_oscillator(in, MR_SIDE_INPUT, &a) &&
+           make_oscillator(out, MR_SIDE_OUTPUT, &a);
 }

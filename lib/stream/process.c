@@ -151,27 +151,26 @@ int64_t mr_stream_first_input(const mr_stream* stream, int64_t output_index)
     return (int64_t)mr_min(mr_chain_first_input(chain, last, output), own_time);
 }
 
-static void replay(mr_stream* own)
+static void restart(mr_stream* own, int64_t output)
 {
-    mr_chain_restart(&own->chain, mr_stream_produced(own));
-    own->consumed = mr_stream_first_input(own, mr_stream_position(own, MR_SIDE_OUTPUT));
+    mr_chain_restart(&own->chain, output);
+    own->consumed = mr_stream_first_input(own, output);
     own->flushing = false;
 }
 
 int64_t mr_stream_replay(mr_stream* stream)
 {
-    replay(stream);
-    for (mr_stream* own = stream->next_channel; own; own = own->next_channel)
-        replay(own);
-    return (int64_t)stream->consumed;
+    const int64_t output = mr_stream_position(stream, MR_SIDE_OUTPUT);
+    for (mr_stream* own = stream; own; own = own->next_channel)
+        restart(own, output);
+    return mr_stream_position(stream, MR_SIDE_INPUT);
 }
 
 static void seek(mr_stream* own, int64_t output_index)
 {
     if (own->trim)
         mr_trim_rewind(own->trim);
-    own->chain.links[own->chain.count - 1].next = output_index;
-    replay(own);
+    restart(own, output_index);
     for (int side = MR_SIDE_INPUT; side <= MR_SIDE_OUTPUT; side++) {
         const mr_ramp from_zero = { 0, own->chain.ports[side].oscillator.tuned.step };
         mr_chain_tune(&own->chain, (mr_side)side, from_zero, 0);

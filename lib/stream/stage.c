@@ -6,23 +6,14 @@
 
 #include <string.h>
 
-static const mr_engine* engine_for(mr_engine_kind kind)
-{
-    switch (kind) {
-    case MR_ENGINE_BANDED:
-        return &mr_banded_engine;
-    case MR_ENGINE_HALFBAND:
-        return &mr_halfband_engine;
-    case MR_ENGINE_INTERPOLATED:
-        return &mr_interpolated_engine;
-    case MR_ENGINE_FFT:
-        return &mr_fft_engine;
-    case MR_ENGINE_PARTITIONED:
-        return &mr_partitioned_engine;
-    default:
-        return &mr_scalar_engine;
-    }
-}
+static const mr_engine* const engines[] = {
+    [MR_ENGINE_BANDED] = &mr_banded_engine,
+    [MR_ENGINE_HALFBAND] = &mr_halfband_engine,
+    [MR_ENGINE_INTERPOLATED] = &mr_interpolated_engine,
+    [MR_ENGINE_SCALAR] = &mr_scalar_engine,
+    [MR_ENGINE_FFT] = &mr_fft_engine,
+    [MR_ENGINE_PARTITIONED] = &mr_partitioned_engine,
+};
 
 mr_stage mr_stage_outline(const mr_stage_info* filter, int64_t advance)
 {
@@ -52,9 +43,9 @@ bool mr_stage_create(mr_stage* stage,
     stage->in_floats = layout->in_floats;
     stage->out_floats = info->complex_taps ? 2 : layout->in_floats;
     stage->kernels = mr_kernels_for(mr_isa_active());
-    stage->engine = filter ? engine_for(layout->engine) : &mr_copy_engine;
+    stage->engine = filter ? engines[layout->engine] : &mr_copy_engine;
     stage->precise = layout->precise;
-    return stage->engine->create(stage, layout, arena);
+    return !stage->engine->create || stage->engine->create(stage, layout, arena);
 }
 
 bool mr_stage_start(mr_stage* stage, mr_arena* arena)

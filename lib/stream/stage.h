@@ -27,7 +27,7 @@ typedef struct mr_window {
 typedef struct mr_stage mr_stage;
 
 typedef struct mr_engine {
-    /* Sets the stage's tables, margin and unit. False if memory ran out. */
+    /* Optional: sets the stage's tables, margin and unit. False if memory ran out. */
     bool (*create)(mr_stage* stage, const mr_layout* layout, mr_arena* arena);
     bool (*start)(mr_stage* stage, mr_arena* arena); /* optional: sets its work */
     /* False if an output may be non-finite that the caller should look at. */

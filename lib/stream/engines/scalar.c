@@ -7,14 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
-{
-    (void)stage;
-    (void)layout;
-    (void)arena;
-    return true;
-}
-
 static void sum_output(const mr_stage* stage, mr_window x, mr_wide m, float* y)
 {
     const mr_stage_info* filter = &stage->filter;
@@ -54,5 +46,5 @@ run_copy(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float*
     return true;
 }
 
-const mr_engine mr_scalar_engine = { .create = create, .run = run_sums };
-const mr_engine mr_copy_engine = { .create = create, .run = run_copy };
+const mr_engine mr_scalar_engine = { .run = run_sums };
+const mr_engine mr_copy_engine = { .run = run_copy };
