@@ -68,7 +68,7 @@ SECTIONS: dict[str, tuple[str, Section]] = {
                           functools.partial(run, drawn=True))
        for letter, (_, run) in DRAWN.items()},
     "avx2": ("A to F with our kernels capped to AVX2", run_capped),
-    "I": ("From Python: the cost of a call, and many short lanes", python_calls.run),
+    "I": ("From Python: the cost of a call, and many short rows", python_calls.run),
     "K": ("Many channels of one stream", channels.run),
     "rejection": ("Near, far and summed rejection, against the peers'", rejection.run),
     "programs": ("Whole programs of stock blocks, accelerated", whole_programs.run),

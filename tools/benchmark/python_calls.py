@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Group I: what the Python package adds to a call, and to each lane of an array."""
+"""Group I: what the Python package adds to a call, and to each row of an array."""
 
 import os
 import time
@@ -13,7 +13,7 @@ from .options import Options
 from .report import Table, verdict
 from .timing import Workload, best_rates
 
-CALL_FLOOR, LANES_FLOOR = 4, 10
+CALL_FLOOR, ROWS_FLOOR = 4, 10
 
 
 def repeating(call: Callable[[], Any]) -> Workload:
@@ -53,13 +53,13 @@ def call_cost(multirate: Any, options: Options) -> Table:
          f"{verdict(calls <= CALL_FLOOR)})."])
 
 
-def lanes(multirate: Any, options: Options) -> Table:
+def rows(multirate: Any, options: Options) -> Table:
     """SciPy runs a single stage that is measured to meet the same specification."""
     from scipy.signal import resample_poly
 
     rng = np.random.default_rng(options.seed)
     x = rng.standard_normal((10_000 if options.quick else 100_000, 270), np.float32)
-    table = Table(f"I. From Python: {len(x):,} lanes of 270 samples",
+    table = Table(f"I. From Python: {len(x):,} rows of 270 samples",
                   ["L/M", "Ours, MS/s", "`resample_poly`, MS/s", "Ratio",
                    "Against its default filter", f"Gain from {os.cpu_count()} workers"])
     ratios = []
@@ -72,7 +72,7 @@ def lanes(multirate: Any, options: Options) -> Table:
                            resample_poly(slow, up, down, window=taps), atol=5e-3):
             raise WrongOutput(f"resample by {up}/{down}")
 
-        few = x[:len(x) // 10]  # SciPy's time is the same for each lane.
+        few = x[:len(x) // 10]  # SciPy's time is the same for each row.
         rates = best_rates({
             "ours": repeating(lambda: multirate.resample(x, plan)),
             "all": repeating(lambda: multirate.resample(x, plan, workers=-1)),
@@ -85,8 +85,8 @@ def lanes(multirate: Any, options: Options) -> Table:
         table.rows.append([f"{up}/{down}", f"{ours * samples:.0f}",
                            f"{same * samples:.1f}", f"{ours / same:.1f}",
                            f"{ours / default:.1f}", f"{rates['all'] / ours:.1f}"])
-    table.notes = [f"Least {min(ratios):.1f}× (target {LANES_FLOOR}×: "
-                   f"{verdict(min(ratios) >= LANES_FLOOR)})."]
+    table.notes = [f"Least {min(ratios):.1f}× (target {ROWS_FLOOR}×: "
+                   f"{verdict(min(ratios) >= ROWS_FLOOR)})."]
     return table
 
 
@@ -94,4 +94,4 @@ def run(options: Options) -> list[Table]:
     options.compile("python_package")
     from gnuradio import multirate
 
-    return [call_cost(multirate, options), lanes(multirate, options)]
+    return [call_cost(multirate, options), rows(multirate, options)]

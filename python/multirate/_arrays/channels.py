@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._bank import Bank
 from .._keywords import KEYWORDS
-from .lane import FLOAT_FORMATS, working_type
+from .array_stream import FLOAT_FORMATS, working_type
 
 # Wide samples per call. Ctrl-C is heard between two.
 _BLOCK = 1 << 19

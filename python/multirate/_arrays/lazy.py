@@ -14,7 +14,7 @@ from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
 from .._plans.plan import Plan
-from .lane import Clock, Lane, working_type
+from .array_stream import ArrayStream, Clock, working_type
 from .spans import convert_span
 
 # Interpolation splits a chunk whose output would pass this size, Dask's own default.
@@ -25,9 +25,9 @@ def _convert_chunk(
     plan: Plan, clock: Clock, pieces: list[NDArray[Any]], axis: int, span: range
 ) -> NDArray[Any]:
     x = np.concatenate(pieces, axis) if len(pieces) > 1 else np.asarray(pieces[0])
-    lane = Lane(plan, working_type(x.dtype, "x's dtype"))
-    lane.set_clock(clock)
-    return convert_span(lane, x, axis, span.start, len(span))
+    stream = ArrayStream(plan, working_type(x.dtype, "x's dtype"))
+    stream.adjust(clock)
+    return convert_span(stream, x, axis, span)
 
 
 def _cut(chunk: NDArray[Any], axis: int, start: int, stop: int) -> NDArray[Any]:
@@ -36,14 +36,14 @@ def _cut(chunk: NDArray[Any], axis: int, start: int, stop: int) -> NDArray[Any]:
 
 
 def _output_spans(
-    lane: Lane, x: da.Array, axis: int, edges: list[int], outputs: range
+    stream: ArrayStream, x: da.Array, axis: int, edges: list[int], outputs: range
 ) -> list[range]:
     """The input's chunks at the new rate, less the empty ones."""
     shape = [int(size) for size in x.chunksize]
-    lanes = math.prod(shape[:axis] + shape[axis + 1:])
-    longest = max(_CHUNK_BYTES // (lane.out_type.itemsize * max(lanes, 1)), 1)
+    rows = math.prod(shape[:axis] + shape[axis + 1:])
+    longest = max(_CHUNK_BYTES // (stream.out_type.itemsize * max(rows, 1)), 1)
     longest = max(longest, shape[axis])
-    ends = [lane.stream.flush_count(edge) for edge in edges]
+    ends = [stream.flush_count(edge) for edge in edges]
     ends = [outputs.start, *(min(max(end, outputs.start), outputs.stop) for end in ends)]
     spans = [
         range(first, min(first + longest, stop))
@@ -53,10 +53,12 @@ def _output_spans(
     return spans or [range(0)]
 
 
-def _input_cuts(lane: Lane, span: range, edges: list[int]) -> list[tuple[int, int, int]]:
+def _input_cuts(
+    stream: ArrayStream, span: range, edges: list[int]
+) -> list[tuple[int, int, int]]:
     """What `span` needs of the input, as (chunk, start in it, stop in it)."""
-    start = lane.stream.seek(span.start)
-    stop = start + lane.stream.input_count(len(span))
+    start = stream.seek(span.start)
+    stop = start + stream.input_count(len(span))
     chunks = len(edges) - 1
     first = min(bisect.bisect_right(edges, start), chunks) - 1
     last = max(min(bisect.bisect_left(edges, stop), chunks), first + 1)
@@ -64,17 +66,18 @@ def _input_cuts(lane: Lane, span: range, edges: list[int]) -> list[tuple[int, in
 
 
 def resample_lazily(
-    x: da.Array, plan: Plan, lane: Lane, axis: int, outputs: range
+    x: da.Array, stream: ArrayStream, axis: int, outputs: range
 ) -> da.Array:
     """`x` starts where a seek to the first of `outputs` asks."""
-    start = lane.stream.seek(outputs.start)
+    start = stream.seek(outputs.start)
     edges = list(itertools.accumulate(x.chunks[axis], initial=start))
-    lane.stream.seek(0)
-    spans = _output_spans(lane, x, axis, edges, outputs)
-    cuts = [_input_cuts(lane, span, edges) for span in spans]
+    stream.seek(0)
+    spans = _output_spans(stream, x, axis, edges, outputs)
+    cuts = [_input_cuts(stream, span, edges) for span in spans]
     chunks = (*x.chunks[:axis], tuple(map(len, spans)), *x.chunks[axis + 1:])
 
-    token = tokenize(x, axis, outputs.stop, astuple(lane.clock), plan.__getstate__())
+    plan, clock = stream.plan, stream.clock
+    token = tokenize(x, axis, outputs.stop, astuple(clock), plan.__getstate__())
     name, plan_key = f"resample-{token}", f"plan-{token}"
     tasks: dict[Any, Any] = {plan_key: plan}
     for index in np.ndindex(*map(len, chunks)):
@@ -86,6 +89,6 @@ def resample_lazily(
             tasks[key] = _cut, (x.name, *source), axis, start, stop
             pieces.append(key)
         span = spans[index[axis]]
-        tasks[(name, *index)] = _convert_chunk, plan_key, lane.clock, pieces, axis, span
+        tasks[(name, *index)] = _convert_chunk, plan_key, clock, pieces, axis, span
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=[x])
-    return da.Array(graph, name, chunks, meta=np.empty((0,) * x.ndim, lane.out_type))
+    return da.Array(graph, name, chunks, meta=np.empty((0,) * x.ndim, stream.out_type))

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._plans.plan import Plan
-from .lane import Clock, Lane
+from .array_stream import ArrayStream, Clock
 
 PADS = "constant", "mean", "edge", "line", "reflect", "symmetric", "wrap"
 
@@ -55,47 +55,48 @@ def _beyond(x: Any, axis: int, pad: str, places: NDArray[np.int64], wide: Any) -
     return repeated + (last - first) / (n - 1) * steps
 
 
-def _move_later(plan: Plan, lane: Lane) -> tuple[int, int]:
+def _move_later(stream: ArrayStream) -> tuple[int, int]:
     """The stream's output that is the array's first, and the place in the array, below 0,
     of the first input that it needs. The stream is left there."""
-    if lane.clock != Clock():
-        rate, clock = plan.in_rate or 1, lane.clock
+    plan, clock = stream.plan, stream.clock
+    if clock != Clock():
+        rate = plan.in_rate or 1
         start = -math.ceil(2 * plan.delay + max(clock.time_offset * rate, 0)) - 2
-        lane.set_clock(Clock(clock.ppm, clock.time_offset + start / rate))
+        stream.adjust(Clock(clock.ppm, clock.time_offset + start / rate))
         return 0, start
     first = _period(plan)
-    while (start := lane.stream.seek(first)) == 0:
+    while (start := stream.seek(first)) == 0:
         first *= 2
     return first, start - first * plan.decimation // plan.interpolation
 
 
-def pad_ends(x: Any, axis: int, pad: str, plan: Plan, lane: Lane, clock: Clock) -> Padded:
-    """`axis` counts from the first. `lane` is at its start, and is given its clock."""
+def pad_ends(x: Any, axis: int, pad: str, stream: ArrayStream, clock: Clock) -> Padded:
+    """`axis` counts from the first. `stream` is at its start, and is given its clock."""
     if not isinstance(pad, str) or pad not in PADS:
         names = ", ".join(map(repr, PADS))
         raise ValueError(f"pad is {reprlib.repr(pad)}; it must be one of {names}")
     n = x.shape[axis]
-    lane.set_clock(Clock(clock.ppm))
-    count = lane.stream.flush_count(n)
-    lane.set_clock(clock)
+    stream.adjust(Clock(clock.ppm))
+    count = stream.flush_count(n)
+    stream.adjust(clock)
     if pad == "constant" or x.size == 0:
         return Padded(x, range(count))
 
-    first, start = _move_later(plan, lane)
-    stop = start + lane.stream.input_count(count)
-    lane.stream.seek(0)
+    first, start = _move_later(stream)
+    stop = start + stream.input_count(count)
+    stream.seek(0)
 
-    wide = np.result_type(lane.in_type, np.float64)
+    wide = np.result_type(stream.in_type, np.float64)
     sides = np.arange(start, 0), np.arange(n, stop)
     level = None
     if pad == "mean":
-        mean = x.mean(axis, wide, keepdims=True).astype(lane.in_type)
+        mean = x.mean(axis, wide, keepdims=True).astype(stream.in_type)
         # SciPy presumes that taps pass 0 Hz unchanged. A designed plan need not.
-        if plan.ripple is None:
+        if stream.plan.ripple is None:
             x, level, mean = x - mean, mean, np.zeros_like(mean)
         ends = [np.take(mean, np.zeros_like(places), axis) for places in sides]
     else:
         ends = [_beyond(x, axis, pad, places, wide) for places in sides]
-    pieces = [piece.astype(lane.in_type, copy=False) for piece in (ends[0], x, ends[1])]
-    samples = np.concatenate([piece for piece in pieces if piece.size], axis)
+    pieces = [part.astype(stream.in_type, copy=False) for part in (ends[0], x, ends[1])]
+    samples = np.concatenate([part for part in pieces if part.size], axis)
     return Padded(samples, range(first, first + count), level)

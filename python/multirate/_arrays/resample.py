@@ -9,7 +9,7 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from .._plans.plan import Plan, plan
-from .lane import Clock, Lane, check_axis, with_room_to_trim, working_type
+from .array_stream import ArrayStream, Clock, check_axis, with_room_to_trim, working_type
 from .padding import pad_ends
 from .spans import convert_span, count_workers
 
@@ -73,16 +73,15 @@ def resample(
     if lazy and any(math.isnan(size) for size in x.shape):
         raise ValueError("x has chunks of unknown size; call x.compute_chunk_sizes()")
     axis %= x.ndim
-    lane = Lane(chosen, in_type)
-    padded = pad_ends(x, axis, pad, chosen, lane, clock)
-    outputs = padded.outputs
+    stream = ArrayStream(chosen, in_type)
+    padded = pad_ends(x, axis, pad, stream, clock)
     y: Any
     if lazy:
         from .lazy import resample_lazily
 
-        y = resample_lazily(padded.samples, chosen, lane, axis, outputs)
+        y = resample_lazily(padded.samples, stream, axis, padded.outputs)
     else:
-        y = convert_span(lane, padded.samples, axis, outputs.start, len(outputs), threads)
+        y = convert_span(stream, padded.samples, axis, padded.outputs, threads)
     if padded.level is not None:
         y += padded.level
     return y

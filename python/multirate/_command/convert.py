@@ -6,10 +6,9 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
-from .._arrays.lane import with_room_to_trim
+from .._arrays.array_stream import with_room_to_trim
 from .._files import writing
 from .._files.outputs import Outputs
-from .._files.problems import warn
 from .._files.sink import Change, Layout, Sink
 from .._files.source import Source
 from . import convert_plan, recordings, specification, units, workers
@@ -78,14 +77,7 @@ def _transfer(options: Namespace, job: workers.Job, layout: Layout, sink: Sink) 
             values, clipped = values + block.size, clipped + block_clipped
             advance(len(block))
     sink.finish()
-    if values == 0:
-        warn(job.source.name, "it holds no samples")
-    if clipped:
-        warn(
-            sink.name,
-            f"{clipped} of {values} values were clipped; "
-            f"--out-format {'c' * job.iq}f32 would keep them",
-        )
+    recordings.warn_of_losses(job.source, sink.name, values, clipped, job.iq)
 
 
 def run(options: Namespace, parser: ArgumentParser) -> None:

@@ -101,6 +101,15 @@ def warn_if_unpaired(source: Source) -> None:
         warn(source.name, f"{cause}; if they are I and Q, pass --iq")
 
 
+def warn_of_losses(source: Source, out: str, values: int, clipped: int, iq: bool) -> None:
+    """For the output `out`, to which so many values were written."""
+    if values == 0:
+        warn(source.name, "it holds no samples")
+    if clipped:
+        advice = f"--out-format {'c' * iq}f32 would keep them"
+        warn(out, f"{clipped} of {values} values were clipped; {advice}")
+
+
 def verify(source: Source, options: Namespace) -> None:
     """Compares the input's checksum. The command has --no-checksum and --quiet."""
     if not options.no_checksum:

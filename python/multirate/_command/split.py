@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays.lane import FLOAT_FORMATS
+from .._arrays.array_stream import FLOAT_FORMATS
 from .._bank import MAX_CHANNELS, MAX_THREADS, Bank
 from .._files import formats, writing
 from .._files.outputs import Outputs
-from .._files.problems import Failure, blame, warn
+from .._files.problems import Failure, blame
 from .._files.sink import Change, Layout, Sink
 from .._files.source import Source
 from . import convert_plan, recordings, specification, units
@@ -167,11 +167,7 @@ def _transfer(options: Namespace, source: Source, bank: Bank, sinks: list[Sink],
             advance(len(x))
     writer.add(None)
     _finish(sinks)
-    if writer.values == 0:
-        warn(source.name, "it holds no samples")
-    if writer.clipped:
-        warn(options.folder, f"{writer.clipped} of {writer.values} values were clipped; "
-                             "--out-format cf32 would keep them")
+    recordings.warn_of_losses(source, options.folder, writer.values, writer.clipped, True)
 
 
 def run(options: Namespace, parser: ArgumentParser) -> None:

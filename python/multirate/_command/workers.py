@@ -1,22 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running a plan over a source, whose spans of time, or whose channels, threads share."""
 
-import contextlib
 import math
 import sys
-import threading
-from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._arrays.lane import FLOAT_FORMATS, makes_complex
+from .._arrays.array_stream import FLOAT_FORMATS, makes_complex
+from .._arrays.spans import in_threads
 from .._files.formats import SampleFormat
 from .._files.source import LEAST_FRAMES, Source
 from .._plans.plan import Plan
@@ -73,22 +72,8 @@ class Job:
         return math.ceil(self.source.frames * self.ratio)
 
 
-def _transposed(*arrays: NDArray[Any]) -> NDArray[Any]:
-    """Joins arrays of three axes along the first, and swaps that with the second."""
-    rows, (_, columns, parts) = sum(map(len, arrays)), arrays[0].shape
-    if rows == 1 or columns == 1 == len(arrays):
-        return np.ascontiguousarray(arrays[0]).reshape(columns, rows, parts)
-    result = np.empty((columns, rows, parts), arrays[0].dtype)
-    # The parts of a sample move as one item.
-    item, first = f"V{parts * result.itemsize}", 0
-    for array in arrays:
-        result.view(item)[:, first:first + len(array), 0] = array.view(item)[..., 0].T
-        first += len(array)
-    return result
-
-
 class _Converter:
-    """A stream for each channel. `share` maps a function over groups of them."""
+    """A stream for each group of channels. `share` maps a function over the groups."""
 
     def __init__(
         self, job: Job, out_format: SampleFormat, share: Callable[..., Any] = map
@@ -97,21 +82,25 @@ class _Converter:
         self._format = job.source.block_format
         self._mixes = job.channels != job.source.channels
         self._direct = self._format in DIRECT_FORMATS and not self._mixes
-        in_format = FLOAT_FORMATS["c" if self._format.iq else "f"]
-        self._streams = [
-            _core.Stream(
-                job.plan,
-                DIRECT_FORMATS[self._format] if self._direct else in_format,
-                FLOAT_FORMATS["c" if job.iq else "f"],
-                tunable=job.shift is not None,
-            )
-            for _ in range(job.channels)
-        ]
-        for stream in self._streams:
-            stream.set_clock(job.plan, job.ppm, 0)
-            if job.shift is not None:
-                stream.tune_input(job.shift)
+        self._groups = [range(first, min(first + _GROUP_CHANNELS, job.channels))
+                        for first in range(0, job.channels, _GROUP_CHANNELS)]
+        self._streams = [self._make_stream(len(group)) for group in self._groups]
         self._piece_frames = max(_PIECE_SAMPLES // job.channels, LEAST_FRAMES)
+
+    def _make_stream(self, channels: int) -> _core.Stream:
+        job, decoded = self._job, FLOAT_FORMATS["c" if self._format.iq else "f"]
+        stream = _core.Stream(
+            job.plan,
+            DIRECT_FORMATS[self._format] if self._direct else decoded,
+            FLOAT_FORMATS["c" if job.iq else "f"],
+            (channels,),
+            tunable=job.shift is not None,
+            interleaved=True,
+        )
+        stream.set_clock(job.plan, job.ppm, 0)
+        if job.shift is not None:
+            stream.tune_input(job.shift)
+        return stream
 
     def overlap(self, first: int) -> int:
         """The inputs that are read before output `first` appears, after a seek."""
@@ -143,35 +132,32 @@ class _Converter:
 
     def _convert(self, frames: NDArray[Any] | None, size: int) -> tuple[int, Piece]:
         """Makes `size` outputs, by a flush for None. Also returns the frames consumed."""
-        parts = self._out_format.parts
 
-        def convert_group(first: int) -> tuple[int, NDArray[Any], int]:
-            group = slice(first, first + _GROUP_CHANNELS)
-            streams, consumed = self._streams[group], 0
-            out = np.empty((len(streams), size, parts), np.float32)
+        def convert_group(group: range, stream: _core.Stream) -> tuple[int, Any, int]:
+            out = np.empty((size, len(group), self._out_format.parts), np.float32)
+            consumed = 0
             if frames is None:
-                for stream, row in zip(streams, out):
-                    stream.flush(row)
+                stream.flush(out)
             else:
-                for stream, lane, row in zip(streams, self._lanes(frames, group), out):
-                    consumed, _ = stream.process(lane, row)
+                consumed, _ = stream.process(self._input(frames, group), out)
             return consumed, *self._out_format.encode(out)
 
-        groups = range(0, len(self._streams), _GROUP_CHANNELS)
-        consumed, codes, clipped = zip(*self._share(convert_group, groups))
-        return consumed[0], (_transposed(*codes), sum(clipped))
+        results = self._share(convert_group, self._groups, self._streams)
+        consumed, codes, clipped = zip(*results)
+        joined = np.concatenate(codes, 1, dtype=codes[0].dtype) if codes[1:] else codes[0]
+        return consumed[0], (joined, sum(clipped))
 
-    def _lanes(self, frames: NDArray[Any], group: slice) -> NDArray[Any]:
-        """From (time, channel, part) to (channel, time, part), as the streams take it."""
-        lanes = _transposed(frames if self._mixes else frames[:, group])
-        if not self._direct:
-            lanes = self._format.decode(lanes)
+    def _input(self, frames: NDArray[Any], group: range) -> NDArray[Any]:
+        """A group's share of (time, channel, part), as its stream takes it."""
         if not self._mixes:
-            return lanes
+            own = frames[:, group.start:group.stop]
+            return np.ascontiguousarray(own if self._direct else self._format.decode(own))
+        values = self._format.decode(frames)
+        channels = values.view(np.complex64 if self._format.iq else np.float32)[..., 0].T
         # Added in the channels' order, so the bits do not depend on the block's length.
         with np.errstate(over="ignore", invalid="ignore"):
-            mean: NDArray[Any] = sum(lanes[1:], lanes[0]) / np.float32(len(lanes))
-        return mean[np.newaxis]
+            total: NDArray[Any] = sum(channels[1:], channels[0])
+            return total.view(np.float32) / np.float32(len(channels))
 
 
 def _span_frames(job: Job, overlap: int, threads: int) -> int | None:
@@ -182,36 +168,6 @@ def _span_frames(job: Job, overlap: int, threads: int) -> int | None:
     wanted = max(_SPAN_INPUTS // job.source.channels, 32 * overlap) * ratio
     span = int(min(wanted, most, frames / threads + 1))
     return span if span >= max(2 * overlap * ratio, 1) else None
-
-
-def _in_spans(
-    job: Job, out_format: SampleFormat, span: int, threads: int
-) -> Generator[Piece, None, None]:
-    local = threading.local()
-    stopping = threading.Event()
-    frames = job.frames or 0
-
-    def work(first: int) -> list[Piece]:
-        if not hasattr(local, "converter"):
-            local.converter = _Converter(job, out_format)
-        pieces = []
-        for piece in local.converter.run(first, min(span, frames - first)):
-            if stopping.is_set():
-                break
-            pieces.append(piece)
-        return pieces
-
-    pending: deque[Future[list[Piece]]] = deque()
-    with contextlib.ExitStack() as stack:
-        pool = ThreadPoolExecutor(threads)
-        stack.callback(pool.shutdown, cancel_futures=True)
-        stack.callback(stopping.set)
-        for first in range(0, frames, span):
-            if len(pending) == 2 * threads:
-                yield from pending.popleft().result()
-            pending.append(pool.submit(work, first))
-        while pending:
-            yield from pending.popleft().result()
 
 
 def convert(
@@ -228,11 +184,13 @@ def convert(
         return
     converter = _Converter(job, out_format)
     threads = min(threads, _PENDING_CHANNELS // job.source.channels)
-    span = None
-    if threads > 1 and job.frames:
-        span = _span_frames(job, converter.overlap(job.frames // 2), threads)
+    span, frames = None, job.frames or 0
+    if threads > 1 and frames:
+        span = _span_frames(job, converter.overlap(frames // 2), threads)
     if span is None:
         yield from converter.run()
     else:
         del converter
-        yield from _in_spans(job, out_format, span, threads)
+        spans = (methodcaller("run", first, min(span, frames - first))
+                 for first in range(0, frames, span))
+        yield from in_threads(spans, lambda: _Converter(job, out_format), threads)

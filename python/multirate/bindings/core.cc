@@ -1,15 +1,13 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
 /* The private module _core: plans and streams, much as the C API has them. */
-#include "lanes.h"
 #include "specification.h"
+#include "stream.h"
 
-#include <multirate/stream.h>
-#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
 
 #include <climits>
 #include <complex>
-#include <memory>
 #include <vector>
 
 namespace {
@@ -223,124 +221,6 @@ py::object restore(const py::dict& fields)
     });
 }
 
-/* Bytes in a sample, by mr_format. */
-constexpr size_t sample_sizes[] = { 4, 8, 2, 4, 2, 2 };
-
-size_t samples_in(const py::array& array, mr_format format)
-{
-    if (!(array.flags() & py::array::c_style))
-        throw py::value_error("a stream's buffers must be contiguous");
-    return static_cast<size_t>(array.nbytes()) / sample_sizes[format];
-}
-
-/* One mr_stream. The caller keeps it to one thread at a time. */
-class stream
-{
-public:
-    stream(py::handle plan,
-           mr_format in_format,
-           mr_format out_format,
-           bool align,
-           bool tail,
-           bool tunable)
-        : d_in_format(in_format), d_out_format(out_format)
-    {
-        mr_stream_options options;
-        mr_stream_options_defaults(&options, sizeof options);
-        options.in_format = in_format;
-        options.out_format = out_format;
-        options.align = align;
-        options.tail = tail;
-        options.tunable = tunable;
-        const mr_plan* inner = to_plan(plan);
-        mr_stream* made = nullptr;
-        run_unlocked([&](mr_error* error) {
-            return mr_stream_create(inner, &options, &made, error);
-        });
-        d_stream.reset(made);
-    }
-
-    std::pair<size_t, size_t> process(const py::array& in, py::array& out)
-    {
-        const size_t in_count = samples_in(in, d_in_format);
-        const size_t out_count = samples_in(out, d_out_format);
-        const void* from = in.data();
-        void* to = out.mutable_data();
-        size_t consumed = 0;
-        size_t produced = 0;
-        run_unlocked([&](mr_error* error) {
-            return mr_stream_process(
-                get(), from, in_count, to, out_count, &consumed, &produced, error);
-        });
-        return { consumed, produced };
-    }
-
-    size_t flush(py::array& out)
-    {
-        const size_t out_count = samples_in(out, d_out_format);
-        void* to = out.mutable_data();
-        size_t produced = 0;
-        run_unlocked([&](mr_error* error) {
-            return mr_stream_flush(get(), to, out_count, &produced, error);
-        });
-        return produced;
-    }
-
-    int64_t seek(py::handle output_index)
-    {
-        const int64_t index =
-            to_whole("output_index", output_index, "a whole number from 0 to 2^63 - 1");
-        int64_t input_index = 0;
-        run_unlocked([&](mr_error* error) {
-            return mr_stream_seek(get(), index, &input_index, error);
-        });
-        return input_index;
-    }
-
-    void tune_input(double frequency)
-    {
-        mr_error error{};
-        check(mr_stream_tune(get(), MR_SIDE_INPUT, frequency, &error), error);
-    }
-
-    // Takes both, or neither.
-    void set_clock(py::handle plan, py::handle ppm, py::handle time_offset)
-    {
-        const double trim = to_real("ppm", ppm);
-        const double seconds = to_real("time_offset", time_offset);
-        mr_error error{};
-        check(mr_plan_check_clock(to_plan(plan), trim, seconds, &error), error);
-        check(mr_stream_set_ppm(get(), trim, &error), error);
-        check(mr_stream_set_time_offset(get(), seconds, &error), error);
-    }
-
-    size_t output_count(size_t in) const { return mr_stream_output_count(get(), in); }
-    size_t input_count(size_t out) const { return mr_stream_input_count(get(), out); }
-    size_t flush_count(size_t in) const { return mr_stream_flush_count(get(), in); }
-    mr_stream* get() const { return d_stream.get(); }
-
-private:
-    mr_format d_in_format;
-    mr_format d_out_format;
-    std::unique_ptr<mr_stream, void (*)(mr_stream*)> d_stream{ nullptr,
-                                                               mr_stream_destroy };
-};
-
-lanes make_lanes(const py::tuple& streams,
-                 const py::tuple& channels,
-                 const py::dtype& in_type,
-                 const py::dtype& out_type,
-                 py::ssize_t longest)
-{
-    std::vector<mr_stream*> inner;
-    for (const py::handle each : streams)
-        inner.push_back(each.cast<stream&>().get());
-    std::vector<py::ssize_t> shape;
-    for (const py::handle size : channels)
-        shape.push_back(size.cast<py::ssize_t>());
-    return { streams, inner, shape, in_type, out_type, longest };
-}
-
 void bind_plans(py::module_& module)
 {
     module.def("plan_rates", plan_rates);
@@ -371,18 +251,25 @@ void bind_streams(py::module_& module)
         .value("SC8", MR_FORMAT_SC8)
         .value("CU8", MR_FORMAT_CU8);
     py::class_<stream>(module, "Stream", py::module_local())
-        .def(py::init<py::handle, mr_format, mr_format, bool, bool, bool>(),
+        .def(py::init<py::handle,
+                      mr_format,
+                      mr_format,
+                      const std::vector<int>&,
+                      bool,
+                      bool,
+                      bool,
+                      bool>(),
              "plan"_a,
              "in_format"_a,
              "out_format"_a,
+             "channels"_a,
              "align"_a = true,
              "tail"_a = true,
-             "tunable"_a = false)
+             "tunable"_a = false,
+             "interleaved"_a = false)
         .def("process", &stream::process)
-        .def("convert_rows",
-             [](const stream& self, const py::array& x, py::array& y, int64_t first) {
-                 convert_rows(self.get(), x, y, first);
-             })
+        .def("take", &stream::take)
+        .def("convert_rows", &stream::convert_rows)
         .def("flush", &stream::flush)
         .def("seek", &stream::seek)
         .def("tune_input", &stream::tune_input)
@@ -390,15 +277,13 @@ void bind_streams(py::module_& module)
         .def("output_count", &stream::output_count)
         .def("input_count", &stream::input_count)
         .def("flush_count", &stream::flush_count);
-    py::class_<lanes>(module, "Lanes", py::module_local())
-        .def(py::init(&make_lanes))
-        .def("process", &lanes::process);
 }
 
 } // namespace
 
 PYBIND11_MODULE(_core, module)
 {
+    module.attr("BLOCK") = block;
     module.attr("MAX_TAPS") = MR_MAX_TAPS;
     module.attr("MAX_PPM") = MR_MAX_PPM;
     module.def("version", mr_version);

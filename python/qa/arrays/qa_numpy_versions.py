@@ -34,7 +34,7 @@ for path in sorted(folder.rglob("*.py")):
     if path.exists() and not path.stem.startswith("__"):
         parts = path.relative_to(folder).with_suffix("").parts
         importlib.import_module(".".join(["gnuradio.multirate", *parts]))
-assert multirate._arrays.lane.np is old
+assert multirate._arrays.array_stream.np is old
 """)
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Many lanes and many threads give the bits that one lane in one thread gives."""
+"""Many rows and many threads give the bits that one row in one thread gives."""
 import os
 import threading
 
@@ -18,10 +18,10 @@ PLANS = {
 
 
 def one_by_one(x, plan):
-    """Each lane through a Stream of its own."""
-    def convert(lane):
-        stream = multirate.Stream(plan, lane.dtype)
-        return np.concatenate([stream.process(lane), stream.flush()])
+    """Each row through a Stream of its own."""
+    def convert(row):
+        stream = multirate.Stream(plan, row.dtype)
+        return np.concatenate([stream.process(row), stream.flush()])
 
     return np.apply_along_axis(convert, -1, x)
 
@@ -29,7 +29,7 @@ def one_by_one(x, plan):
 @pytest.mark.parametrize("name", PLANS)
 @pytest.mark.parametrize("dtype", [np.float32, np.complex64, np.int16, ">f4"])
 @pytest.mark.parametrize("axis", [0, 1, 2])
-def test_short_lanes_along_any_axis(name, dtype, axis):
+def test_short_rows_along_any_axis(name, dtype, axis):
     plan = PLANS[name]()
     x = (100 * noise(6 * 7 * 8, np.float32)).astype(dtype).reshape(6, 7, 8)
     expected = np.moveaxis(one_by_one(np.moveaxis(x, axis, -1), plan), -1, axis)
@@ -40,7 +40,18 @@ def test_short_lanes_along_any_axis(name, dtype, axis):
     assert np.array_equal(np.concatenate([*pieces, stream.flush()], axis), expected)
 
 
-def test_lanes_in_several_batches_and_jobs_match_scipy():
+@pytest.mark.parametrize("shape, dtype", [((5000, 40), "f4"), ((2, 3, 70_000), "f4"),
+                                          ((5, 70_000), "f8")])
+def test_a_stream_takes_any_count_of_rows_however_they_lie(shape, dtype):
+    taps = noise(9, np.float32)
+    x = noise(2 * np.prod(shape), np.float32).astype(dtype).reshape(-1, *shape[1:])[::-2]
+    stream = multirate.Stream(multirate.Plan.from_taps(1, 2, taps), dtype, align=False)
+    pieces = [stream.process(x[..., :7]), stream.process(x[..., 7:]), stream.flush()]
+    expected = upfirdn(taps.astype(float), x, 1, 2)
+    assert np.allclose(np.concatenate(pieces, -1), expected, atol=1e-4)
+
+
+def test_rows_in_several_batches_and_jobs_match_scipy():
     taps = noise(9, np.float32)
     x = noise(9000 * 270, np.float32).reshape(9000, 270)
     x[5000, 100] = np.nan
@@ -52,7 +63,7 @@ def test_lanes_in_several_batches_and_jobs_match_scipy():
 
 @pytest.mark.parametrize("name", PLANS)
 @pytest.mark.parametrize("pad", ["constant", "reflect"])
-def test_workers_share_a_long_lane(name, pad):
+def test_workers_share_a_long_row(name, pad):
     plan, x = PLANS[name](), noise(3_200_001, np.float32)
     expected = multirate.resample(x, plan, pad=pad)
     for workers in 2, -1:

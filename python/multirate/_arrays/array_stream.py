@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Running a C stream along one lane, a one-dimensional slice, of an array."""
+"""Running a C stream along an array's rows: its slices along the axis of time."""
 
+import math
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -9,10 +10,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
+from .._core import BLOCK
 from .._plans.plan import Plan
-
-# Samples per call. A converted block stays in the cache, and Ctrl-C is heard between two.
-BLOCK = 1 << 16
 
 FLOAT_FORMATS = {"f": _core.Format.F32, "c": _core.Format.FC32}
 
@@ -58,41 +57,47 @@ def with_room_to_trim(
     return {**spec, "max_ppm": min(size, _core.MAX_PPM)}
 
 
-class Lane:
-    """A C stream that takes any numeric array, converting a block at a time."""
+class ArrayStream(_core.Stream):
+    """Takes any numeric array of the shape (*channels, time), a block at a time."""
 
     def __init__(
-        self, plan: Plan, in_type: "np.dtype[Any]", align: bool = True, tail: bool = True
+        self,
+        plan: Plan,
+        in_type: "np.dtype[Any]",
+        align: bool = True,
+        tail: bool = True,
+        channels: tuple[int, ...] = (),
     ) -> None:
         if not isinstance(plan, Plan):
             raise TypeError(f"plan is a {type(plan).__name__}; it must be a Plan")
         self._arguments = plan, in_type, align, tail
-        self.plan, self.in_type = plan, in_type
+        self.plan, self.in_type, self.channels = plan, in_type, channels
         self.out_type = np.dtype(np.complex64) if makes_complex(plan) else in_type
         formats = FLOAT_FORMATS[in_type.kind], FLOAT_FORMATS[self.out_type.kind]
-        self.stream = _core.Stream(plan, *formats, align, tail)
+        super().__init__(plan, *formats, channels, align, tail)
         self.clock = Clock()
 
-    def set_clock(self, clock: Clock) -> None:
-        self.stream.set_clock(self.plan, clock.ppm, clock.time_offset)
+    def adjust(self, clock: Clock) -> None:
+        self.set_clock(self.plan, clock.ppm, clock.time_offset)
         self.clock = clock
 
-    def another(self) -> "Lane":
-        """A new lane like this one, at its start."""
-        lane = Lane(*self._arguments)
-        lane.set_clock(self.clock)
-        return lane
+    def another(self, channels: tuple[int, ...] = ()) -> "ArrayStream":
+        """A new stream like this one, at its start."""
+        stream = ArrayStream(*self._arguments, channels)
+        stream.adjust(self.clock)
+        return stream
 
     def pack(self, x: NDArray[Any]) -> NDArray[Any]:
         """`x` as C reads it: itself if it can be."""
-        if x.dtype == self.in_type and x.flags.aligned and x.flags.c_contiguous:
+        if x.dtype == self.in_type and x.strides[-1] == x.itemsize and x.flags.aligned:
             return x
         return np.array(x, self.in_type, order="C")
 
     def feed(self, x: NDArray[Any], out: NDArray[Any]) -> int:
-        """Converts until `x` or the contiguous `out` is used up. Returns the count."""
-        produced = 0
-        for start in range(0, len(x), BLOCK):
-            block = self.pack(x[start:start + BLOCK])
-            produced += self.stream.process(block, out[produced:])[1]
+        """Converts until `x` or `out` is used up. Returns the count."""
+        # Several rows must be shorter to stay in the cache.
+        produced, step = 0, BLOCK // min(math.prod(self.channels), 4)
+        for start in range(0, x.shape[-1], step):
+            block = self.pack(x[..., start:start + step])
+            produced += self.process(block, out[..., produced:])[1]
         return produced
