@@ -115,14 +115,17 @@ choose_fast_convolution(mr_plan* plan, mr_signal samples, double max_buffering)
     }
 }
 
+static mr_status no_handle(mr_error* error)
+{
+    return MR_BAD_ARGUMENT(error, "plan is NULL; it must point to a handle");
+}
+
 /* A plan with its own copy of the taps and its timing, but no costs yet. */
 static mr_status copy_plan(const mr_plan_info* info,
                            const mr_stage_info* stages,
                            mr_plan** result,
                            mr_error* error)
 {
-    if (!result)
-        return MR_BAD_ARGUMENT(error, "plan is NULL; it must point to a handle");
     *result = NULL;
     if (mr_validate_info(info, error) != MR_OK ||
         mr_validate_stages(stages, info->stage_count, error) != MR_OK ||
@@ -194,8 +197,9 @@ mr_status mr_plan_from_taps_buffered(int64_t interpolation,
                                      mr_plan** plan,
                                      mr_error* error)
 {
-    if (plan)
-        *plan = NULL;
+    if (!plan)
+        return no_handle(error);
+    *plan = NULL;
     if (mr_validate_buffering(max_buffering, error) != MR_OK)
         return MR_ERROR_ARGUMENT;
     mr_plan_info info = mr_plan_info_blank();
@@ -222,8 +226,9 @@ mr_status mr_plan_restore(const mr_plan_info* info,
                           mr_plan** plan,
                           mr_error* error)
 {
-    if (plan)
-        *plan = NULL;
+    if (!plan)
+        return no_handle(error);
+    *plan = NULL;
     if (!info)
         return MR_BAD_ARGUMENT(error, "info is NULL; it must describe the plan");
     mr_plan_info own_info = mr_plan_info_blank();
