@@ -27,6 +27,7 @@ function(multirate_add_python_test file)
         CC=${CMAKE_C_COMPILER}
         CXX=${CMAKE_CXX_COMPILER}
         MULTIRATE_BUILD_DIR=${PROJECT_BINARY_DIR}
-        MULTIRATE_RECORDINGS=${MULTIRATE_RECORDINGS})
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+        MULTIRATE_RECORDINGS=${MULTIRATE_RECORDINGS}
+        ${MULTIRATE_PYTHON_TEST_ENVIRONMENT})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600 LABELS python)
 endfunction()

@@ -6,7 +6,7 @@ from typing import Any
 
 from fields import (
     COMPLEX_OUTPUT, FORMATTED_INPUT, IN_FORMAT, SHOW_CONFIG, Field, align_and_flush,
-    optional, specification, switch,
+    menu, optional, shown_unless, specification, switch,
 )
 from stream_block import cpp_call, stream_block
 
@@ -33,6 +33,11 @@ OPTIONS = [
              "That share the work, the block's own included. The output is the same.",
              advanced=True, live=False),
 ]
+WHEN_OFF = menu(
+    "when_off", "When Off", {"auto": "Automatic", "nothing": "Nothing", "zeros": "Zeros"},
+    help="What the port of a channel that is off gives. Automatic is zeros where it meets "
+    "another branch of the same input, as in an adder, and otherwise nothing.",
+    hide=shown_unless("when_off", "auto"), advanced=True, passed=True)
 
 
 def channel_rate(id: str, label: str) -> Field:
@@ -54,12 +59,13 @@ def bank(
         if each.listed else each for each in specification("max_ppm")]
     design = rates + keywords
     in_format = IN_FORMAT.cpp if types else "MR_FORMAT_FC32"
+    options = [*OPTIONS, WHEN_OFF] if types else OPTIONS
     return stream_block(
         id, label, summary,
-        [*types, *rates, CENTRES, ENABLED, *keywords, *OPTIONS, SHOW_CONFIG],
+        [*types, *rates, CENTRES, ENABLED, *keywords, *options, SHOW_CONFIG],
         header="bank", order="in_rate out_rate center_freqs SPEC",
         last=cpp_call("grc_bank_options",
-                      OPTIONS + [each for each in design if each.listed],
+                      options + [each for each in design if each.listed],
                       f"{in_format}, "),
         ports={"freq": "Retunes on a dictionary of channel and freq, in Hz. The stock "
                "message, which names no channel, moves the nearest one."},

@@ -8,6 +8,7 @@ target_link_libraries(gnuradio-multirate
     PRIVATE Threads::Threads $<BUILD_INTERFACE:keywords>
             $<BUILD_INTERFACE:gnuradio::gnuradio-filter>)
 target_compile_features(gnuradio-multirate PUBLIC cxx_std_17)
+multirate_compile_by_folder(gnuradio-multirate)
 # The samples go through the C library, so nothing here repays a slower compile.
 target_compile_options(gnuradio-multirate PRIVATE $<$<CONFIG:Release>:-O1>)
 set_target_properties(gnuradio-multirate PROPERTIES VISIBILITY_INLINES_HIDDEN ON)

@@ -35,7 +35,7 @@ conversion design(const settings& all, mr_format format)
 }
 
 blueprint for_band(const std::string& name,
-                   const wiring& fixed,
+                   const fixed_settings& fixed,
                    const char* factor_name,
                    std::int64_t factor,
                    std::int64_t band,

@@ -1,36 +1,52 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// The channelizer's and the combiner's face to the user and to the scheduler.
+// The channelizer's and the combiner's face to the user.
 
 #include <gnuradio/io_signature.h>
 
-#include "blocks/loops/bank_work.h"
-#include "blocks/scheduler/buffers.h"
-#include "blocks/shell/designer.h"
-#include "blocks/shell/refusal.h"
+#include "blocks/loops/banks.h"
 #include "blocks/shell/specification.h"
-
-#include <algorithm>
 
 namespace gr::multirate {
 namespace {
 
-bank_wiring
-wire(mr_side wide_side, mr_format format, size_t channels, const bank_options& options)
+// The caller's struct may be an older and shorter one.
+bank_options completed(const bank_options& given, size_t size)
+{
+    bank_options whole = { given.align,   given.flush, given.in_format, given.vector,
+                           given.threads, given.rates, given.passbands, given.stopbands };
+    if (size > offsetof(bank_options, when_off))
+        whole.when_off = given.when_off;
+    return whole;
+}
+
+fixed_bank_settings fixed_by(mr_side wide_side,
+                             mr_format format,
+                             size_t channels,
+                             const bank_options& options)
 {
     if (channels - 1 >= MR_MAX_CHANNELS)
         throw std::invalid_argument("center_freqs has " + std::to_string(channels) +
                                     " values; it must have from 1 to " +
                                     std::to_string(MR_MAX_CHANNELS));
+    if (options.vector && options.when_off == off_output::nothing)
+        throw std::invalid_argument(
+            "when_off is \"nothing\"; with vector, a channel that is "
+            "off can only be zeros");
     const bool combines = wide_side == MR_SIDE_OUTPUT;
     const mr_format in_format =
         options.in_format == MR_FORMAT_FC32 ? format : options.in_format;
-    return { combines,       channels,      checked_format(in_format, format),
-             options.align,  options.flush, options.vector,
-             options.threads };
+    return { combines,
+             channels,
+             checked_format(in_format, format),
+             options.align,
+             options.flush,
+             options.vector,
+             options.threads,
+             options.vector ? off_output::zeros : options.when_off };
 }
 
-io_signature::sptr ports(const bank_wiring& fixed, mr_side side)
+io_signature::sptr signature(const fixed_bank_settings& fixed, mr_side side)
 {
     if (fixed.combines == (side == MR_SIDE_OUTPUT))
         return io_signature::make(1, 1, int(item_size(fixed.in_format)));
@@ -57,82 +73,30 @@ settings initial_settings(double in_rate,
 
 struct bank::impl {
     impl(bank& owner,
-         const bank_wiring& wired,
+         const fixed_bank_settings& fixed,
          const settings& initial,
          const spec& tolerances,
          const std::vector<double>& center_freqs)
-        : block(owner), fixed(wired), control(fixed, initial, tolerances, center_freqs),
-          background([this](const settings& changes) {
-              attempt([&] { control.configure(changes); });
-          })
+        : setting(fixed, initial, tolerances, center_freqs),
+          life(owner, owner.d_logger, setting, fixed.align)
     {
+        const auto make_loop =
+            fixed.combines ? make_combiner_loop : make_channelizer_loop;
+        life.run(make_loop(life.io, setting, warnings_to(owner.d_logger)));
     }
 
-    template <class Action>
-    bool attempt(Action action)
+    void set(int channel, const char* key, const pmt::pmt_t& value)
     {
-        return multirate::attempt(*block.d_logger, action);
+        life.configure({ { "channel", pmt::from_long(channel) }, { key, value } });
     }
 
-    // Before the first sample there is no flow to keep up, and the whole output should
-    // have the setting.
-    void on_config(const pmt::pmt_t& message)
+    std::vector<channel_setting> channels() const
     {
-        const settings changes = settings::parse(message);
-        if (has_worked || background.busy())
-            background.post(changes);
-        else
-            control.configure(changes);
+        return setting.box.read([](const auto& latest) { return latest.quick; });
     }
 
-    void on_freq(const pmt::pmt_t& message)
-    {
-        const settings all = settings::parse(message);
-        if (!all.has("freq"))
-            refuse("the message", message, "a dictionary or a pair with the key freq");
-        const double center_freq = all.real("freq");
-        if (all.has("channel")) {
-            control.tune(all.whole("channel", "a whole number"), center_freq);
-            return;
-        }
-        const std::vector<double> centres = block.center_freqs();
-        const auto nearest =
-            std::min_element(centres.begin(), centres.end(), [&](double a, double b) {
-                return std::abs(a - center_freq) < std::abs(b - center_freq);
-            });
-        control.tune(nearest - centres.begin(), center_freq);
-    }
-
-    // The channel whose path takes in most before it gives, which the buffers must suit.
-    int hungriest() const
-    {
-        int chosen = 0;
-        double most = 0;
-        for (int k = 0; k < int(fixed.channels); k++) {
-            const double held = inputs_held(describe(block.plan(k)), block.delay(k));
-            chosen = held > most ? k : chosen;
-            most = std::max(most, held);
-        }
-        return chosen;
-    }
-
-    void show_ratio()
-    {
-        const mr_plan_info plan = describe(block.plan());
-        block.set_relative_rate(std::uint64_t(plan.interpolation),
-                                std::uint64_t(plan.decimation));
-    }
-
-    bank& block;
-    const bank_wiring fixed;
-    bank_control control;
-    buffer_request buffers;
-
-    // For the work thread.
-    std::unique_ptr<bank_work> samples;
-    bool has_worked = false;
-
-    designer background; // Last, so that its thread ends before the rest is destroyed.
+    bank_control setting;
+    shell life;
 };
 
 bank::bank(mr_side wide_side,
@@ -141,118 +105,107 @@ bank::bank(mr_side wide_side,
            double out_rate,
            const std::vector<double>& center_freqs,
            const spec& tolerances,
-           const bank_options& options)
-    : gr::block(
-          wide_side == MR_SIDE_OUTPUT
-              ? "combiner_cc"
-              : std::string("channelizer_") + type_letter(format) + 'c',
-          ports(wire(wide_side, format, center_freqs.size(), options), MR_SIDE_INPUT),
-          ports(wire(wide_side, format, center_freqs.size(), options), MR_SIDE_OUTPUT)),
-      d_impl(std::make_unique<impl>(
-          *this,
-          wire(wide_side, format, center_freqs.size(), options),
-          initial_settings(in_rate, out_rate, completed(tolerances), options),
-          completed(tolerances),
-          center_freqs))
+           const bank_options& given,
+           size_t options_size)
+    : gr::block(wide_side == MR_SIDE_OUTPUT
+                    ? "combiner_cc"
+                    : std::string("channelizer_") + type_letter(format) + 'c',
+                io_signature::make(0, 0, 0),
+                io_signature::make(0, 0, 0))
 {
-    set_tag_propagation_policy(TPP_DONT);
-    d_impl->show_ratio();
-    const auto make_work =
-        d_impl->fixed.combines ? make_combiner_work : make_channelizer_work;
-    d_impl->samples =
-        make_work(*this, d_impl->fixed, d_impl->control, [this](const std::string& text) {
-            d_logger->warn("{}", text);
-        });
+    const bank_options options = completed(given, options_size);
+    const fixed_bank_settings fixed =
+        fixed_by(wide_side, format, center_freqs.size(), options);
+    set_input_signature(signature(fixed, MR_SIDE_INPUT));
+    set_output_signature(signature(fixed, MR_SIDE_OUTPUT));
+    for (int k = 0; k < output_signature()->max_streams(); k++)
+        expand_minmax_buffer(k);
+    const spec whole = completed(tolerances);
+    d_impl = std::make_unique<impl>(*this,
+                                    fixed,
+                                    initial_settings(in_rate, out_rate, whole, options),
+                                    whole,
+                                    center_freqs);
+}
 
-    for (const auto& [name, handler] :
-         { std::pair("config", &impl::on_config), std::pair("freq", &impl::on_freq) }) {
-        message_port_register_in(pmt::intern(name));
-        set_msg_handler(pmt::intern(name),
-                        [this, handle = handler](const pmt::pmt_t& message) {
-                            d_impl->attempt([&] { (*d_impl.*handle)(message); });
-                        });
-    }
+bank::bank(mr_side wide_side,
+           mr_format format,
+           double in_rate,
+           double out_rate,
+           const std::vector<double>& center_freqs,
+           const spec& tolerances,
+           const bank_options& options)
+    : bank(wide_side, format, in_rate, out_rate, center_freqs, tolerances, options, 0)
+{
 }
 
 bank::~bank() = default;
 
 void bank::set_center_freq(int channel, double center_freq)
 {
-    d_impl->control.tune(channel, center_freq);
+    d_impl->set(channel, "center_freq", pmt::from_double(center_freq));
 }
 
 void bank::set_center_freqs(const std::vector<double>& center_freqs)
 {
-    d_impl->control.configure(
+    d_impl->life.configure(
         { { "center_freqs", pmt::init_f64vector(center_freqs.size(), center_freqs) } });
 }
 
 std::vector<double> bank::center_freqs() const
 {
     std::vector<double> centres;
-    for (const channel_setting& channel : d_impl->control.channels())
+    for (const channel_setting& channel : d_impl->channels())
         centres.push_back(channel.center_freq);
     return centres;
 }
 
-void bank::set_enabled(int channel, bool on) { d_impl->control.enable(channel, on); }
+void bank::set_enabled(int channel, bool on)
+{
+    d_impl->set(channel, "enabled", pmt::from_bool(on));
+}
 
 bool bank::enabled(int channel) const
 {
-    return d_impl->control.channels()[d_impl->control.checked(channel)].on;
+    return d_impl->channels()[d_impl->setting.checked(channel)].on;
 }
 
 void bank::configure(const pmt::pmt_t& changes)
 {
-    d_impl->control.configure(settings::parse(changes));
+    d_impl->life.configure(settings::parse(changes));
 }
 
 bool bank::try_configure(const pmt::pmt_t& changes)
 {
-    return d_impl->attempt([&] { configure(changes); });
+    return d_impl->life.try_configure(changes);
 }
 
 plan_sptr bank::plan(int channel) const
 {
-    return path_of(d_impl->control.latest(), d_impl->control.checked(channel));
+    const plan_sptr path =
+        path_of(d_impl->setting.box.design(), d_impl->setting.checked(channel));
+    return { mr_plan_share(path.get()), mr_plan_destroy };
 }
 
 double bank::delay(int channel) const
 {
-    return mr_plan_delay(plan(channel).get(), d_impl->fixed.align);
+    return mr_plan_delay(plan(channel).get(), d_impl->setting.fixed.align);
 }
 
 std::string bank::report() const
 {
-    return mr_bank_report(d_impl->control.latest().get());
+    return mr_bank_report(d_impl->setting.box.design()->bank.get());
 }
 
-bool bank::check_topology(int, int outputs)
-{
-    const int channel = d_impl->hungriest();
-    d_impl->buffers.make(*this, outputs, describe(plan(channel)), delay(channel));
-    return true;
-}
+bool bank::check_topology(int, int) { return d_impl->life.check_topology(); }
 
-bool bank::start()
-{
-    d_impl->show_ratio();
-    d_impl->buffers.note_allocation(*this);
-    d_impl->samples->resume();
-    return gr::block::start();
-}
+bool bank::start() { return d_impl->life.start(); }
 
-// A flowgraph that was interrupted goes on where it left off. One that ended does not.
-bool bank::stop()
-{
-    if (detail() && detail()->done())
-        d_impl->samples->abandon_burst();
-    return gr::block::stop();
-}
+bool bank::stop() { return d_impl->life.stop(); }
 
-void bank::forecast(int, gr_vector_int& ninput_items_required)
+void bank::forecast(int noutput_items, gr_vector_int& ninput_items_required)
 {
-    d_impl->samples->forecast(ninput_items_required);
+    d_impl->life.forecast(noutput_items, ninput_items_required);
 }
 
 int bank::general_work(int noutput_items,
@@ -260,11 +213,7 @@ int bank::general_work(int noutput_items,
                        gr_vector_const_void_star& input_items,
                        gr_vector_void_star& output_items)
 {
-    d_impl->has_worked = true;
-    const int result =
-        d_impl->samples->work(noutput_items, ninput_items, input_items, output_items);
-    report_progress(*this);
-    return result;
+    return d_impl->life.work(noutput_items, ninput_items, input_items, output_items);
 }
 
 } // namespace gr::multirate

@@ -17,7 +17,7 @@ blueprint for_bridge(
     if (tolerances.max_ppm == 0)
         tolerances.max_ppm = usual_max_ppm;
     tolerances.signal = is_complex(format) ? MR_SIGNAL_COMPLEX : MR_SIGNAL_REAL;
-    wiring fixed = { format, format, true, true, "" };
+    fixed_settings fixed = { format, format, true, true, "" };
     fixed.latency = latency;
     const settings initial = rate_settings(in_rate, out_rate, tolerances);
     return { is_complex(format) ? "clock_bridge_cc" : "clock_bridge_ff",

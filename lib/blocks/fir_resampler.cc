@@ -43,7 +43,7 @@ plan_sptr design(const settings& all, bool complex_taps)
     tolerances.passband = passband_in(all);
     tolerances.max_buffering = buffering_in(all);
 
-    const std::vector<gr_complex> taps = taps_in(all.at("taps"));
+    const std::vector<gr_complex> taps = taps_in(all);
     if (taps.empty())
         return make_plan(mr_plan_create_ratio, 0.0, L, M, &tolerances);
     const std::vector<float> reals =
@@ -58,7 +58,8 @@ plan_sptr design(const settings& all, bool complex_taps)
                      tolerances.max_buffering);
 }
 
-blueprint with_taps(const std::string& name, const wiring& fixed, settings initial)
+blueprint
+with_taps(const std::string& name, const fixed_settings& fixed, settings initial)
 {
     initial.set("max_buffering", pmt::from_double(0));
     const bool complex_taps = pmt::is_c32vector(initial.at("taps"));

@@ -5,7 +5,6 @@
 #include "blocks/shell/specification.h"
 
 #include <gnuradio/logger.h>
-#include <gnuradio/multirate/bank.h>
 #include <multirate/design.h>
 
 namespace gr::multirate {
@@ -66,23 +65,42 @@ spec grc_spec(grc_fields keywords)
     return spec_in(settings::parse(grc_settings(keywords)), spec(MR_QUALITY_RADIO));
 }
 
-bank_options grc_bank_options(mr_format in_format, grc_fields fields)
+void grc_fill(bank_options& options, size_t size, grc_fields fields)
 {
     const settings all = settings::parse(grc_settings(fields));
     const auto list = [&](const char* key) {
-        return all.has(key) ? pmt::f64vector_elements(all.at(key))
-                            : std::vector<double>();
+        return all.has(key) ? list_in<double>(key, all.at(key)) : std::vector<double>();
     };
-    bank_options options;
     options.align = all.flag("align");
     options.flush = all.flag("flush");
-    options.in_format = in_format;
     options.vector = all.flag("vector");
     options.threads = int(all.whole("threads", "a whole number"));
     options.rates = list("rates");
     options.passbands = list("passbands");
     options.stopbands = list("stopbands");
-    return options;
+    if (all.has("when_off") && size > offsetof(bank_options, when_off)) {
+        const std::string choice = pmt::symbol_to_string(all.at("when_off"));
+        options.when_off = choice == "zeros"     ? off_output::zeros
+                           : choice == "nothing" ? off_output::nothing
+                                                 : off_output::automatic;
+    }
+}
+
+// Programs that were built before `bank_options` first grew call this, and have room for
+// no more than these members.
+struct first_bank_options {
+    bool align, flush;
+    mr_format in_format;
+    bool vector;
+    int threads;
+    std::vector<double> rates, passbands, stopbands;
+};
+
+MR_API first_bank_options grc_bank_options(mr_format in_format, grc_fields fields)
+{
+    const bank_options all = grc_bank_options(in_format, fields, {});
+    return { all.align,   all.flush, in_format,     all.vector,
+             all.threads, all.rates, all.passbands, all.stopbands };
 }
 
 plan_sptr grc_plan(grc_fields rates_and_keywords)

@@ -7,7 +7,6 @@
 
 #include "blocks/shell/blueprint.h"
 #include "blocks/shell/given_filter.h"
-#include "blocks/shell/refusal.h"
 #include "blocks/shell/specification.h"
 
 #include <cmath>
@@ -50,7 +49,7 @@ settings with_clock(settings initial)
     return initial;
 }
 
-blueprint for_multistage(const wiring& fixed,
+blueprint for_multistage(const fixed_settings& fixed,
                          double in_rate,
                          double out_rate,
                          spec tolerances,
@@ -67,7 +66,7 @@ blueprint for_multistage(const wiring& fixed,
              } };
 }
 
-blueprint for_converter(const wiring& fixed,
+blueprint for_converter(const fixed_settings& fixed,
                         double in_rate,
                         double out_rate,
                         double center_freq,
@@ -176,7 +175,8 @@ converter::converter(mr_side tuned_side,
                 flush,
                 length_tag_key,
                 in_format,
-                plan_sptr())
+                plan_sptr(),
+                sizeof(given_filter))
 {
 }
 
@@ -191,6 +191,34 @@ converter::converter(mr_side tuned_side,
                      const std::string& length_tag_key,
                      mr_format in_format,
                      const given_filter& filter)
+    : converter(tuned_side,
+                format,
+                in_rate,
+                out_rate,
+                center_freq,
+                tolerances,
+                align,
+                flush,
+                length_tag_key,
+                in_format,
+                filter,
+                0)
+{
+}
+
+// Every size so far holds all the members.
+converter::converter(mr_side tuned_side,
+                     mr_format format,
+                     double in_rate,
+                     double out_rate,
+                     double center_freq,
+                     const spec& tolerances,
+                     bool align,
+                     bool flush,
+                     const std::string& length_tag_key,
+                     mr_format in_format,
+                     const given_filter& filter,
+                     size_t /* filter_size */)
     : resampler(for_converter({ checked_format(in_format, format),
                                 MR_FORMAT_FC32,
                                 align,

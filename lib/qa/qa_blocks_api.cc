@@ -3,6 +3,7 @@
 // The C++ constructors and setters that the Python bindings do not go through.
 
 #include <gnuradio/multirate/bandpass.h>
+#include <gnuradio/multirate/bank.h>
 #include <gnuradio/multirate/converter.h>
 #include <gnuradio/multirate/decimator.h>
 #include <gnuradio/multirate/interpolator.h>
@@ -27,6 +28,14 @@ std::string ratio(const resampler::sptr& block)
     return std::to_string(info(block).interpolation) + "/" +
            std::to_string(info(block).decimation);
 }
+
+// Calls the constructor as a program does that was built with a shorter bank_options.
+struct older_channelizer : bank {
+    explicit older_channelizer(const bank_options& options)
+        : bank(MR_SIDE_INPUT, MR_FORMAT_FC32, 8e3, 4e3, { 0, 1 }, {}, options)
+    {
+    }
+};
 
 } // namespace
 
@@ -86,4 +95,14 @@ BOOST_AUTO_TEST_CASE(rates_and_plans)
     BOOST_CHECK(!other->try_configure(pmt::PMT_T));
     BOOST_CHECK_THROW(downconverter_fc::make(2, 1, 0, {}, true, true, "", MR_FORMAT_CU8),
                       std::invalid_argument);
+}
+
+BOOST_AUTO_TEST_CASE(a_member_that_the_program_does_not_know_is_not_read)
+{
+    bank_options options;
+    options.vector = true;
+    options.when_off = off_output::nothing;
+    BOOST_CHECK_THROW(channelizer_cc::make(8e3, 4e3, { 0, 1 }, {}, options),
+                      std::invalid_argument);
+    BOOST_CHECK_EQUAL(older_channelizer(options).output_signature()->max_streams(), 1);
 }

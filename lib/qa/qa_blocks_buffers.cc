@@ -3,8 +3,11 @@
 // Behind a custom buffer, which only C++ can make: it is single-mapped, so what it offers
 // stops where it wraps, and its size is a common multiple of its readers' rates.
 
+#include "flowgraph_harness.h"
+
 #include <gnuradio/block_detail.h>
 #include <gnuradio/host_buffer.h>
+#include <gnuradio/multirate/bank.h>
 #include <gnuradio/multirate/multistage.h>
 #include <gnuradio/sync_block.h>
 #include <gnuradio/top_block.h>
@@ -105,4 +108,26 @@ BOOST_AUTO_TEST_CASE(two_blocks_share_a_buffer_of_ordinary_size)
     BOOST_TEST(source->detail()->output(0)->bufsize() * sizeof(float) <= 1U << 20);
     for (const auto& [rate, sink] : sinks)
         check_constant(sink->samples, size_t(rate / 2));
+}
+
+BOOST_AUTO_TEST_CASE(a_channelizer_fills_such_a_buffer_to_its_end)
+{
+    using namespace harness;
+    for (const bool flush : { true, false }) {
+        bank_options options;
+        options.align = options.flush = flush;
+        const auto block = channelizer_cc::make(96e3, 48e3, { 0, 10e3 }, {}, options);
+        flowgraph graph;
+        graph.top->connect(
+            graph.add(make<source>(samples(200000, 1), tag_list(), 5000)), 0, block, 0);
+        const auto to = make<sink>(2);
+        for (int k = 0; k < 2; k++) {
+            const auto device = make<relay>(true);
+            graph.top->connect(block, k, device, 0);
+            graph.top->connect(device, 0, to, k);
+        }
+        graph.top->start();
+        graph.finish();
+        BOOST_TEST(to->count == 100000);
+    }
 }

@@ -280,7 +280,7 @@ class _channelizer(bank):
         self, in_rate: Real, out_rate: Real | Sequence[Real] | ArrayLike,
         center_freqs: Sequence[Real] | ArrayLike, *,
         align: bool = ..., flush: bool = ..., in_format: str = ...,
-        vector: bool = ..., threads: int = ..., **keywords: object,
+        vector: bool = ..., threads: int = ..., when_off: str = ..., **keywords: object,
     ) -> None: ...
 
 

@@ -10,7 +10,15 @@
 
 namespace gr::multirate {
 
-//! What a bank takes besides its rates, centres and tolerances.
+//! What a channelizer's port gives while its channel is off.
+enum class off_output {
+    //! Zeros where the port meets another branch of the same input, and else nothing.
+    automatic,
+    nothing,
+    zeros
+};
+
+//! What a bank takes besides its rates, centres and tolerances. It may grow at its end.
 struct bank_options {
     bool align = true;
     bool flush = true;
@@ -25,6 +33,7 @@ struct bank_options {
     std::vector<double> rates;
     std::vector<double> passbands;
     std::vector<double> stopbands;
+    off_output when_off = off_output::automatic;
 };
 
 /*!
@@ -32,8 +41,8 @@ struct bank_options {
  *
  * Any thread may call the getters and setters, which throw std::invalid_argument for a
  * bad value; the old setting then runs on. The port `config` takes what configure() does.
- * The port `freq` takes a dictionary of `channel` and `freq`. Without a `channel`, as in
- * the stock message, it moves the channel whose centre is nearest.
+ * The port `freq` takes a dictionary of `channel`, `freq` and `enabled`. Without a
+ * `channel`, as in the stock message, it is for the channel whose centre is nearest.
  */
 class MR_API bank : public gr::block
 {
@@ -47,7 +56,7 @@ public:
     void set_center_freqs(const std::vector<double>& center_freqs);
     std::vector<double> center_freqs() const;
 
-    //! A channel that is off costs nothing, and neither gives samples nor waits for any.
+    //! A channel that is off costs no filtering, and a combiner does not wait for it.
     void set_enabled(int channel, bool on);
     bool enabled(int channel) const;
 
@@ -58,6 +67,7 @@ public:
      * `out_rate`, the specification's, and these, each a vector with a number for every
      * channel: `center_freqs`, `enabled`, `rates`, `passbands` and `stopbands`. Any but
      * `center_freqs` and `enabled` plans anew, and ends the stream as a burst ends.
+     * With the key `channel`, `center_freq` and `enabled` are those of one channel.
      */
     void configure(const pmt::pmt_t& changes);
 
@@ -88,11 +98,20 @@ protected:
          double out_rate,
          const std::vector<double>& center_freqs,
          const spec& tolerances,
-         const bank_options& options);
+         const bank_options& options,
+         size_t options_size);
+    //! For programs that were built before `bank_options` first grew.
+    bank(mr_side,
+         mr_format,
+         double,
+         double,
+         const std::vector<double>&,
+         const spec&,
+         const bank_options&);
 
 private:
     struct impl;
-    const std::unique_ptr<impl> d_impl;
+    std::unique_ptr<impl> d_impl;
 };
 
 //! Channel k is what a downconverter tuned to center_freqs[k] promises.
@@ -114,7 +133,8 @@ public:
                                     out_rate,
                                     center_freqs,
                                     tolerances,
-                                    options));
+                                    options,
+                                    sizeof options));
     }
 
 private:
@@ -142,7 +162,8 @@ public:
                                     out_rate,
                                     center_freqs,
                                     tolerances,
-                                    options));
+                                    options,
+                                    sizeof options));
     }
 
 private:

@@ -12,7 +12,7 @@ namespace gr::multirate {
  *
  * With out_rate / in_rate = L / M in lowest terms, taps run at L times the input rate,
  * and no gain is added. A plan must be for the block's rates; or, if it was made from
- * taps, for their ratio.
+ * taps, for their ratio. The library is told its size, so it may grow at its end.
  */
 struct given_filter {
     given_filter(const std::vector<float>& taps) : taps(taps.begin(), taps.end()) {}
@@ -74,7 +74,20 @@ protected:
               bool flush,
               const std::string& length_tag_key,
               mr_format in_format,
-              const given_filter& filter);
+              const given_filter& filter,
+              size_t filter_size);
+    //! For programs that were built before the size was passed.
+    converter(mr_side,
+              mr_format,
+              double,
+              double,
+              double,
+              const spec&,
+              bool,
+              bool,
+              const std::string&,
+              mr_format,
+              const given_filter&);
 
     static spec limited_to(double max_buffering)
     {
@@ -141,7 +154,8 @@ public:
                                     flush,
                                     length_tag_key,
                                     in_format,
-                                    filter));
+                                    filter,
+                                    sizeof filter));
         made->set_streams(streams);
         return made;
     }
@@ -202,7 +216,8 @@ public:
                                      flush,
                                      length_tag_key,
                                      MR_FORMAT_FC32,
-                                     filter));
+                                     filter,
+                                     sizeof filter));
         made->set_streams(streams);
         return made;
     }

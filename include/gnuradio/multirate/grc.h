@@ -11,7 +11,7 @@
 #define INCLUDED_MULTIRATE_GRC_H
 
 #include <gnuradio/gr_complex.h>
-#include <gnuradio/multirate/types.h>
+#include <gnuradio/multirate/bank.h>
 #include <pmt/pmt.h>
 
 #include <cmath>
@@ -20,8 +20,6 @@
 #include <vector>
 
 namespace gr::multirate {
-
-struct bank_options;
 
 //! The name and the value of a field of a dialog.
 struct MR_API grc_field {
@@ -50,12 +48,20 @@ MR_API pmt::pmt_t grc_settings(grc_fields fields);
 // These throw std::invalid_argument for a bad value.
 MR_API std::int64_t grc_whole(const char* name, double value);
 MR_API spec grc_spec(grc_fields keywords);
-MR_API bank_options grc_bank_options(mr_format in_format, grc_fields fields);
+MR_API void grc_fill(bank_options& options, size_t size, grc_fields fields);
 MR_API plan_sptr grc_plan(grc_fields rates_and_keywords);
 MR_API std::vector<float> grc_design(grc_fields method_and_tolerances);
 
 //! Logs what `change` throws for a bad value, so that a slider cannot end the program.
 MR_API void grc_attempt(const std::string& name, const std::function<void()>& change);
+
+inline bank_options
+grc_bank_options(mr_format in_format, grc_fields fields, bank_options options = {})
+{
+    options.in_format = in_format;
+    grc_fill(options, sizeof options, fields);
+    return options;
+}
 
 template <class To, class From>
 std::vector<To> grc_vector(const std::vector<From>& values)

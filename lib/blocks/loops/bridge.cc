@@ -2,14 +2,11 @@
 
 #include "blocks/loops/bridge.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
+#include "blocks/scheduler/graph.h"
 
 #include <algorithm>
 #include <chrono>
 #include <climits>
-#include <cstring>
 #include <utility>
 
 namespace gr::multirate {
@@ -26,42 +23,6 @@ double seconds_now()
     return std::chrono::duration<double>(since).count();
 }
 
-template <class Visit>
-void for_each_reader(gr::block& block, Visit visit)
-{
-    for (int port = 0; port < block.detail()->noutputs(); port++) {
-        buffer& output = *block.detail()->output(unsigned(port));
-        const gr::thread::scoped_lock guard(*output.mutex());
-        for (size_t k = 0; k < output.nreaders(); k++)
-            visit(output, *output.reader(k));
-    }
-}
-
-struct inputs {
-    int count = INT_MAX; // On the port that has the fewest.
-    bool done = false;
-};
-
-inputs look_upstream(gr::block& block)
-{
-    inputs found;
-    for (int port = 0; port < block.detail()->ninputs(); port++) {
-        buffer_reader& reader = *block.detail()->input(unsigned(port));
-        const gr::thread::scoped_lock guard(*reader.mutex());
-        found.count = std::min(found.count, reader.items_available());
-        found.done |= reader.done();
-    }
-    return found;
-}
-
-bool sink_is_done(gr::block& block)
-{
-    bool done = false;
-    for_each_reader(block,
-                    [&](buffer& output, buffer_reader&) { done |= output.done(); });
-    return done;
-}
-
 bool lacks_clock(mr_steering_state state)
 {
     return state == MR_STEERING_NO_SINK_CLOCK || state == MR_STEERING_NO_SOURCE_CLOCK;
@@ -69,73 +30,65 @@ bool lacks_clock(mr_steering_state state)
 
 } // namespace
 
-bridge::bridge(gr::block& block, const wiring& fixed, control& setting, reporter warn)
-    : d_block(block), d_fixed(fixed), d_control(setting), d_warn(std::move(warn)),
-      d_plan(describe(setting.latest().plan)), d_loop(make_loop(0)),
-      d_waiting(fixed.streams)
+bridge_loop::bridge_loop(ports& io, resampler_control& setting, const logger_ptr& log)
+    : resampler_loop(io, setting, log), d_plan(time().info()),
+      d_steering(make_steering(0))
 {
 }
 
-bridge::loop_ptr bridge::make_loop(double sink_buffer) const
+bridge_loop::steering_ptr bridge_loop::make_steering(double sink_buffer) const
 {
     mr_steering_options options;
     mr_steering_options_defaults(&options, sizeof options);
-    options.latency = *d_fixed.latency;
+    options.latency = *d_control.parts.fixed.latency;
     options.max_ppm = d_plan.max_ppm;
     options.sink_buffer = sink_buffer;
-    mr_steering* loop = nullptr;
-    call(mr_steering_create, &options, &loop);
-    return { loop, mr_steering_destroy };
-}
-
-// A source is known to have no clock when it has filled this.
-double bridge::request_room() const
-{
-    const double items = (2 * *d_fixed.latency + 1) * d_plan.out_rate;
-    for (int port = 0; port < int(d_fixed.streams); port++)
-        d_block.set_min_output_buffer(port, long(std::min(items, 0x1p27)));
-    return *d_fixed.latency / 2;
+    mr_steering* made = nullptr;
+    call(mr_steering_create, &options, &made);
+    return { made, mr_steering_destroy };
 }
 
 // Only a sound card is sure to stop taking silence. A file would get all that is tried.
-void bridge::start()
+void bridge_loop::resume()
 {
-    double sink_buffer = 0;
-    for_each_reader(d_block, [&](buffer&, buffer_reader& reader) {
-        if (reader.link()->name().rfind("audio_", 0) == 0)
-            sink_buffer = largest_audio_buffer;
-    });
+    resampler_loop::resume();
+    const double sink_buffer = feeds_sound_card(d_io.block) ? largest_audio_buffer : 0;
     if (std::exchange(d_sink_buffer, sink_buffer) != sink_buffer)
-        d_loop = make_loop(sink_buffer);
-    mr_steering_restart(d_loop.get());
+        d_steering = make_steering(sink_buffer);
+    mr_steering_restart(d_steering.get());
     d_taken = 0;
     d_silence = d_surplus = 0;
     d_playing = false;
 }
 
-void bridge::stop() { report_missing_clock(); }
+void bridge_loop::pause(bool ended)
+{
+    resampler_loop::pause(ended);
+    report_missing_clock();
+}
 
-mr_steering_advice bridge::status() const
+mr_steering_advice bridge_loop::status() const
 {
     const std::lock_guard guard(d_mutex);
     return d_advice;
 }
 
 // Of several readers, the one with the clock is the one that lags.
-mr_steering_reading bridge::read_queue(const work_loop& samples, std::int64_t offered)
+mr_steering_reading bridge_loop::read_queue(std::int64_t offered)
 {
-    const std::uint64_t written = d_block.nitems_written(0);
+    const std::uint64_t written = d_io.block.nitems_written(0);
     std::uint64_t taken = written;
     std::uint64_t room = UINT64_MAX;
-    for_each_reader(d_block, [&](buffer& output, buffer_reader& reader) {
-        taken = std::min(taken, reader.nitems_read());
-        room = std::min<std::uint64_t>(room, output.bufsize());
-    });
+    for (const outlet& out : d_io.out) {
+        const output_state state = out.look();
+        taken = std::min(taken, state.taken);
+        room = std::min(room, std::uint64_t(state.size));
+    }
     d_taken = std::max(d_taken, taken);
     const std::uint64_t unread = written - d_taken;
 
     const double rate = d_plan.out_rate;
-    const double input = samples.backlog(offered) / samples.time().info().in_rate;
+    const double input = backlog(offered) / time().info().in_rate;
     return { sizeof(mr_steering_reading),
              seconds_now(),
              double(d_taken) / rate,
@@ -144,12 +97,13 @@ mr_steering_reading bridge::read_queue(const work_loop& samples, std::int64_t of
              unread > room - room / 8 };
 }
 
-void bridge::follow_advice(const mr_steering_reading& reading)
+void bridge_loop::follow_advice(const mr_steering_reading& reading)
 {
     mr_steering_advice advice;
-    call(mr_steering_update, d_loop.get(), &reading, &advice, sizeof advice);
+    call(mr_steering_update, d_steering.get(), &reading, &advice, sizeof advice);
     if (advice.ppm != d_advice.ppm)
-        d_control.trim(advice.ppm);
+        d_control.box.post(
+            nullptr, [&](quick_settings& quick, const auto&) { quick.ppm = advice.ppm; });
     {
         const std::lock_guard guard(d_mutex);
         d_advice = advice;
@@ -164,14 +118,14 @@ void bridge::follow_advice(const mr_steering_reading& reading)
     if (slip == 0 || !d_playing)
         return;
     tag_t tag;
-    tag.key = pmt::intern("multirate_slip");
+    tag.key = keys().multirate_slip;
     tag.value = pmt::from_long(slip);
-    for (std::vector<tag_t>& waiting : d_waiting)
-        waiting.push_back(tag);
+    for (outlet& out : d_io.out)
+        out.add(tag, 0);
     d_time_stepped = true;
 }
 
-void bridge::report_missing_clock()
+void bridge_loop::report_missing_clock()
 {
     if (!lacks_clock(d_advice.state) || std::exchange(d_reported, true))
         return;
@@ -183,92 +137,59 @@ void bridge::report_missing_clock()
                  "sets the pace");
 }
 
-int bridge::watch(const work_loop& samples, int wanted)
+// The sink's moves must be timed, and the scheduler does not wake a block for them.
+void bridge_loop::forecast(int, gr_vector_int& required)
 {
-    while (true) {
-        const inputs found = look_upstream(d_block);
-        follow_advice(read_queue(samples, found.count));
-        if (d_silence > 0)
-            return 0;
-        if (d_advice.state == MR_STEERING_PRIMING && found.count > 0)
-            wait(1, false);
-        else if (found.count >= wanted || found.done || sink_is_done(d_block) ||
-                 wait(4, true))
-            return wanted;
+    const int wanted = inputs_for_batch(d_io.block.output_multiple());
+    while (!may_work(wanted)) {
     }
+    d_io.ask_each(d_silence > 0 ? 0 : wanted, required);
 }
 
-counts bridge::work(work_loop& samples, work_buffers buffers, tag_lists& tags)
+// Takes one reading, and waits a moment unless there is work.
+bool bridge_loop::may_work(int wanted)
 {
-    const std::uint64_t first = buffers.out_offset;
-    const std::int64_t silence = write_silence(buffers);
-    counts done;
-    if (silence > 0 && (d_advice.state == MR_STEERING_PRIMING || buffers.room == 0)) {
-        samples.look_at(buffers, tags);
-    } else if (d_surplus > 0) {
-        done = drop(samples, buffers, tags);
-    } else {
-        if (std::exchange(d_time_stepped, false))
-            samples.restate_time();
-        done = samples.work(buffers, tags);
-        d_playing |= done.produced > 0;
+    std::int64_t offered = INT_MAX;
+    bool done = false;
+    for (const inlet& in : d_io.in) {
+        const input_state state = in.look();
+        offered = std::min(offered, state.available);
+        done |= state.final;
     }
-    done.produced += silence;
-    if (done.produced > 0)
-        add_waiting_tags(first, tags);
-    return done;
-}
-
-std::int64_t bridge::write_silence(work_buffers& buffers)
-{
-    const std::int64_t count = std::min(d_silence, buffers.room);
-    const size_t bytes = size_t(count) * item_size(d_fixed.out_format);
-    for (size_t k = 0; k < d_fixed.streams; k++)
-        std::memset(buffers.out[k], 0, bytes);
-    buffers.out.offset += bytes;
-    buffers.out_offset += std::uint64_t(count);
-    buffers.room -= count;
-    d_silence -= count;
-    return count;
-}
-
-// The outputs are made and not given, so that the filters and the time run on. Their
-// tags go to the next output, but for rx_time, which is stated anew there.
-counts bridge::drop(work_loop& samples, work_buffers buffers, tag_lists& tags)
-{
-    static const pmt::pmt_t rx_time = pmt::intern("rx_time");
-    buffers.room = std::min(buffers.room, d_surplus);
-    const counts done = samples.work(buffers, tags);
-    d_surplus -= done.produced;
-    for (size_t k = 0; k < tags.size(); k++) {
-        std::copy_if(tags[k].begin(),
-                     tags[k].end(),
-                     std::back_inserter(d_waiting[k]),
-                     [](const tag_t& tag) { return tag.key != rx_time; });
-        tags[k].clear();
+    for (const outlet& out : d_io.out)
+        done |= out.look().marked_done;
+    follow_advice(read_queue(offered));
+    if (d_silence > 0)
+        return true;
+    if (d_advice.state == MR_STEERING_PRIMING && offered > 0) {
+        d_io.sleep(1);
+        return false;
     }
-    return { done.consumed, 0 };
+    return offered >= wanted || done || d_io.wait_for_input(4);
 }
 
-void bridge::add_waiting_tags(std::uint64_t offset, tag_lists& tags)
+outcome bridge_loop::work()
 {
-    for (size_t k = 0; k < tags.size(); k++) {
-        for (tag_t& tag : d_waiting[k])
-            tag.offset = offset;
-        tags[k].insert(tags[k].begin(), d_waiting[k].begin(), d_waiting[k].end());
-        d_waiting[k].clear();
-    }
-}
+    std::int64_t room = look_at_input();
+    const std::int64_t silence = std::min(d_silence, room);
+    for (outlet& out : d_io.out)
+        out.write_zeros(silence);
+    d_silence -= silence;
+    room -= silence;
+    if (silence > 0 && (d_advice.state == MR_STEERING_PRIMING || room == 0))
+        return outcome::busy;
 
-// As the scheduler waits, so that it can be interrupted. True if input or a message came.
-bool bridge::wait(int milliseconds, bool for_news) const
-{
-    tpb_detail& signals = d_block.detail()->d_tpb;
-    gr::thread::scoped_lock guard(signals.mutex);
-    return signals.input_cond.timed_wait(
-        guard, boost::posix_time::milliseconds(milliseconds), [&] {
-            return for_news && signals.input_changed;
-        });
+    if (d_surplus == 0 && std::exchange(d_time_stepped, false))
+        restate_time();
+    const outcome reason = convert(d_surplus > 0 ? std::min(room, d_surplus) : room);
+    // The surplus is made and not given, so that the filters and the time run on.
+    const std::int64_t made = d_io.out[0].filled() - silence;
+    const std::int64_t dropped = std::min(made, d_surplus);
+    for (size_t k = 0; dropped > 0 && k < d_io.out.size(); k++)
+        d_io.out[k].discard(dropped);
+    d_surplus -= dropped;
+    d_playing |= made > dropped;
+    return reason;
 }
 
 } // namespace gr::multirate

@@ -6,20 +6,26 @@
 
 namespace gr::multirate {
 
-epoch::epoch(const wiring& fixed, change made)
-    : d_tuned_side(fixed.tuned_side), d_align(fixed.align), d_setting(std::move(made)),
-      d_time(d_setting.next.plan, d_align, 0, 0), d_hertz(dialled().center_freq)
+epoch::epoch(const fixed_settings& fixed, resampler_control::contents setting)
+    : d_tuned_side(fixed.tuned_side), d_align(fixed.align), d_setting(std::move(setting)),
+      d_time(plan(false), d_align, 0, 0), d_hertz(quick().center_freq)
 {
 }
 
-const std::vector<stream_ptr>& epoch::streams() const
+mr_stream* epoch::stream() const
 {
-    return d_fine ? d_setting.fine_streams : d_setting.streams;
+    return (d_fine ? design()->fine_stream : design()->stream).get();
+}
+
+// A handle to the whole design, which the mailbox is the last to let go of.
+plan_sptr epoch::plan(bool fine) const
+{
+    return { d_setting.design, (fine ? design()->fine_plan : design()->made.plan).get() };
 }
 
 tuning epoch::tuned() const
 {
-    const conversion& made = d_setting.next;
+    const conversion& made = design()->made;
     tuning now = { 0, made.band_shift, made.band };
     if (!d_tuned_side)
         return now;
@@ -27,7 +33,7 @@ tuning epoch::tuned() const
     const std::int64_t output = position(MR_SIDE_OUTPUT);
     now.input = d_time.input_at(output);
     now.hertz = up ? -hertz_at(output) : hertz_at(now.input);
-    now.slope = (up ? -1 : 1) * dialled().freq_slope / d_time.info().in_rate;
+    now.slope = (up ? -1 : 1) * quick().freq_slope / d_time.info().in_rate;
     return now;
 }
 
@@ -36,12 +42,12 @@ double epoch::tuned_rate() const
 {
     return d_tuned_side == MR_SIDE_INPUT
                ? d_time.info().in_rate
-               : d_time.info().out_rate * (1 + 1e-6 * dialled().ppm);
+               : d_time.info().out_rate * (1 + 1e-6 * quick().ppm);
 }
 
 double epoch::hertz_at(std::int64_t sample) const
 {
-    return d_hertz + dialled().freq_slope * double(sample - d_anchor) / tuned_rate();
+    return d_hertz + quick().freq_slope * double(sample - d_anchor) / tuned_rate();
 }
 
 // Through which the oscillator turns, but for whole ones.
@@ -59,14 +65,13 @@ void epoch::tune()
         return;
     const double rate = tuned_rate(), sign = d_tuned_side == MR_SIDE_INPUT ? -1 : 1;
     const double hertz = std::remainder(sign * hertz_at(position(*d_tuned_side)), rate);
-    const double slope = sign * dialled().freq_slope / rate / rate;
-    for (const stream_ptr& each : streams())
-        call(mr_stream_sweep, each.get(), *d_tuned_side, hertz / rate, slope);
+    const double slope = sign * quick().freq_slope / rate / rate;
+    call(mr_stream_sweep, stream(), *d_tuned_side, hertz / rate, slope);
 }
 
-void epoch::take_tuning(const dials& next, std::int64_t sample)
+void epoch::take_tuning(const quick_settings& next, std::int64_t sample)
 {
-    dials& own = d_setting.dialled;
+    quick_settings& own = d_setting.quick;
     d_hertz = next.tunings == own.tunings ? hertz_at(sample) : next.center_freq;
     d_anchor = sample;
     own.center_freq = next.center_freq;
@@ -74,31 +79,30 @@ void epoch::take_tuning(const dials& next, std::int64_t sample)
     own.tunings = next.tunings;
 }
 
-void epoch::take_dials(const dials& next, std::int64_t sample)
+void epoch::take_quick(const quick_settings& next, std::int64_t sample)
 {
     take_tuning(next, sample);
-    d_setting.dialled = next;
+    d_setting.quick = next;
 }
 
 void epoch::inherit_sweep(const epoch& earlier, std::int64_t sample)
 {
-    const bool runs_on = dialled().tunings == earlier.dialled().tunings;
-    d_hertz = runs_on ? earlier.hertz_at(sample) : dialled().center_freq;
+    const bool runs_on = quick().tunings == earlier.quick().tunings;
+    d_hertz = runs_on ? earlier.hertz_at(sample) : quick().center_freq;
     d_anchor = sample;
 }
 
-void epoch::retune(const dials& next)
+void epoch::retune(const quick_settings& next)
 {
     take_tuning(next, position(*d_tuned_side));
     tune();
 }
 
-void epoch::retune_again(const dials& next, std::int64_t input)
+void epoch::retune_again(const quick_settings& next, std::int64_t input)
 {
     const double phase = phase_at(MR_SIDE_INPUT, input);
     take_tuning(next, input);
-    for (const stream_ptr& each : streams())
-        mr_stream_replay(each.get());
+    mr_stream_replay(stream());
     tune();
     set_phase_at(MR_SIDE_INPUT, input, phase);
 }
@@ -111,8 +115,7 @@ double epoch::phase_at(mr_side side, std::int64_t sample) const
 void epoch::set_phase_at(mr_side side, std::int64_t sample, double phase)
 {
     phase += cycles_between(sample, position(side));
-    for (const stream_ptr& each : streams())
-        call(mr_stream_set_phase, each.get(), side, phase - std::floor(phase));
+    call(mr_stream_set_phase, stream(), side, phase - std::floor(phase));
 }
 
 mr_clock_info epoch::clock() const
@@ -124,10 +127,8 @@ mr_clock_info epoch::clock() const
 
 void epoch::set_clock(double time_offset)
 {
-    for (const stream_ptr& each : streams()) {
-        call(mr_stream_set_ppm, each.get(), dialled().ppm);
-        call(mr_stream_set_time_offset, each.get(), time_offset);
-    }
+    call(mr_stream_set_ppm, stream(), quick().ppm);
+    call(mr_stream_set_time_offset, stream(), time_offset);
 }
 
 void epoch::follow_clock()
@@ -145,11 +146,11 @@ void epoch::follow_clock()
 // An upconverter's carrier keeps its frequency in hertz at the trimmed rate.
 void epoch::trim(double ppm, double time_offset)
 {
-    const bool retunes = d_tuned_side == MR_SIDE_OUTPUT && ppm != dialled().ppm;
+    const bool retunes = d_tuned_side == MR_SIDE_OUTPUT && ppm != quick().ppm;
     if (retunes)
-        take_tuning(dialled(), position(MR_SIDE_OUTPUT));
-    d_setting.dialled.ppm = ppm;
-    d_setting.dialled.time_offset = time_offset;
+        take_tuning(quick(), position(MR_SIDE_OUTPUT));
+    d_setting.quick.ppm = ppm;
+    d_setting.quick.time_offset = time_offset;
     set_clock(time_offset + d_offset_bias);
     follow_clock();
     if (retunes)
@@ -195,16 +196,15 @@ std::int64_t epoch::first_output_with(std::int64_t output, std::int64_t oldest) 
 void epoch::seek(std::int64_t output)
 {
     std::int64_t first = 0;
-    for (const stream_ptr& each : streams())
-        call(mr_stream_seek, each.get(), output - d_time.origin(MR_SIDE_OUTPUT), &first);
+    call(mr_stream_seek, stream(), output - d_time.origin(MR_SIDE_OUTPUT), &first);
 }
 
 void epoch::restart(std::int64_t input, std::int64_t output)
 {
     d_fine = false;
-    d_time = timeline(d_setting.next.plan, d_align, input, output);
+    d_time = timeline(plan(false), d_align, input, output);
     d_offset_bias = 0;
-    set_clock(dialled().time_offset);
+    set_clock(quick().time_offset);
     seek(output);
     follow_clock();
     tune();
@@ -232,20 +232,19 @@ void epoch::enter(const epoch& current, std::int64_t output)
     d_offset_bias = (after.fraction - old.fraction_at(output)) / rate;
     set_clock(reached + d_offset_bias);
     seek(output);
-    set_clock(dialled().time_offset + d_offset_bias);
+    set_clock(quick().time_offset + d_offset_bias);
     follow_clock();
 }
 
 void epoch::succeed(const epoch& current, std::int64_t output, std::int64_t oldest)
 {
     const timeline& old = current.d_time;
-    const plan_sptr& plan = d_setting.next.plan;
     while (true) {
         // A causal filter's delay changes with it, so time steps wherever it takes over.
-        const auto meeting = d_align ? old.meeting(plan, output) : output;
+        const auto meeting = d_align ? old.meeting(plan(false), output) : output;
         output = meeting.value_or(output);
-        d_fine = !meeting && d_setting.fine_plan;
-        d_time = old.handed_to(plan, d_fine ? d_setting.fine_plan : plan, output);
+        d_fine = !meeting && design()->fine_plan;
+        d_time = old.handed_to(plan(false), plan(d_fine), output);
         if (d_time.is_trimmed())
             enter(current, output);
         else
@@ -271,30 +270,32 @@ void epoch::take_over(const epoch& current)
         set_phase_at(MR_SIDE_OUTPUT, output, current.phase_at(MR_SIDE_OUTPUT, output));
 }
 
-counts epoch::process(in_lanes in, std::int64_t count, out_lanes out, std::int64_t room)
+counts epoch::process(const void* const* in,
+                      std::int64_t count,
+                      void* const* out,
+                      std::int64_t room)
 {
     if (room == 0) {
         const size_t yielding = mr_stream_input_count(stream(), 1);
         count = yielding == 0 ? 0 : std::int64_t(std::min(size_t(count), yielding - 1));
     }
     size_t consumed = 0, produced = 0;
-    for (size_t k = 0; k < streams().size() && (count > 0 || room > 0); k++)
+    if (count > 0 || room > 0)
         call(mr_stream_process,
-             streams()[k].get(),
-             in[k],
+             stream(),
+             in,
              size_t(count),
-             out[k],
+             (void*)out,
              size_t(room),
              &consumed,
              &produced);
     return { std::int64_t(consumed), std::int64_t(produced) };
 }
 
-std::int64_t epoch::flush(out_lanes out, std::int64_t room)
+std::int64_t epoch::flush(void* const* out, std::int64_t room)
 {
     size_t produced = 0;
-    for (size_t k = 0; k < streams().size(); k++)
-        call(mr_stream_flush, streams()[k].get(), out[k], size_t(room), &produced);
+    call(mr_stream_flush, stream(), (void*)out, size_t(room), &produced);
     return std::int64_t(produced);
 }
 

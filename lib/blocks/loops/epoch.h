@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// One setting at work: its streams, addressed by the block's own sample numbers.
+// One setting at work: its stream, addressed by the block's own sample numbers.
 #ifndef MR_BLOCKS_LOOPS_EPOCH_H
 #define MR_BLOCKS_LOOPS_EPOCH_H
 
-#include "blocks/loops/lanes.h"
-#include "blocks/shell/control.h"
+#include "blocks/shell/resampler_control.h"
 #include "blocks/tags/tag_values.h"
 
 namespace gr::multirate {
@@ -15,14 +14,14 @@ struct counts {
     std::int64_t produced = 0;
 };
 
-// All of its streams are told the same, so they stay at the same sample and phase.
 class epoch
 {
 public:
-    epoch(const wiring& fixed, change made);
+    epoch(const fixed_settings& fixed, resampler_control::contents setting);
 
     const timeline& time() const { return d_time; }
-    const dials& dialled() const { return d_setting.dialled; }
+    const quick_settings& quick() const { return d_setting.quick; }
+    const resampler_design* design() const { return d_setting.design.get(); }
     // As of the next output.
     tuning tuned() const;
     // The output at which a glide ends, and trim() must be called again.
@@ -43,9 +42,9 @@ public:
     // Goes on with the sweep of `earlier`, unless center_freq was set since. Either way
     // from this sample of the tuned side.
     void inherit_sweep(const epoch& earlier, std::int64_t sample);
-    // For the next restart(): the tuning from that sample on, or all the dials.
-    void take_tuning(const dials& next, std::int64_t sample);
-    void take_dials(const dials& next, std::int64_t sample);
+    // For the next restart(): the tuning from that sample on, or all the quick settings.
+    void take_tuning(const quick_settings& next, std::int64_t sample);
+    void take_quick(const quick_settings& next, std::int64_t sample);
     // Starts a burst at these samples.
     void restart(std::int64_t input, std::int64_t output);
     // Prepares to take over from `current` at `output`, or at the first later one that
@@ -57,18 +56,21 @@ public:
     // From the next output on.
     void trim(double ppm, double time_offset);
     // From the oscillator's next sample on.
-    void retune(const dials& next);
+    void retune(const quick_settings& next);
     // Goes back to first_input() of the next output, so that all inputs under the filter
     // are mixed anew. The two oscillators agree at `input`.
-    void retune_again(const dials& next, std::int64_t input);
+    void retune_again(const quick_settings& next, std::int64_t input);
 
     // Once the room is full, it still takes the inputs that yield nothing.
-    counts process(in_lanes in, std::int64_t count, out_lanes out, std::int64_t room);
-    std::int64_t flush(out_lanes out, std::int64_t room);
+    counts process(const void* const* in,
+                   std::int64_t count,
+                   void* const* out,
+                   std::int64_t room);
+    std::int64_t flush(void* const* out, std::int64_t room);
 
 private:
-    const std::vector<stream_ptr>& streams() const;
-    const mr_stream* stream() const { return streams()[0].get(); }
+    mr_stream* stream() const;
+    plan_sptr plan(bool fine) const;
     void seek(std::int64_t output);
     void set_clock(double time_offset);
     mr_clock_info clock() const;
@@ -84,8 +86,8 @@ private:
 
     std::optional<mr_side> d_tuned_side;
     bool d_align;
-    change d_setting;
-    bool d_fine = false; // The fine plan's streams are the ones that run.
+    resampler_control::contents d_setting;
+    bool d_fine = false; // The fine plan's stream is the one that runs.
     timeline d_time;
 
     // The centre frequency at one sample of the tuned side, from which it sweeps.

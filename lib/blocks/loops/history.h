@@ -4,8 +4,6 @@
 #ifndef MR_BLOCKS_LOOPS_HISTORY_H
 #define MR_BLOCKS_LOOPS_HISTORY_H
 
-#include "blocks/loops/lanes.h"
-
 #include <algorithm>
 #include <cstdint>
 #include <vector>
@@ -24,15 +22,27 @@ public:
     std::int64_t oldest() const { return d_oldest; }
     std::int64_t end() const { return d_end; }
 
-    in_lanes at(std::int64_t input) const
+    const void* const* at(std::int64_t input)
     {
-        return { d_starts.data(), d_bytes[0].size() - bytes(d_end - input) };
+        for (size_t k = 0; k < d_bytes.size(); k++)
+            d_starts[k] = d_bytes[k].data() + d_bytes[k].size() - bytes(d_end - input);
+        return d_starts.data();
+    }
+
+    // Moves into `room` if that is larger, and leaves its old memory there.
+    void move_into(std::vector<std::vector<char>>& room)
+    {
+        if (room[0].capacity() <= d_bytes[0].capacity())
+            return;
+        for (size_t k = 0; k < d_bytes.size(); k++)
+            room[k].assign(d_bytes[k].begin(), d_bytes[k].end());
+        d_bytes.swap(room);
     }
 
     void forget() { d_oldest = d_end; }
 
     // Adds `count` inputs, and lets go of all before `keep_from`, which are not copied.
-    void append(in_lanes items, std::int64_t count, std::int64_t keep_from)
+    void append(const void* const* items, std::int64_t count, std::int64_t keep_from)
     {
         d_end += count;
         d_oldest = std::clamp(keep_from, d_oldest, d_end);
@@ -41,11 +51,10 @@ public:
         const size_t kept = wanted - fresh;
         for (size_t k = 0; k < d_bytes.size(); k++) {
             std::vector<char>& held = d_bytes[k];
-            if (held.size() > 2 * kept)
+            if (held.size() > 2 * kept || held.size() + fresh > held.capacity())
                 held.erase(held.begin(), held.end() - std::ptrdiff_t(kept));
-            const char* const last = items[k] + bytes(count);
+            const char* const last = static_cast<const char*>(items[k]) + bytes(count);
             held.insert(held.end(), last - fresh, last);
-            d_starts[k] = held.data();
         }
     }
 

@@ -2,6 +2,8 @@
 
 #include "blocks/loops/vector_port.h"
 
+#include "blocks/tags/keys.h"
+
 #include <algorithm>
 
 namespace gr::multirate {
@@ -31,7 +33,6 @@ void vector_port::begin_burst(std::int64_t output,
                               const std::vector<channel_setting>& channels)
 {
     d_moves.clear();
-    d_centres.resize(d_channels);
     for (size_t k = 0; k < d_channels; k++) {
         if (output == 0)
             d_centres[k] = channels[k].center_freq;
@@ -55,7 +56,7 @@ pmt::pmt_t vector_port::frequencies() const
 
 void vector_port::list_frequencies(std::vector<tag_t>& tags, std::int64_t end)
 {
-    static const pmt::pmt_t rx_freq = pmt::intern("rx_freq");
+    const pmt::pmt_t& rx_freq = keys().rx_freq;
     for (auto next = d_moves.begin(); next != d_moves.end() && next->first < end;
          next = d_moves.upper_bound(next->first)) {
         tag_t& tag = tags.emplace_back();
@@ -63,7 +64,8 @@ void vector_port::list_frequencies(std::vector<tag_t>& tags, std::int64_t end)
         tag.key = rx_freq;
         tag.value = nullptr;
     }
-    std::stable_sort(tags.begin(), tags.end(), tag_t::offset_compare);
+    if (tags.size() > 1) // It allocates even for none.
+        std::stable_sort(tags.begin(), tags.end(), tag_t::offset_compare);
     for (tag_t& tag : tags) {
         if (tag.key != rx_freq || (tag.value && !is_real_number(tag.value)))
             continue;

@@ -15,12 +15,13 @@ class vector_port
 {
 public:
     explicit vector_port(size_t channels)
-        : d_channels(channels), d_planes(channels * vector_tile)
+        : d_channels(channels), d_planes(channels * vector_tile), d_centres(channels)
     {
     }
 
     // One channel's samples in a row.
     gr_complex* plane(size_t channel) { return &d_planes[channel * vector_tile]; }
+    float* floats(size_t channel) { return reinterpret_cast<float*>(plane(channel)); }
     void scatter(const gr_complex* items, size_t count);
     // A channel that has fewer than `count` samples was off before them.
     void gather(const std::vector<size_t>& produced, size_t count, gr_complex* items);

@@ -2,6 +2,8 @@
 
 #include "blocks/scheduler/buffers.h"
 
+#include "blocks/scheduler/insides.h"
+
 #include <gnuradio/io_signature.h>
 
 #include <algorithm>
@@ -10,11 +12,13 @@ namespace gr::multirate {
 namespace {
 
 constexpr double usual_bytes = 0x1p16; // The scheduler's own choice.
+constexpr double most_items = 0x1p23;  // That a block asks for, lest it stall.
 
 struct side {
     double rate; // NaN or 0 if it is not known.
     double item_size;
 
+    double span(double seconds) const { return seconds > 0 ? seconds * rate : 0; }
     double usual_seconds() const { return usual_bytes / item_size / rate; }
 
     // The items in so many seconds, or 0 if that is not worth asking for.
@@ -57,21 +61,52 @@ double stock_input(const gr::block& block, const mr_plan_info& plan, double peri
 // to hold all that the block takes in before it gives, or the flowgraph stalls.
 double needed_input(const gr::block& block, const mr_plan_info& plan, double delay)
 {
-    constexpr double most_items = 0x1p23;
-
     const double period = double(plan.decimation) / double(plan.interpolation);
     const double own =
         2 * (inputs_held(plan, delay) + period * (block.output_multiple() - 1));
-    return std::min(std::max(own, stock_input(block, plan, period)), most_items);
+    return std::max(own, stock_input(block, plan, period));
 }
 
-// The scheduler sizes the buffer upstream at 2 (multiple / relative rate + 1) items.
+// The seconds by which one of a bank's channels can be ahead of another.
+double spread(const std::vector<plan_sptr>& paths, bool align)
+{
+    const auto differ = [](const plan_sptr& a, const plan_sptr& b) { return a != b; };
+    if (std::adjacent_find(paths.begin(), paths.end(), differ) == paths.end())
+        return 0;
+    double seconds = 0;
+    for (const plan_sptr& path : paths) {
+        const mr_plan_info plan = describe(path);
+        const double held = inputs_held(plan, mr_plan_delay(path.get(), align));
+        seconds = std::max(seconds, (held + 1) / plan.in_rate);
+    }
+    return seconds;
+}
+
+// The scheduler would fail with no word of the cause [12].
+void check_buffers_can_be_had(gr::block& block, size_t count)
+{
+    constexpr size_t surely = 256;
+    if (count <= surely || block.detail())
+        return;
+    std::vector<buffer_sptr> made;
+    try {
+        while (made.size() <= count)
+            made.push_back(make_buffer(1, 1, 1, 1));
+    } catch (const std::bad_alloc&) {
+        throw std::runtime_error(
+            block.alias() + " has " + std::to_string(count) +
+            " ports, but the system has shared memory segments for only " +
+            std::to_string(made.size()) +
+            " more buffers. Run `sudo sysctl kernel.shmmni=32768`, or use fewer ports, "
+            "as with vector=True on a bank");
+    }
+}
+
 // Unlike a history, this way of asking never makes the block wait for a buffer to fill.
 void ask_for_input(gr::block& block, double items)
 {
     block.set_relative_rate(block.output_multiple() / std::max(items / 2 - 1, 1.0));
-    // A single-mapped buffer is rounded up to a multiple of the exact rate's terms.
-    block.mp_relative_rate() = 1;
+    block.mp_relative_rate() = 1; // [6]
 }
 
 } // namespace
@@ -83,32 +118,51 @@ double inputs_held(const mr_plan_info& plan, double delay)
 }
 
 void buffer_request::make(gr::block& block,
-                          int outputs,
-                          const mr_plan_info& plan,
-                          double delay)
+                          const std::vector<plan_sptr>& paths,
+                          bool align,
+                          double latency)
 {
-    const side in = { plan.in_rate,
-                      double(block.input_signature()->sizeof_stream_item(0)) };
-    const side out = { plan.out_rate,
-                       double(block.output_signature()->sizeof_stream_item(0)) };
-    double seconds = affordable_seconds(in, out);
-
+    check_buffers_can_be_had(block, paths.size());
+    const int outputs = block.output_signature()->max_streams();
+    const bool has_inputs_apart = block.input_signature()->max_streams() > 1;
     d_ports.resize(size_t(outputs));
+    bool limited = false; // The user would rather have low latency.
     for (int k = 0; k < outputs; k++) {
         block.expand_minmax_buffer(k);
         const long most = d_ports[size_t(k)].most.recall(block.max_output_buffer(k));
         block.set_max_output_buffer(k, most);
-        if (most > 0)
-            seconds = 0; // The user would rather have low latency.
+        limited |= most > 0;
     }
-    for (int k = 0; k < outputs; k++) {
+
+    const double lead = spread(paths, align);
+    double input = 0;
+    for (int k = 0; k < int(paths.size()); k++) {
+        const mr_plan_info plan = describe(paths[size_t(k)]);
+        const side in = { plan.in_rate,
+                          double(block.input_signature()->sizeof_stream_item(0)) };
+        const side out = { plan.out_rate,
+                           double(block.output_signature()->sizeof_stream_item(0)) };
+        const double seconds = limited ? 0 : affordable_seconds(in, out);
+        // A bridge leaves input waiting while it primes.
+        const double waiting = latency / 2 + (has_inputs_apart ? lead : 0);
+        const double delay =
+            mr_plan_delay(paths[size_t(k)].get(), align) - in.span(waiting);
+        const double needed = std::min(needed_input(block, plan, delay), most_items);
+        input = std::max({ input, in.items(seconds), needed });
+        if (k >= outputs)
+            continue;
+
+        // A bridge knows that its source has no clock when that has filled the queue.
+        const double queue = latency > 0   ? std::min(out.span(2 * latency + 1), 0x1p27)
+                             : outputs > 1 ? std::min(out.span(2 * lead), most_items)
+                                           : 0;
         limit& least = d_ports[size_t(k)].least;
         const long users = least.recall(block.min_output_buffer(k));
-        const long wanted = long(out.items(seconds));
-        least.others = users <= 0 && wanted > 0 ? wanted : users;
+        const long wanted = long(std::max(queue, users > 0 ? 0 : out.items(seconds)));
+        least.others = wanted > 0 ? std::max(wanted, users) : users;
         block.set_min_output_buffer(k, least.others);
     }
-    ask_for_input(block, std::max(in.items(seconds), needed_input(block, plan, delay)));
+    ask_for_input(block, input);
 }
 
 void buffer_request::note_allocation(gr::block& block)

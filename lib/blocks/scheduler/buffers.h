@@ -17,10 +17,13 @@ double inputs_held(const mr_plan_info& plan, double delay);
 class buffer_request
 {
 public:
-    // For check_topology(), which the scheduler calls just before it allocates. It
-    // leaves the block with a false relative rate, which start() must put right. `delay`
-    // is as above, less any inputs that the block leaves waiting of its own accord.
-    void make(gr::block& block, int outputs, const mr_plan_info& plan, double delay);
+    // For check_topology(), which the scheduler calls just before it allocates [11]. It
+    // leaves the block with a false relative rate, which start() must put right. `paths`
+    // has a plan for each port of the side that has more. `latency` is a clock bridge's.
+    void make(gr::block& block,
+              const std::vector<plan_sptr>& paths,
+              bool align,
+              double latency);
 
     // For start().
     void note_allocation(gr::block& block);

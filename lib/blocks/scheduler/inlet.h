@@ -1,61 +1,78 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// One input port: whether its stream has ended, and its tags, each of them once.
+// One input port: its samples, whether they have ended, and its tags, each of them once.
 #ifndef MR_BLOCKS_SCHEDULER_INLET_H
 #define MR_BLOCKS_SCHEDULER_INLET_H
 
-#include <gnuradio/buffer_reader.h>
-#include <gnuradio/tags.h>
+#include <gnuradio/block.h>
 
+#include <atomic>
 #include <deque>
-#include <functional>
 #include <optional>
 
 namespace gr::multirate {
 
-// In the order in which a stream passes through them.
-enum class input_state {
-    flowing,
-    ending, // Marked done, as a sibling reader's end does too, but more may come.
-    ended   // Nothing follows what is offered.
+struct input_state {
+    std::int64_t available = 0; // In a row, as work() would be offered them.
+    std::int64_t waiting = 0;   // With those beyond a wrap [6].
+    bool marked_done = false;   // More may come all the same [3].
+    bool final = false;         // None will follow those that wait.
 };
 
-input_state state_of(buffer_reader& reader, int offered);
+input_state look_at(buffer_reader& reader);
+input_state look_at_input(const gr::block& block, unsigned port);
 
-// The scheduler ends a block that asks such a reader for more than it has.
-bool marked_done(buffer_reader& reader);
-
-// For the end of general_work(). After a call with no output, which a stock filter never
-// makes, the scheduler would park the block until all its readers have left their own
-// work. Behind a sound card or a throttle that is long enough for the source to overflow.
-void report_progress(gr::block& block);
-
-// The stock resamplers tag samples that they have already released. So the tags of a
-// sample are read when it is offered, again when it is about to be consumed, and once
-// more afterwards.
-class tag_reader
+// It numbers samples itself, because the flowgraph's offsets start anew [7].
+class inlet
 {
 public:
-    // The port's get_tags_in_range, which only the block itself may call.
-    using source = std::function<void(std::vector<tag_t>&, std::uint64_t, std::uint64_t)>;
+    inlet(gr::block& block, unsigned port);
 
-    explicit tag_reader(source fetch) : d_fetch(std::move(fetch)) {}
-
-    // For a flowgraph that has emptied its buffers, and numbers its samples anew.
     void restart();
 
-    // Gives the tags not given before, in order. `offered` samples wait from the one
-    // numbered `first`, and about `due` of them may be consumed before the next call.
-    void read(std::uint64_t first,
-              std::uint64_t offered,
-              std::uint64_t due,
-              std::vector<tag_t>& tags);
+    // For forecast().
+    input_state look() const { return look_at(*d_reader); }
+    // Whether it holds more than the last call of work() left, or has ended since.
+    bool has_news() const;
+    // As many of `wanted` as can be waited for: not past the end of a burst, and no more
+    // than the buffer is sure to offer.
+    std::int64_t reachable(std::int64_t wanted);
+
+    // For general_work().
+    void open(const void* samples, int count);
+    // The tags not given before, by our numbers, of the next `count` samples. About `due`
+    // of those may be consumed before the next call.
+    const std::vector<tag_t>& read_tags(std::int64_t count, std::int64_t due);
+    void consume(std::int64_t count);
+
+    const char* next() const { return d_next; }
+    const input_state& state() const { return d_state; }
+    std::int64_t consumed() const { return d_consumed; }
+    std::int64_t end() const { return d_consumed + d_state.available; }
+    // The sample after the last that has been written.
+    std::int64_t seen() const { return d_consumed + d_state.waiting; }
+    // From our numbers to the flowgraph's.
+    std::int64_t shift() const { return d_shift; }
+
+    // A loop clears it while more samples here would not let it go on.
+    std::atomic<bool> awaited{ true };
 
 private:
-    void collect(std::uint64_t from, std::uint64_t until, std::vector<tag_t>& tags);
+    void collect(std::uint64_t from, std::uint64_t until);
 
-    source d_fetch;
+    gr::block& d_block;
+    const unsigned d_port;
+    const size_t d_item_size;
+    buffer_reader* d_reader = nullptr;
+
+    const char* d_next = nullptr;
+    input_state d_state;
+    std::int64_t d_consumed = 0;
+    std::int64_t d_shift = 0;
+
     std::vector<tag_t> d_fetched;
+    std::vector<tag_t> d_tags;
+    // These four are by the flowgraph's numbers.
     std::deque<std::uint64_t> d_given;   // The offsets of the tags from d_from on.
     std::optional<std::uint64_t> d_from; // No earlier sample is looked at again.
     std::uint64_t d_first = 0;           // That of the last call.

@@ -2,10 +2,12 @@
 
 #include "blocks/scheduler/stall.h"
 
-#include <gnuradio/block_detail.h>
+#include <gnuradio/multirate/bank.h>
 #include <gnuradio/multirate/resampler.h>
 
 #include "blocks/scheduler/buffers.h"
+#include "blocks/scheduler/graph.h"
+#include "blocks/scheduler/insides.h"
 
 #include <cmath>
 #include <map>
@@ -13,30 +15,39 @@
 namespace gr::multirate {
 namespace {
 
-int waiting(buffer_reader& reader)
+bool is_bank(gr::block& block) { return dynamic_cast<bank*>(&block); }
+bool is_ours(gr::block& block)
 {
-    const gr::thread::scoped_lock guard(*reader.mutex());
-    return reader.items_available();
+    return is_bank(block) || dynamic_cast<resampler*>(&block);
 }
 
+// Whether it is this reader that holds the writer up.
 bool is_full(buffer_reader& reader)
 {
-    return waiting(reader) + reader.buffer()->link()->output_multiple() >
-           reader.max_possible_items_available();
+    buffer& samples = *reader.buffer();
+    const int slack = samples.link()->output_multiple() + 1;
+    const std::int64_t waiting = look_at(reader).waiting;
+    for (size_t i = 0; i < samples.nreaders(); i++) {
+        if (look_at(*samples.reader(i)).waiting > waiting + slack)
+            return false;
+    }
+    const gr::thread::scoped_lock guard(*samples.mutex());
+    return samples.space_available() <= slack;
 }
 
 // Whether it has too little for a call of its block, as far as can be told from outside.
 bool is_starved(buffer_reader& reader)
 {
     const block_sptr block = reader.link();
-    const int items = waiting(reader);
-    return items == 0 || items < block->history() + 2.0 * block->output_multiple() /
-                                                        block->relative_rate();
+    return double(look_at(reader).waiting) <
+           block->history() + 2.0 * block->output_multiple() / block->relative_rate();
 }
 
 double inputs_held(gr::block& block)
 {
     if (const auto* ours = dynamic_cast<const resampler*>(&block))
+        return multirate::inputs_held(describe(ours->plan()), ours->delay());
+    if (const auto* ours = dynamic_cast<const bank*>(&block))
         return multirate::inputs_held(describe(ours->plan()), ours->delay());
     return block.output_multiple() / block.relative_rate();
 }
@@ -68,7 +79,7 @@ std::string explain(buffer& fork, gr::block& join, double held)
 {
     const std::string writer = fork.link()->alias();
     const auto cure = std::lround(2 * std::max(held, double(fork.bufsize())));
-    return "the flowgraph has stalled: " + join.alias() +
+    return join.alias() +
            " waits for the branch through this block, which takes in about " +
            std::to_string(std::lround(held)) + " samples of " + writer +
            " before it gives, but another branch has filled their buffer of " +
@@ -81,7 +92,7 @@ std::string explain(buffer& fork, gr::block& join, double held)
 // Looks for the fork at the buffer that `reader` reads, and further upstream.
 // NOLINTNEXTLINE(misc-no-recursion)
 std::optional<std::string>
-search(gr::block& ours, buffer_reader& reader, std::vector<buffer*>& visited)
+find_fork(gr::block& ours, buffer_reader& reader, std::vector<buffer*>& visited)
 {
     buffer& fork = *reader.buffer();
     if (std::count(visited.begin(), visited.end(), &fork) > 0 || !is_starved(reader))
@@ -101,35 +112,115 @@ search(gr::block& ours, buffer_reader& reader, std::vector<buffer*>& visited)
     }
 
     const block_sptr writer = fork.link();
-    if (dynamic_cast<resampler*>(writer.get()))
+    if (is_ours(*writer))
         return std::nullopt; // It looks for itself.
     for (int k = 0; k < writer->detail()->ninputs(); k++) {
-        if (auto found = search(ours, *writer->detail()->input(unsigned(k)), visited))
+        if (auto found = find_fork(ours, *writer->detail()->input(unsigned(k)), visited))
             return found;
     }
     return std::nullopt;
 }
 
-} // namespace
-
-std::optional<std::string> stall_watch::check(gr::block& block)
+// A branch around the block has filled their common buffer, while the block still waits
+// for the input that its next output needs.
+std::optional<std::string> find_deadlock(gr::block& block)
 {
-    const auto now = std::chrono::steady_clock::now();
-    const std::uint64_t read = block.nitems_read(0);
-    if (d_read != read) {
-        d_read = read;
-        d_since = now;
-        d_reported = false;
-    }
-    if (d_reported || now - d_since < std::chrono::seconds(1))
-        return std::nullopt;
-
     std::vector<buffer*> visited;
     std::optional<std::string> found;
     for (int k = 0; k < block.detail()->ninputs() && !found; k++)
-        found = search(block, *block.detail()->input(unsigned(k)), visited);
-    d_reported = found.has_value();
+        found = find_fork(block, *block.detail()->input(unsigned(k)), visited);
     return found;
+}
+
+// The block at the end of a row of full buffers, unless it is ours or only keeps time.
+block_sptr find_stopper(buffer& from)
+{
+    block_sptr last;
+    walk_down(from, [&](buffer_reader& reader) {
+        if (!is_full(reader) || (last && is_ours(*last)))
+            return false;
+        last = reader.link();
+        return true;
+    });
+    return last && !is_ours(*last) && last->name() != "throttle" ? last : nullptr; // [10]
+}
+
+std::optional<std::string> find_full_output(gr::block& block)
+{
+    const bool has_channels = is_bank(block) && block.detail()->noutputs() > 1;
+    for (int k = 0; k < block.detail()->noutputs(); k++) {
+        const block_sptr stopper = find_stopper(*block.detail()->output(unsigned(k)));
+        if (!stopper)
+            continue;
+        const std::string text =
+            "output " + std::to_string(k) + " is full, because " + stopper->alias();
+        for (int i = 0; i < stopper->detail()->ninputs(); i++) {
+            buffer_reader& other = *stopper->detail()->input(unsigned(i));
+            if (is_starved(other) && !is_full(other))
+                return text + " waits for its input " + std::to_string(i) +
+                       ". Keep that input flowing" +
+                       (has_channels ? ", as when_off=\"zeros\" does for a channel" : "");
+        }
+        return text +
+               " reads nothing. If it only pauses, call set_min_output_buffer on this "
+               "block (Minoutbuf in Companion); otherwise disconnect it" +
+               (has_channels ? ", or switch its channel off with when_off=\"nothing\""
+                             : "");
+    }
+    return std::nullopt;
+}
+
+std::optional<std::string> find_silent_input(ports& own)
+{
+    std::optional<size_t> silent, full;
+    for (size_t k = own.in.size(); k-- > 0;) {
+        if (own.in[k].awaited && own.in[k].look().waiting == 0)
+            silent = k;
+        else if (is_full(*own.block.detail()->input(unsigned(k))))
+            full = k;
+    }
+    if (!silent || !full)
+        return std::nullopt;
+    return "input " + std::to_string(*full) + " is full, but input " +
+           std::to_string(*silent) + " gives nothing. Keep that input flowing" +
+           (is_bank(own.block) ? ", or switch its channel off" : "");
+}
+
+} // namespace
+
+void stall_watch::set_running(bool running)
+{
+    const std::lock_guard guard(d_mutex);
+    d_running = running;
+    d_moved = 0;
+    d_seconds = 0;
+    d_told.clear();
+}
+
+std::optional<std::string> stall_watch::check()
+{
+    constexpr int longest_pause = 3; // Of a neighbour that may well go on by itself.
+
+    const std::lock_guard guard(d_mutex);
+    if (!d_running)
+        return std::nullopt;
+    std::uint64_t moved = 0;
+    for (unsigned k = 0; k < d_ports.in.size(); k++)
+        moved += d_ports.block.nitems_read(k);
+    for (const outlet& out : d_ports.out)
+        moved += out.look().taken;
+    d_seconds = std::exchange(d_moved, moved) == moved ? d_seconds + 1 : 0;
+    if (d_seconds == 0)
+        return std::nullopt;
+
+    std::optional<std::string> cause = find_deadlock(d_ports.block);
+    if (!cause && d_seconds >= longest_pause)
+        cause = find_full_output(d_ports.block);
+    if (!cause && d_seconds >= longest_pause)
+        cause = find_silent_input(d_ports);
+    if (!cause || !d_told.insert(*cause).second)
+        return std::nullopt;
+    return "the flowgraph has stalled: " + *cause;
 }
 
 } // namespace gr::multirate

@@ -1,31 +1,35 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// Finds the deadlock in which a branch around a filter has filled their common buffer,
-// while the filter still waits for the input that its next output needs.
+// Tells the user why a flowgraph stands still at a block, and what would free it.
 #ifndef MR_BLOCKS_SCHEDULER_STALL_H
 #define MR_BLOCKS_SCHEDULER_STALL_H
 
-#include <gnuradio/block.h>
+#include "blocks/scheduler/ports.h"
 
-#include <chrono>
-#include <optional>
+#include <set>
 
 namespace gr::multirate {
 
+// It looks on from another thread, since a block whose output is full gets no calls [5].
 class stall_watch
 {
 public:
-    // For a block's own thread while it waits for input: the scheduler calls forecast()
-    // a few times a second then. Gives the cause and the cure, once for each stall, and
-    // only in the first of our blocks on the branch.
-    std::optional<std::string> check(gr::block& block);
+    explicit stall_watch(ports& watched) : d_ports(watched) {}
 
-    void restart() { d_read.reset(); }
+    // For the block's start() and stop().
+    void set_running(bool running);
+
+    // Call it once a second. It gives each cause once in a run, and only at the one of
+    // our blocks that is nearest to it.
+    std::optional<std::string> check();
 
 private:
-    std::optional<std::uint64_t> d_read; // The inputs read since d_since.
-    std::chrono::steady_clock::time_point d_since;
-    bool d_reported = false;
+    ports& d_ports;
+    std::mutex d_mutex;
+    bool d_running = false;
+    std::uint64_t d_moved = 0; // The samples read and written, when last seen.
+    int d_seconds = 0;         // For which that has stayed the same.
+    std::set<std::string> d_told;
 };
 
 } // namespace gr::multirate

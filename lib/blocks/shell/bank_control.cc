@@ -4,27 +4,10 @@
 
 #include "blocks/shell/specification.h"
 
-#include <sstream>
+#include <gnuradio/logger.h>
 
 namespace gr::multirate {
 namespace {
-
-// Those that take no planning.
-const char* const channel_keys[] = { "center_freqs", "enabled" };
-
-std::optional<double> number_at(const pmt::pmt_t& list, size_t i)
-{
-    if (pmt::is_f64vector(list))
-        return pmt::f64vector_ref(list, i);
-    if (pmt::is_f32vector(list))
-        return pmt::f32vector_ref(list, i);
-    const pmt::pmt_t item = pmt::is_vector(list)  ? pmt::vector_ref(list, i)
-                            : pmt::is_tuple(list) ? pmt::tuple_ref(list, i)
-                                                  : pmt::PMT_NIL;
-    if (pmt::is_bool(item))
-        return pmt::to_bool(item);
-    return is_real_number(item) ? std::optional(to_real_number(item)) : std::nullopt;
-}
 
 const double* or_null(const std::vector<double>& list)
 {
@@ -33,68 +16,58 @@ const double* or_null(const std::vector<double>& list)
 
 } // namespace
 
-plan_sptr path_of(const bank_ptr& bank, size_t channel)
-{
-    return { mr_plan_share(mr_bank_plan(bank.get(), channel)), mr_plan_destroy };
-}
-
-bank_control::bank_control(const bank_wiring& fixed,
-                           settings initial,
+bank_control::bank_control(const fixed_bank_settings& given,
+                           const settings& initial,
                            const spec& tolerances,
                            const std::vector<double>& center_freqs)
-    : d_fixed(fixed), d_tolerances(tolerances), d_settings(std::move(initial)),
-      d_bank(make_bank(d_settings, center_freqs))
+    : fixed(given), d_tolerances(tolerances)
 {
-    for (const char* key : channel_keys)
-        d_settings.set(key, pmt::PMT_NIL);
-    for (const double center_freq : center_freqs)
-        d_channels.push_back({ center_freq, true });
+    keys = initial;
+    for (const char* key : { "center_freqs", "enabled", "channel", "center_freq" }) {
+        keys.set(key, pmt::PMT_NIL);
+        quick_keys.set(key, pmt::PMT_NIL);
+    }
+    box.post(prepare(initial, center_freqs),
+             [&](channel_list& channels, const bank_design&) {
+                 for (const double center_freq : center_freqs)
+                     channels.push_back({ center_freq, true });
+             });
 }
 
-// Empty where the setting is nil.
+// Empty where the setting is nil or absent.
 std::vector<double> bank_control::list(const settings& all, const std::string& key) const
 {
+    if (!all.has(key) || pmt::is_null(all.at(key)))
+        return {};
     const pmt::pmt_t& value = all.at(key);
-    std::vector<double> numbers;
-    if (pmt::is_null(value))
-        return numbers;
-    const bool is_list =
-        pmt::is_uniform_vector(value) || pmt::is_vector(value) || pmt::is_tuple(value);
-    for (size_t i = 0; is_list && i < pmt::length(value); i++) {
-        const std::optional<double> number = number_at(value, i);
-        if (!number)
-            refuse(key, value, "a vector of real numbers");
-        numbers.push_back(*number);
-    }
-    if (numbers.size() != d_fixed.channels)
+    if (!is_list(value) || pmt::length(value) != fixed.channels)
         refuse(key,
                value,
-               "a vector of " + std::to_string(d_fixed.channels) +
-                   ", one for each channel");
-    return numbers;
+               fmt::format("a vector of {}, one for each channel", fixed.channels));
+    return list_in<double>(key, value);
 }
 
-bank_ptr bank_control::make_bank(const settings& all,
-                                 const std::vector<double>& centres) const
+std::shared_ptr<bank_design>
+bank_control::prepare(const settings& all, const std::vector<double>& centres) const
 {
     const std::vector<double> rates = list(all, "rates");
     const std::vector<double> passbands = list(all, "passbands");
     const std::vector<double> stopbands = list(all, "stopbands");
-    if (d_fixed.vector && !(rates.empty() && passbands.empty() && stopbands.empty()))
+    if (fixed.vector && !(rates.empty() && passbands.empty() && stopbands.empty()))
         throw std::invalid_argument("the channels have rates or widths of their own; "
                                     "with vector, all must have the same");
     mr_bank_options options;
     mr_bank_options_defaults(&options, sizeof options);
-    options.in_format = d_fixed.in_format;
-    options.align = d_fixed.align;
-    options.tail = d_fixed.flush;
-    options.threads = d_fixed.threads;
+    options.in_format = fixed.in_format;
+    options.align = fixed.align;
+    options.tail = fixed.flush;
+    options.threads = fixed.threads;
     options.rates = or_null(rates);
     options.passbands = or_null(passbands);
     options.stopbands = or_null(stopbands);
     const spec tolerances = spec_in(all, d_tolerances);
     mr_bank* made = nullptr;
-    call(d_fixed.combines ? mr_combiner_create : mr_channelizer_create,
+    call(fixed.combines ? mr_combiner_create : mr_channelizer_create,
          all.real("in_rate"),
          all.real("out_rate"),
          centres.data(),
@@ -102,106 +75,94 @@ bank_ptr bank_control::make_bank(const settings& all,
          &tolerances,
          &options,
          &made);
-    return { made, mr_bank_destroy };
-}
-
-void bank_control::check_centre(const settings& all,
-                                size_t channel,
-                                double center_freq) const
-{
-    const double edge = all.real(d_fixed.combines ? "out_rate" : "in_rate") / 2;
-    if (std::abs(center_freq) <= edge)
-        return;
-    std::ostringstream band;
-    band.precision(15);
-    band << "within the wide stream's band, from " << -edge << " to " << edge;
-    refuse("center_freqs[" + std::to_string(channel) + "]",
-           pmt::from_double(center_freq),
-           band.str());
+    const double wide_rate = all.real(fixed.combines ? "out_rate" : "in_rate");
+    return std::make_shared<bank_design>(
+        bank_design{ all, wide_rate, { made, mr_bank_destroy } });
 }
 
 size_t bank_control::checked(std::int64_t channel) const
 {
-    if (size_t(channel) >= d_fixed.channels)
+    if (size_t(channel) >= fixed.channels)
         refuse("channel",
                pmt::from_long(channel),
-               "from 0 to " + std::to_string(d_fixed.channels - 1));
+               "from 0 to " + std::to_string(fixed.channels - 1));
     return size_t(channel);
 }
 
-void bank_control::configure(const settings& changes)
+std::shared_ptr<bank_design> bank_control::redesign(const settings& changes)
 {
-    const std::lock_guard designing(d_design_mutex);
-    settings all = d_settings;
+    const std::shared_ptr<const bank_design> latest = box.design();
+    settings all = latest->values;
     // One value for all takes the place of a list, unless a list comes with it.
     for (const auto& [one, each] :
-         { std::pair(d_fixed.combines ? "in_rate" : "out_rate", "rates"),
+         { std::pair(fixed.combines ? "in_rate" : "out_rate", "rates"),
            std::pair("passband", "passbands"),
            std::pair("stopband", "stopbands") }) {
         if (changes.has(one))
             all.set(each, pmt::PMT_NIL);
     }
-    all.update(changes);
-    const std::vector<double> centres = list(all, "center_freqs");
-    const std::vector<double> switches = list(all, "enabled");
-    for (const char* key : channel_keys)
-        all.set(key, pmt::PMT_NIL);
+    all.update(changes.without(quick_keys));
+    if (changes.has("channel"))
+        refuse("channel", changes.at("channel"), "alone with center_freq or enabled");
     // The work thread tunes each channel before a new bank's first sample.
-    const bank_ptr bank = all.same_values(d_settings)
-                              ? latest()
-                              : make_bank(all, std::vector<double>(d_fixed.channels));
+    return all.same_values(latest->values)
+               ? nullptr
+               : prepare(all, std::vector<double>(fixed.channels));
+}
 
-    const std::lock_guard guard(d_mutex);
-    std::vector<channel_setting> channels = d_channels;
-    for (size_t k = 0; k < channels.size(); k++) {
-        if (!centres.empty())
-            channels[k].center_freq = centres[k];
-        if (!switches.empty())
-            channels[k].on = switches[k] != 0;
-        check_centre(all, k, channels[k].center_freq);
+// A frequency that names no channel, as in the stock message, is for the nearest.
+size_t bank_control::addressee(const channel_list& channels,
+                               const settings& changes) const
+{
+    if (changes.has("channel"))
+        return checked(changes.whole("channel", "a whole number"));
+    const double center_freq = changes.real("center_freq");
+    const auto is_nearer = [&](const channel_setting& a, const channel_setting& b) {
+        return std::abs(a.center_freq - center_freq) <
+               std::abs(b.center_freq - center_freq);
+    };
+    return size_t(std::min_element(channels.begin(), channels.end(), is_nearer) -
+                  channels.begin());
+}
+
+void bank_control::adjust(channel_list& channels,
+                          const bank_design& design,
+                          const settings& changes) const
+{
+    const bool is_for_one = changes.has("channel") || changes.has("center_freq");
+    const std::vector<double> centres = list(changes, "center_freqs");
+    const std::vector<double> switches =
+        list(is_for_one ? settings() : changes, "enabled");
+    for (size_t k = 0; k < centres.size(); k++)
+        channels[k].center_freq = centres[k];
+    for (size_t k = 0; k < switches.size(); k++)
+        channels[k].on = switches[k] != 0;
+    if (is_for_one) {
+        channel_setting& channel = channels[addressee(channels, changes)];
+        if (changes.has("center_freq"))
+            channel.center_freq = changes.real("center_freq");
+        if (changes.has("enabled"))
+            channel.on = changes.flag("enabled");
     }
-    d_settings = all;
-    d_channels = channels;
-    d_bank = bank;
-    d_changed = true;
+
+    const double edge = design.wide_rate / 2;
+    for (size_t k = 0; k < channels.size(); k++) {
+        if (!(std::abs(channels[k].center_freq) <= edge))
+            refuse(fmt::format("center_freqs[{}]", k),
+                   pmt::from_double(channels[k].center_freq),
+                   fmt::format("within the wide stream's band, from {:.15g} to {:.15g}",
+                               -edge,
+                               edge));
+    }
 }
 
-void bank_control::tune(std::int64_t channel, double center_freq)
+std::vector<plan_sptr> bank_control::paths() const
 {
-    const std::lock_guard guard(d_mutex);
-    check_centre(d_settings, checked(channel), center_freq);
-    d_channels[size_t(channel)].center_freq = center_freq;
-    d_changed = true;
-}
-
-void bank_control::enable(std::int64_t channel, bool on)
-{
-    const std::lock_guard guard(d_mutex);
-    d_channels[checked(channel)].on = on;
-    d_changed = true;
-}
-
-std::vector<channel_setting> bank_control::channels() const
-{
-    const std::lock_guard guard(d_mutex);
-    return d_channels;
-}
-
-bank_ptr bank_control::latest() const
-{
-    const std::lock_guard guard(d_mutex);
-    return d_bank;
-}
-
-bool bank_control::take(bank_ptr& bank, std::vector<channel_setting>& channels)
-{
-    if (!d_changed)
-        return false;
-    const std::lock_guard guard(d_mutex);
-    d_changed = false;
-    bank = d_bank;
-    channels = d_channels;
-    return true;
+    const std::shared_ptr<const bank_design> latest = box.design();
+    std::vector<plan_sptr> all;
+    for (size_t k = 0; k < fixed.narrow_ports(); k++)
+        all.push_back(path_of(latest, k));
+    return all;
 }
 
 } // namespace gr::multirate

@@ -1,23 +1,18 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// A bank's settings: checked and planned on the caller's thread, for the work thread.
+// The settings of a channelizer or a combiner.
 #ifndef MR_BLOCKS_SHELL_BANK_CONTROL_H
 #define MR_BLOCKS_SHELL_BANK_CONTROL_H
 
 #include <gnuradio/multirate/bank.h>
 #include <multirate/bank.h>
 
-#include "blocks/shell/settings.h"
-
-#include <atomic>
-#include <mutex>
+#include "blocks/shell/control.h"
 
 namespace gr::multirate {
 
-using bank_ptr = std::shared_ptr<mr_bank>;
-
 // What stays as it is for a block's life.
-struct bank_wiring {
+struct fixed_bank_settings {
     bool combines;
     size_t channels;
     mr_format in_format;
@@ -25,6 +20,7 @@ struct bank_wiring {
     bool flush;
     bool vector;
     int threads;
+    off_output when_off;
 
     size_t narrow_ports() const { return vector ? 1 : channels; }
 };
@@ -34,44 +30,46 @@ struct channel_setting {
     bool on = true;
 };
 
-// A handle of its own to a channel's path.
-plan_sptr path_of(const bank_ptr& bank, size_t channel);
+struct bank_design {
+    settings values;
+    double wide_rate;
+    // Others may read its plans and its report. The rest is the work thread's.
+    std::unique_ptr<mr_bank, void (*)(mr_bank*)> bank;
+};
 
-class bank_control
+// A channel's path, as a handle to the whole design.
+inline plan_sptr path_of(const std::shared_ptr<const bank_design>& design, size_t channel)
+{
+    return { design, mr_bank_plan(design->bank.get(), channel) };
+}
+
+class bank_control final : public control_of<bank_design, std::vector<channel_setting>>
 {
 public:
-    bank_control(const bank_wiring& fixed,
-                 settings initial,
+    bank_control(const fixed_bank_settings& fixed,
+                 const settings& initial,
                  const spec& tolerances,
                  const std::vector<double>& center_freqs);
 
-    // Each takes all of its changes, or throws and takes none.
-    void configure(const settings& changes);
-    void tune(std::int64_t channel, double center_freq);
-    void enable(std::int64_t channel, bool on);
-
+    std::vector<plan_sptr> paths() const override;
     size_t checked(std::int64_t channel) const;
-    std::vector<channel_setting> channels() const;
-    // Only its plans and its report may be read: the work thread may be running it.
-    bank_ptr latest() const;
 
-    // For the work thread: updates both if anything has changed since the last call.
-    bool take(bank_ptr& bank, std::vector<channel_setting>& channels);
+    const fixed_bank_settings fixed;
 
 private:
+    using channel_list = std::vector<channel_setting>;
+
+    std::shared_ptr<bank_design> redesign(const settings& changes) override;
+    void adjust(channel_list& channels,
+                const bank_design& design,
+                const settings& changes) const override;
+
     std::vector<double> list(const settings& all, const std::string& key) const;
-    void check_centre(const settings& all, size_t channel, double center_freq) const;
-    bank_ptr make_bank(const settings& all, const std::vector<double>& centres) const;
+    size_t addressee(const channel_list& channels, const settings& changes) const;
+    std::shared_ptr<bank_design> prepare(const settings& all,
+                                         const std::vector<double>& centres) const;
 
-    const bank_wiring d_fixed;
     const spec d_tolerances;
-
-    std::mutex d_design_mutex;  // Held for a whole design; the work thread never waits.
-    mutable std::mutex d_mutex; // Held briefly, for the members below.
-    settings d_settings;
-    std::vector<channel_setting> d_channels;
-    bank_ptr d_bank;
-    std::atomic<bool> d_changed{ true };
 };
 
 } // namespace gr::multirate

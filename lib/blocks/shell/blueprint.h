@@ -13,7 +13,7 @@
 namespace gr::multirate {
 
 // The settings that design nothing.
-struct dials {
+struct quick_settings {
     double center_freq = 0;
     double freq_slope = 0;
     // Counts the times that center_freq was set, since a sweep runs on from the last.
@@ -21,11 +21,11 @@ struct dials {
     double ppm = 0;
     double time_offset = 0;
 
-    bool tunes_as(const dials& other) const
+    bool tunes_as(const quick_settings& other) const
     {
         return tunings == other.tunings && freq_slope == other.freq_slope;
     }
-    bool times_as(const dials& other) const
+    bool times_as(const quick_settings& other) const
     {
         return ppm == other.ppm && time_offset == other.time_offset;
     }
@@ -43,7 +43,7 @@ struct conversion {
 };
 
 // What stays as it is for a block's life.
-struct wiring {
+struct fixed_settings {
     mr_format in_format;
     mr_format out_format;
     bool align;
@@ -59,7 +59,7 @@ struct wiring {
 
 struct blueprint {
     std::string name;
-    wiring fixed;
+    fixed_settings fixed;
     settings initial;
     // Makes the plan for `all`, in which `changes` have just been made.
     std::function<conversion(settings& all, const settings& changes)> design;
@@ -71,6 +71,20 @@ inline char type_letter(mr_format format)
     if (is_complex(format))
         return 'c';
     return format == MR_FORMAT_S16 ? 's' : 'f';
+}
+
+// `format` is the block's own input type. Only a complex one has alternatives.
+inline mr_format checked_format(mr_format in_format, mr_format format)
+{
+    const bool valid =
+        in_format == format ||
+        (is_complex(format) && in_format >= MR_FORMAT_SC16 && in_format <= MR_FORMAT_CU8);
+    if (!valid)
+        refuse("in_format",
+               pmt::from_long(in_format),
+               is_complex(format) ? "MR_FORMAT_FC32, _SC16, _SC8 or _CU8"
+                                  : "MR_FORMAT_F32");
+    return in_format;
 }
 
 } // namespace gr::multirate

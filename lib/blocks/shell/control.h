@@ -1,64 +1,72 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// Changes of setting: designed on the caller's thread, handed over to the work thread.
+// A block's settings: checked and designed on the caller's thread, and then posted.
 #ifndef MR_BLOCKS_SHELL_CONTROL_H
 #define MR_BLOCKS_SHELL_CONTROL_H
 
-#include "blocks/shell/blueprint.h"
-
-#include <atomic>
-#include <mutex>
+#include "blocks/handles.h"
+#include "blocks/shell/mailbox.h"
+#include "blocks/shell/settings.h"
 
 namespace gr::multirate {
 
-struct change {
-    conversion next;
-    dials dialled;
-    std::vector<stream_ptr> streams; // None if only the dials have changed.
-    // To run instead, if time would step otherwise.
-    plan_sptr fine_plan;
-    std::vector<stream_ptr> fine_streams;
-};
-
+// What the shell needs of it.
 class control
 {
 public:
-    explicit control(const blueprint& parts);
+    virtual ~control() = default;
 
     // Takes all of `changes`, or throws and takes none.
-    void configure(const settings& changes);
+    virtual void configure(const settings& changes) = 0;
+    // Whether that designs nothing and waits for no design. Once true, it stays so.
+    virtual bool is_quick(const settings& changes) const
+    {
+        return changes.without(quick_keys).size() == 0;
+    }
+    // The latest plan of each port on the side that has more.
+    virtual std::vector<plan_sptr> paths() const = 0;
+    virtual void tidy() = 0;
 
-    const blueprint& parts() const { return d_parts; }
-    // For a clock_bridge, whose ppm is no setting of the user's.
-    void trim(double ppm);
+    // Only their keys count, and they never change.
+    settings keys;
+    settings quick_keys;
+};
 
-    conversion latest() const;
-    pmt::pmt_t get(const std::string& key) const;
+template <class Design, class Quick>
+class control_of : public control
+{
+public:
+    using contents = snapshot<Design, Quick>;
 
-    // For the work thread: all that has changed since the last call. The first call
-    // gives the initial setting. With `dials_only`, a change of more is left for later.
-    std::optional<change> take(bool dials_only = false);
+    void configure(const settings& changes) override
+    {
+        keys.check_keys(changes);
+        std::unique_lock designing(d_design_mutex, std::defer_lock);
+        if (!is_quick(changes))
+            designing.lock();
+        post(designing ? redesign(changes) : nullptr, changes);
+    }
+
+    void tidy() final { box.tidy(); }
+
+    mailbox<Design, Quick> box;
+
+protected:
+    void post(std::shared_ptr<Design> made, const settings& changes)
+    {
+        box.post(std::move(made), [&](Quick& quick, const Design& design) {
+            adjust(quick, design, changes);
+        });
+    }
 
 private:
-    dials turned(const settings& changes, const plan_sptr& plan) const;
-    void turn(const settings& changes);
-    void commit(const settings& all, const settings& changes, conversion next);
-    plan_sptr fine_plan_for(const conversion& next);
-    std::vector<stream_ptr> open_streams(const plan_sptr& plan, bool sweeps) const;
+    // Null if the latest design still serves. One thread at a time is in here.
+    virtual std::shared_ptr<Design> redesign(const settings& changes) = 0;
+    // Makes the quick changes, and refuses a result that does not suit the design.
+    virtual void
+    adjust(Quick& quick, const Design& design, const settings& changes) const = 0;
 
-    const blueprint d_parts;
-
-    std::mutex d_design_mutex; // Held for a whole design; the work thread never waits.
-    bool d_off_grid = false;   // Outputs may have come to lie far from every input.
-
-    mutable std::mutex d_mutex; // Held briefly, for the members below.
-    settings d_settings;
-    conversion d_latest;
-    dials d_dials;
-    // The streams were opened for a slope. That is slower, so it waits for the first.
-    std::atomic<bool> d_sweeps{ false };
-    change d_pending;
-    std::atomic<bool> d_changed{ false };
+    std::mutex d_design_mutex;
 };
 
 } // namespace gr::multirate

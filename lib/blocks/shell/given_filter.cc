@@ -13,11 +13,6 @@
 namespace gr::multirate {
 namespace {
 
-bool is_sequence(const pmt::pmt_t& value)
-{
-    return pmt::is_vector(value) || pmt::is_tuple(value);
-}
-
 bool has_plan(const settings& values)
 {
     return values.has("plan") && !pmt::is_null(values.at("plan"));
@@ -26,7 +21,7 @@ bool has_plan(const settings& values)
 bool has_taps(const settings& values)
 {
     return values.has("taps") && !pmt::is_null(values.at("taps")) &&
-           !taps_in(values.at("taps")).empty();
+           !taps_in(values).empty();
 }
 
 bool has_specification(settings values)
@@ -40,7 +35,7 @@ plan_sptr from_taps(const settings& all)
 {
     std::int64_t L = 0, M = 0;
     call(mr_factors_of_rates, all.real("in_rate"), all.real("out_rate"), &L, &M);
-    const packed_taps taps(taps_in(all.at("taps")), true);
+    const packed_taps taps(taps_in(all), true);
     return make_plan(mr_plan_from_taps_buffered,
                      L,
                      M,
@@ -71,34 +66,6 @@ plan_sptr at_rates(const plan_sptr& plan, const settings& all)
 }
 
 } // namespace
-
-std::vector<std::complex<float>> taps_in(const pmt::pmt_t& value)
-{
-    const auto widened = [](const auto& taps) {
-        return std::vector<std::complex<float>>(taps.begin(), taps.end());
-    };
-    if (pmt::is_f32vector(value))
-        return widened(pmt::f32vector_elements(value));
-    if (pmt::is_f64vector(value))
-        return widened(pmt::f64vector_elements(value));
-    if (pmt::is_c32vector(value))
-        return pmt::c32vector_elements(value);
-    if (pmt::is_c64vector(value))
-        return widened(pmt::c64vector_elements(value));
-    if (!is_sequence(value))
-        refuse("taps", value, "a vector of numbers");
-
-    const pmt::pmt_t items = pmt::to_tuple(value);
-    std::vector<std::complex<float>> taps(pmt::length(items));
-    for (size_t i = 0; i < taps.size(); i++) {
-        const pmt::pmt_t tap = pmt::tuple_ref(items, i);
-        if (!pmt::is_number(tap))
-            refuse("taps[" + std::to_string(i) + "]", tap, "a number");
-        taps[i] = is_real_number(tap) ? std::complex<float>(float(to_real_number(tap)))
-                                      : std::complex<float>(pmt::to_complex(tap));
-    }
-    return taps;
-}
 
 // The type inside a PMT's `any` is Boost's or the standard library's, by release.
 plan_sptr plan_in(const pmt::pmt_t& value)

@@ -10,8 +10,11 @@
 
 namespace gr::multirate {
 
-// Messages bring taps in several kinds of vector.
-std::vector<std::complex<float>> taps_in(const pmt::pmt_t& value);
+inline std::vector<std::complex<float>> taps_in(const settings& all)
+{
+    return list_in<std::complex<float>>("taps", all.at("taps"));
+}
+
 plan_sptr plan_in(const pmt::pmt_t& value);
 
 // The plan that a converter's taps or plan give at its rates, or null if it has neither.

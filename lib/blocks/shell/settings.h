@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace gr::multirate {
 
@@ -18,6 +19,11 @@ refuse(const std::string& name, const pmt::pmt_t& value, const std::string& expe
 
 bool is_real_number(const pmt::pmt_t& value);
 double to_real_number(const pmt::pmt_t& value);
+
+// Any of PMT's ways to hold several numbers, as doubles or as complex floats.
+bool is_list(const pmt::pmt_t& value);
+template <class Number>
+std::vector<Number> list_in(const std::string& name, const pmt::pmt_t& value);
 
 class settings
 {
@@ -35,6 +41,8 @@ public:
     void set(const std::string& key, const pmt::pmt_t& value) { d_values[key] = value; }
 
     void erase(const std::string& key) { d_values.erase(key); }
+    settings without(const settings& keys) const;
+    bool has_any(const settings& keys) const;
 
     // Refuses a key of `changes` that is not here.
     void check_keys(const settings& changes) const;
@@ -43,6 +51,8 @@ public:
 
     bool same_keys(const settings& other) const;
     bool same_values(const settings& other) const;
+    // Whether it leaves nothing of those earlier changes.
+    bool undoes(const settings& earlier) const;
 
     // These refuse a value of another kind. The C library checks the ranges.
     double real(const std::string& key) const;
@@ -53,6 +63,13 @@ public:
 private:
     table d_values;
 };
+
+// What the stock blocks read in a message to `freq`: a dictionary's "freq", or the value
+// of any pair. Null for any other message.
+pmt::pmt_t stock_frequency_in(const pmt::pmt_t& message);
+
+// What ours read there: that, a bare number, and those of `keys` that belong to a tuning.
+settings tuning_in(const pmt::pmt_t& message, const settings& keys);
 
 } // namespace gr::multirate
 

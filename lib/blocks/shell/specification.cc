@@ -29,26 +29,6 @@ void read_setting(const keyword& key, const settings& all, Field& field)
     }
 }
 
-// The items of any of PMT's ways to hold two numbers.
-std::vector<pmt::pmt_t> items_of(const pmt::pmt_t& value)
-{
-    std::vector<pmt::pmt_t> items;
-    if (pmt::is_f64vector(value)) {
-        for (const double item : pmt::f64vector_elements(value))
-            items.push_back(pmt::from_double(item));
-    } else if (pmt::is_f32vector(value)) {
-        for (const float item : pmt::f32vector_elements(value))
-            items.push_back(pmt::from_double(item));
-    } else if (pmt::is_tuple(value) || pmt::is_vector(value)) {
-        const pmt::pmt_t tuple = pmt::to_tuple(value);
-        for (size_t i = 0; i < pmt::length(tuple); i++)
-            items.push_back(pmt::tuple_ref(tuple, i));
-    } else if (pmt::is_pair(value)) {
-        items = { pmt::car(value), pmt::cdr(value) };
-    }
-    return items;
-}
-
 void read_setting(const keyword& key, const settings& all, edges& field)
 {
     const pmt::pmt_t& value = all.at(key.name);
@@ -57,9 +37,10 @@ void read_setting(const keyword& key, const settings& all, edges& field)
         field.single = to_real_number(value);
         return;
     }
-    const std::vector<pmt::pmt_t> items = items_of(value);
-    if (items.size() == 2 && std::all_of(items.begin(), items.end(), is_real_number))
-        std::transform(items.begin(), items.end(), field.pair, to_real_number);
+    const pmt::pmt_t list =
+        pmt::is_pair(value) ? pmt::make_tuple(pmt::car(value), pmt::cdr(value)) : value;
+    if (is_list(list) && pmt::length(list) == 2)
+        std::copy_n(list_in<double>(key.name, list).begin(), 2, field.pair);
     if (!(field.pair[0] < field.pair[1]))
         refuse(key.name, value, "a real number, or a pair of them with the lower first");
 }

@@ -2,6 +2,7 @@
 
 // The stock resampler for any ratio.
 
+#include "blocks/scheduler/ports.h"
 #include "blocks/stock/cadence.h"
 #include "blocks/stock/choice.h"
 
@@ -76,16 +77,18 @@ public:
     void set_taps(const std::vector<Tap>& taps) override
     {
         sampler_ptr filter = filter_for(taps, interpolation_rate());
+        const std::lock_guard designing(d_model_mutex);
+        d_model.set_taps(taps);
         const std::lock_guard guard(d_mutex);
         d_filter.swap(filter);
-        d_model.set_taps(taps);
+        d_depth = int(d_model.taps_per_filter());
         this->set_history(d_model.taps_per_filter());
     }
 
     void set_rate(float rate) override
     {
         require_finite(rate);
-        const std::lock_guard guard(d_mutex);
+        const std::scoped_lock guard(d_model_mutex, d_mutex);
         this->set_relative_rate(double(rate));
         d_model.set_rate(rate);
         if (rate != float(d_whole_rate))
@@ -95,7 +98,7 @@ public:
 
     void set_phase(float phase) override
     {
-        const std::lock_guard guard(d_mutex);
+        const std::scoped_lock guard(d_model_mutex, d_mutex);
         d_model.set_phase(phase);
         follow_phase();
     }
@@ -108,7 +111,7 @@ public:
 
     std::vector<std::vector<Tap>> taps() const override
     {
-        const std::lock_guard guard(d_mutex);
+        const std::lock_guard guard(d_model_mutex);
         return d_model.taps();
     }
 
@@ -128,7 +131,7 @@ public:
     {
         const std::lock_guard guard(d_mutex);
         const int windows = d_whole_rate > 0 ? std::max(room / d_whole_rate, 1) : 1;
-        required[0] = windows + int(taps_per_filter()) - 1;
+        required[0] = windows + d_depth - 1;
     }
 
     int general_work(int room,
@@ -137,7 +140,7 @@ public:
                      gr_vector_void_star& out) override
     {
         const std::lock_guard guard(d_mutex);
-        int windows = std::max(available[0] - int(taps_per_filter()) + 1, 0);
+        int windows = std::max(available[0] - d_depth + 1, 0);
         if (d_whole_rate > 0)
             windows = std::min(windows, std::max(room / d_whole_rate, 1));
         const int count = d_cadence.outputs(windows, room);
@@ -149,6 +152,8 @@ public:
                        size_t(count));
         this->consume_each(d_cadence.advance(count, windows));
         review_portions(this->nitems_written(0) + count);
+        if (count == 0)
+            report_progress(*this);
         return count;
     }
 
@@ -197,10 +202,12 @@ private:
         d_cadence.next += (wanted - arm()) * MR_SAMPLER_TAP;
     }
 
+    mutable std::mutex d_model_mutex; // The work thread never takes this one.
     mutable std::mutex d_mutex;
     sampler_ptr d_filter;
     stock_kernel<T, Tap> d_model; // Answers for the settings, and is given no samples.
     cadence d_cadence;
+    int d_depth = int(d_model.taps_per_filter());
     int d_whole_rate = 0; // These two are 0 unless we work in the stock block's portions.
     int d_portion = 0;
 };

@@ -42,9 +42,9 @@ std::vector<choice> accelerated()
     return { all.latest.begin(), all.latest.end() };
 }
 
-std::string typed_name(const char* family, mr_format in, mr_format out, mr_format taps)
+std::string typed_name(const char* kind, mr_format in, mr_format out, mr_format taps)
 {
-    return family +
+    return kind +
            std::string{ '_', type_letter(in), type_letter(out), type_letter(taps) };
 }
 

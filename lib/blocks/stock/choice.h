@@ -46,13 +46,13 @@ choose(const std::string& name, const std::string& summary, const Arguments&... 
 }
 
 // As "fir_filter_ccf".
-std::string typed_name(const char* family, mr_format in, mr_format out, mr_format taps);
+std::string typed_name(const char* kind, mr_format in, mr_format out, mr_format taps);
 
 template <class In, class Out, class Tap>
-std::string typed_name(const char* family)
+std::string typed_name(const char* kind)
 {
     return typed_name(
-        family, format_of<In>::value, format_of<Out>::value, format_of<Tap>::value);
+        kind, format_of<In>::value, format_of<Out>::value, format_of<Tap>::value);
 }
 
 // As "decimation 5, 121 taps".

@@ -2,6 +2,7 @@
 
 // The stock blocks that give one output for a whole number of inputs.
 
+#include "blocks/shell/settings.h"
 #include "blocks/stock/with_taps.h"
 
 #include <gnuradio/filter/firdes.h>
@@ -48,42 +49,24 @@ void run(window_filter& filter,
     filter.run(in[0], count * shape.decimation + shape.depth - 1, out[0], count);
 }
 
-// The stock blocks take a dictionary's "freq", or the value of any pair, if it is real.
-std::optional<double> frequency_in(const pmt::pmt_t& message)
-{
-    static const pmt::pmt_t key = pmt::intern("freq");
-    pmt::pmt_t value = pmt::PMT_NIL;
-    if (pmt::is_dict(message) && pmt::dict_has_key(message, key))
-        value = pmt::dict_ref(message, key, pmt::PMT_NIL);
-    else if (pmt::is_pair(message))
-        value = pmt::cdr(message);
-    return pmt::is_real(value) ? std::optional(pmt::to_double(value)) : std::nullopt;
-}
-
 template <class Stock, class In, class Out, class Tap>
 class decimating : public with_taps<Stock, In, Out, Tap>
 {
 public:
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) final
     {
-        if (outdated()) {
-            install();
-            return 0;
-        }
-        run(*this->d_filter, count, in, out);
+        // GNU Radio's set_decimation() tells nobody, so its filter is laid out here.
+        if (this->filter().shape().decimation != this->decimation())
+            this->set_taps(this->taps());
+        if (update())
+            return this->no_output();
+        run(this->filter(), count, in, out);
         return count;
     }
 
 protected:
-    using with_taps<Stock, In, Out, Tap>::with_taps;
-
-    virtual bool outdated() const
-    {
-        return this->taps_changed() ||
-               this->d_filter->shape().decimation != this->decimation();
-    }
-
-    virtual void install() = 0;
+    // Follows the setters, and returns whether there was anything to follow.
+    virtual bool update() = 0;
 };
 
 template <class In, class Out, class Tap>
@@ -95,21 +78,26 @@ public:
         : sync_decimator("fir_filter_blk<IN_T,OUT_T,TAP_T>",
                          one_port<In>(),
                          one_port<Out>(),
-                         unsigned(decimation)),
-          fir::decimating(taps)
+                         unsigned(decimation))
     {
         require_faster_than_direct(this->decimation(), taps.size());
-        install();
+        this->begin_with(taps);
+        this->set_history(unsigned(taps.size()));
         set_stock_alignment(*this);
     }
 
 private:
-    void install() override
+    window_filter lay_out(const complex_taps& taps) const override
     {
-        const complex_taps taps = this->take_taps();
-        this->d_filter =
-            window_filter(this->shape(1, this->decimation(), taps.size()), taps);
-        this->set_history(unsigned(this->d_filter->shape().depth));
+        return { this->shape(1, this->decimation(), taps.size()), taps };
+    }
+
+    bool update() override
+    {
+        const bool changed = this->take();
+        if (changed)
+            this->set_history(unsigned(this->filter().shape().depth));
+        return changed;
     }
 };
 
@@ -125,14 +113,15 @@ public:
                          one_port<T>(),
                          one_port<T>(),
                          unsigned(decimation)),
-          fft_filter::decimating(taps), d_nthreads(nthreads)
+          d_nthreads(nthreads)
     {
         if (nthreads > 1)
             throw std::invalid_argument("it is asked for more than one thread");
         require_faster_than_fft(this->decimation(),
                                 { taps.begin(), taps.end() },
                                 std::is_same_v<T, float> ? 1 : 2);
-        install();
+        this->begin_with(taps);
+        set_portion();
     }
 
     // NOLINTNEXTLINE(bugprone-parent-virtual-call): the stock one keeps its tail too
@@ -149,14 +138,26 @@ public:
     int nthreads() const override { return d_nthreads; }
 
 private:
-    void install() override
+    window_filter lay_out(const complex_taps& taps) const override
     {
-        const complex_taps taps = this->take_taps();
-        this->d_filter = window_filter(this->shape(1, this->decimation(), 1), taps);
+        return { this->shape(1, this->decimation(), 1), taps };
+    }
+
+    bool update() override
+    {
+        const bool changed = this->take();
+        if (changed)
+            set_portion();
+        return changed;
+    }
+
+    void set_portion()
+    {
+        const size_t count = this->running_taps().size();
         size_t transform = 2;
-        while (transform < 2 * taps.size())
+        while (transform < 2 * count)
             transform *= 2;
-        this->set_output_multiple(int(transform - taps.size() + 1));
+        this->set_output_multiple(int(transform - count + 1));
     }
 
     std::atomic<int> d_nthreads;
@@ -175,17 +176,17 @@ public:
                          one_port<In>(),
                          one_port<Out>(),
                          unsigned(decimation)),
-          translating::decimating(taps), d_sampling_freq(sampling_freq),
-          d_center_freq(center_freq)
+          d_sampling_freq(sampling_freq), d_center_freq(center_freq)
     {
         require_faster_than_direct(this->decimation(), taps.size());
-        rebuild();
+        this->begin_with(taps);
         tune(center_freq, 0);
         const pmt::pmt_t port = pmt::intern("freq");
         this->message_port_register_in(port);
         this->set_msg_handler(port, [this](const pmt::pmt_t& message) {
-            if (const std::optional<double> frequency = frequency_in(message))
-                set_center_freq(*frequency);
+            const pmt::pmt_t frequency = stock_frequency_in(message);
+            if (frequency && pmt::is_real(frequency))
+                set_center_freq(pmt::to_double(frequency));
         });
     }
 
@@ -202,40 +203,36 @@ public:
     double center_freq() const override { return d_center_freq; }
 
 private:
-    bool outdated() const override
+    window_filter lay_out(const complex_taps& taps) const override
     {
-        return d_retuned || translating::decimating::outdated();
+        filter_shape shape = this->shape(1, this->decimation(), taps.size());
+        shape.tunable = true;
+        return { shape, taps };
     }
 
-    void install() override
+    bool update() override
     {
-        d_retuned = false;
-        const double center_freq = d_center_freq, phase = this->d_filter->phase();
-        if (translating::decimating::outdated())
-            rebuild();
+        const double phase = this->filter().phase();
+        const bool retuned = d_retuned && d_retuned.exchange(false);
+        if (!this->take() && !retuned)
+            return false;
+        const double center_freq = d_center_freq;
         tune(center_freq, phase);
         this->add_item_tag(0,
                            this->nitems_written(0),
                            pmt::intern("freq"),
                            pmt::from_double(center_freq),
                            this->alias_pmt());
-    }
-
-    void rebuild()
-    {
-        const complex_taps taps = this->take_taps();
-        filter_shape shape = this->shape(1, this->decimation(), taps.size());
-        shape.tunable = true;
-        this->d_filter = window_filter(shape, taps);
-        this->set_history(unsigned(shape.depth));
+        return true;
     }
 
     // A change keeps the phase at the filter's centre, not at its newest sample.
     void tune(double center_freq, double phase)
     {
         const double cycles = center_freq / d_sampling_freq;
-        const double centre = double(this->d_filter->shape().depth - 1) / 2;
-        this->d_filter->tune(-cycles, phase - (cycles - d_cycles) * centre);
+        const double centre = double(this->filter().shape().depth - 1) / 2;
+        this->filter().tune(-cycles, phase - (cycles - d_cycles) * centre);
+        this->set_history(unsigned(this->filter().shape().depth));
         d_cycles = cycles;
     }
 

@@ -5,9 +5,6 @@
 #include "blocks/stock/cadence.h"
 #include "blocks/stock/with_taps.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
-
 namespace gr::multirate::filter {
 namespace {
 
@@ -19,16 +16,6 @@ std::vector<Tap> padded(std::vector<Tap> taps, size_t phases)
     return taps;
 }
 
-// Whether the input has ended with exactly `count` samples left. A reader is also marked
-// done when another reader of its buffer ends, so ask the writer too.
-bool ended_with(const gr::block& block, int count)
-{
-    const buffer_reader_sptr reader = block.detail()->input(0);
-    const gr::thread::scoped_lock guard(*reader->mutex());
-    return reader->done() && reader->buffer()->link()->detail()->done() &&
-           reader->items_available() == count;
-}
-
 template <class In, class Out, class Tap>
 class interpolating final
     : public with_taps<gr::filter::interp_fir_filter<In, Out, Tap>, In, Out, Tap>
@@ -38,10 +25,10 @@ public:
         : sync_interpolator("interp_fir_filter<IN_T,OUT_T,TAP_T>",
                             one_port<In>(),
                             one_port<Out>(),
-                            interpolation),
-          interpolating::with_taps(padded(taps, interpolation))
+                            interpolation)
     {
-        install();
+        this->begin_with(taps);
+        this->set_history(unsigned(this->filter().shape().depth));
     }
 
     void set_taps(const std::vector<Tap>& taps) override
@@ -51,25 +38,25 @@ public:
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
-        const filter_shape& shape = this->d_filter->shape();
-        if (this->taps_changed() || shape.interpolation != this->interpolation()) {
-            install();
-            return 0;
+        // GNU Radio's set_interpolation() tells nobody, so its filter is laid out here.
+        if (this->filter().shape().interpolation != this->interpolation())
+            set_taps(this->taps());
+        if (this->take()) {
+            this->set_history(unsigned(this->filter().shape().depth));
+            return this->no_output();
         }
+        const filter_shape& shape = this->filter().shape();
         count -= int(count % shape.interpolation);
-        this->d_filter->run(
+        this->filter().run(
             in[0], count / shape.interpolation + shape.depth - 1, out[0], count);
         return count;
     }
 
 private:
-    void install()
+    window_filter lay_out(const complex_taps& taps) const override
     {
         const unsigned phases = this->interpolation();
-        const complex_taps taps = padded(this->take_taps(), phases);
-        this->d_filter =
-            window_filter(this->shape(phases, 1, taps.size() / phases), taps);
-        this->set_history(unsigned(this->d_filter->shape().depth));
+        return { this->shape(phases, 1, taps.size() / phases), taps };
     }
 };
 
@@ -84,12 +71,11 @@ public:
     // The stock block says which factors and taps its arguments stand for.
     explicit rational(const typename stock::sptr& model)
         : block("rational_resampler<IN_T,OUT_T,TAP_T>", one_port<In>(), one_port<Out>()),
-          rational::with_taps(model->taps()), d_cadence{ model->interpolation(),
-                                                         model->decimation() }
+          d_cadence{ model->interpolation(), model->decimation() }
     {
         this->set_relative_rate(d_cadence.input_ticks, d_cadence.output_ticks);
         this->set_output_multiple(1);
-        install(0);
+        this->begin_with(model->taps());
     }
 
     unsigned interpolation() const override { return unsigned(d_cadence.input_ticks); }
@@ -110,44 +96,41 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        if (this->taps_changed()) {
-            install(this->d_filter->outputs());
-            return 0;
+        const std::int64_t outputs = this->filter().outputs();
+        if (this->take()) {
+            this->filter().go_on_from(outputs);
+            return this->no_output();
         }
-        const auto* samples = static_cast<const In*>(in[0]);
-        int length = available[0];
-        std::vector<In> completed;
-        if (length < depth()) {
-            completed.assign(samples, samples + length);
-            completed.resize(size_t(++length));
-            samples = completed.data();
-        }
-        const int count = d_cadence.outputs(length - depth() + 1, room);
+        const int count =
+            d_cadence.outputs(std::max(available[0] - depth(), 0) + 1, room);
         const int skipped = d_cadence.skipped();
         if (count > 0)
-            this->d_filter->run(samples + skipped, length - skipped, out[0], count);
+            this->filter().run(static_cast<const In*>(in[0]) + skipped,
+                               available[0] - skipped,
+                               out[0],
+                               count);
         this->consume_each(d_cadence.advance(count, available[0]));
-        return count;
+        return count > 0 ? count : this->no_output();
     }
 
 private:
-    int depth() const { return int(this->d_filter->shape().depth); }
+    int depth() const { return int(this->filter().shape().depth); }
 
     // When it raises the rate, the stock block may read one sample past the input's end.
     // To give no fewer outputs, we take that sample as a zero.
     bool ends_one_short() const
     {
-        return interpolation() > decimation() && depth() > 1 &&
-               ended_with(*this, depth() - 1);
+        if (interpolation() <= decimation() || depth() == 1)
+            return false;
+        const input_state input = look_at_input(*this, 0);
+        return input.final && input.waiting == depth() - 1;
     }
 
-    void install(std::int64_t outputs)
+    window_filter lay_out(const complex_taps& taps) const override
     {
-        const complex_taps taps = this->take_taps();
-        this->d_filter = window_filter(
-            this->shape(interpolation(), decimation(), taps.size() / interpolation()),
-            taps,
-            outputs);
+        return { this->shape(
+                     interpolation(), decimation(), taps.size() / interpolation()),
+                 taps };
     }
 
     cadence d_cadence;

@@ -50,10 +50,8 @@ bool all_finite(const complex_taps& taps)
     });
 }
 
-window_filter::window_filter(const filter_shape& shape,
-                             const complex_taps& taps,
-                             std::int64_t outputs)
-    : d_shape(shape), d_next(outputs), d_spoilt(!all_finite(taps))
+window_filter::window_filter(const filter_shape& shape, const complex_taps& taps)
+    : d_shape(shape), d_spoilt(!all_finite(taps))
 {
     const packed_taps packed(
         taps.empty() || d_spoilt ? complex_taps(1) : without_padding(taps),
@@ -97,6 +95,12 @@ void window_filter::seek()
     call(mr_stream_seek, d_stream.get(), d_next, &first_input);
 }
 
+void window_filter::go_on_from(std::int64_t outputs)
+{
+    d_next = outputs;
+    seek();
+}
+
 void window_filter::restart()
 {
     if (d_shape.tunable)
@@ -120,44 +124,46 @@ double window_filter::phase() const
            d_frequency * double(newest_input() - position());
 }
 
-void window_filter::feed_zeros(std::int64_t count)
+// Returns the outputs, and stops early once there are any.
+size_t window_filter::feed_zeros(std::int64_t count, void* out, size_t room)
 {
     static const std::array<std::complex<float>, 1024> zeros;
-    for (size_t consumed = 0, produced = 0; count > 0; count -= std::int64_t(consumed))
+    size_t produced = 0;
+    for (size_t consumed = 0; count > 0 && produced == 0; count -= std::int64_t(consumed))
         call(mr_stream_process,
              d_stream.get(),
              zeros.data(),
              std::min(size_t(count), zeros.size()),
-             nullptr,
-             size_t(0),
+             out,
+             room,
              &consumed,
              &produced);
+    return produced;
 }
 
-void window_filter::run_floats(const void* in,
-                               std::int64_t available,
-                               void* out,
-                               size_t count)
+// `in` holds the stream's inputs from `first` up to `end`.
+void window_filter::run_floats(
+    const void* in, std::int64_t first, std::int64_t end, void* out, size_t count)
 {
-    const std::int64_t first = newest_input() - (d_shape.depth - 1);
-    feed_zeros(first - position());
-    const std::int64_t known = std::min(position() - first, available);
+    const std::int64_t known = std::min(position(), end) - first;
+    const size_t size = is_complex(d_shape.out_format) ? 2 : 1;
     size_t consumed = 0, produced = 0;
     call(mr_stream_process,
          d_stream.get(),
          static_cast<const char*>(in) + size_t(known) * item_size(d_shape.in_format),
-         size_t(available - known),
+         size_t(end - first - known),
          out,
          count,
          &consumed,
          &produced);
+    if (produced < count)
+        produced +=
+            feed_zeros(1, static_cast<float*>(out) + size * produced, count - produced);
     if (produced != count)
         throw std::logic_error("a stream held back outputs whose inputs had all come");
     d_next += std::int64_t(count);
     if (d_spoilt)
-        std::fill_n(static_cast<float*>(out),
-                    is_complex(d_shape.out_format) ? 2 * count : count,
-                    NAN);
+        std::fill_n(static_cast<float*>(out), size * count, NAN);
 }
 
 void window_filter::run(const void* in,
@@ -165,11 +171,16 @@ void window_filter::run(const void* in,
                         void* out,
                         std::int64_t count)
 {
+    const std::int64_t first = newest_input() - (d_shape.depth - 1);
+    feed_zeros(first - position(), nullptr, 0);
     if (d_shape.out_format != MR_FORMAT_S16)
-        return run_floats(in, available, out, size_t(count));
-    d_unrounded.resize(std::max(d_unrounded.size(), size_t(count)));
-    run_floats(in, available, d_unrounded.data(), size_t(count));
-    to_shorts(d_unrounded.data(), static_cast<std::int16_t*>(out), size_t(count));
+        return run_floats(in, first, first + available, out, size_t(count));
+    std::array<float, 4096> unrounded;
+    for (size_t done = 0; done < size_t(count); done += unrounded.size()) {
+        const size_t part = std::min(size_t(count) - done, unrounded.size());
+        run_floats(in, first, first + available, unrounded.data(), part);
+        to_shorts(unrounded.data(), static_cast<std::int16_t*>(out) + done, part);
+    }
 }
 
 } // namespace gr::multirate::filter

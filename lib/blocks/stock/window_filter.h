@@ -30,15 +30,14 @@ struct filter_shape {
 class window_filter
 {
 public:
-    // No taps give zeros, and a tap that is not finite gives NaN. `outputs` is how many
-    // the block has made so far, which decides the next one's phase of the filter.
-    window_filter(const filter_shape& shape,
-                  const complex_taps& taps,
-                  std::int64_t outputs = 0);
+    // No taps give zeros, and a tap that is not finite gives NaN.
+    window_filter(const filter_shape& shape, const complex_taps& taps);
 
     const filter_shape& shape() const { return d_shape; }
     // Only its remainder by the interpolation is the block's own.
     std::int64_t outputs() const { return d_next; }
+    // Takes over from a filter that has made so many, at the same phase of the taps.
+    void go_on_from(std::int64_t outputs);
 
     // Call it if the next window may not follow on from the last.
     void restart();
@@ -49,22 +48,22 @@ public:
     double phase() const;
 
     // `in` is the next output's window. Its `available` samples hold those of all
-    // `count` outputs.
+    // `count` outputs, but for a last one that is taken as zero.
     void run(const void* in, std::int64_t available, void* out, std::int64_t count);
 
 private:
     void seek();
     std::int64_t newest_input() const;
     std::int64_t position() const;
-    void feed_zeros(std::int64_t count);
-    void run_floats(const void* in, std::int64_t available, void* out, size_t count);
+    size_t feed_zeros(std::int64_t count, void* out, size_t room);
+    void run_floats(
+        const void* in, std::int64_t first, std::int64_t end, void* out, size_t count);
 
     filter_shape d_shape;
     stream_ptr d_stream;
-    std::int64_t d_next; // The stream's number for the next output.
+    std::int64_t d_next = 0; // The stream's number for the next output.
     double d_frequency = 0;
     bool d_spoilt;
-    std::vector<float> d_unrounded;
 };
 
 } // namespace gr::multirate::filter

@@ -4,53 +4,64 @@
 #ifndef MR_BLOCKS_STOCK_WITH_TAPS_H
 #define MR_BLOCKS_STOCK_WITH_TAPS_H
 
+#include "blocks/scheduler/ports.h"
+#include "blocks/shell/mailbox.h"
 #include "blocks/stock/choice.h"
 
-#include <atomic>
-#include <mutex>
-#include <optional>
+#include <variant>
 
 namespace gr::multirate::filter {
 
-// New taps take effect as the stock blocks' do: a call of the work function installs
-// them and gives nothing, so that the scheduler sees the new history before the next.
+// New taps are laid out on the caller's thread, and take effect as the stock blocks' do:
+// a call of the work function installs them and gives nothing, so that the scheduler sees
+// the new history before the next.
 template <class Stock, class In, class Out, class Tap>
 class with_taps : public Stock
 {
 public:
     void set_taps(const std::vector<Tap>& taps) override
     {
-        const std::lock_guard guard(d_mutex);
-        d_taps = taps;
-        d_changed = true;
+        d_box.post(std::make_shared<design>(
+                       design{ taps, lay_out({ taps.begin(), taps.end() }) }),
+                   [](auto&, const design&) {});
     }
 
-    std::vector<Tap> taps() const override
-    {
-        const std::lock_guard guard(d_mutex);
-        return d_taps;
-    }
+    std::vector<Tap> taps() const override { return d_box.design()->taps; }
 
     // The input buffer may be a new one.
     bool start() override
     {
-        d_filter->restart();
+        filter().restart();
         return Stock::start();
     }
 
 protected:
-    explicit with_taps(const std::vector<Tap>& taps) : d_taps(taps)
+    struct design {
+        std::vector<Tap> taps;
+        window_filter filter;
+    };
+
+    // For the constructor of the final class.
+    void begin_with(const std::vector<Tap>& taps)
     {
         require_plain({ taps.begin(), taps.end() });
+        this->set_taps(taps);
+        take();
     }
 
-    bool taps_changed() const { return d_changed; }
+    virtual window_filter lay_out(const complex_taps& taps) const = 0;
 
-    complex_taps take_taps()
+    window_filter& filter() const { return d_running.design->filter; }
+    const std::vector<Tap>& running_taps() const { return d_running.design->taps; }
+
+    // Returns whether there is a new filter.
+    bool take() { return d_box.take(d_running); }
+
+    // For a work function that has made a change and gives nothing.
+    int no_output()
     {
-        const std::lock_guard guard(d_mutex);
-        d_changed = false;
-        return { d_taps.begin(), d_taps.end() };
+        report_progress(*this);
+        return 0;
     }
 
     static filter_shape shape(unsigned interpolation, unsigned decimation, size_t depth)
@@ -62,12 +73,9 @@ protected:
                  std::max<std::int64_t>(std::int64_t(depth), 1) };
     }
 
-    std::optional<window_filter> d_filter;
-
 private:
-    mutable std::mutex d_mutex;
-    std::vector<Tap> d_taps;
-    std::atomic<bool> d_changed = false;
+    mailbox<design, std::monostate> d_box;
+    snapshot<design, std::monostate> d_running;
 };
 
 } // namespace gr::multirate::filter

@@ -57,7 +57,7 @@ void channel_tags::show_tuning(std::int64_t output)
     const std::int64_t input = d_time.input_at(output) - std::int64_t(d_delay) + d_shift;
     // A channel that comes on has not changed, as far as its reader can tell.
     d_mapper.change_at_output(
-        output - d_change->starts, d_time, { d_center_freq }, input);
+        d_change->starts ? 0 : output, d_time, { d_center_freq }, input);
     if (d_change->starts)
         d_mapper.restate_all(output, d_time);
     d_change.reset();
@@ -83,7 +83,7 @@ void channel_tags::advance(std::int64_t position,
     tags.clear();
     d_mapper.take(d_written, tags);
     const auto is_unheard = [this](const tag_t& tag) {
-        return std::int64_t(tag.offset) < d_first_heard;
+        return !gives_zeros && std::int64_t(tag.offset) < d_first_heard;
     };
     tags.erase(std::remove_if(tags.begin(), tags.end(), is_unheard), tags.end());
 }

@@ -19,6 +19,10 @@ public:
 
     tag_mapper& mapper() { return d_mapper; }
     std::int64_t written() const { return d_written; }
+    std::int64_t position() const { return d_written - d_time.first_output(); }
+
+    // The port gives zeros while its channel is off, and so has samples for all tags.
+    bool gives_zeros = false;
 
     // `shift` is what the flowgraph adds to our input numbers. With `new_plan`, the time
     // of the first output does not follow from that of the last.

@@ -23,8 +23,7 @@ std::int64_t length_in(const pmt::pmt_t& value)
 
 bool ends_burst(const tag_t& tag)
 {
-    static const pmt::pmt_t tx_eob = pmt::intern("tx_eob");
-    return tag.key == tx_eob && !pmt::is_false(tag.value);
+    return tag.key == keys().tx_eob && !pmt::is_false(tag.value);
 }
 
 void insert_in_order(std::deque<tag_t>& tags, const tag_t& tag)
@@ -35,16 +34,17 @@ void insert_in_order(std::deque<tag_t>& tags, const tag_t& tag)
     tags.insert(std::find_if(tags.rbegin(), tags.rend(), is_not_later).base(), tag);
 }
 
-framer::framer(const std::string& length_tag_key, reporter report_error)
+framer::framer(size_t inputs, const std::string& length_tag_key, reporter report_error)
     : d_has_packets(!length_tag_key.empty()), d_length_key(pmt::intern(length_tag_key)),
-      d_report_error(std::move(report_error))
+      d_report_error(std::move(report_error)), d_marks(inputs)
 {
 }
 
-void framer::forget_from(std::int64_t input)
+void framer::forget_from(std::int64_t input, size_t port)
 {
-    while (!d_marks.empty() && std::int64_t(d_marks.back().offset) >= input)
-        d_marks.pop_back();
+    std::deque<tag_t>& marks = d_marks[port];
+    while (!marks.empty() && std::int64_t(marks.back().offset) >= input)
+        marks.pop_back();
 }
 
 std::int64_t framer::begin(std::int64_t input, std::int64_t available)
@@ -54,9 +54,10 @@ std::int64_t framer::begin(std::int64_t input, std::int64_t available)
 
 std::int64_t framer::begin_packet(std::int64_t input, std::int64_t available)
 {
-    while (!d_marks.empty() && std::int64_t(d_marks.front().offset) == input) {
-        const pmt::pmt_t value = d_marks.front().value;
-        d_marks.pop_front();
+    std::deque<tag_t>& marks = d_marks[0];
+    while (!marks.empty() && std::int64_t(marks.front().offset) == input) {
+        const pmt::pmt_t value = marks.front().value;
+        marks.pop_front();
         const std::int64_t length = length_in(value);
         d_between_packets = length == 0;
         if (length > 0) {
@@ -72,22 +73,56 @@ std::int64_t framer::begin_packet(std::int64_t input, std::int64_t available)
     if (!d_between_packets)
         complain(input, "is missing. Samples are dropped up to the next one");
     d_between_packets = true;
-    return (d_marks.empty() ? available : std::int64_t(d_marks.front().offset)) - input;
+    return (marks.empty() ? available : std::int64_t(marks.front().offset)) - input;
 }
 
-std::int64_t framer::end() const
+std::int64_t framer::end(size_t port) const
 {
     if (d_has_packets)
         return d_packet_end;
-    return d_marks.empty() ? unknown : std::int64_t(d_marks.front().offset) + 1;
+    return d_marks[port].empty() ? unknown : std::int64_t(mark(port).offset) + 1;
 }
 
-void framer::finish(std::int64_t input)
+std::optional<framer::common_end>
+framer::find_common_end(const std::vector<progress>& inputs)
 {
-    for (; !d_marks.empty() && std::int64_t(d_marks.front().offset) < input;
-         d_marks.pop_front()) {
+    while (true) {
+        common_end found = { INFINITY, 0, true };
+        size_t first = 0;
+        for (size_t k = 0; k < inputs.size(); k++) {
+            if (!inputs[k].on)
+                continue;
+            found.tolerance = std::max(found.tolerance, 0.999 / inputs[k].rate);
+            if (end(k) != unknown && inputs[k].seconds(end(k)) < found.seconds) {
+                found.seconds = inputs[k].seconds(end(k));
+                first = k;
+            }
+        }
+        if (std::isinf(found.seconds))
+            return std::nullopt;
+
+        bool passed = false;
+        for (size_t k = 0; k < inputs.size(); k++) {
+            const progress& in = inputs[k];
+            const bool marked = end(k) != unknown;
+            const double earliest = in.seconds(marked ? end(k) : in.seen + 1);
+            passed |= in.on && (earliest >= found.seconds + found.tolerance ||
+                                (in.final && !marked));
+            found.certain &= marked || !in.on;
+        }
+        if (!passed)
+            return found;
+        d_marks[first].pop_front();
+    }
+}
+
+void framer::finish(std::int64_t input, size_t port)
+{
+    std::deque<tag_t>& marks = d_marks[port];
+    for (; !marks.empty() && std::int64_t(marks.front().offset) < input;
+         marks.pop_front()) {
         if (d_has_packets)
-            complain(std::int64_t(d_marks.front().offset),
+            complain(std::int64_t(marks.front().offset),
                      "lies inside the packet before it, and is ignored");
     }
     if (d_has_packets && input < d_packet_end)

@@ -9,25 +9,20 @@ namespace {
 
 bool opens_burst(const tag_t& tag)
 {
-    static const pmt::pmt_t tx_sob = pmt::intern("tx_sob");
-    static const pmt::pmt_t tx_time = pmt::intern("tx_time");
-    return tag.key == tx_sob || tag.key == tx_time;
+    return tag.key == keys().tx_sob || tag.key == keys().tx_time;
 }
 
 // A radio obeys these before a burst only if they are on its first sample, and after it
 // only if they are on its last.
 bool is_command(const tag_t& tag)
 {
-    static const pmt::pmt_t tx_freq = pmt::intern("tx_freq");
-    static const pmt::pmt_t tx_command = pmt::intern("tx_command");
-    return tag.key == tx_freq || tag.key == tx_command;
+    return tag.key == keys().tx_freq || tag.key == keys().tx_command;
 }
 
 // What a receiver says of its first sample holds from the first output on.
 bool belongs_at_start(const tag_t& tag)
 {
-    return is_command(tag) || (pmt::is_symbol(tag.key) &&
-                               pmt::symbol_to_string(tag.key).rfind("rx_", 0) == 0);
+    return is_command(tag) || starts_with(tag.key, "rx_");
 }
 
 std::int64_t input_of(const tag_t& tag) { return std::int64_t(tag.offset); }
@@ -66,8 +61,9 @@ void tag_mapper::skip_delay(std::int64_t input, bool (*chosen)(const tag_t&))
     }
 }
 
-void tag_mapper::forget_from(std::int64_t input)
+void tag_mapper::resume_at(std::int64_t input)
 {
+    d_values.note_gap(input);
     for (queue* waiting : { &d_opening, &d_delayed, &d_closing }) {
         while (!waiting->empty() && input_of(waiting->back()) >= input)
             waiting->pop_back();

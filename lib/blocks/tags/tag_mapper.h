@@ -18,7 +18,8 @@ public:
     void add(const tag_t& tag);
     // Once the tags of a burst's first input have been added.
     void begin_burst(std::int64_t input);
-    void forget_from(std::int64_t input);
+    // After a restart, which has dropped the samples that were to come from `input` on.
+    void resume_at(std::int64_t input);
     void clear();
     // Drops the tags of inputs before `input`, which have no output.
     void drop_before(std::int64_t input);

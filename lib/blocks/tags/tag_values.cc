@@ -9,19 +9,6 @@
 namespace gr::multirate {
 namespace {
 
-struct key_table {
-    pmt::pmt_t rate = pmt::intern("rx_rate");
-    pmt::pmt_t time = pmt::intern("rx_time");
-    pmt::pmt_t freq = pmt::intern("rx_freq");
-    pmt::pmt_t change = pmt::intern("multirate_change");
-};
-
-const key_table& keys()
-{
-    static const key_table table;
-    return table;
-}
-
 tag_t make_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
     tag_t tag;
@@ -90,7 +77,7 @@ pmt::pmt_t describe_change(const timeline& time, std::int64_t input_offset)
 
 void tag_values::notice(const tag_t& tag)
 {
-    if (tag.key != keys().rate || !is_real_number(tag.value))
+    if (tag.key != keys().rx_rate || !is_real_number(tag.value))
         return;
     const double rate = to_real_number(tag.value);
     if (!(rate > 0 && std::isfinite(rate)) || rate == d_tagged_rate)
@@ -117,7 +104,9 @@ void tag_values::check_rate()
 void tag_values::start_clock(std::int64_t input)
 {
     if (!d_clock)
-        d_clock = { pmt::make_tuple(pmt::from_uint64(0), pmt::from_double(0)), input, 0 };
+        d_clock = {
+            pmt::make_tuple(pmt::from_uint64(0), pmt::from_double(0)), input, input, 0
+        };
 }
 
 // Before the input's rate changes at `input`.
@@ -131,24 +120,24 @@ void tag_values::advance_clock(std::int64_t input)
 
 std::optional<tag_t> tag_values::time_of(const timeline& time, std::int64_t output) const
 {
-    if (!d_clock || std::isnan(in_rate()))
+    if (!d_clock || d_clock->told < d_gap || std::isnan(in_rate()))
         return std::nullopt;
     const double seconds =
         d_clock->seconds + time.lag(d_clock->input, output) / in_rate();
-    return make_tag(keys().time, shifted_time(d_clock->stamp, seconds));
+    return make_tag(keys().rx_time, shifted_time(d_clock->stamp, seconds));
 }
 
 pmt::pmt_t
 tag_values::convert(const tag_t& tag, const timeline& time, std::int64_t output)
 {
-    if (tag.key == keys().time) {
-        d_clock = { tag.value, std::int64_t(tag.offset), 0 };
+    if (tag.key == keys().rx_time) {
+        d_clock = { tag.value, std::int64_t(tag.offset), std::int64_t(tag.offset), 0 };
         d_told_time = true;
         return later(tag.value, time.lag(std::int64_t(tag.offset), output));
     }
-    if (tag.key == keys().rate && is_real_number(tag.value))
+    if (tag.key == keys().rx_rate && is_real_number(tag.value))
         return scaled_rate(to_real_number(tag.value), time);
-    if (tag.key == keys().freq && is_real_number(tag.value)) {
+    if (tag.key == keys().rx_freq && is_real_number(tag.value)) {
         d_tagged_freq = to_real_number(tag.value);
         const std::int64_t input = time.input_at(output);
         d_tuned.hertz += d_tuned.slope * double(input - d_tuned.input);
@@ -184,11 +173,12 @@ tag_values::follow(const timeline& time, const tuning& tuned, std::int64_t input
 
     std::vector<tag_t> tags;
     if (new_rate || new_shift || new_band)
-        tags.push_back(make_tag(keys().change, describe_change(time, input_offset)));
+        tags.push_back(
+            make_tag(keys().multirate_change, describe_change(time, input_offset)));
     if ((new_rate || new_trim) && !std::isnan(in_rate()))
-        tags.push_back(make_tag(keys().rate, scaled_rate(in_rate(), time)));
+        tags.push_back(make_tag(keys().rx_rate, scaled_rate(in_rate(), time)));
     if (new_shift && !std::isnan(shift()))
-        tags.push_back(make_tag(keys().freq, show_frequency()));
+        tags.push_back(make_tag(keys().rx_freq, show_frequency()));
     return tags;
 }
 
@@ -196,15 +186,15 @@ std::vector<tag_t> tag_values::rate_and_frequency(const timeline& time)
 {
     if (std::isnan(in_rate()))
         return {};
-    return { make_tag(keys().rate, scaled_rate(in_rate(), time)),
-             make_tag(keys().freq, show_frequency()) };
+    return { make_tag(keys().rx_rate, scaled_rate(in_rate(), time)),
+             make_tag(keys().rx_freq, show_frequency()) };
 }
 
 std::optional<tag_t> tag_values::corrected_frequency()
 {
     if (!(std::abs(shift() - d_shown_shift) > 0))
         return std::nullopt;
-    return make_tag(keys().freq, show_frequency());
+    return make_tag(keys().rx_freq, show_frequency());
 }
 
 pmt::pmt_t tag_values::show_frequency()

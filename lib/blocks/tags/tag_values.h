@@ -35,6 +35,8 @@ public:
     // Until an rx_time comes, the first input that this is told of counts as time 0.
     void start_clock(std::int64_t input);
     void stop_clock() { d_clock.reset(); }
+    // Samples may be missing before this input, so only a later rx_time tells the time.
+    void note_gap(std::int64_t input) { d_gap = input; }
 
     // The value of an input's tag on `output`.
     pmt::pmt_t convert(const tag_t& tag, const timeline& time, std::int64_t output);
@@ -58,6 +60,7 @@ public:
 private:
     struct clock {
         pmt::pmt_t stamp;
+        std::int64_t told;  // The input that had it.
         std::int64_t input; // Lies so many seconds after the stamp.
         double seconds;
     };
@@ -76,6 +79,7 @@ private:
     bool d_warned_of_time = false;
     bool d_warned_of_rate = false;
     std::optional<clock> d_clock;
+    std::int64_t d_gap = 0;
     bool d_told_time = false;
     double d_tagged_rate = NAN;
     double d_plan_rate = NAN;

@@ -28,3 +28,19 @@ def test_a_click_moves_the_nearer_channel_to_another_programme(tmp_path):
     finally:
         top.stop()
         top.wait()
+
+
+def test_the_band_plays_on_while_a_channel_is_off(tmp_path):
+    assert grcc(tmp_path, ROOT / "apps" / "fm_band.grc").returncode == 0
+    top, sink = instantiate(tmp_path, "fm_band"), blocks.null_sink(4)
+    top.connect(top.demodulator_0, sink)
+    top.start()
+    try:
+        for on in False, True:
+            top.receivers.set_enabled(1, on)
+            goal = sink.nitems_read(0) + 40_000
+            wait_until(lambda: qt_application().processEvents()
+                       or sink.nitems_read(0) > goal)
+    finally:
+        top.stop()
+        top.wait()

@@ -2,7 +2,7 @@
 
 // The blocks that work on one of several equal bands.
 
-#include "family.h"
+#include "binder.h"
 
 #include <gnuradio/multirate/bandpass.h>
 
@@ -104,7 +104,7 @@ void bind_bandpass_blocks(py::module_& module)
         module, "bandpass_interpolator_cc", "interpolation", bandpass_interpolator_doc);
 }
 
-const family with_bands(bind_bandpass_blocks);
+const binder with_bands(bind_bandpass_blocks);
 
 } // namespace
 } // namespace bindings

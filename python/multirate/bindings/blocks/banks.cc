@@ -2,8 +2,8 @@
 
 // The blocks with many channels.
 
+#include "binder.h"
 #include "channels.h"
-#include "family.h"
 
 #include <gnuradio/multirate/bank.h>
 
@@ -39,29 +39,41 @@ Raises:
     ValueError: For a value out of range, or a specification that cannot be met.
 )";
 
-constexpr char configure_doc[] = R"(Changes several settings as one, while samples flow.
+constexpr char when_off_doc[] =
+    R"(    when_off: What the port of a channel that is off gives: "nothing" or "zeros".
+        "auto" is zeros where it meets another branch of the same input downstream.
+)";
+
+constexpr char configure_bank_doc[] =
+    R"(Changes several settings as one, while samples flow.
 
 The keywords are center_freqs, enabled (a list of bools), the two rates and the
 specification's. Any but the first two plans anew, and ends the stream as a burst ends.
 A bad value raises ValueError, and the old setting runs on.)";
 
+off_output to_off_output(arg name)
+{
+    for (const auto& [known, choice] : { std::pair("auto", off_output::automatic),
+                                         std::pair("nothing", off_output::nothing),
+                                         std::pair("zeros", off_output::zeros) }) {
+        if (name.equal(py::str(known)))
+            return choice;
+    }
+    throw py::value_error(complaint("when_off", name, "'auto', 'nothing' or 'zeros'"));
+}
+
 template <class Block>
 auto make_bank(arg in_rate,
                arg out_rate,
                arg center_freqs,
-               bool align,
-               bool flush,
-               mr_format format,
-               bool vector,
-               arg threads,
+               bank_options options,
                const py::kwargs& keywords)
 {
     const channel_arguments given(
         std::is_same_v<Block, combiner_cc>, in_rate, out_rate, center_freqs, keywords);
-    const bank_options options = {
-        align,       flush,           format,         vector, to_threads(threads),
-        given.rates, given.passbands, given.stopbands
-    };
+    options.rates = given.rates;
+    options.passbands = given.passbands;
+    options.stopbands = given.stopbands;
     return unlocked(Block::make,
                     given.in_rate,
                     given.out_rate,
@@ -74,13 +86,14 @@ auto make_bank(arg in_rate,
 void configure_bank(bank& block, const py::dict& settings)
 {
     const size_t count = block.center_freqs().size();
-    const std::string rate = block.name() == "combiner_cc" ? "in_rate" : "out_rate";
+    const std::string rate = dynamic_cast<combiner_cc*>(&block) ? "in_rate" : "out_rate";
     py::dict plain;
     std::vector<std::pair<std::string, std::vector<double>>> lists;
     for (const auto& [key, value] : settings) {
         const auto name = key.cast<std::string>();
         const bool is_edge = name == "passband" || name == "stopband";
-        if (name == "center_freqs" || name == "enabled")
+        if (name == "center_freqs" ||
+            (name == "enabled" && !settings.contains("channel")))
             lists.emplace_back(name, to_list(name.c_str(), value, count));
         else if (is_edge ? is_list_of_edges(value) : name == rate && is_list(value))
             lists.emplace_back(is_edge ? name + "s" : "rates",
@@ -151,7 +164,7 @@ void bind_bank(py::module_& module)
             [](bank& block, const py::kwargs& settings) {
                 configure_bank(block, settings);
             },
-            configure_doc)
+            configure_bank_doc)
         .def(
             "try_configure",
             [](bank& block, const py::kwargs& settings) {
@@ -186,19 +199,24 @@ void bind_channelizer(py::module_& module, text name)
                          arg format,
                          bool vector,
                          arg threads,
+                         arg when_off,
                          const py::kwargs& keywords) {
-        return make_bank<channelizer<T>>(in_rate,
-                                         out_rate,
-                                         center_freqs,
-                                         align,
-                                         flush,
-                                         to_format(format, format_of<T>::value),
-                                         vector,
-                                         threads,
-                                         keywords);
+        const bank_options options = { align,
+                                       flush,
+                                       to_format(format, format_of<T>::value),
+                                       vector,
+                                       to_threads(threads),
+                                       {},
+                                       {},
+                                       {},
+                                       to_off_output(when_off) };
+        return make_bank<channelizer<T>>(
+            in_rate, out_rate, center_freqs, options, keywords);
     };
-    add_class<channelizer<T>, bank>(
-        module, name, channelizer_doc + doc::rates() + doc::in_format + shared_doc)
+    add_class<channelizer<T>, bank>(module,
+                                    name,
+                                    channelizer_doc + doc::rates() + doc::in_format +
+                                        when_off_doc + shared_doc)
         .def(py::init(make),
              "in_rate"_a,
              "out_rate"_a,
@@ -208,7 +226,8 @@ void bind_channelizer(py::module_& module, text name)
              "flush"_a = true,
              format_argument<T>(),
              "vector"_a = false,
-             "threads"_a = 1);
+             "threads"_a = 1,
+             "when_off"_a = "auto");
 }
 
 void bind_combiner(py::module_& module)
@@ -221,15 +240,10 @@ void bind_combiner(py::module_& module)
                          bool vector,
                          arg threads,
                          const py::kwargs& keywords) {
-        return make_bank<combiner_cc>(in_rate,
-                                      out_rate,
-                                      center_freqs,
-                                      align,
-                                      flush,
-                                      MR_FORMAT_FC32,
-                                      vector,
-                                      threads,
-                                      keywords);
+        const bank_options options = {
+            align, flush, MR_FORMAT_FC32, vector, to_threads(threads), {}, {}, {}
+        };
+        return make_bank<combiner_cc>(in_rate, out_rate, center_freqs, options, keywords);
     };
     add_class<combiner_cc, bank>(
         module, "combiner_cc", combiner_doc + doc::rates() + shared_doc)
@@ -252,7 +266,7 @@ void bind_banks(py::module_& module)
     bind_combiner(module);
 }
 
-const family banks(bind_banks);
+const binder banks(bind_banks);
 
 } // namespace
 } // namespace bindings

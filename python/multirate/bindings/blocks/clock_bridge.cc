@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-#include "family.h"
+#include "binder.h"
 
 #include <gnuradio/multirate/clock_bridge.h>
 
@@ -57,7 +57,7 @@ void bind_bridges(py::module_& module)
     bind_bridge<float>(module, "clock_bridge_ff");
 }
 
-const family bridges(bind_bridges);
+const binder bridges(bind_bridges);
 
 } // namespace
 } // namespace bindings

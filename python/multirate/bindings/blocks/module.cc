@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-#include "family.h"
+#include "binder.h"
 
 namespace bindings {
 namespace {
@@ -54,6 +54,6 @@ PYBIND11_MODULE(_blocks, module)
 {
     pybind11::module_::import("gnuradio.gr"); // It registers the base class.
     bindings::bind_resampler(module);
-    for (const auto bind : bindings::family::all())
+    for (const auto bind : bindings::binder::all())
         bind(module);
 }

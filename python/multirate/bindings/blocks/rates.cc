@@ -2,7 +2,7 @@
 
 // The blocks that take two rates.
 
-#include "family.h"
+#include "binder.h"
 
 #include <gnuradio/multirate/converter.h>
 #include <gnuradio/multirate/multistage.h>
@@ -294,7 +294,7 @@ void bind_blocks_with_rates(py::module_& module)
     bind_upconverter(module);
 }
 
-const family with_rates(bind_blocks_with_rates);
+const binder with_rates(bind_blocks_with_rates);
 
 } // namespace
 } // namespace bindings

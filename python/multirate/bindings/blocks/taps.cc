@@ -2,7 +2,7 @@
 
 // The blocks that take taps.
 
-#include "family.h"
+#include "binder.h"
 
 #include <gnuradio/multirate/decimator.h>
 #include <gnuradio/multirate/interpolator.h>
@@ -154,7 +154,7 @@ void bind_blocks_with_taps(py::module_& module)
     bind_type<float, std::int16_t, float>(module, "fsf");
 }
 
-const family with_taps(bind_blocks_with_taps);
+const binder with_taps(bind_blocks_with_taps);
 
 } // namespace
 } // namespace bindings

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
-// What each family of blocks needs to bind itself, in a file of its own.
-#ifndef MULTIRATE_BINDINGS_BLOCKS_FAMILY_H
-#define MULTIRATE_BINDINGS_BLOCKS_FAMILY_H
+// What each group of blocks needs to bind itself, in a file of its own.
+#ifndef MULTIRATE_BINDINGS_BLOCKS_BINDER_H
+#define MULTIRATE_BINDINGS_BLOCKS_BINDER_H
 
 #include "arguments.h"
 #include "docstrings.h"
@@ -71,16 +71,16 @@ py::arg_v format_argument()
     return "in_format"_a = std::is_same_v<T, float> ? "f32" : "fc32";
 }
 
-// A family's file ends with `const family name(bind_function);`. The module calls those
+// Each such file ends with `const binder name(bind_function);`. The module calls those
 // functions in no set order, once it has bound `resampler`.
-struct family {
-    using binder = void (*)(py::module_&);
+struct binder {
+    using function = void (*)(py::module_&);
 
-    explicit family(binder bind) { all().push_back(bind); }
+    explicit binder(function bind) { all().push_back(bind); }
 
-    static std::vector<binder>& all()
+    static std::vector<function>& all()
     {
-        static std::vector<binder> binders;
+        static std::vector<function> binders;
         return binders;
     }
 };
