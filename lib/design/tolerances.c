@@ -20,26 +20,22 @@ static bool check_tolerances(const mr_design_options* options, mr_error* error)
     const double most = options->float32 ? 140 : 220;
     const double least = options->float32 ? 1e-6 : 1e-10;
     const char* precision = options->float32 ? "float32" : "double precision";
-    if (!(options->attenuation >= 1 && options->attenuation <= most)) {
-        mr_set_error(error,
-                     MR_ERROR_ARGUMENT,
-                     "attenuation is %.12g; it must be from 1 to %g dB, past which the "
-                     "round-off of %s takes over",
-                     options->attenuation,
-                     most,
-                     precision);
-        return false;
-    }
-    if (!(options->ripple >= least && options->ripple <= 6)) {
-        mr_set_error(error,
-                     MR_ERROR_ARGUMENT,
-                     "ripple is %.12g; it must be at most 6 dB and at least %g, below "
-                     "which the round-off of %s takes over",
-                     options->ripple,
-                     least,
-                     precision);
-        return false;
-    }
+    if (!(options->attenuation >= 1 && options->attenuation <= most))
+        return MR_REFUSE(
+            error,
+            "attenuation is %.12g; it must be from 1 to %g dB, past which the "
+            "round-off of %s takes over",
+            options->attenuation,
+            most,
+            precision);
+    if (!(options->ripple >= least && options->ripple <= 6))
+        return MR_REFUSE(
+            error,
+            "ripple is %.12g; it must be at most 6 dB and at least %g, below "
+            "which the round-off of %s takes over",
+            options->ripple,
+            least,
+            precision);
     return mr_check_positive("samp_rate", options->samp_rate, error) &&
            mr_check_range("gain", options->gain, 1e-12, 1e12, error);
 }
@@ -77,14 +73,12 @@ static bool read_lowpass(double passband,
     scheme->stopband = stopband / rate;
     if (scheme->stopband > scheme->passband && scheme->stopband <= 0.5)
         return true;
-    mr_set_error(error,
-                 MR_ERROR_ARGUMENT,
-                 "stopband is %.12g; it must be above passband, %.12g, and at most "
-                 "samp_rate / 2, %.12g",
-                 stopband,
-                 passband,
-                 rate / 2);
-    return false;
+    return MR_REFUSE(error,
+                     "stopband is %.12g; it must be above passband, %.12g, and at most "
+                     "samp_rate / 2, %.12g",
+                     stopband,
+                     passband,
+                     rate / 2);
 }
 
 mr_status mr_design_kaiser(double passband,

@@ -115,9 +115,7 @@ mr_status mr_design_windowed(int64_t numtaps,
     /* Any lower cutoff gives the window itself. */
     const double edge = fmax(cutoff / samp_rate, 1e-100);
     window_lowpass(made->taps, made->count, edge, window, parameter);
-    double sum = 0;
-    for (size_t i = 0; i < made->count; i++)
-        sum += made->taps[i];
+    const double sum = mr_design_sum(made);
     if (!(sum > 0)) {
         mr_design_destroy(made);
         return MR_BAD_ARGUMENT(error,
