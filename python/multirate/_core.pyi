@@ -29,21 +29,8 @@ def plan_taps(
 ) -> Plan: ...
 
 
-def plan_bandpass(
-    factor: int,
-    band: int,
-    real: bool = ...,
-    interpolate: bool = ...,
-    upright: bool = ...,
-    fractional_bw: float = ...,
-    attenuation: float = ...,
-    ripple: float = ...,
-) -> Plan: ...
-
-
 def describe(plan: Plan) -> dict[str, Any]: ...
 def restore(fields: dict[str, Any]) -> Plan: ...
-def map_index(plan: Plan, n: int) -> int: ...
 
 
 class Format:

@@ -32,30 +32,6 @@ py::object plan_rates(py::handle in_rate, py::handle out_rate, const py::kwargs&
     });
 }
 
-py::object plan_bandpass(py::handle factor,
-                         py::handle band,
-                         bool real,
-                         bool interpolate,
-                         bool upright,
-                         double fractional_bw,
-                         double attenuation,
-                         double ripple)
-{
-    const int64_t bands = to_factor("factor", factor);
-    const int64_t chosen = to_whole("band", band);
-    mr_band_options options;
-    mr_band_options_defaults(&options, sizeof options);
-    options.signal = real ? MR_SIGNAL_REAL : MR_SIGNAL_COMPLEX;
-    options.interpolate = interpolate;
-    options.upright = upright;
-    options.fractional_bw = fractional_bw;
-    options.attenuation = attenuation;
-    options.ripple = ripple;
-    return make_plan([&](mr_plan** plan, mr_error* error) {
-        return mr_plan_create_bandpass(bands, chosen, &options, plan, error);
-    });
-}
-
 /* A stage that borrows `taps`, a contiguous float32 or complex64 array. */
 mr_stage_info stage_of(py::handle interpolation, py::handle decimation, py::handle taps)
 {
@@ -225,21 +201,8 @@ void bind_plans(py::module_& module)
 {
     module.def("plan_rates", plan_rates);
     module.def("plan_taps", plan_taps);
-    module.def("plan_bandpass",
-               plan_bandpass,
-               "factor"_a,
-               "band"_a,
-               "real"_a = false,
-               "interpolate"_a = false,
-               "upright"_a = true,
-               "fractional_bw"_a = 0.4,
-               "attenuation"_a = 80.0,
-               "ripple"_a = 0.01);
     module.def("describe", describe);
     module.def("restore", restore);
-    module.def("map_index", [](py::handle plan, int64_t n) {
-        return mr_plan_map_index(to_plan(plan), true, n, nullptr);
-    });
 }
 
 void bind_streams(py::module_& module)

@@ -4,8 +4,8 @@
 import dask.array as da
 import numpy as np
 import pytest
+from band_plans import plan_bandpass
 from gnuradio import multirate
-from gnuradio.multirate._core import plan_bandpass
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from band_plans import plan_bandpass
 from command_runner import noise
 from gnuradio import multirate
-from gnuradio.multirate import Plan, _core
+from gnuradio.multirate import Plan
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
@@ -26,11 +27,11 @@ PLANS = {
     "long taps": lambda: Plan.from_taps(1, 2, noise(3001)),
     "complex taps": lambda: Plan.from_taps(6, 4, noise(31, dtype=complex)),
     "two taps": lambda: Plan.from_taps(1, 1, [1e-40, 7.038531e-26]),
-    "real band": lambda: _core.plan_bandpass(8, 3, real=True),
+    "real band": lambda: plan_bandpass(8, 3, real=True),
     "sideband": lambda: multirate.plan(48e3, 12e3, passband=(-2700, -300), gain=-2),
     "band-pass": lambda: multirate.plan(8000, 8000, passband=(500, 700), signal="real"),
     "minimum phase": lambda: multirate.plan(3, 2, phase="minimum", attenuation=50),
-    "complex band": lambda: _core.plan_bandpass(8, -3, interpolate=True),
+    "complex band": lambda: plan_bandpass(8, -3, interpolate=True),
 }
 COPIERS = {
     "pickle": lambda plan: pickle.loads(pickle.dumps(plan)),

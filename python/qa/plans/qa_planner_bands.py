@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from gnuradio.multirate._core import plan_bandpass
+from band_plans import plan_bandpass
 from tone_meter import split_lines, steady_output
 
 HALF = Fraction(1, 2)
