@@ -2,7 +2,7 @@
 
 /* The extension module _design: multirate/design.h for design.py, which documents it. */
 
-#include "plan_handle.h"
+#include "parameters.h"
 
 #include <multirate/design.h>
 #include <pybind11/numpy.h>
@@ -15,10 +15,7 @@
 
 namespace {
 
-namespace py = pybind11;
-using bindings::run_unlocked;
-using bindings::to_real;
-using bindings::to_whole;
+using namespace bindings;
 using py::handle;
 using array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
@@ -37,10 +34,26 @@ array taps_of(Function function, Arguments... arguments)
                  mr_design_taps(made));
 }
 
-/* From (attenuation, ripple, samp_rate, gain, odd, float32). */
-mr_design_options to_options(const py::tuple& values)
+/* Binds a design whose arguments are converted one by one. */
+template <typename Function, typename... Parameters>
+void add_design(py::module_& module,
+                const char* name,
+                Function function,
+                Parameters... all)
 {
-    mr_design_options options;
+    module.def(name, [=](typename Parameters::given... values) {
+        return taps_of(function, all.convert(values)...);
+    });
+}
+
+struct design_options : mr_design_options {
+    operator const mr_design_options*() const { return this; }
+};
+
+/* From (attenuation, ripple, samp_rate, gain, odd, float32). */
+design_options to_options(const py::tuple& values)
+{
+    design_options options;
     mr_design_options_defaults(&options, sizeof options);
     options.attenuation = to_real("attenuation", values[0]);
     options.ripple = to_real("ripple", values[1]);
@@ -49,29 +62,6 @@ mr_design_options to_options(const py::tuple& values)
     options.odd = py::bool_(py::object(values[4]));
     options.float32 = py::bool_(py::object(values[5]));
     return options;
-}
-
-template <auto function>
-array lowpass(handle passband, handle stopband, const py::tuple& values)
-{
-    const mr_design_options options = to_options(values);
-    return taps_of(
-        function, to_real("passband", passband), to_real("stopband", stopband), &options);
-}
-
-array multiband(handle factor, handle passband, const py::tuple& values)
-{
-    const mr_design_options options = to_options(values);
-    return taps_of(mr_design_multiband,
-                   to_whole("factor", factor, "a whole number from 2 up"),
-                   to_real("passband", passband),
-                   &options);
-}
-
-array halfband(handle passband, const py::tuple& values)
-{
-    const mr_design_options options = to_options(values);
-    return taps_of(mr_design_halfband, to_real("passband", passband), &options);
 }
 
 size_t estimate_taps(handle passband, handle stopband, const py::tuple& values)
@@ -88,20 +78,7 @@ size_t estimate_taps(handle passband, handle stopband, const py::tuple& values)
     return count;
 }
 
-int64_t to_count(const char* name, handle value)
-{
-    return to_whole(name, value, "a whole number from 1 up");
-}
-
-array windowed(handle numtaps, handle cutoff, bool kaiser, handle parameter, handle rate)
-{
-    return taps_of(mr_design_windowed,
-                   to_count("numtaps", numtaps),
-                   to_real("cutoff", cutoff),
-                   kaiser ? MR_WINDOW_KAISER : MR_WINDOW_HAMMING,
-                   to_real("the window's parameter", parameter),
-                   to_real("samp_rate", rate));
-}
+auto count(const char* name) { return whole(name, "a whole number from 1 up"); }
 
 /* A Python function of frequency, for a design that runs without the GIL. */
 struct band_function {
@@ -171,7 +148,7 @@ array remez(handle numtaps,
     const band_curves weights(weight, &failure);
     try {
         return taps_of(mr_design_remez_curves,
-                       to_count("numtaps", numtaps),
+                       count("numtaps").convert(numtaps),
                        static_cast<mr_remez_type>(type),
                        desired.size(),
                        bands.data(),
@@ -189,47 +166,14 @@ array minimum_phase(const array& taps)
         mr_design_minimum_phase, taps.data(), static_cast<size_t>(taps.size()));
 }
 
-array cic_compensator(handle factor,
-                      handle order,
-                      handle passband,
-                      handle stopband,
-                      const py::tuple& values)
-{
-    const mr_design_options options = to_options(values);
-    return taps_of(mr_design_cic_compensator,
-                   to_count("factor", factor),
-                   to_count("order", order),
-                   to_real("passband", passband),
-                   to_real("stopband", stopband),
-                   &options);
-}
-
 array mmse(handle L, handle R, handle alpha, const array& spectrum)
 {
     return taps_of(mr_design_mmse,
-                   to_count("L", L),
-                   to_count("R", R),
+                   count("L").convert(L),
+                   count("R").convert(R),
                    to_real("alpha", alpha),
                    spectrum.data(),
                    static_cast<size_t>(spectrum.size()));
-}
-
-array minimax(handle L, handle R, handle alpha)
-{
-    return taps_of(
-        mr_design_minimax, to_count("L", L), to_count("R", R), to_real("alpha", alpha));
-}
-
-array lagrange(handle L, handle R)
-{
-    return taps_of(mr_design_lagrange, to_count("L", L), to_count("R", R));
-}
-
-array goodman_carey(handle k, handle numtaps)
-{
-    return taps_of(mr_design_goodman_carey,
-                   to_whole("k", k, "a whole number from 1 to 9"),
-                   to_count("numtaps", numtaps));
 }
 
 } // namespace
@@ -237,17 +181,46 @@ array goodman_carey(handle k, handle numtaps)
 PYBIND11_MODULE(_design, module)
 {
     module.attr("MAX_SPECTRUM_SAMPLES") = MR_MAX_SPECTRUM_SAMPLES;
-    module.def("kaiser", lowpass<mr_design_kaiser>);
-    module.def("equiripple", lowpass<mr_design_equiripple>);
-    module.def("multiband", multiband);
-    module.def("halfband", halfband);
+    const auto passband = real("passband"), stopband = real("stopband");
+    const auto options = converted<const py::tuple&>("options", to_options);
+    const auto window = converted<bool>("kaiser", [](bool kaiser) {
+        return kaiser ? MR_WINDOW_KAISER : MR_WINDOW_HAMMING;
+    });
+    add_design(module, "kaiser", mr_design_kaiser, passband, stopband, options);
+    add_design(module, "equiripple", mr_design_equiripple, passband, stopband, options);
+    add_design(module,
+               "multiband",
+               mr_design_multiband,
+               whole("factor", "a whole number from 2 up"),
+               passband,
+               options);
+    add_design(module, "halfband", mr_design_halfband, passband, options);
+    add_design(module,
+               "windowed",
+               mr_design_windowed,
+               count("numtaps"),
+               real("cutoff"),
+               window,
+               real("the window's parameter"),
+               real("samp_rate"));
+    add_design(module,
+               "cic_compensator",
+               mr_design_cic_compensator,
+               count("factor"),
+               count("order"),
+               passband,
+               stopband,
+               options);
+    add_design(
+        module, "minimax", mr_design_minimax, count("L"), count("R"), real("alpha"));
+    add_design(module, "lagrange", mr_design_lagrange, count("L"), count("R"));
+    add_design(module,
+               "goodman_carey",
+               mr_design_goodman_carey,
+               whole("k", "a whole number from 1 to 9"),
+               count("numtaps"));
     module.def("estimate_taps", estimate_taps);
-    module.def("windowed", windowed);
     module.def("remez", remez);
     module.def("minimum_phase", minimum_phase);
-    module.def("cic_compensator", cic_compensator);
     module.def("mmse", mmse);
-    module.def("minimax", minimax);
-    module.def("lagrange", lagrange);
-    module.def("goodman_carey", goodman_carey);
 }

@@ -4,6 +4,7 @@
 #ifndef MULTIRATE_BINDINGS_BLOCKS_ARGUMENTS_H
 #define MULTIRATE_BINDINGS_BLOCKS_ARGUMENTS_H
 
+#include "parameters.h"
 #include "specification.h"
 
 #include <gnuradio/multirate/types.h>
@@ -134,6 +135,24 @@ auto unlocked(Function function, const Arguments&... arguments)
 {
     const py::gil_scoped_release released;
     return function(arguments...);
+}
+
+// Gives a class Block::make as its constructor. `own` are the parameters before `align`.
+template <class Class, class... Own>
+void add_constructor(Class type, bool align_and_flush, Own... own)
+{
+    const auto add = [&type](auto... all) {
+        const auto make = [all...](typename decltype(all)::given... values) {
+            return unlocked(Class::type::make, all.convert(values)...);
+        };
+        type.def(py::init(make), all.keyword...);
+    };
+    add(own...,
+        plain<bool>("align").by_default(align_and_flush),
+        plain<bool>("flush").by_default(align_and_flush),
+        plain<std::string>("length_tag_key").by_default(""),
+        converted("max_buffering", to_limit).by_default(0),
+        converted("streams", to_streams).by_default(1));
 }
 
 } // namespace bindings

@@ -36,44 +36,15 @@ constexpr char band_doc[] =
 template <class Block, class Base>
 void bind_bandpass(py::module_& module, text name, const char* factor_name, text summary)
 {
-    const auto make = [factor_name](arg factor,
-                                    arg band,
-                                    arg fractional_bw,
-                                    arg attenuation,
-                                    arg ripple,
-                                    bool upright,
-                                    bool align,
-                                    bool flush,
-                                    text key,
-                                    arg limit,
-                                    arg streams) {
-        return unlocked(Block::make,
-                        to_factor(factor_name, factor),
-                        to_whole("band", band),
-                        to_real("fractional_bw", fractional_bw),
-                        to_real("attenuation", attenuation),
-                        to_real("ripple", ripple),
-                        upright,
-                        align,
-                        flush,
-                        key,
-                        to_limit(limit),
-                        to_streams(streams));
-    };
-    add_class<Block, Base>(
-        module, name, summary + band_doc + doc::max_buffering + doc::ends)
-        .def(py::init(make),
-             py::arg(factor_name),
-             "band"_a,
-             "fractional_bw"_a = 0.4,
-             "attenuation"_a = 80,
-             "ripple"_a = 0.01,
-             "upright"_a = true,
-             "align"_a = true,
-             "flush"_a = true,
-             "length_tag_key"_a = "",
-             "max_buffering"_a = 0,
-             "streams"_a = 1);
+    const std::string help = summary + band_doc + doc::max_buffering + doc::ends;
+    add_constructor(add_class<Block, Base>(module, name, help),
+                    /*align_and_flush=*/true,
+                    factor(factor_name),
+                    whole("band"),
+                    real("fractional_bw").by_default(0.4),
+                    real("attenuation").by_default(80),
+                    real("ripple").by_default(0.01),
+                    plain<bool>("upright").by_default(true));
 }
 
 void bind_bandpass_blocks(py::module_& module)

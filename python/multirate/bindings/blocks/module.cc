@@ -19,13 +19,14 @@ bool try_configure(resampler& block, const py::kwargs& settings)
 
 void bind_resampler(py::module_& module)
 {
-    add_class<resampler, gr::block>(module, "resampler", "What all the blocks share.")
-        .def(
-            "plan",
-            [](const resampler& block) {
-                return adopt_plan(mr_plan_share(block.plan().get()));
-            },
-            "The Plan of the latest setting.")
+    auto any = add_class<resampler, gr::block>(
+        module, "resampler", "What all the blocks share.");
+    any.def(
+           "plan",
+           [](const resampler& block) {
+               return adopt_plan(mr_plan_share(block.plan().get()));
+           },
+           "The Plan of the latest setting.")
         .def("delay",
              &resampler::delay,
              "The delay that remains in the output, in input samples.")
@@ -35,16 +36,12 @@ void bind_resampler(py::module_& module)
                 configure(block, settings);
             },
             configure_doc)
-        .def(
-            "set_max_buffering",
-            [](resampler& block, arg samples) {
-                configure(block, py::dict("max_buffering"_a = samples));
-            },
-            "max_buffering"_a,
-            "The most input samples that fast convolution may hold back.")
         .def("try_configure",
              try_configure,
              "As configure(), but logs a refusal and returns False.");
+    add_setter(any,
+               "max_buffering",
+               "The most input samples that fast convolution may hold back.");
 }
 
 } // namespace

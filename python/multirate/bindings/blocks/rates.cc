@@ -174,42 +174,43 @@ std::optional<given_filter> take_filter(const py::kwargs& keywords)
                           : given_filter(share_plan(plan));
 }
 
+// `format` is the parameter in_format, for a block that has it.
 template <class Block, class... Format>
-std::shared_ptr<Block> make_converter(arg in_rate,
-                                      arg out_rate,
-                                      arg center_freq,
-                                      bool align,
-                                      bool flush,
-                                      text key,
-                                      arg streams,
-                                      const py::kwargs& keywords,
-                                      Format... format)
+void bind_converter(py::module_& module, text name, text summary, Format... format)
 {
-    const py::dict clock = take_clock(keywords);
-    const auto make = [&](const auto& filter, auto... limit) {
-        return unlocked(
-            [](const auto&... arguments) { return Block::make(arguments...); },
-            to_real("in_rate", in_rate),
-            to_real("out_rate", out_rate),
-            to_real("center_freq", center_freq),
-            filter,
-            align,
-            flush,
-            key,
-            format...,
-            limit...,
-            to_streams(streams));
+    const auto construct = [format...](arg in_rate,
+                                       arg out_rate,
+                                       arg center_freq,
+                                       bool align,
+                                       bool flush,
+                                       text key,
+                                       typename Format::given... in_format,
+                                       arg streams,
+                                       const py::kwargs& keywords) {
+        const py::dict clock = take_clock(keywords);
+        const auto make = [&](const auto& filter, auto... limit) {
+            return unlocked(
+                [](const auto&... arguments) { return Block::make(arguments...); },
+                to_real("in_rate", in_rate),
+                to_real("out_rate", out_rate),
+                to_real("center_freq", center_freq),
+                filter,
+                align,
+                flush,
+                key,
+                format.convert(in_format)...,
+                limit...,
+                to_streams(streams));
+        };
+        const std::optional<given_filter> filter = take_filter(keywords);
+        const spec tolerances = to_spec(keywords);
+        return with_clock(
+            clock, filter ? make(*filter, tolerances.max_buffering) : make(tolerances));
     };
-    const std::optional<given_filter> filter = take_filter(keywords);
-    const spec tolerances = to_spec(keywords);
-    return with_clock(
-        clock, filter ? make(*filter, tolerances.max_buffering) : make(tolerances));
-}
-
-template <class Class, class Make, class... More>
-void add_converter_constructor(Class& type, Make make, More... more)
-{
-    type.def(py::init(make),
+    const std::string help = summary + doc::rates() + filter_doc + clock_doc +
+                             (sizeof...(format) ? doc::in_format : "") + doc::ends;
+    add_class<Block, converter>(module, name, help)
+        .def(py::init(construct),
              "in_rate"_a,
              "out_rate"_a,
              "center_freq"_a,
@@ -217,57 +218,29 @@ void add_converter_constructor(Class& type, Make make, More... more)
              "align"_a = true,
              "flush"_a = true,
              "length_tag_key"_a = "",
-             more...,
+             format.keyword...,
              "streams"_a = 1);
 }
 
 template <class T>
 void bind_downconverter(py::module_& module, text name)
 {
-    const auto make = [](arg in_rate,
-                         arg out_rate,
-                         arg center_freq,
-                         bool align,
-                         bool flush,
-                         text key,
-                         arg format,
-                         arg streams,
-                         const py::kwargs& keywords) {
-        return make_converter<downconverter<T>>(in_rate,
-                                                out_rate,
-                                                center_freq,
-                                                align,
-                                                flush,
-                                                key,
-                                                streams,
-                                                keywords,
-                                                to_format(format, format_of<T>::value));
-    };
-    auto type = add_class<downconverter<T>, converter>(module,
-                                                       name,
-                                                       downconverter_doc + doc::rates() +
-                                                           filter_doc + clock_doc +
-                                                           doc::in_format + doc::ends);
-    add_converter_constructor(type, make, format_argument<T>());
-}
-
-void bind_upconverter(py::module_& module)
-{
-    auto type = add_class<upconverter_cc, converter>(
+    const auto read = [](arg format) { return to_format(format, format_of<T>::value); };
+    bind_converter<downconverter<T>>(
         module,
-        "upconverter_cc",
-        upconverter_doc + doc::rates() + filter_doc + clock_doc + doc::ends);
-    add_converter_constructor(type, &make_converter<upconverter_cc>);
+        name,
+        downconverter_doc,
+        parameter<arg, decltype(read), py::arg_v>{ format_argument<T>(), read });
 }
 
 void bind_blocks_with_rates(py::module_& module)
 {
     const char* const plans_anew =
         "Plans anew. Edges left to their defaults follow the rates.";
-    auto plain = add_class<multistage_base, resampler>(module, "multistage", "");
-    add_setter(plain, "set_rates", "in_rate", "out_rate", plans_anew);
-    add_setter(plain, "plan", "Goes on with another Plan.");
-    add_clock(plain);
+    auto untuned = add_class<multistage_base, resampler>(module, "multistage", "");
+    add_setter(untuned, "set_rates", "in_rate", "out_rate", plans_anew);
+    add_setter(untuned, "plan", "Goes on with another Plan.");
+    add_clock(untuned);
     bind_multistage<gr_complex>(module, "multistage_cc");
     bind_multistage<float>(module, "multistage_ff");
 
@@ -291,7 +264,7 @@ void bind_blocks_with_rates(py::module_& module)
     add_clock(tuned);
     bind_downconverter<gr_complex>(module, "downconverter_cc");
     bind_downconverter<float>(module, "downconverter_fc");
-    bind_upconverter(module);
+    bind_converter<upconverter_cc>(module, "upconverter_cc", upconverter_doc);
 }
 
 const binder with_rates(bind_blocks_with_rates);

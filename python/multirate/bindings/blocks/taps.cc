@@ -38,92 +38,31 @@ constexpr char taps_doc[] =
         taps the block plans a filter of gain 1 that lets nothing alias above -80 dB.
 )";
 
-template <class Block, class Tap>
-auto make_with_factor(const char* name)
+template <class Block, class Base, class... Own>
+void bind_block(py::module_& module, text name, text summary, Own... own)
 {
-    return py::init([name](arg factor,
-                           arg taps,
-                           bool align,
-                           bool flush,
-                           text key,
-                           arg limit,
-                           arg streams) {
-        return unlocked(Block::make,
-                        to_factor(name, factor),
-                        to_taps<Tap>(taps),
-                        align,
-                        flush,
-                        key,
-                        to_limit(limit),
-                        to_streams(streams));
-    });
+    const std::string help = summary + taps_doc + doc::max_buffering + doc::ends;
+    add_constructor(
+        add_class<Block, Base>(module, name, help), /*align_and_flush=*/false, own...);
 }
 
 template <class In, class Out, class Tap>
 void bind_type(py::module_& module, text type)
 {
-    const std::string rest = std::string(taps_doc) + doc::max_buffering + doc::ends;
-    const auto taps = "taps"_a = py::tuple();
-    const auto align = "align"_a = false, flush = "flush"_a = false;
-    const auto key = "length_tag_key"_a = "";
-    const auto limit = "max_buffering"_a = 0, streams = "streams"_a = 1;
-
-    using down = decimator<In, Out, Tap>;
-    add_class<down, decimator_base>(module, "decimator_" + type, decimator_doc + rest)
-        .def(make_with_factor<down, Tap>("decimation"),
-             "decimation"_a,
-             taps,
-             align,
-             flush,
-             key,
-             limit,
-             streams);
-
-    using up = interpolator<In, Out, Tap>;
-    add_class<up, interpolator_base>(
-        module, "interpolator_" + type, interpolator_doc + rest)
-        .def(make_with_factor<up, Tap>("interpolation"),
-             "interpolation"_a,
-             taps,
-             align,
-             flush,
-             key,
-             limit,
-             streams);
-
-    using both = rational_resampler<In, Out, Tap>;
-    const auto make = [](arg L,
-                         arg M,
-                         arg h,
-                         arg fractional_bw,
-                         bool aligned,
-                         bool flushed,
-                         text length_key,
-                         arg most,
-                         arg count) {
-        return unlocked(both::make,
-                        to_factor("interpolation", L),
-                        to_factor("decimation", M),
-                        to_taps<Tap>(h),
-                        to_real("fractional_bw", fractional_bw),
-                        aligned,
-                        flushed,
-                        length_key,
-                        to_limit(most),
-                        to_streams(count));
-    };
-    add_class<both, rational_resampler_base>(
-        module, "rational_resampler_" + type, rational_resampler_doc + rest)
-        .def(py::init(make),
-             "interpolation"_a,
-             "decimation"_a,
-             taps,
-             "fractional_bw"_a = 0.4,
-             align,
-             flush,
-             key,
-             limit,
-             streams);
+    const auto L = factor("interpolation"), M = factor("decimation");
+    const auto taps = converted("taps", to_taps<Tap>).by_default(py::tuple());
+    bind_block<decimator<In, Out, Tap>, decimator_base>(
+        module, "decimator_" + type, decimator_doc, M, taps);
+    bind_block<interpolator<In, Out, Tap>, interpolator_base>(
+        module, "interpolator_" + type, interpolator_doc, L, taps);
+    bind_block<rational_resampler<In, Out, Tap>, rational_resampler_base>(
+        module,
+        "rational_resampler_" + type,
+        rational_resampler_doc,
+        L,
+        M,
+        taps,
+        real("fractional_bw").by_default(0.4));
 }
 
 void bind_blocks_with_taps(py::module_& module)
