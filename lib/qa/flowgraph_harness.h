@@ -199,7 +199,7 @@ public:
     std::atomic<size_t> tag_count{ 0 };
     int bite = INT_MAX;
     microseconds nap{ 0 };
-    bool interruptible = false; // As a throttle is, in its work.
+    bool interruptible = false; // In its work, as one is that waits by Boost.
     bool keeps = true;
 
 private:

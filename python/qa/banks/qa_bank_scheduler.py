@@ -268,8 +268,9 @@ def test_a_stall_is_logged_with_its_port_and_its_cure(capfd):
     mute.set_enabled(1, False)
 
     slow, throttled = multirate.multistage_cc(48e3, 96e3), gr.top_block()
-    throttled.connect(blocks.null_source(8), slow, blocks.throttle(8, 10),
-                      blocks.null_sink(8))
+    throttle = blocks.throttle(8, 10)
+    throttle.set_max_noutput_items(50)
+    throttled.connect(blocks.null_source(8), slow, throttle, blocks.null_sink(8))
     throttled.start()
     with stuck, rejoined(mute, noise(1000)) as joined, TwoInputs() as pair:
         for source in stuck.source, joined.source, pair.graph.source:
