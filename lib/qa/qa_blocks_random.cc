@@ -287,7 +287,8 @@ void check_times(const recording& got, double rate, size_t reach)
 {
     std::optional<gr::tag_t> stated;
     for (const gr::tag_t& tag : got.tags) {
-        if (has_key(tag, "rx_time"))
+        // The block counts from 0, in a tuple, if a restart has erased the source's tag.
+        if (has_key(tag, "rx_time") && pmt::is_real(tag.value))
             stated = tag;
         const auto breaks = [&](size_t at) {
             return stated->offset < at + reach && at <= tag.offset;
