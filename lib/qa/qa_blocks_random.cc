@@ -108,6 +108,13 @@ struct scenario : flowgraph {
             block->set_max_output_buffer(1024);
     }
 
+    // GNU Radio itself crashes on a message from outside while it replaces the buffers.
+    void post(const gr::block_sptr& block, const char* port, const pmt::pmt_t& message)
+    {
+        const std::lock_guard guard(starting);
+        block->_post(pmt::intern(port), message);
+    }
+
     // `change` comes from two threads at once, and `settle` before the last third.
     void run(
         const std::function<void(dice&)>& change,
@@ -130,6 +137,7 @@ struct scenario : flowgraph {
                 continue;
             const bool by_lock = roll.chance(0.5);
             slowest_stop = std::max(slowest_stop, by_lock ? lock_and_unlock() : stop());
+            const std::lock_guard guard(starting);
             if (!by_lock)
                 top->start();
         }
@@ -143,6 +151,7 @@ struct scenario : flowgraph {
             finish();
     }
 
+    std::mutex starting;
     dice roll;
     const bool restarts;
     const bool is_cut_short;
@@ -361,10 +370,10 @@ void try_channelizer(scenario& s)
         else if (own.chance(0.5))
             block->set_center_freq(0, centre);
         else
-            block->_post(
-                pmt::intern("freq"),
-                pmt::list2(pmt::cons(pmt::intern("channel"), pmt::from_long(0)),
-                           pmt::cons(pmt::intern("freq"), pmt::from_double(centre))));
+            s.post(block,
+                   "freq",
+                   pmt::list2(pmt::cons(pmt::intern("channel"), pmt::from_long(0)),
+                              pmt::cons(pmt::intern("freq"), pmt::from_double(centre))));
     });
 
     std::vector<samples> expected(channels);
@@ -589,7 +598,7 @@ void try_bridge(scenario& s)
     s.run([&](dice& own) {
         const pmt::pmt_t gain = pmt::cons(pmt::intern("gain"), pmt::from_double(1));
         if (own.chance(0.5))
-            block->_post(pmt::intern("config"), gain);
+            s.post(block, "config", gain);
         else if (block->queued() < 0)
             block->configure(gain);
     });
