@@ -23,7 +23,7 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/stubs/_blocks.pyi DESTINATION ${instal
 
 # All that an import and Companion need, without the tests.
 add_custom_target(python_package)
-add_dependencies(python_package blocks_stub grc_definitions)
+add_dependencies(python_package blocks_stub grc_definitions gnuradio-multirate-preload)
 
 # Each file or folder in bindings/ becomes the extension module _NAME.
 function(multirate_add_extension name library)

@@ -14,6 +14,7 @@ from ._files.recording import Recording, read  # noqa: F401
 from ._files.taps import load_taps  # noqa: F401
 from ._plans.plan import Plan, plan  # noqa: F401
 from ._stock.accelerate import accelerate, accelerated  # noqa: F401
+from ._stock.buffers import size_buffers  # noqa: F401
 
 if not _TYPE_CHECKING:  # To a type checker, this would make every name valid.
     def __getattr__(name: str) -> object:

@@ -3,6 +3,7 @@
 #include "blocks/scheduler/buffers.h"
 
 #include "blocks/scheduler/insides.h"
+#include "blocks/scheduler/limits.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -11,8 +12,7 @@
 namespace gr::multirate {
 namespace {
 
-constexpr double usual_bytes = 0x1p16; // The scheduler's own choice.
-constexpr double most_items = 0x1p23;  // That a block asks for, lest it stall.
+constexpr double most_items = 0x1p23; // That a block asks for, lest it stall.
 
 struct side {
     double rate; // NaN or 0 if it is not known.
@@ -117,24 +117,17 @@ double inputs_held(const mr_plan_info& plan, double delay)
            double(plan.decimation) / double(plan.interpolation);
 }
 
-void buffer_request::make(gr::block& block,
-                          const std::vector<plan_sptr>& paths,
-                          bool align,
-                          double latency)
+double request_buffers(const our_filter& own)
 {
-    check_buffers_can_be_had(block, paths.size());
+    gr::block& block = own.block;
+    const std::vector<plan_sptr> paths = own.paths();
     const int outputs = block.output_signature()->max_streams();
     const bool has_inputs_apart = block.input_signature()->max_streams() > 1;
-    d_ports.resize(size_t(outputs));
     bool limited = false; // The user would rather have low latency.
-    for (int k = 0; k < outputs; k++) {
-        block.expand_minmax_buffer(k);
-        const long most = d_ports[size_t(k)].most.recall(block.max_output_buffer(k));
-        block.set_max_output_buffer(k, most);
-        limited |= most > 0;
-    }
+    for (int k = 0; k < outputs; k++)
+        limited |= limits_in_force(block, k).most > 0;
 
-    const double lead = spread(paths, align);
+    const double lead = spread(paths, own.align);
     double input = 0;
     for (int k = 0; k < int(paths.size()); k++) {
         const mr_plan_info plan = describe(paths[size_t(k)]);
@@ -144,31 +137,30 @@ void buffer_request::make(gr::block& block,
                            double(block.output_signature()->sizeof_stream_item(0)) };
         const double seconds = limited ? 0 : affordable_seconds(in, out);
         // A bridge leaves input waiting while it primes.
-        const double waiting = latency / 2 + (has_inputs_apart ? lead : 0);
+        const double waiting = own.latency / 2 + (has_inputs_apart ? lead : 0);
         const double delay =
-            mr_plan_delay(paths[size_t(k)].get(), align) - in.span(waiting);
+            mr_plan_delay(paths[size_t(k)].get(), own.align) - in.span(waiting);
         const double needed = std::min(needed_input(block, plan, delay), most_items);
         input = std::max({ input, in.items(seconds), needed });
         if (k >= outputs)
             continue;
 
         // A bridge knows that its source has no clock when that has filled the queue.
-        const double queue = latency > 0   ? std::min(out.span(2 * latency + 1), 0x1p27)
+        const double queue = own.latency > 0
+                                 ? std::min(out.span(2 * own.latency + 1), 0x1p27)
                              : outputs > 1 ? std::min(out.span(2 * lead), most_items)
                                            : 0;
-        limit& least = d_ports[size_t(k)].least;
-        const long users = least.recall(block.min_output_buffer(k));
-        const long wanted = long(std::max(queue, users > 0 ? 0 : out.items(seconds)));
-        least.others = wanted > 0 ? std::max(wanted, users) : users;
-        block.set_min_output_buffer(k, least.others);
+        const bool is_free = !users_limits(block, k).is_set();
+        const long wanted = long(std::max(queue, is_free ? out.items(seconds) : 0));
+        show_limits(block, k, wanted > 0 ? wanted : -1);
     }
-    ask_for_input(block, input);
+    return input;
 }
 
-void buffer_request::note_allocation(gr::block& block)
+void prepare_allocation(const our_filter& own)
 {
-    for (size_t k = 0; k < d_ports.size(); k++)
-        d_ports[k].most.others = block.max_output_buffer(k);
+    check_buffers_can_be_had(own.block, own.paths().size());
+    ask_for_input(own.block, request_buffers(own));
 }
 
 } // namespace gr::multirate

@@ -4,9 +4,7 @@
 #ifndef MR_BLOCKS_SCHEDULER_BUFFERS_H
 #define MR_BLOCKS_SCHEDULER_BUFFERS_H
 
-#include <gnuradio/block.h>
-
-#include "blocks/handles.h"
+#include "blocks/scheduler/our_filter.h"
 
 namespace gr::multirate {
 
@@ -14,35 +12,13 @@ namespace gr::multirate {
 // `delay` is what remains of the filters' in the output.
 double inputs_held(const mr_plan_info& plan, double delay);
 
-class buffer_request
-{
-public:
-    // For check_topology(), which the scheduler calls just before it allocates [11]. It
-    // leaves the block with a false relative rate, which start() must put right. `paths`
-    // has a plan for each port of the side that has more. `latency` is a clock bridge's.
-    void make(gr::block& block,
-              const std::vector<plan_sptr>& paths,
-              bool align,
-              double latency);
+// For one of our own blocks: writes the limits of its outputs' buffers, and returns the
+// items that it wants in those of its inputs.
+double request_buffers(const our_filter& own);
 
-    // For start().
-    void note_allocation(gr::block& block);
-
-private:
-    // A limit on a buffer that either the user or somebody else has written.
-    struct limit {
-        long users = -1;
-        long others = -1;
-
-        long recall(long shown) { return users = shown == others ? users : shown; }
-    };
-    struct port {
-        limit least; // We write our request into it.
-        limit most;  // GNU Radio writes the size into it that it has allocated.
-    };
-
-    std::vector<port> d_ports;
-};
+// For check_topology(), which the scheduler calls just before it allocates [11]. It
+// leaves the block with a false relative rate, which start() must put right.
+void prepare_allocation(const our_filter& own);
 
 } // namespace gr::multirate
 

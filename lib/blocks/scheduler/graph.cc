@@ -39,7 +39,8 @@ void walk_down(buffer& from, const std::function<bool(buffer_reader&)>& visit)
         open.pop_back();
         for (size_t i = 0; i < samples.nreaders(); i++) {
             const block_sptr block = samples.reader(i)->link();
-            if (!visit(*samples.reader(i)) || !passed.insert(block.get()).second)
+            if (!visit(*samples.reader(i)) || !block->detail() ||
+                !passed.insert(block.get()).second)
                 continue;
             for (int k = 0; k < block->detail()->noutputs(); k++)
                 open.push_back(block->detail()->output(unsigned(k)).get());
@@ -76,6 +77,8 @@ std::vector<bool> rejoining_outputs(gr::block& block)
 // Blocks pass a tag on with the very same value, so its address tells it from others.
 bool is_unread(gr::block& block, unsigned port, const tag_t& tag)
 {
+    if (!block.detail())
+        return true; // Its buffers have been taken away, to be sized anew.
     bool found = false;
     walk_down(*block.detail()->output(port), [&](buffer_reader& reader) {
         const buffer_sptr samples = reader.buffer();

@@ -15,8 +15,9 @@ input_state look_at(buffer_reader& reader)
     const buffer_sptr written = reader.buffer();
     input_state state;
     state.available = reader.items_available();
-    state.waiting = std::max(
-        state.available, std::int64_t(written->nitems_written() - reader.nitems_read()));
+    state.written_ahead = std::int64_t(written->nitems_written() - reader.nitems_read());
+    state.waiting = std::max(state.available, state.written_ahead);
+    state.capacity = reader.max_possible_items_available();
     state.marked_done = reader.done();
     state.final = state.marked_done && written->link()->detail()->done();
     return state;

@@ -13,10 +13,12 @@
 namespace gr::multirate {
 
 struct input_state {
-    std::int64_t available = 0; // In a row, as work() would be offered them.
-    std::int64_t waiting = 0;   // With those beyond a wrap [6].
-    bool marked_done = false;   // More may come all the same [3].
-    bool final = false;         // None will follow those that wait.
+    std::int64_t available = 0;     // In a row, as work() would be offered them.
+    std::int64_t waiting = 0;       // With those beyond a wrap [6].
+    std::int64_t written_ahead = 0; // Those of them that are no history.
+    std::int64_t capacity = 0;
+    bool marked_done = false; // More may come all the same [3].
+    bool final = false;       // None will follow those that wait.
 };
 
 input_state look_at(buffer_reader& reader);

@@ -24,6 +24,15 @@ struct protected_calls : gr::block {
     }
 };
 
+// Nothing but lock() and stop() ends it early [1].
+inline void sleep_interruptibly(std::int64_t microseconds)
+{
+    gr::thread::mutex own;
+    gr::thread::scoped_lock guard(own);
+    gr::thread::condition_variable().timed_wait(
+        guard, boost::posix_time::microseconds(microseconds), [] { return false; });
+}
+
 inline bool wraps(buffer& samples)
 {
     return samples.get_mapping_type() == buffer_mapping_type::single_mapped;

@@ -99,11 +99,7 @@ bool ports::wait_for_room(int milliseconds)
     return wait(*d_detail, signals.output_cond, signals.output_changed, milliseconds);
 }
 
-void ports::sleep(int milliseconds)
-{
-    gr::thread::condition_variable nobodys;
-    wait(*d_detail, nobodys, false, milliseconds);
-}
+void ports::sleep(int milliseconds) { sleep_interruptibly(1000 * milliseconds); }
 
 void ports::open(int room,
                  const gr_vector_int& counts,

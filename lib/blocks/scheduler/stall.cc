@@ -3,7 +3,6 @@
 #include "blocks/scheduler/stall.h"
 
 #include <gnuradio/multirate/bank.h>
-#include <gnuradio/multirate/resampler.h>
 
 #include "blocks/scheduler/buffers.h"
 #include "blocks/scheduler/graph.h"
@@ -18,7 +17,7 @@ namespace {
 bool is_bank(gr::block& block) { return dynamic_cast<bank*>(&block); }
 bool is_ours(gr::block& block)
 {
-    return is_bank(block) || dynamic_cast<resampler*>(&block);
+    return our_filter::of(block) && our_filter::of(block)->paths;
 }
 
 // Whether it is this reader that holds the writer up.
@@ -45,10 +44,12 @@ bool is_starved(buffer_reader& reader)
 
 double inputs_held(gr::block& block)
 {
-    if (const auto* ours = dynamic_cast<const resampler*>(&block))
-        return multirate::inputs_held(describe(ours->plan()), ours->delay());
-    if (const auto* ours = dynamic_cast<const bank*>(&block))
-        return multirate::inputs_held(describe(ours->plan()), ours->delay());
+    if (is_ours(block)) {
+        const our_filter& ours = *our_filter::of(block);
+        const plan_sptr plan = ours.paths().front();
+        return multirate::inputs_held(describe(plan),
+                                      mr_plan_delay(plan.get(), ours.align));
+    }
     return block.output_multiple() / block.relative_rate();
 }
 

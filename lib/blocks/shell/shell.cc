@@ -22,8 +22,7 @@ bool attempt(gr::logger& log, Action action)
 
 shell::shell(
     gr::block& block, logger_ptr log, control& setting, bool align, double latency)
-    : io(block), d_log(std::move(log)), d_control(setting), d_align(align),
-      d_latency(latency), d_stall(io),
+    : io(block), d_log(std::move(log)), d_control(setting), d_filter(block), d_stall(io),
       d_background(
           [this](const settings& changes) {
               attempt(*d_log, [&] { configure(changes); });
@@ -34,6 +33,9 @@ shell::shell(
                   d_log->warn("{}", *stall);
           })
 {
+    d_filter.paths = [&setting] { return setting.paths(); };
+    d_filter.align = align;
+    d_filter.latency = latency;
     block.set_tag_propagation_policy(gr::block::TPP_DONT);
     show_ratio();
     listen("config", &shell::on_config);
@@ -99,7 +101,7 @@ bool shell::check_topology()
     for (outlet& out : io.out)
         out.note_losses();
     const std::lock_guard guard(d_mutex);
-    d_buffers.make(io.block, d_control.paths(), d_align, d_latency);
+    prepare_allocation(d_filter);
     d_allocating = true;
     return true;
 }
@@ -108,11 +110,11 @@ bool shell::start()
 {
     {
         const std::lock_guard guard(d_mutex);
-        d_buffers.note_allocation(io.block);
         d_allocating = false;
     }
     show_ratio();
     io.start();
+    d_filter.start();
     d_loop->resume();
     d_stall.set_running(true);
     d_background.start();
@@ -134,6 +136,9 @@ void shell::forecast(int room, gr_vector_int& required)
     while (!io.has_flowed() && d_background.will_set(d_control.keys))
         io.sleep(1);
     d_loop->forecast(room, required);
+    if (d_filter.gathers() && io.is_starved() && required[0] > 0)
+        d_filter.holds_back(
+            room, room > io.block.output_multiple() ? 1 : required[0], required);
 }
 
 int shell::work(int room,

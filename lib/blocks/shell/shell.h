@@ -72,13 +72,11 @@ private:
 
     const logger_ptr d_log;
     control& d_control;
-    const bool d_align;
-    const double d_latency;
+    our_filter d_filter;
     std::unique_ptr<loop> d_loop;
     stall_watch d_stall;
 
-    std::mutex d_mutex; // For these two, and the block's relative rate.
-    buffer_request d_buffers;
+    std::mutex d_mutex;        // For this, and the block's relative rate.
     bool d_allocating = false; // The relative rate is a request for a buffer just now.
 
     background

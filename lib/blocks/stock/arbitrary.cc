@@ -2,9 +2,9 @@
 
 // The stock resampler for any ratio.
 
-#include "blocks/scheduler/ports.h"
 #include "blocks/stock/cadence.h"
 #include "blocks/stock/choice.h"
+#include "blocks/stock/stand_in.h"
 
 #include <gnuradio/filter/pfb_arb_resampler.h>
 #include <gnuradio/math.h>
@@ -55,7 +55,7 @@ using stock_kernel =
                                           kernel::pfb_arb_resampler_ccc>>;
 
 template <class Stock, class T, class Tap>
-class arbitrary final : public Stock
+class arbitrary final : public stand_in<Stock>
 {
 public:
     arbitrary(float rate, const std::vector<Tap>& taps, unsigned filter_size)
@@ -127,13 +127,6 @@ public:
         return d_model.phase_offset(freq, fs);
     }
 
-    void forecast(int room, gr_vector_int& required) override
-    {
-        const std::lock_guard guard(d_mutex);
-        const int windows = d_whole_rate > 0 ? std::max(room / d_whole_rate, 1) : 1;
-        required[0] = windows + d_depth - 1;
-    }
-
     int general_work(int room,
                      gr_vector_int& available,
                      gr_vector_const_void_star& in,
@@ -152,12 +145,20 @@ public:
                        size_t(count));
         this->consume_each(d_cadence.advance(count, windows));
         review_portions(this->nitems_written(0) + count);
-        if (count == 0)
-            report_progress(*this);
-        return count;
+        return count > 0 ? count : this->no_output();
     }
 
 private:
+    int inputs_for(int outputs) override
+    {
+        const std::lock_guard guard(d_mutex);
+        if (d_whole_rate > 0)
+            return std::max(outputs / d_whole_rate, 1) + d_depth - 1;
+        if (this->output_multiple() == 1)
+            return d_depth;
+        return this->batch_or(d_depth, d_cadence.windows_for(outputs) + d_depth - 1);
+    }
+
     static sampler_ptr filter_for(const std::vector<Tap>& taps, unsigned phases)
     {
         return make_sampler(
@@ -224,7 +225,12 @@ auto pfb_arb_resampler_blk<Stock, T, Tap>::make(float rate,
     require_some("filter_size", filter_size);
     return choose<Stock, arbitrary<Stock, T, Tap>>(
         typed_name<T, T, Tap>("pfb_arb_resampler"),
-        summary("rate", rate, taps.size()),
+        // The block itself tells only how long its taps are once they are padded.
+        [given = taps.size(), filter_size](auto& block) {
+            const size_t padded = size_t(block.taps_per_filter()) * filter_size;
+            const bool is_given = given <= padded && padded - given < filter_size;
+            return summary("rate", block.relative_rate(), is_given ? given : padded);
+        },
         rate,
         taps,
         filter_size);

@@ -33,6 +33,14 @@ struct cadence {
         return whole > 0 ? int(whole) : room;
     }
 
+    // The inputs that must start a whole window for so many outputs.
+    std::int64_t windows_for(int count) const
+    {
+        return std::int64_t((double(next) + (count - 1.0) * double(output_ticks)) /
+                            double(input_ticks)) +
+               1;
+    }
+
     // Moves past `count` outputs, and returns the inputs to consume, `most` at most.
     int advance(int count, int most)
     {

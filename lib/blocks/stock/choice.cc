@@ -12,8 +12,8 @@ namespace gr::multirate::filter {
 namespace {
 
 struct choices {
-    std::mutex mutex;
-    std::deque<choice> latest;
+    std::recursive_mutex mutex; // A look may be what destroys a block.
+    std::deque<std::shared_ptr<record>> latest;
 };
 
 // Never destroyed, since blocks may be made by other statics' code.
@@ -25,12 +25,18 @@ choices& all_choices()
 
 } // namespace
 
-void record(choice made)
+void record::update(std::string arguments)
+{
+    const std::lock_guard guard(all_choices().mutex);
+    made.arguments = std::move(arguments);
+}
+
+void keep(std::shared_ptr<record> entry)
 {
     constexpr size_t most = 10000;
     choices& all = all_choices();
     const std::lock_guard guard(all.mutex);
-    all.latest.push_back(std::move(made));
+    all.latest.push_back(std::move(entry));
     if (all.latest.size() > most)
         all.latest.pop_front();
 }
@@ -39,7 +45,13 @@ std::vector<choice> accelerated()
 {
     choices& all = all_choices();
     const std::lock_guard guard(all.mutex);
-    return { all.latest.begin(), all.latest.end() };
+    std::vector<choice> list;
+    for (const std::shared_ptr<record>& entry : all.latest) {
+        if (const std::optional<std::string> arguments = entry->look())
+            entry->update(*arguments);
+        list.push_back(entry->made);
+    }
+    return list;
 }
 
 std::string typed_name(const char* kind, mr_format in, mr_format out, mr_format taps)

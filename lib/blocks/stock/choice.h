@@ -9,40 +9,71 @@
 
 #include "blocks/stock/window_filter.h"
 
+#include <optional>
+
 namespace gr::multirate::filter {
 
-void record(choice made);
+// While it is set, a preloaded library passes this thread's calls on to the stock `make`.
+inline thread_local bool wants_stock = false;
+
+template <class Stock, class... Arguments>
+typename Stock::sptr make_stock(const Arguments&... arguments)
+{
+    const std::unique_ptr<bool, void (*)(bool*)> scope(&wants_stock,
+                                                       [](bool* flag) { *flag = false; });
+    *scope = true;
+    return Stock::make(arguments...);
+}
+
+// A choice, whose arguments follow the block for as long as that lives.
+struct record {
+    void update(std::string arguments);
+
+    choice made;
+    std::function<std::optional<std::string>()> look;
+};
+
+void keep(std::shared_ptr<record> entry);
 
 // Gives our block, unless making it throws the reason not to. Then the stock block has
-// the last word, so a bad argument raises the stock exception.
-template <class Pointer, class MakeOurs, class MakeStock>
-Pointer choose_between(const std::string& name,
-                       const std::string& arguments,
-                       MakeOurs ours,
-                       MakeStock stock)
+// the last word, so a bad argument raises the stock exception. describe(block) gives its
+// arguments as they are now.
+template <class Stock, class Describe, class MakeOurs, class MakeStock>
+typename Stock::sptr
+choose_between(const std::string& name, Describe describe, MakeOurs ours, MakeStock stock)
 {
-    choice made = { name, arguments, "" };
-    Pointer block;
+    const auto entry = std::make_shared<record>(record{ { name, "", "" }, nullptr });
+    typename Stock::sptr block;
     try {
-        block.reset(ours());
+        block.reset(static_cast<Stock*>(ours()),
+                    [describe, kept = std::weak_ptr(entry)](Stock* made) {
+                        if (const std::shared_ptr<record> own = kept.lock())
+                            own->update(describe(*made));
+                        delete made;
+                    });
     } catch (const std::exception& reason) {
-        made.reason = reason.what();
+        entry->made.reason = reason.what();
         block = stock();
     }
-    record(std::move(made));
+    entry->made.arguments = describe(*block);
+    entry->look = [describe, weak = std::weak_ptr(block)] {
+        const typename Stock::sptr alive = weak.lock();
+        return alive ? std::optional(describe(*alive)) : std::nullopt;
+    };
+    keep(entry);
     return block;
 }
 
 // The same, where both are made from the same arguments.
-template <class Stock, class Ours, class... Arguments>
+template <class Stock, class Ours, class Describe, class... Arguments>
 typename Stock::sptr
-choose(const std::string& name, const std::string& summary, const Arguments&... arguments)
+choose(const std::string& name, Describe describe, const Arguments&... arguments)
 {
-    return choose_between<typename Stock::sptr>(
+    return choose_between<Stock>(
         name,
-        summary,
-        [&] { return static_cast<Stock*>(new Ours(arguments...)); },
-        [&] { return Stock::make(arguments...); });
+        describe,
+        [&] { return new Ours(arguments...); },
+        [&] { return make_stock<Stock>(arguments...); });
 }
 
 // As "fir_filter_ccf".

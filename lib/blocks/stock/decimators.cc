@@ -40,6 +40,13 @@ void require_faster_than_fft(unsigned decimation, const complex_taps& taps, size
         throw std::invalid_argument("it is as fast with so many taps for its decimation");
 }
 
+auto decimating_by(int decimation)
+{
+    return [decimation](auto& block) {
+        return summary("decimation", decimation, block.taps().size());
+    };
+}
+
 void run(window_filter& filter,
          int count,
          const gr_vector_const_void_star& in,
@@ -125,7 +132,7 @@ public:
     }
 
     // NOLINTNEXTLINE(bugprone-parent-virtual-call): the stock one keeps its tail too
-    bool start() override { return Stock::start(); }
+    bool start() override { return stand_in<Stock>::start(); }
 
     void set_nthreads(int n) override
     {
@@ -181,6 +188,7 @@ public:
         require_faster_than_direct(this->decimation(), taps.size());
         this->begin_with(taps);
         tune(center_freq, 0);
+        this->d_ours.in_rate = sampling_freq;
         const pmt::pmt_t port = pmt::intern("freq");
         this->message_port_register_in(port);
         this->set_msg_handler(port, [this](const pmt::pmt_t& message) {
@@ -253,7 +261,7 @@ complex_taps analytic_taps(unsigned count, fft::window::win_type window, double 
     return taps;
 }
 
-class hilbert final : public gr::filter::hilbert_fc
+class hilbert final : public stand_in<gr::filter::hilbert_fc>
 {
 public:
     hilbert(unsigned ntaps, fft::window::win_type window, double param)
@@ -268,7 +276,7 @@ public:
     bool start() override
     {
         d_filter.restart();
-        return sync_block::start();
+        return stand_in::start();
     }
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
@@ -289,7 +297,7 @@ auto fir_filter_blk<In, Out, Tap>::make(int decimation, const std::vector<Tap>& 
 {
     return choose<typename sptr::element_type, fir<In, Out, Tap>>(
         typed_name<In, Out, Tap>("fir_filter"),
-        summary("decimation", decimation, taps.size()),
+        decimating_by(decimation),
         decimation,
         taps);
 }
@@ -299,12 +307,11 @@ auto fft_filter_blk<Stock, T, Tap>::make(int decimation,
                                          const std::vector<Tap>& taps,
                                          int nthreads) -> sptr
 {
-    return choose<Stock, fft_filter<Stock, T, Tap>>(
-        typed_name<T, T, Tap>("fft_filter"),
-        summary("decimation", decimation, taps.size()),
-        decimation,
-        taps,
-        nthreads);
+    return choose<Stock, fft_filter<Stock, T, Tap>>(typed_name<T, T, Tap>("fft_filter"),
+                                                    decimating_by(decimation),
+                                                    decimation,
+                                                    taps,
+                                                    nthreads);
 }
 
 template <class In, class Out, class Tap>
@@ -315,7 +322,7 @@ auto freq_xlating_fir_filter<In, Out, Tap>::make(int decimation,
 {
     return choose<typename sptr::element_type, translating<In, Out, Tap>>(
         typed_name<In, Out, Tap>("freq_xlating_fir_filter"),
-        summary("decimation", decimation, taps.size()),
+        decimating_by(decimation),
         decimation,
         taps,
         center_freq,
@@ -326,7 +333,11 @@ hilbert_fc::sptr
 hilbert_fc::make(unsigned ntaps, fft::window::win_type window, double param)
 {
     return choose<gr::filter::hilbert_fc, hilbert>(
-        "hilbert_fc", std::to_string(ntaps | 1) + " taps", ntaps, window, param);
+        "hilbert_fc",
+        [ntaps](auto&) { return std::to_string(ntaps | 1) + " taps"; },
+        ntaps,
+        window,
+        param);
 }
 
 template struct fir_filter_blk<gr_complex, gr_complex, gr_complex>;

@@ -66,16 +66,13 @@ class rational final
     : public with_taps<gr::filter::rational_resampler<In, Out, Tap>, In, Out, Tap>
 {
 public:
-    using stock = gr::filter::rational_resampler<In, Out, Tap>;
-
-    // The stock block says which factors and taps its arguments stand for.
-    explicit rational(const typename stock::sptr& model)
+    rational(unsigned interpolation, unsigned decimation, const std::vector<Tap>& taps)
         : block("rational_resampler<IN_T,OUT_T,TAP_T>", one_port<In>(), one_port<Out>()),
-          d_cadence{ model->interpolation(), model->decimation() }
+          d_cadence{ interpolation, decimation }
     {
         this->set_relative_rate(d_cadence.input_ticks, d_cadence.output_ticks);
         this->set_output_multiple(1);
-        this->begin_with(model->taps());
+        this->begin_with(taps);
     }
 
     unsigned interpolation() const override { return unsigned(d_cadence.input_ticks); }
@@ -84,11 +81,6 @@ public:
     void set_taps(const std::vector<Tap>& taps) override
     {
         rational::with_taps::set_taps(padded(taps, interpolation()));
-    }
-
-    void forecast(int, gr_vector_int& required) override
-    {
-        required[0] = ends_one_short() ? depth() - 1 : depth();
     }
 
     int general_work(int room,
@@ -114,6 +106,14 @@ public:
     }
 
 private:
+    int inputs_for(int outputs) override
+    {
+        const int least = ends_one_short() ? depth() - 1 : depth();
+        if (this->output_multiple() == 1)
+            return least;
+        return this->batch_or(least, d_cadence.windows_for(outputs) + depth() - 1);
+    }
+
     int depth() const { return int(this->filter().shape().depth); }
 
     // When it raises the rate, the stock block may read one sample past the input's end.
@@ -144,7 +144,9 @@ auto interp_fir_filter<In, Out, Tap>::make(unsigned interpolation,
 {
     return choose<typename sptr::element_type, interpolating<In, Out, Tap>>(
         typed_name<In, Out, Tap>("interp_fir_filter"),
-        summary("interpolation", interpolation, taps.size()),
+        [interpolation](auto& block) {
+            return summary("interpolation", interpolation, block.taps().size());
+        },
         interpolation,
         taps);
 }
@@ -156,13 +158,21 @@ auto rational_resampler<In, Out, Tap>::make(unsigned interpolation,
                                             float fractional_bw) -> sptr
 {
     using stock = typename sptr::element_type;
-    const sptr model = stock::make(interpolation, decimation, taps, fractional_bw);
-    return choose_between<sptr>(
+    // The stock block says which factors and taps its arguments stand for. It is gone
+    // before ours is made, which then gets the same alias.
+    sptr model = make_stock<stock>(interpolation, decimation, taps, fractional_bw);
+    const unsigned L = model->interpolation(), M = model->decimation();
+    const std::vector<Tap> used = std::exchange(model, nullptr)->taps();
+    return choose_between<stock>(
         typed_name<In, Out, Tap>("rational_resampler"),
-        "interpolation " + std::to_string(model->interpolation()) + ", " +
-            summary("decimation", model->decimation(), model->taps().size()),
-        [&model] { return new rational<In, Out, Tap>(model); },
-        [&model] { return model; });
+        [L, M](auto& block) {
+            return "interpolation " + std::to_string(L) + ", " +
+                   summary("decimation", M, block.taps().size());
+        },
+        [&] { return new rational<In, Out, Tap>(L, M, used); },
+        [&] {
+            return make_stock<stock>(interpolation, decimation, taps, fractional_bw);
+        });
 }
 
 template struct interp_fir_filter<gr_complex, gr_complex, gr_complex>;

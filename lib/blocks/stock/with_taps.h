@@ -4,9 +4,9 @@
 #ifndef MR_BLOCKS_STOCK_WITH_TAPS_H
 #define MR_BLOCKS_STOCK_WITH_TAPS_H
 
-#include "blocks/scheduler/ports.h"
 #include "blocks/shell/mailbox.h"
 #include "blocks/stock/choice.h"
+#include "blocks/stock/stand_in.h"
 
 #include <variant>
 
@@ -16,7 +16,7 @@ namespace gr::multirate::filter {
 // a call of the work function installs them and gives nothing, so that the scheduler sees
 // the new history before the next.
 template <class Stock, class In, class Out, class Tap>
-class with_taps : public Stock
+class with_taps : public stand_in<Stock>
 {
 public:
     void set_taps(const std::vector<Tap>& taps) override
@@ -32,7 +32,7 @@ public:
     bool start() override
     {
         filter().restart();
-        return Stock::start();
+        return stand_in<Stock>::start();
     }
 
 protected:
@@ -56,13 +56,6 @@ protected:
 
     // Returns whether there is a new filter.
     bool take() { return d_box.take(d_running); }
-
-    // For a work function that has made a change and gives nothing.
-    int no_output()
-    {
-        report_progress(*this);
-        return 0;
-    }
 
     static filter_shape shape(unsigned interpolation, unsigned decimation, size_t depth)
     {

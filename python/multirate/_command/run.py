@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Run a Python program or a .grc file with its stock filter blocks made faster."""
+"""Run a GNU Radio program or a .grc file with less processor time."""
 
 import argparse
 import atexit
@@ -7,6 +7,8 @@ import builtins
 import os
 import re
 import shutil
+import signal
+import subprocess
 import sys
 import types
 from importlib.machinery import SourceFileLoader
@@ -14,14 +16,22 @@ from pathlib import Path
 
 from .._files.problems import Failure
 from .._stock.accelerate import accelerate
+from . import units
 from .messages import Parser, say
+
+_WITH_VALUES = ("--buffer-time", "--samp-rate")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--buffer-time", type=units.seconds, metavar="TIME",
+                        help="size buffers to span this long, such as 20ms; from 1ms to 1")
+    parser.add_argument("--samp-rate", type=units.rate, metavar="RATE",
+                        help="that of the fastest source or sink, if no block states one")
     parser.add_argument("--report", action="store_true",
-                        help="at exit, list what was replaced, and what was left and why")
-    parser.add_argument("script", metavar="SCRIPT",
-                        help="a Python program, here or on PATH, or a .grc file")
+                        help="at exit, list what was replaced, where the time and the "
+                        "delay went, and what to try next")
+    parser.add_argument("script", metavar="PROGRAM",
+                        help="a Python or compiled program, here or on PATH, or a .grc file")
     parser.add_argument("arguments", metavar="ARGUMENT", nargs=argparse.REMAINDER,
                         help="passed on to the program")
 
@@ -40,7 +50,6 @@ def _remove(folder: Path, owner: int) -> None:
 
 def _generate(flowgraph: Path) -> Path:
     """Compiles into a folder that lasts as long as this process."""
-    import subprocess
     import tempfile
 
     if not shutil.which("grcc"):
@@ -61,13 +70,33 @@ def _generate(flowgraph: Path) -> Path:
     return script
 
 
-def _read(script: Path) -> bytes:
-    source = script.read_bytes()
-    first = source.partition(b"\n")[0]
-    if b"\0" in source or first.startswith(b"#!") and b"python" not in first:
-        raise Failure(str(script), "it is not a Python program",
-                      "add multirate.accelerate() to the one that it starts")
-    return source
+def _is_python(program: Path) -> bool:
+    with program.open("rb") as file:
+        start = file.read(4096)
+    first = start.partition(b"\n")[0]
+    return b"\0" not in start and (not first.startswith(b"#!") or b"python" in first)
+
+
+def _become(program: Path, words: list[str]) -> None:
+    """The library that the launcher has preloaded does the rest."""
+    libraries = subprocess.run(["ldd", program.absolute()], capture_output=True).stdout
+    if os.access(program, os.X_OK) and b"libgnuradio-runtime" not in libraries:
+        say(f"{words[0]}: it does not link GNU Radio, so it runs as it is; any GNU Radio "
+            "program that it starts or loads is accelerated")
+    for ignored_by_python in signal.SIGPIPE, signal.SIGXFSZ:
+        signal.signal(ignored_by_python, signal.SIG_DFL)
+    try:
+        os.execv(program.absolute(), words)
+    except OSError as error:
+        raise Failure(words[0], f"it cannot be run: {error.strerror}") from None
+
+
+def _pass_on(options: argparse.Namespace, rate: float | None) -> None:
+    """For the preloaded library, in this process and in its children."""
+    for name, value in [("BUFFER_TIME", options.buffer_time), ("SAMP_RATE", rate),
+                        ("REPORT", options.report)]:
+        if value:
+            os.environ[f"MULTIRATE_{name}"] = repr(float(value))
 
 
 def _start(script: Path, source: bytes) -> None:
@@ -81,10 +110,18 @@ def _start(script: Path, source: bytes) -> None:
 
 
 def run(options: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
+    rate = options.samp_rate and float(options.samp_rate)
+    try:
+        accelerate(options.buffer_time, rate)
+    except ValueError as error:
+        parser.error("--" + str(error).replace("_", "-", 1))
     try:
         given = _find(options.script)
         script = _generate(given) if given.suffix.lower() == ".grc" else given
-        source = _read(script)
+        _pass_on(options, rate)
+        if not _is_python(script):
+            _become(script, [options.script, *options.arguments])
+        source = script.read_bytes()
     except (Failure, OSError) as error:
         say(error)
         raise SystemExit(1) from None
@@ -99,8 +136,10 @@ def main(words: list[str]) -> int:
     """The launcher's way in, without the other commands' imports and signal handlers."""
     parser = Parser(prog="gr_multirate run", description=__doc__)
     add_options(parser)
-    # What follows SCRIPT is kept from argparse, which would drop a "--" among it.
-    end = next((i + 1 for i, word in enumerate(words) if word[:1] != "-"), len(words))
+    # What follows PROGRAM is kept from argparse, which would drop a "--" among it.
+    end = next((i + 1 for i, word in enumerate(words)
+                if word[:1] != "-" and (i == 0 or words[i - 1] not in _WITH_VALUES)),
+               len(words))
     options = parser.parse_args(words[:end])
     options.arguments = words[end:]
     run(options, parser)

@@ -3,10 +3,13 @@
 
 The classes are imported late, since few programs need gnuradio.filter from us.
 """
-import atexit
+from __future__ import annotations
+
 import sys
 from types import ModuleType
 from typing import NamedTuple
+
+from .buffers import checked_number, hold_starts
 
 
 class Choice(NamedTuple):
@@ -25,14 +28,29 @@ class Choice(NamedTuple):
         return f"{self.block} ({self.arguments}): {outcome}"
 
 
-def accelerate(*, report: bool = False) -> None:
+def accelerate(
+    buffer_time: float | None = None, samp_rate: float | None = None, *,
+    report: bool = False,
+) -> None:
     """From here on, gnuradio.filter's constructors give our blocks.
 
     They behave as the stock blocks do. Blocks that exist already stay as they are, and a
-    second call changes nothing. With `report`, what `accelerated()` lists is printed to
-    standard error when the program ends.
+    second call keeps what it does not set.
+
+    Args:
+        buffer_time, samp_rate: As size_buffers() takes them, for every flowgraph that
+            starts or restarts. Without a buffer_time, the buffers stay as they are.
+        report: When the program ends, print to standard error what was replaced, where
+            its time and delay went, and what to try next.
     """
+    from .. import _filter
     from .classes import CLASSES
+
+    seconds, rate = (None if value is None else checked_number(name, value) for name, value
+                     in [("buffer_time", buffer_time), ("samp_rate", samp_rate)])
+    _filter.configure(seconds, rate, bool(report))
+    if seconds or report:
+        hold_starts()
 
     # Every module, because `from gnuradio.filter import NAME` copies the name.
     for module in list(sys.modules.values()):
@@ -41,9 +59,6 @@ def accelerate(*, report: bool = False) -> None:
             for name, ours in CLASSES.items():
                 if names.get(name) is ours.__base__:
                     names[name] = ours
-    if report:
-        atexit.unregister(_report)
-        atexit.register(_report)
 
 
 def accelerated() -> list[Choice]:
@@ -55,9 +70,3 @@ def accelerated() -> list[Choice]:
 
     return [Choice(block, arguments, not reason, reason)
             for block, arguments, reason in _filter.choices()]
-
-
-def _report() -> None:
-    lines = [str(choice) for choice in accelerated()]
-    for line in lines or ["the program made no block that can be replaced"]:
-        print(f"multirate: {line}", file=sys.stderr)

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 
 // Constructors for subclasses of gnuradio.filter's classes. Our blocks implement the
-// stock interfaces, so the stock bindings supply every method.
+// stock interfaces, so the stock bindings supply every method. And the sizing of buffers.
 
+#include <gnuradio/multirate/accelerate.h>
 #include <gnuradio/multirate/filter.h>
 
 #include <pybind11/complex.h>
@@ -83,6 +84,24 @@ py::list choices()
     return all;
 }
 
+void configure(std::optional<double> buffer_time,
+               std::optional<double> samp_rate,
+               bool report)
+{
+    gr::multirate::hooks::configure(
+        buffer_time ? &*buffer_time : nullptr, samp_rate ? &*samp_rate : nullptr, report);
+}
+
+py::list
+size_buffers(const gr::top_block_sptr& flowgraph, double buffer_time, double samp_rate)
+{
+    py::list rows;
+    for (const auto& row : gr::multirate::size_buffers(flowgraph, buffer_time, samp_rate))
+        rows.append(
+            py::make_tuple(row.writer, row.port, row.rate, row.before, row.after));
+    return rows;
+}
+
 } // namespace
 
 PYBIND11_MODULE(_filter, module)
@@ -90,4 +109,9 @@ PYBIND11_MODULE(_filter, module)
     py::module_::import("gnuradio.filter");
     module.def("define_constructors", &define_constructors);
     module.def("choices", &choices);
+    module.def("configure", &configure);
+    module.def("size_buffers", &size_buffers);
+    module.def("note_radios", &gr::multirate::hooks::note_radios);
+    module.def("before_start", &gr::multirate::hooks::before_start);
+    module.def("after_start", &gr::multirate::hooks::after_start);
 }
