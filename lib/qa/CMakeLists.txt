@@ -29,7 +29,7 @@ endforeach()
 
 # The streams and banks again, on the instruction sets that a processor's best would hide.
 foreach(name qa_bank qa_stream_reference qa_stream_edges qa_stream_tuning qa_stream_trim
-             qa_stream_partitioned qa_stream_rounding)
+             qa_stream_partitioned qa_stream_rounding qa_stream_silence)
     foreach(isa avx2 generic)
         add_test(NAME ${name}_${isa} COMMAND ${name})
         set_tests_properties(${name}_${isa} PROPERTIES ENVIRONMENT MULTIRATE_ISA=${isa} TIMEOUT 600)

@@ -6,6 +6,7 @@
  * A filter that is too long for one transform is a sum of parts, each a block later. */
 
 #include "stream/engines/convolver.h"
+#include "stream/engines/silence.h"
 
 typedef struct fft_tables {
     mr_convolver convolver;
@@ -21,6 +22,7 @@ typedef struct fft_work {
     float* scratch;
     bool holds_block; /* its spectra, and its results if any are still to be given */
     mr_wide block;
+    mr_silence silence;
 } fft_work;
 
 /* Starts every block on a multiple of a vector's samples, for the reason given at
@@ -71,6 +73,7 @@ static bool start(mr_stage* stage, mr_arena* arena)
     fft_work* work = stage->work = mr_arena_take(arena, 1, sizeof *work);
     if (!work)
         return false;
+    work->silence = mr_silence_create(stage, INT64_MAX);
     if (tables->fused) {
         work->results = mr_sequences_create(stage, 1, period.outputs * floats, arena);
         work->scratch =
@@ -135,7 +138,8 @@ convolve_block(const mr_stage* stage, mr_window x, mr_wide block, float* results
             convolver, out, work->spectra, parts, slot, results, work->scratch);
 }
 
-static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+static void
+convolve(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
     const fft_work* work = stage->work;
     const size_t floats = stage->out_floats;
@@ -153,12 +157,20 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
         count -= done;
         y += done * floats;
     }
+}
+
+static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+{
+    convolve(stage, x, first, count, y);
+    mr_silence_restore(&((fft_work*)stage->work)->silence, x, first, count, y);
     return true;
 }
 
 static void forget(const mr_stage* stage)
 {
-    ((fft_work*)stage->work)->holds_block = false;
+    fft_work* work = stage->work;
+    work->holds_block = false;
+    mr_silence_forget(&work->silence);
 }
 
 const mr_engine mr_fft_engine = {

@@ -14,6 +14,7 @@
  * transforms, and spoils just the outputs whose taps reach it, as in a direct filter. */
 
 #include "stream/engines/convolver.h"
+#include "stream/engines/silence.h"
 
 #include <math.h>
 #include <string.h>
@@ -50,9 +51,8 @@ typedef struct partitioned_work {
     progress levels[MR_MAX_LEVELS];
     mr_wide searched; /* the inputs before this one, for non-finite samples */
     mr_wide culprit;  /* the latest of those */
+    mr_silence silence;
 } partitioned_work;
-
-static const mr_wide long_ago = -((mr_wide)1 << 120);
 
 /* Outputs that are collected at a time, where there are several sequences of them. */
 enum { COLLECTED = 256 };
@@ -120,6 +120,9 @@ static bool start(mr_stage* stage, mr_arena* arena)
             return false;
     }
     work->head = tables->head;
+    /* No input is sure to be kept once the head has passed it. */
+    const mr_stage_info* head = &tables->head.filter;
+    work->silence = mr_silence_create(stage, (int64_t)head->tap_count - head->decimation);
     work->dealt = mr_sequences_create(stage, period.inputs, floats, arena);
     work->tails = mr_sequences_create(stage, period.outputs, floats, arena);
     work->scratch = mr_arena_take(arena, 2 * floats, sizeof(float));
@@ -278,7 +281,8 @@ spoil_outputs(const mr_stage* stage, mr_window x, mr_wide first, size_t count, f
     }
 }
 
-static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+static void
+convolve(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
 {
     const partitioned_tables* tables = stage->tables;
     const partitioned_work* work = stage->work;
@@ -299,6 +303,12 @@ static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count,
         count -= done;
         y += done * stage->out_floats;
     }
+}
+
+static bool run(const mr_stage* stage, mr_window x, mr_wide first, size_t count, float* y)
+{
+    convolve(stage, x, first, count, y);
+    mr_silence_restore(&((partitioned_work*)stage->work)->silence, x, first, count, y);
     return true;
 }
 
@@ -317,7 +327,8 @@ static void forget(const mr_stage* stage)
 {
     partitioned_work* work = stage->work;
     work->holds_block = false;
-    work->searched = work->culprit = long_ago;
+    work->searched = work->culprit = mr_long_ago;
+    mr_silence_forget(&work->silence);
 }
 
 const mr_engine mr_partitioned_engine = { .create = create,
