@@ -19,13 +19,14 @@ from typing import Callable
 from unittest import mock
 
 from . import (
-    big_file, channels, endurance, flowgraphs, planning, python_calls, rejection,
-    small_calls, starting, streams, trimmed, whole_programs,
+    big_file, channels, endurance, flowgraphs, paced, planning, python_calls, rejection,
+    small_calls, starting, streams, trimmed,
 )
 from .cases import GROUPS
 from .checks import WrongOutput
 from .library import load
 from .options import Options
+from .programs.trial import COLUMNS
 from .report import Table, draw_chart, markdown, verdict
 
 
@@ -70,8 +71,9 @@ SECTIONS: dict[str, tuple[str, Section]] = {
     "avx2": ("A to F with our kernels capped to AVX2", run_capped),
     "I": ("From Python: the cost of a call, and many short rows", python_calls.run),
     "K": ("Many channels of one stream", channels.run),
+    "P": ("Whole programs of stock blocks, paced by the clock", paced.run),
+    "delay": ("What buffer_time does to delay and lag", paced.run_delay),
     "rejection": ("Near, far and summed rejection, against the peers'", rejection.run),
-    "programs": ("Whole programs of stock blocks, accelerated", whole_programs.run),
     "file": ("The command on a 2 GiB file, against SoX and SciPy", big_file.run),
     "candidates": ("The default plan against the planner's ten best",
                    planning.run_candidates),
@@ -95,6 +97,8 @@ def parse() -> argparse.Namespace:
     add("--case", dest="pattern", default="", metavar="REGEX",
         help="only cases whose names match, as '1/2 N=31' or '^2.4M'")
     add("--type", choices=["ccf", "fff"], help="only one sample type in A, B and G")
+    add("--columns", nargs="+", choices=COLUMNS, default=COLUMNS,
+        help="only these ways to run the programs in P and delay")
     add("--no-peers", dest="peers", action="store_false", help="time only ours")
     add("--repeats", type=int, help="runs of each contender (default 100; 3 if quick)")
     add("--draws", type=int, default=1, help="neighbours of each case (default 1)")
@@ -124,7 +128,7 @@ def main() -> None:
         repeats=arguments.repeats or (3 if arguments.quick else 100),
         pattern=arguments.pattern, draws=arguments.draws, seed=arguments.seed,
         types=(arguments.type,) if arguments.type else ("ccf", "fff"),
-        peers=arguments.peers)
+        peers=arguments.peers, columns=tuple(arguments.columns))
     machine = describe_machine(options)
     heading = f"{machine}. Speeds are in MS/s at the higher rate.\n"
     print(heading, flush=True)

@@ -19,6 +19,7 @@ class Options:
     draws: int
     seed: int
     peers: bool
+    columns: tuple[str, ...]
 
     @property
     def seconds(self) -> float:

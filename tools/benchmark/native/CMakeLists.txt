@@ -15,3 +15,8 @@ target_link_libraries(benchmark PRIVATE
 target_link_options(benchmark PRIVATE LINKER:-Bsymbolic)
 set_source_files_properties(peak.c PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast")
 set_target_properties(benchmark PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tools)
+
+pybind11_add_module(paced_devices EXCLUDE_FROM_ALL NO_EXTRAS paced.cc)
+target_compile_definitions(paced_devices PRIVATE ${MULTIRATE_PYBIND11_ABI})
+target_link_libraries(paced_devices PRIVATE gnuradio::gnuradio-runtime)
+set_target_properties(paced_devices PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tools)
