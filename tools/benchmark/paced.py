@@ -36,7 +36,8 @@ def measure(trial: Trial, options: Options, folder: Path) -> Result:
     command = [sys.executable, "-m", "benchmark.programs.measure", str(folder)]
     name = f"{trial.program} ({trial.column.title})"
     try:
-        subprocess.run(command, env=environment, stdout=sys.stderr, check=True, timeout=60)
+        subprocess.run(command, env=environment, stdout=subprocess.DEVNULL, check=True,
+                       timeout=60)
     except subprocess.TimeoutExpired:
         sys.exit(f"tools/bench: {name} did not stop")
     except subprocess.CalledProcessError as failure:
@@ -62,9 +63,9 @@ def measure_rows(names: Iterable[str], options: Options, seconds: float,
     rows = {}
     with tempfile.TemporaryDirectory() as folder:
         for name in filter(options.selects, names):
-            rows[name] = {
-                column: measure(Trial(name, column, seconds, pauses), options, Path(folder))
-                for column in columns}
+            trials = [Trial(name, column, seconds, pauses) for column in columns]
+            rows[name] = {trial.column: measure(trial, options, Path(folder))
+                          for trial in trials}
             check(name, rows[name])
     return rows
 
@@ -113,7 +114,8 @@ def run(options: Options) -> list[Table]:
     if not (rows := measure_rows(GROUP, options, 1 if options.quick else 2)):
         return []
     return [cpu_table(rows),
-            tabulate("P. Wake-ups a second", rows, lambda result: f"{result.wakeups:,.0f}"),
+            tabulate("P. Wake-ups a second", rows,
+                     lambda result: f"{result.wakeups:,.0f}"),
             tabulate("P. Mean delay from end to end, in ms", rows,
                      lambda result: f"{1e3 * result.delay:,.1f}")]
 
@@ -121,7 +123,8 @@ def run(options: Options) -> list[Table]:
 def growth_table(title: str, rows: dict[str, Row], figure: Callable[[Result], float],
                  allowed: Callable[[float], float]) -> Table:
     """`allowed` gives the seconds by which the figure may grow, for a buffer_time."""
-    table = tabulate(f"{title}, in ms", rows, lambda result: f"{1e3 * figure(result):.1f}")
+    table = tabulate(f"{title}, in ms", rows,
+                     lambda result: f"{1e3 * figure(result):.1f}")
     for column in compared(rows):
         if column.buffer_time:
             most = max(figure(row[column]) - figure(row[STOCK]) for row in rows.values())
@@ -154,7 +157,8 @@ def run_delay(options: Options) -> list[Table]:
         tables += [
             growth_table("A receiver's mean delay", rows, lambda r: r.delay, half),
             growth_table("Its 99th percentile", rows, lambda r: r.long_delay, half),
-            growth_table("From a pause to its last output", rows, lambda r: r.drain, half),
+            growth_table("From a pause to its last output", rows,
+                         lambda r: r.drain, half),
             # Where a stock resampler stops varies by some samples from run to run.
             growth_table("Signal still inside when the pause ends", rows,
                          lambda r: r.left, lambda _: 0.001)]

@@ -47,7 +47,8 @@ class Moves:
 
 def usage() -> np.ndarray:
     """The time, and the CPU time and sleeps of all threads but this one."""
-    everyone, own = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_THREAD))
+    everyone = resource.getrusage(resource.RUSAGE_SELF)
+    own = resource.getrusage(resource.RUSAGE_THREAD)
     return np.array([time.monotonic(), time.process_time() - time.thread_time(),
                      everyone.ru_nvcsw - own.ru_nvcsw])
 
@@ -87,7 +88,8 @@ def receive(program: Program, trial: Trial, seconds: float) -> Result:
     signal, top = program.signal(), gr.top_block()
     # The source goes on for a while, so that what the window took in comes out.
     due, lasts = schedule(program.period, START + seconds + 0.2, trial.pauses)
-    source = paced_devices.source(signal.tobytes(), signal.itemsize, program.transfer, due)
+    source = paced_devices.source(signal.tobytes(), signal.itemsize, program.transfer,
+                                  due)
     sink = make_sink(program, whole_periods=not trial.pauses)
     program.connect(top, lambda: source, sink)
     top.start()
@@ -103,7 +105,8 @@ def receive(program: Program, trial: Trial, seconds: float) -> Result:
     origin = source.origin()
     window = np.array([before[0], after[0]]) - origin
     heard = Moves(sink, origin, end)
-    received = np.linspace(*window - 0.1, 10_000)
+    # The instants at which the antenna took the samples whose delays are counted.
+    received = np.linspace(window[0], window[1], 10_000) - 0.1
     delays = heard.time_of(received * program.out_rate) - received
     given = (lasts + 1) * program.transfer / program.in_rate
     come_out = heard.count_at(due[lasts] + PAUSE)
@@ -111,7 +114,7 @@ def receive(program: Program, trial: Trial, seconds: float) -> Result:
     return Result(
         cpu, wakeups, delays.mean(), np.percentile(delays, 99),
         kept_up(Moves(source, origin, end), program, due, window)
-        and heard.count_at(heard.end) >= received[-1] * program.out_rate,
+        and heard.counts.max(initial=0) >= received[-1] * program.out_rate,
         sink.opening(), drain=max(heard.time_of(come_out) - due[lasts], default=0),
         left=max(given - come_out / program.out_rate, default=0))
 
@@ -139,15 +142,14 @@ def transmit(program: Program, seconds: float, folder: Path) -> Result:
     top.stop()
     top.wait()
 
-    origin = sink.origin()
+    origin = sink.origin() or before[0]  # Nothing may have reached it.
     window = np.array([before[0], after[0]]) - origin
-    due = (np.arange(window[1] / program.period + RADIO_HOLDS) + 1 - RADIO_HOLDS)
+    # When there was room for each transfer.
+    due = np.arange(1 - RADIO_HOLDS, window[1] / program.period) * program.period
     cpu, wakeups = (after - before)[1:] / (after - before)[0]
     return Result(
         cpu, wakeups, float(np.mean(lags)), np.percentile(lags, 99),
-        bool(sink.moves())
-        and kept_up(Moves(sink, origin, after[0]), program, due * program.period, window),
-        sink.opening())
+        kept_up(Moves(sink, origin, after[0]), program, due, window), sink.opening())
 
 
 def accelerate(program: Program, buffer_time: float | None) -> None:
