@@ -27,7 +27,7 @@ if(NOT PYTHON_EXECUTABLE)
                         "set PYTHON_EXECUTABLE, or pass -DENABLE_GNURADIO=OFF.")
 endif()
 
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft filter)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter)
 find_package(pybind11 REQUIRED)
 
 # pybind11 shares classes only among modules that name the same compiler, though GCC and

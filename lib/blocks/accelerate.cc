@@ -132,11 +132,13 @@ void hooks::note_radios(const top_block_sptr& flowgraph, std::map<long, double> 
 
 void hooks::before_start(const top_block_sptr& flowgraph)
 {
-    stop_watching(*flowgraph);
-    if (request_for(*flowgraph).buffer_time == 0)
-        return;
-    if (const std::unique_ptr<stream_graph> graph = graph_if_whole(*flowgraph))
+    const bool sizes = request_for(*flowgraph).buffer_time > 0;
+    const auto graph =
+        sizes || reporting_process != 0 ? graph_if_whole(*flowgraph) : nullptr;
+    if (graph && sizes)
         size_by_request(*flowgraph, *graph);
+    if (graph && reporting_process != 0)
+        expect_start(*graph);
 }
 
 void hooks::after_start(const top_block_sptr& flowgraph)
@@ -147,7 +149,7 @@ void hooks::after_start(const top_block_sptr& flowgraph)
     if (const std::unique_ptr<stream_graph> graph = graph_if_whole(*flowgraph)) {
         const sizing_request request = request_for(*flowgraph);
         graph->find_rates(request.samp_rate, request.radios);
-        watch_usage(*flowgraph, *graph);
+        watch_usage(*graph);
     }
 }
 

@@ -12,6 +12,9 @@ foreach(file IN LISTS tests)
 endforeach()
 if(ENABLE_GNURADIO)
     set_tests_properties(qa_blocks_work_thread PROPERTIES LABELS own_malloc)
+    add_executable(stock_program stock_program.cc)
+    target_link_libraries(stock_program PRIVATE gnuradio::gnuradio-blocks gnuradio::gnuradio-filter)
+    target_compile_options(stock_program PRIVATE $<$<CONFIG:Release>:-O1>)
 endif()
 
 foreach(function malloc calloc realloc aligned_alloc free volk_malloc volk_free

@@ -27,7 +27,10 @@ struct feed {
 
     std::int64_t origin() const { return time.origin(MR_SIDE_INPUT); }
     double rate() const { return time.info().in_rate; }
-    double seconds(std::int64_t input) const { return double(input - origin()) / rate(); }
+    double seconds(std::int64_t input) const
+    {
+        return (double(input) - double(origin())) / rate();
+    }
     // The first input that is not before a time in the burst.
     std::int64_t input_at(double seconds) const
     {

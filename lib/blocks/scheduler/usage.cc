@@ -51,8 +51,6 @@ struct block_usage {
 };
 
 struct watched_block {
-    long flowgraph;
-    long id;
     clockid_t clock;
     thread_counts last;
     std::weak_ptr<buffer_reader>
@@ -64,9 +62,9 @@ struct usage_book {
 
     std::mutex mutex;
     bool has_thread = false;
-    std::vector<watched_block> watched;
-    std::map<long, block_usage> blocks; // By unique id.
-    std::map<std::string, int> tuners;  // The translating filters behind each writer.
+    std::map<long, watched_block> watched; // These two by unique id.
+    std::map<long, block_usage> blocks;
+    std::map<std::string, int> tuners; // The translating filters behind each writer.
 };
 
 usage_book& book()
@@ -78,17 +76,17 @@ usage_book& book()
 void usage_book::look()
 {
     for (auto each = watched.begin(); each != watched.end();) {
-        const std::optional<thread_counts> now = counts_of(each->clock);
+        const std::optional<thread_counts> now = counts_of(each->second.clock);
         if (!now) {
             each = watched.erase(each);
             continue;
         }
-        block_usage& usage = blocks[each->id];
-        usage.total.cpu += now->cpu - each->last.cpu;
-        usage.total.wakeups += now->wakeups - each->last.wakeups;
-        usage.total.time += now->time - each->last.time;
-        each->last = *now;
-        if (const buffer_reader_sptr reader = each->input.lock()) {
+        block_usage& usage = blocks[each->first];
+        usage.total.cpu += now->cpu - each->second.last.cpu;
+        usage.total.wakeups += now->wakeups - each->second.last.wakeups;
+        usage.total.time += now->time - each->second.last.time;
+        each->second.last = *now;
+        if (const buffer_reader_sptr reader = each->second.input.lock()) {
             const gr::thread::scoped_lock guard(*reader->mutex());
             usage.size = reader->buffer()->bufsize();
             usage.queued +=
@@ -149,25 +147,39 @@ std::vector<std::string> advice(const std::vector<block_usage>& blocks,
 
 } // namespace
 
-void watch_usage(top_block& flowgraph, const stream_graph& graph)
+// The handle of a thread that has ended is left behind, and must not be used. So each is
+// disowned here, and one that is owned afterwards is new [15].
+void expect_start(const stream_graph& graph)
 {
-    stop_watching(flowgraph);
+    const std::lock_guard guard(book().mutex);
+    for (const auto& [id, node] : graph.nodes) {
+        if (const block_detail_sptr detail = node.block->detail())
+            detail->threaded = false;
+        if (book().watched.count(id) > 0)
+            book().watched[id].input.reset();
+    }
+}
+
+void watch_usage(const stream_graph& graph)
+{
     const std::lock_guard guard(book().mutex);
     for (const auto& [id, node] : graph.nodes) {
         const block_detail_sptr detail = node.block->detail();
         clockid_t clock;
-        if (!detail || !detail->threaded || detail->done() ||
-            pthread_getcpuclockid(detail->thread, &clock) != 0)
+        if (detail && detail->threaded && !detail->done() &&
+            pthread_getcpuclockid(detail->thread, &clock) == 0) {
+            if (const std::optional<thread_counts> now = counts_of(clock))
+                book().watched[id] = { clock, *now, {} };
+        }
+        const auto watched = book().watched.find(id);
+        if (!detail || watched == book().watched.end())
             continue;
-        const bool reads = !node.inputs.empty();
+        detail->threaded = counts_of(watched->second.clock).has_value();
         book().blocks[id].alias = node.block->alias();
-        book().blocks[id].rate = reads ? node.inputs[0]->rate : NAN;
-        if (const std::optional<thread_counts> now = counts_of(clock))
-            book().watched.push_back({ flowgraph.unique_id(),
-                                       id,
-                                       clock,
-                                       *now,
-                                       reads ? detail->input(0) : nullptr });
+        if (!node.inputs.empty() && detail->ninputs() > 0) {
+            book().blocks[id].rate = node.inputs[0]->rate;
+            watched->second.input = detail->input(0);
+        }
     }
     for (const graph_stream& stream : graph.streams) {
         const auto count = std::count_if(
@@ -189,16 +201,6 @@ void watch_usage(top_block& flowgraph, const stream_graph& graph)
             book().look();
         }
     }).detach();
-}
-
-void stop_watching(top_block& flowgraph)
-{
-    const std::lock_guard guard(book().mutex);
-    std::vector<watched_block>& all = book().watched;
-    const auto is_its = [&](const watched_block& each) {
-        return each.flowgraph == flowgraph.unique_id();
-    };
-    all.erase(std::remove_if(all.begin(), all.end(), is_its), all.end());
 }
 
 std::vector<std::string> usage_report(double buffer_time)

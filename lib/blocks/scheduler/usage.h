@@ -8,10 +8,10 @@
 
 namespace gr::multirate {
 
-// Ten times a second from now on, a thread looks at each block of a flowgraph that has
-// just started. That must stop before the flowgraph is connected anew.
-void watch_usage(top_block& flowgraph, const stream_graph& graph);
-void stop_watching(top_block& flowgraph);
+// Around a call that may start the flowgraph. From then on, a thread looks at each of its
+// blocks ten times a second.
+void expect_start(const stream_graph& graph);
+void watch_usage(const stream_graph& graph);
 
 // A table, and what to try next. `buffer_time` is 0 if none was set.
 std::vector<std::string> usage_report(double buffer_time);

@@ -21,13 +21,15 @@ def results_fixture(tmp_path_factory):
 
 
 def test_every_example_that_compiles_still_does(results):
-    stock, accelerated = results
-    assert accelerated["compiled"] == stock["compiled"] >= set(debian_examples.RUNNABLE)
+    stock, accelerated, sized = results
+    assert accelerated["compiled"] == sized["compiled"] == stock["compiled"]
+    assert stock["compiled"] >= set(debian_examples.RUNNABLE)
 
 
 @pytest.mark.parametrize("name", debian_examples.RUNNABLE)
-def test_an_example_shows_the_same_samples(results, name):
-    stock, accelerated = results
+@pytest.mark.parametrize("run", [1, 2], ids=["accelerated", "sized"])
+def test_an_example_shows_the_same_samples(results, name, run):
+    stock, accelerated = results[0], results[run]
     assert any(accelerated["replaced"][name]) and not stock["replaced"][name]
     assert len(stock["outputs"][name]) == len(accelerated["outputs"][name]) > 0
     # A stream may be all rounding, as the imaginary part of a real signal is.

@@ -111,7 +111,7 @@ def test_a_programs_own_failure_is_not_reworded(tmp_path):
 
 
 @pytest.mark.parametrize("name, text, words", [
-    ("absent.py", None, "no such file"), ("start", "#!/bin/sh\n", "not a Python program"),
+    ("absent.py", None, "no such file"), ("start", "#!/bin/sh\n", "cannot be run"),
     ("broken.grc", "options: [", "grcc could not compile")])
 def test_what_cannot_run_is_named(tmp_path, name, text, words):
     if text:

@@ -32,6 +32,7 @@ RUNNABLE = """demo_gmsk demo_quantization constellation_soft_decoder pam_sync pa
 OUTSIDE = re.compile("uhd|soapy|iio|audio|network|zeromq|socket|tuntap|xmlrpc|ctrlport")
 ACCELERATE = {"name": "accelerate", "id": "multirate_accelerate", "parameters": {},
               "states": {"state": "enabled"}}
+SIZED = {**ACCELERATE, "parameters": {"buffer_time": "0.02"}}
 SAMPLES = 2000
 EVERY_EXAMPLE = bool(os.environ.get("MULTIRATE_SLOW_TESTS"))
 
@@ -115,7 +116,8 @@ def main(folder):
         gr.major_version(), gr.api_version(), gr.minor_version()))
     platform.build_library()
     results = [survey(platform, folder / "stock", []),
-               survey(platform, folder / "accelerated", [ACCELERATE])]
+               survey(platform, folder / "accelerated", [ACCELERATE]),
+               survey(platform, folder / "sized", [SIZED])]
     (folder / "results.pickle").write_bytes(pickle.dumps(results))
 
 
