@@ -105,7 +105,10 @@ std::optional<double> window_of(const graph_node& node)
     const bool is_plain = block.fixed_rate() || depth > 0 ||
                           node.is_from({ "gr::filter::pfb_arb_resampler",
                                          "gr::filter::mmse_resampler",
-                                         "gr::blocks::copy" });
+                                         "gr::blocks::copy",
+                                         "gr::blocks::repeat",
+                                         "gr::blocks::packed_to_unpacked",
+                                         "gr::blocks::unpacked_to_packed" });
     if (!is_plain || node.is_from({ "gr::block_gateway" }))
         return std::nullopt;
     return depth + block.history();

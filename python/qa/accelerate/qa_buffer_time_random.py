@@ -83,6 +83,7 @@ class Builder:
             lambda: [blocks.stream_to_tagged_stream(4, 1, size, key),
                      blocks.tagged_stream_mux(4, key)],
             lambda: [Halver(size)],
+            lambda: [blocks.copy(4)],
             lambda: [filters.fir_filter_fff(factor, self.taps()),
                      filters.interp_fir_filter_fff(factor, self.taps())]]
         if may_change_rate and 0.2 <= self.gain <= 2:
