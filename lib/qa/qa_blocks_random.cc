@@ -276,7 +276,9 @@ void check_moved_channel(const recording& got,
     const tag_list marks = with_key(got.tags, "rx_freq");
     auto mark = marks.begin();
     double level = 1;
-    for (size_t m = 0; m < got.y.size(); m++) {
+    // A restart may erase the source's own rx_freq, and the first tuning is not marked.
+    const size_t unmarked = marks.empty() ? got.y.size() : size_t(marks[0].offset);
+    for (size_t m = got.restarts.empty() ? 0 : unmarked; m < got.y.size(); m++) {
         for (; mark != marks.end() && mark->offset <= m; ++mark) {
             const bool is_list = pmt::is_f64vector(mark->value);
             level = (is_list ? pmt::f64vector_ref(mark->value, 0)
