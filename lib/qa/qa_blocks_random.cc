@@ -430,8 +430,14 @@ void try_combiner(scenario& s)
     }
     const auto to = s.reader();
     s.drain(block, 0, to);
-    s.run([&](dice& own) { block->set_enabled(1, !switches || own.chance(0.5)); },
-          [&] { block->set_enabled(1, true); });
+    s.run(
+        [&](dice& own) {
+            // Before its first burst has ended with the others', the input might be one
+            // that pauses.
+            const bool has_begun = to->count > 60 * (marks ? ends[1] + 100 : 0);
+            block->set_enabled(1, !switches || !has_begun || own.chance(0.5));
+        },
+        [&] { block->set_enabled(1, true); });
 
     samples expected;
     std::vector<size_t> last_outputs;
@@ -470,7 +476,7 @@ void try_combiner(scenario& s)
     std::vector<size_t> marked;
     for (const gr::tag_t& tag : with_key(got.tags, "tx_eob"))
         marked.push_back(tag.offset);
-    BOOST_REQUIRE(marked == last_outputs);
+    BOOST_REQUIRE_EQUAL_COLLECTIONS(marked.begin(), marked.end(), last_outputs.begin(), last_outputs.end());
 }
 
 // The ports meet again in a block of ours, and the tone that is never off comes through.

@@ -42,7 +42,7 @@ private:
     void change_channel(size_t k);
     bool convert();
     void fill(size_t port);
-    bool send_tags(size_t port, bool last);
+    bool send_tags(size_t port);
 
     ports& d_io;
     inlet& d_in;
@@ -127,15 +127,19 @@ bool channelizer_loop::find_room()
     }
     // An offer that no buffer explains is the user's limit, or half of a buffer.
     for (size_t port = 0; is_offer_free && port < d_io.out.size(); port++)
-        d_io.out[port].set_room(std::min(d_io.out[port].room(), d_offered));
+        d_io.out[port].set_room(
+            std::min(d_io.out[port].room(), d_offered + d_io.out[port].holds()));
     return !all_done && !blocked;
 }
 
 std::int64_t channelizer_loop::room() const
 {
     std::int64_t least = d_vector ? vector_tile : INT_MAX;
-    for (size_t port = 0; port < d_io.out.size(); port++)
-        least = gives(port) ? std::min(least, d_io.out[port].room()) : least;
+    for (size_t port = 0; port < d_io.out.size(); port++) {
+        const outlet& out = d_io.out[port];
+        if (gives(port))
+            least = std::clamp<std::int64_t>(out.room() - out.holds(), 0, least);
+    }
     return least;
 }
 
@@ -165,8 +169,9 @@ outcome channelizer_loop::work()
         busy = mr_bank_output_count(bank(), k, 0) > 0;
     // Where no flush will follow, the tags left at the end need a sample to go on.
     for (size_t k = 0; k < d_io.out.size() && d_in_burst && !d_fixed.flush; k++) {
-        if (gives(k) && !(busy && d_io.out[k].room() == 0))
-            d_io.out[k].hold();
+        outlet& out = d_io.out[k];
+        if (gives(k) && !(busy && out.room() == 0 && out.look().must_fill))
+            out.hold();
     }
     return busy ? outcome::busy : outcome::starved;
 }
@@ -196,7 +201,7 @@ bool channelizer_loop::step()
     for (size_t k = 0; k < d_fixed.channels && finished; k++)
         finished = mr_bank_flush_count(bank(), k, 0) == 0;
     for (size_t port = 0; port < d_tags.size(); port++)
-        moved |= send_tags(port, finished);
+        moved |= send_tags(port);
     if (finished) {
         d_framer.finish(d_in.consumed());
         d_in_burst = d_flushing = false;
@@ -311,11 +316,14 @@ void channelizer_loop::fill(size_t port)
 }
 
 // Returns whether the port's samples have moved on, heard or not.
-bool channelizer_loop::send_tags(size_t port, bool last)
+bool channelizer_loop::send_tags(size_t port)
 {
     channel_tags& tags = d_tags[port];
     const std::int64_t before = tags.written();
     const std::int64_t end = burst_end();
+    // A channel may have given its last sample while others have more to come.
+    const auto left = size_t(std::max<std::int64_t>(end - d_in.consumed(), 0));
+    const bool last = end <= d_in.end() && mr_bank_flush_count(bank(), port, left) == 0;
     tags.advance(position(port), std::min(end, d_in.end()), end, last, d_placed);
     if (d_vector)
         d_vector->list_frequencies(d_placed, tags.written());

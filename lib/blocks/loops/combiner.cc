@@ -7,13 +7,10 @@
 #include "blocks/tags/tag_mapper.h"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 
 namespace gr::multirate {
 namespace {
-
-using wall_clock = std::chrono::steady_clock;
 
 constexpr std::int64_t unknown = framer::unknown;
 
@@ -45,10 +42,12 @@ struct feed {
     std::int64_t stop =
         0; // The input after the burst's last, and the next burst's first.
     std::int64_t first_heard = 0;
-    std::int64_t last_mark = -1; // The input after its latest tx_eob.
-    std::int64_t seen = 0;
-    wall_clock::time_point last_arrival;
-    bool paused = false; // It is off, and is not late but has nothing to say.
+    bool on = true;
+
+    // What tells whether it has paused.
+    std::int64_t seen = 0; // As of the last call.
+    std::int64_t rest = 0; // The input after its latest tx_eob, or its first in this run.
+    bool ends_with_others = false; // As it did the last time that the sum ended with it.
 };
 
 class combiner_loop final : public loop
@@ -63,7 +62,7 @@ public:
 
 private:
     mr_bank* bank() const { return d_running.design->bank.get(); }
-    bool is_on(size_t port) const { return d_vector || d_wanted.quick[port].on; }
+    bool is_on(size_t port) const { return d_feeds[port].on; }
     // The input that the sum takes next.
     std::int64_t position(size_t port) const
     {
@@ -72,11 +71,15 @@ private:
     std::int64_t due(size_t port) const;
     bool has_ended() const;
 
-    void read_input(size_t port, wall_clock::time_point now);
+    void take_change();
+    void forgive_lateness(size_t port);
+    void read_tags(size_t port);
+    bool has_output() const;
     bool step();
     bool begin_burst();
     void change_channel(size_t k);
     void find_end();
+    void note_who_ended();
     void set_end(double seconds, double tolerance);
     bool convert();
     bool keep_pace();
@@ -95,12 +98,10 @@ private:
     bank_control::contents d_running;
     bool d_unsettled = false; // Whether their channels may differ.
 
-    bool d_any_on = true;
     bool d_in_burst = false;
     bool d_flushing = false;        // The burst's end stands, and zeros may follow it.
     std::int64_t d_end = unknown;   // The output after the burst's last.
     std::optional<tag_t> d_closing; // The tx_eob that ends this burst.
-    bool d_has_bursts = false;      // One has ended so.
     std::int64_t d_written = 0;
 
     const std::vector<gr_complex> d_zeros;
@@ -120,7 +121,7 @@ combiner_loop::combiner_loop(ports& io, bank_control& setting, const reporter& w
         d_vector.emplace(d_fixed.channels);
     for (inlet& in : io.in)
         d_feeds.emplace_back(in, warn);
-    d_control.box.take(d_wanted);
+    take_change();
     d_running.quick = d_wanted.quick;
 }
 
@@ -129,14 +130,15 @@ void combiner_loop::resume()
 {
     for (size_t k = 0; k < d_feeds.size(); k++) {
         feed& f = d_feeds[k];
-        f.seen = f.in.consumed();
+        f.rest = f.seen = f.in.consumed();
+        f.ends_with_others = false;
         f.tags.resume_at(f.seen);
         d_framer.forget_from(f.seen, k);
-        f.last_arrival = wall_clock::now();
         if (d_flushing)
             f.stop = std::min(f.stop, f.seen);
+        if (f.seen < due(k))
+            forgive_lateness(k);
         f.first_heard = std::min(f.first_heard, f.seen);
-        f.paused = f.seen < due(k);
     }
 }
 
@@ -187,16 +189,15 @@ bool combiner_loop::has_ended() const
 
 outcome combiner_loop::work()
 {
-    const wall_clock::time_point now = wall_clock::now();
+    take_change();
     for (size_t k = 0; k < d_feeds.size(); k++)
-        read_input(k, now);
-    d_unsettled |= d_control.box.take(d_wanted);
+        read_tags(k);
     d_out.restore();
     while (step()) {
     }
     if (!d_in_burst && has_ended())
         return outcome::finished;
-    if (d_out.room() == 0)
+    if (d_out.room() == 0 && has_output())
         return outcome::busy;
     if (!d_fixed.flush && d_in_burst)
         d_out.hold();
@@ -208,39 +209,60 @@ outcome combiner_loop::work()
     return outcome::starved;
 }
 
-// An input that is off has paused if it has ended a burst of its own, or has fallen a
-// second behind and been silent for one. Its next sample then belongs to the present.
-void combiner_loop::read_input(size_t port, wall_clock::time_point now)
+// Whether the last step ended only for want of room.
+bool combiner_loop::has_output() const
+{
+    for (size_t k = 0; k < d_feeds.size() && d_in_burst; k++) {
+        if (is_on(k) && mr_bank_output_count(bank(), k, d_counts[k]) == 0)
+            return false;
+    }
+    return d_in_burst;
+}
+
+// A port of vectors is on while any channel is.
+void combiner_loop::take_change()
+{
+    if (!d_control.box.take(d_wanted))
+        return;
+    d_unsettled = true;
+    const std::vector<channel_setting>& channels = d_wanted.quick;
+    const bool any_on =
+        std::any_of(channels.begin(), channels.end(), std::mem_fn(&channel_setting::on));
+    for (size_t k = 0; k < d_feeds.size(); k++) {
+        const bool was_on =
+            std::exchange(d_feeds[k].on, d_vector ? any_on : channels[k].on);
+        if (is_on(k) && !was_on)
+            forgive_lateness(k);
+    }
+}
+
+// For an input that comes on. It has paused, and is not merely between two transfers, if
+// it has yet to begin, has ended a burst of its own, or is more than a second behind. Its
+// next sample then belongs to the present.
+void combiner_loop::forgive_lateness(size_t port)
 {
     feed& f = d_feeds[port];
-    const std::int64_t behind = due(port) - f.in.consumed();
-    const bool is_far_behind = behind > 0 && double(behind) > f.rate();
-    const bool is_silent = now - f.last_arrival > std::chrono::seconds(1);
-    const bool has_own_end = f.last_mark == f.in.consumed() && f.last_mark == f.seen &&
-                             !d_has_bursts && !d_closing;
-    f.paused |=
-        !is_on(port) && (has_own_end || (is_far_behind && (is_silent || !d_any_on)));
-    if (f.paused && d_in_burst && !d_flushing) {
-        const std::int64_t late =
-            std::max<std::int64_t>(position(port) - f.in.consumed(), 0);
+    const std::int64_t late = (d_in_burst ? position(port) : f.stop) - f.seen;
+    if (late > 0 &&
+        (double(late) > f.rate() || (f.seen == f.rest && !f.ends_with_others))) {
         f.time.set_input_origin(f.origin() - late);
-    } else if (f.paused && !d_in_burst) {
-        f.stop = std::min(f.stop, f.in.consumed());
+        if (!d_in_burst || d_flushing)
+            f.stop = f.seen;
     }
-    if (f.paused)
-        f.first_heard = std::min(f.first_heard, f.in.consumed());
-    if (std::exchange(f.seen, f.in.seen()) < f.in.seen()) {
-        f.last_arrival = now;
-        f.paused = false;
-    }
+    f.first_heard = d_in_burst ? std::min(position(port), f.stop) : f.stop;
+}
 
+void combiner_loop::read_tags(size_t port)
+{
+    feed& f = d_feeds[port];
+    f.seen = f.in.seen();
     const std::int64_t waiting = f.in.state().waiting;
     for (const tag_t& tag : f.in.read_tags(waiting, waiting)) {
         if (!ends_burst(tag)) {
             f.tags.add(tag);
         } else if (std::int64_t(tag.offset) + 1 >= f.in.consumed()) {
             d_framer.add(tag, port);
-            f.last_mark = std::max(f.last_mark, std::int64_t(tag.offset) + 1);
+            f.rest = std::max(f.rest, std::int64_t(tag.offset) + 1);
         }
     }
 }
@@ -262,7 +284,8 @@ bool combiner_loop::step()
     moved |= convert();
     const bool finished = d_written >= d_end;
     send_tags(earliest, finished);
-    d_has_bursts |= finished && d_closing;
+    if (finished && d_closing)
+        note_who_ended();
     d_in_burst = !finished;
     return moved || finished;
 }
@@ -327,13 +350,16 @@ void combiner_loop::change_channel(size_t k)
             f.tags.change_at_output(0, f.time, f.tuned = { -wanted.center_freq }, 0);
         }
     }
-    if (wanted.on == running.on)
-        return;
-    call(mr_bank_enable, bank(), k, running.on = wanted.on, nullptr);
-    if (wanted.on && !d_vector) {
-        feed& f = d_feeds[k];
-        f.first_heard = std::min(position(k), f.stop);
-        f.paused = false;
+    if (wanted.on != running.on)
+        call(mr_bank_enable, bank(), k, running.on = wanted.on, nullptr);
+}
+
+void combiner_loop::note_who_ended()
+{
+    const auto on = std::count_if(d_feeds.begin(), d_feeds.end(), std::mem_fn(&feed::on));
+    for (size_t k = 0; k < d_feeds.size(); k++) {
+        if (d_framer.end(k) == d_feeds[k].stop)
+            d_feeds[k].ends_with_others = on > is_on(k);
     }
 }
 
@@ -341,21 +367,21 @@ void combiner_loop::change_channel(size_t k)
 void combiner_loop::find_end()
 {
     double now = 0, end = INFINITY;
-    d_any_on = false;
+    bool any_on = false;
     for (size_t k = 0; k < d_feeds.size(); k++) {
         const feed& f = d_feeds[k];
         d_progress[k] = {
             is_on(k), f.origin(), f.rate(), f.in.seen(), f.in.state().final
         };
-        d_any_on |= is_on(k);
+        any_on |= is_on(k);
         if (is_on(k))
             now = std::max(now, f.seconds(position(k)));
         if (is_on(k) && f.in.state().final)
             end = std::min(end, f.seconds(f.in.seen()));
     }
-    if (!d_any_on)
+    if (!any_on)
         now = d_feeds[0].seconds(position(0));
-    if (d_running.design != d_wanted.design || (!d_any_on && has_ended()))
+    if (d_running.design != d_wanted.design || (!any_on && has_ended()))
         end = std::min(end, now);
 
     d_closing.reset();

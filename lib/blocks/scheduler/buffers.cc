@@ -159,7 +159,9 @@ double request_buffers(const our_filter& own)
 
 void prepare_allocation(const our_filter& own)
 {
-    check_buffers_can_be_had(own.block, own.paths().size());
+    const int ports = std::max(own.block.input_signature()->max_streams(),
+                               own.block.output_signature()->max_streams());
+    check_buffers_can_be_had(own.block, size_t(ports));
     ask_for_input(own.block, request_buffers(own));
 }
 

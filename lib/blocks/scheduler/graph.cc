@@ -6,14 +6,11 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 
 namespace gr::multirate {
-namespace {
 
 using block_set = std::set<gr::block*>;
 
-// With the block itself.
 block_set upstream_of(gr::block& block)
 {
     block_set found = { &block };
@@ -28,8 +25,6 @@ block_set upstream_of(gr::block& block)
     }
     return found;
 }
-
-} // namespace
 
 void walk_down(buffer& from, const std::function<bool(buffer_reader&)>& visit)
 {

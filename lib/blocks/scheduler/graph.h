@@ -8,11 +8,15 @@
 #include <gnuradio/block.h>
 
 #include <functional>
+#include <set>
 
 namespace gr::multirate {
 
 // Visits each reader downstream once, and goes on through its block if that returns true.
 void walk_down(buffer& from, const std::function<bool(buffer_reader&)>& visit);
+
+// With the block itself.
+std::set<gr::block*> upstream_of(gr::block& block);
 
 // For each output, whether it meets another branch of the block's own input.
 std::vector<bool> rejoining_outputs(gr::block& block);

@@ -51,8 +51,8 @@ output_state outlet::look() const
     for (size_t k = 0; k < d_buffer->nreaders(); k++)
         state.taken = std::min(state.taken, d_buffer->reader(k)->nitems_read());
     const auto unread = std::int64_t(state.written - state.taken);
-    const bool must_fill = wraps(*d_buffer) && unread + state.space < state.size; // [6]
-    state.spare = state.space - (must_fill ? 0 : d_block.output_multiple());
+    state.must_fill = wraps(*d_buffer) && unread + state.space < state.size; // [6]
+    state.spare = state.space - (state.must_fill ? 0 : d_block.output_multiple());
     return state;
 }
 

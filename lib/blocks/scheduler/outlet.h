@@ -15,6 +15,7 @@ struct output_state {
     std::int64_t space;
     // What can be written without stopping the scheduler's calls [5].
     std::int64_t spare;
+    bool must_fill; // No more room will come until that is full [6].
     std::uint64_t written;
     std::uint64_t taken; // By the reader that lags.
     bool marked_done;
@@ -48,6 +49,7 @@ public:
     // be taken back, and written again in a later call.
     void hold();
     void restore();
+    bool holds() const { return !d_held.empty(); }
 
     // For a tag whose offset counts from a stream whose next output is `written`.
     void add(tag_t tag, std::int64_t written);

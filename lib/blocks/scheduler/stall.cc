@@ -133,6 +133,27 @@ std::optional<std::string> find_deadlock(gr::block& block)
     return found;
 }
 
+// Whether a throttle before it is still at work, however slowly.
+bool is_throttled(buffer_reader& reader)
+{
+    const std::set<gr::block*> before = upstream_of(*reader.buffer()->link());
+    return std::any_of(before.begin(), before.end(), [](gr::block* block) {
+        return block->name() == "throttle" &&
+               look_at_input(*block, 0).waiting > 0 && // [10]
+               !is_full(*block->detail()->output(0)->reader(0));
+    });
+}
+
+bool has_channel_off(gr::block& block)
+{
+    const auto* channels = dynamic_cast<bank*>(&block);
+    for (int k = 0; channels && k < block.detail()->noutputs(); k++) {
+        if (!channels->enabled(k))
+            return true;
+    }
+    return false;
+}
+
 // The block at the end of a row of full buffers, unless it is ours or only keeps time.
 block_sptr find_stopper(buffer& from)
 {
@@ -157,10 +178,16 @@ std::optional<std::string> find_full_output(gr::block& block)
             "output " + std::to_string(k) + " is full, because " + stopper->alias();
         for (int i = 0; i < stopper->detail()->ninputs(); i++) {
             buffer_reader& other = *stopper->detail()->input(unsigned(i));
-            if (is_starved(other) && !is_full(other))
-                return text + " waits for its input " + std::to_string(i) +
-                       ". Keep that input flowing" +
-                       (has_channels ? ", as when_off=\"zeros\" does for a channel" : "");
+            if (!is_starved(other) || is_full(other))
+                continue;
+            if (is_throttled(other))
+                return std::nullopt;
+            return text + " waits for its input " + std::to_string(i) +
+                   ". Keep that input flowing" +
+                   (has_channel_off(block)
+                        ? ", as when_off=\"zeros\" does for a channel that is off"
+                        : ", or if it is only later, call set_min_output_buffer on this "
+                          "block (Minoutbuf in Companion)");
         }
         return text +
                " reads nothing. If it only pauses, call set_min_output_buffer on this "
@@ -175,9 +202,12 @@ std::optional<std::string> find_silent_input(ports& own)
 {
     std::optional<size_t> silent, full;
     for (size_t k = own.in.size(); k-- > 0;) {
-        if (own.in[k].awaited && own.in[k].look().waiting == 0)
+        buffer_reader& reader = *own.block.detail()->input(unsigned(k));
+        if (!own.in[k].awaited)
+            continue;
+        if (look_at(reader).waiting == 0 && !is_throttled(reader))
             silent = k;
-        else if (is_full(*own.block.detail()->input(unsigned(k))))
+        else if (is_full(reader))
             full = k;
     }
     if (!silent || !full)
@@ -215,13 +245,16 @@ std::optional<std::string> stall_watch::check()
         return std::nullopt;
 
     std::optional<std::string> cause = find_deadlock(d_ports.block);
+    const char* const verdict =
+        cause ? "the flowgraph has stalled: "
+              : "unless it is meant to be idle, the flowgraph has stalled: ";
     if (!cause && d_seconds >= longest_pause)
         cause = find_full_output(d_ports.block);
     if (!cause && d_seconds >= longest_pause)
         cause = find_silent_input(d_ports);
     if (!cause || !d_told.insert(*cause).second)
         return std::nullopt;
-    return "the flowgraph has stalled: " + *cause;
+    return verdict + *cause;
 }
 
 } // namespace gr::multirate

@@ -60,7 +60,7 @@ bool background::will_set(const settings& keys)
 void background::run()
 {
     // Messages may come faster than designs. Beyond a few, one that a later one would
-    // undo anyway is passed over.
+    // undo anyway is passed over. That for one of a bank's channels may be for another.
     constexpr size_t patience = 4;
 
     std::unique_lock guard(d_mutex);
@@ -75,8 +75,10 @@ void background::run()
             continue;
         }
         const settings& changes = d_queue.front();
-        const auto undoes = [&](const settings& later) { return later.undoes(changes); };
-        const bool stale = d_queue.size() > patience &&
+        const auto undoes = [&](const settings& later) {
+            return later.same_keys(changes);
+        };
+        const bool stale = d_queue.size() > patience && !changes.has("channel") &&
                            std::any_of(std::next(d_queue.begin()), d_queue.end(), undoes);
         guard.unlock();
         if (!stale)

@@ -114,7 +114,10 @@ std::shared_ptr<bank_design> bank_control::redesign(const settings& changes)
 size_t bank_control::addressee(const channel_list& channels,
                                const settings& changes) const
 {
-    if (changes.has("channel"))
+    if (!changes.has("channel"))
+        throw std::invalid_argument(
+            "center_freq comes without channel; for all channels, set center_freqs");
+    if (!pmt::is_null(changes.at("channel")) || !changes.has("center_freq"))
         return checked(changes.whole("channel", "a whole number"));
     const double center_freq = changes.real("center_freq");
     const auto is_nearer = [&](const channel_setting& a, const channel_setting& b) {

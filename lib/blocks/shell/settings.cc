@@ -111,7 +111,11 @@ settings tuning_in(const pmt::pmt_t& message, const settings& keys)
     const pmt::pmt_t frequency = stock_frequency_in(message);
     if (frequency && !(is_entry(message) && found.size() > 0))
         found.set("center_freq", frequency);
-    return found.size() > 0 ? found : settings{ { "center_freq", message } };
+    if (found.size() == 0)
+        found.set("center_freq", message);
+    if (keys.has("channel") && !found.has("channel"))
+        found.set("channel", pmt::PMT_NIL);
+    return found;
 }
 
 settings settings::parse(const pmt::pmt_t& message)
@@ -161,12 +165,6 @@ bool settings::has_any(const settings& keys) const
     return std::any_of(d_values.begin(), d_values.end(), [&](const auto& entry) {
         return keys.has(entry.first);
     });
-}
-
-bool settings::undoes(const settings& earlier) const
-{
-    return same_keys(earlier) &&
-           (!has("channel") || pmt::equal(at("channel"), earlier.at("channel")));
 }
 
 bool settings::same_keys(const settings& other) const

@@ -51,8 +51,6 @@ public:
 
     bool same_keys(const settings& other) const;
     bool same_values(const settings& other) const;
-    // Whether it leaves nothing of those earlier changes.
-    bool undoes(const settings& earlier) const;
 
     // These refuse a value of another kind. The C library checks the ranges.
     double real(const std::string& key) const;
@@ -69,6 +67,7 @@ private:
 pmt::pmt_t stock_frequency_in(const pmt::pmt_t& message);
 
 // What ours read there: that, a bare number, and those of `keys` that belong to a tuning.
+// A bank's channel is nil if the message names none.
 settings tuning_in(const pmt::pmt_t& message, const settings& keys);
 
 } // namespace gr::multirate

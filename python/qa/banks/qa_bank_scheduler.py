@@ -184,16 +184,67 @@ def test_a_combiners_input_returns_in_step_from_between_two_transfers():
         assert abs(pair.lag()) < 5
 
 
-@pytest.mark.parametrize("ends_burst, pause, seconds", [(True, 2000, 0), (False, 9000, 1.1)])
-def test_a_combiners_input_that_has_paused_loses_no_sample(ends_burst, pause, seconds):
+@pytest.mark.parametrize("given, ends_burst, pause", [
+    (1000, True, 2000), (1000, False, 9000), (0, False, 2000)])
+def test_a_combiners_input_that_has_paused_loses_no_sample(given, ends_burst, pause):
     with TwoInputs([Tag(999, "tx_eob", True)] * ends_burst) as pair:
-        pair.feed(1000, 1000)
+        pair.feed(given, given)
         pair.block.set_enabled(1, False)
-        pair.feed(1000 + pause, 1000)
-        time.sleep(seconds)
+        pair.feed(given + pause, given)
         pair.block.set_enabled(1, True)
-        pair.feed(3000 + pause, 3000)
+        pair.feed(given + pause + 2000, given + 2000)
         assert abs(pair.lag() - pause) < 60
+
+
+def test_speakers_who_take_turns_are_each_heard_whole():
+    ends = [Tag(500 * n - 1, "tx_eob", True) for n in range(1, 4)]
+    block = multirate.combiner_cc(8e3, 16e3, [0, 0])
+    speakers = [Source(np.full(100, level, np.complex64), ends) for level in (1, 2)]
+    graph = Driven(speakers[0], Sink(np.complex64))
+    graph.top.connect(speakers[0], block, graph.sinks[0])
+    graph.top.connect(speakers[1], (block, 1))
+    with graph:
+        for turn in range(6):
+            block.configure(enabled=[turn % 2 == 0, turn % 2 == 1])
+            speakers[turn % 2].gate.set(allowed=500 * (turn // 2 + 1))
+            graph.rest()
+        speakers[1].gate.set(leaving=True)
+    assert [end for end, _ in tagged(graph.sinks[0], "tx_eob")] == list(range(999, 6000, 1000))
+    assert graph.sinks[0].y[500::1000] == pytest.approx([1, 2] * 3, abs=0.01)
+
+
+def test_a_vector_combiner_goes_on_after_all_its_channels_were_off():
+    block = multirate.combiner_cc(8e3, 16e3, [0, 1e3], vector=True)
+    top, sink = gr.top_block(), blocks.probe_signal_c()
+    throttle = blocks.throttle(16, 8e3)
+    throttle.set_max_noutput_items(100)
+    top.connect(vector_source(np.array([[1, 0]], np.complex64), repeat=True), throttle,
+                block, sink)
+    top.start()
+    try:
+        wait_until(lambda: abs(sink.level()) > 0.9)
+        block.configure(enabled=[False, False])
+        wait_until(lambda: sink.nitems_read(0) > 16e3 * 200)
+        block.configure(enabled=[True, False])
+        wait_until(lambda: abs(sink.level()) > 0.9, 20)
+    finally:
+        top.stop()
+        top.wait()
+
+
+@pytest.mark.parametrize("rates, settings", [
+    ([8e3, 48e3], dict(flush=False)),
+    (24e3, dict(align=False, passband=[9e3, 1e3], stopband=[12e3, 1.5e3]))])
+def test_a_channel_that_ends_its_burst_first_still_gets_the_tag(rates, settings):
+    block = multirate.channelizer_cc(240e3, rates, [0, 1e4], **settings)
+    block.set_max_noutput_items(5)
+    ends = [Tag(3001 * n, "tx_eob", True) for n in range(1, 41)]
+    top, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in range(2)]
+    top.connect(vector_source(noise(125_000), ends), block, sinks[0])
+    top.connect((block, 1), sinks[1])
+    top.start()
+    wait_for_end(top)
+    assert [len(sink.tags()) for sink in sinks] == [40, 40]
 
 
 @pytest.mark.parametrize("by_lock", [False, True])
@@ -253,11 +304,27 @@ def test_a_banks_settings_and_messages_act_as_the_other_blocks_do(capfd):
     top.run()
     assert block.center_freqs() == [-8e4, 5, 9e4, 2e5]
     assert [block.enabled(k) for k in range(4)] == [True, False, True, False]
+    with pytest.raises(ValueError, match="center_freq comes without channel"):
+        block.configure(center_freq=0)
     assert log().count("error") == 1 and "enabled is yes; it must be true or" in log()
 
 
+def test_moves_that_queue_behind_a_design_are_all_made():
+    centres = [1e4 * k for k in range(8)]
+    block = multirate.channelizer_cc(WIDE, LOW, centres)
+    post(block, "config", {"attenuation": 70.0, "enabled": [True] * 8})
+    for centre in centres:
+        post(block, "freq", centre + 1)
+    top, sink = gr.top_block(), blocks.null_sink(8)
+    top.connect(vector_source(noise(1000)), block)
+    for k in range(8):
+        top.connect((block, k), (sink, k))
+    top.run()
+    wait_until(lambda: block.center_freqs() == [centre + 1 for centre in centres], 10)
+
+
 def test_a_stall_is_logged_with_its_port_and_its_cure(capfd):
-    """Four flowgraphs at once, since each has to stand still for some seconds."""
+    """Several flowgraphs at once, since each has to stand still for some seconds."""
     split = multirate.channelizer_cc(WIDE, LOW, CENTRES)
     stuck = Driven(Source(noise(1000)), Sink(np.complex64), Sink(np.complex64))
     stuck.top.connect(stuck.source, split, stuck.sinks[0])
@@ -271,6 +338,10 @@ def test_a_stall_is_logged_with_its_port_and_its_cure(capfd):
     throttle = blocks.throttle(8, 10)
     throttle.set_max_noutput_items(50)
     throttled.connect(blocks.null_source(8), slow, throttle, blocks.null_sink(8))
+    waiting, crawl = multirate.combiner_cc(8e3, 16e3, [0, 0]), blocks.throttle(8, 10)
+    crawl.set_max_noutput_items(50)
+    throttled.connect(blocks.null_source(8), waiting, blocks.null_sink(8))
+    throttled.connect(blocks.null_source(8), crawl, (waiting, 1))
     throttled.start()
     with stuck, rejoined(mute, noise(1000)) as joined, TwoInputs() as pair:
         for source in stuck.source, joined.source, pair.graph.source:
