@@ -168,7 +168,9 @@ std::int64_t combiner_loop::due(size_t port) const
     const feed& f = d_feeds[port];
     if (!d_in_burst)
         return f.stop;
-    return std::min(is_on(port) ? position(port) : f.time.input_at(d_written), f.stop);
+    if (!is_on(port))
+        return std::min(f.time.input_at(d_written), f.stop);
+    return std::min(position(port), f.stop == unknown ? d_framer.end(port) : f.stop);
 }
 
 // The shortest of the inputs that are on ends the sum. With none on, the longest does.
@@ -246,6 +248,7 @@ void combiner_loop::forgive_lateness(size_t port)
     if (late > 0 &&
         (double(late) > f.rate() || (f.seen == f.rest && !f.ends_with_others))) {
         f.time.set_input_origin(f.origin() - late);
+        d_framer.finish(f.seen, port);
         if (!d_in_burst || d_flushing)
             f.stop = f.seen;
     }
@@ -302,7 +305,7 @@ bool combiner_loop::keep_pace()
         const std::int64_t unheard =
             std::max(f.first_heard, is_on(k) ? 0 : f.in.consumed());
         f.tags.drop_before(unheard);
-        d_framer.finish(unheard, k);
+        d_framer.finish(is_on(k) && d_in_burst ? f.origin() : due(k), k);
     }
     return moved;
 }
