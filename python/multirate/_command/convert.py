@@ -4,14 +4,17 @@
 import contextlib
 import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 
 from .. import _core
 from .._arrays.array_stream import with_room_to_trim
 from .._files import writing
 from .._files.outputs import Outputs
-from .._files.sink import Change, Layout, Sink
+from .._files.sink import Layout, Sink
 from .._files.source import Source
-from . import convert_plan, recordings, specification, units, workers
+from . import convert_plan, part, recordings, specification, units, workers
 from .messages import progress
 
 _MAX_JOBS = 256
@@ -19,6 +22,7 @@ _MAX_JOBS = 256
 
 def add_options(parser: ArgumentParser) -> None:
     recordings.add_input_options(parser)
+    part.add_options(parser)
     add = parser.add_argument
     add("output", metavar="OUT", help="raw samples, WAV, FLAC or SigMF, by its extension")
     add("--out-rate", type=units.rate, metavar="RATE", help="as 48k, 2.4M or 13e6/48")
@@ -64,19 +68,26 @@ def _shift(source: Source, options: Namespace) -> float | None:
     return -float(center) / float(recordings.rate_of(source))
 
 
-def _transfer(options: Namespace, job: workers.Job, layout: Layout, sink: Sink) -> None:
+def _convert(
+    options: Namespace, job: workers.Job, layout: Layout, stack: contextlib.ExitStack
+) -> Iterator[workers.Piece]:
     threads = options.jobs or min(len(os.sched_getaffinity(0)), _MAX_JOBS)
+    pieces = workers.convert(job, layout.format, threads)
+    stack.callback(pieces.close)
+    return part.reach(job.change, (piece for piece in pieces if piece[0].size))
+
+
+def _transfer(
+    options: Namespace, job: workers.Job, pieces: Iterator[workers.Piece], sink: Sink
+) -> None:
     values = clipped = 0
-    with (
-        contextlib.closing(workers.convert(job, layout.format, threads)) as pieces,
-        progress("converting", layout.frames, "S", options.quiet) as advance,
-    ):
+    with progress("converting", job.change.length, "S", options.quiet) as advance:
         for block, block_clipped in pieces:
-            if block.size:
-                sink.write(block)
+            sink.write(block)
             values, clipped = values + block.size, clipped + block_clipped
             advance(len(block))
     sink.finish()
+    part.warn_if_short(job.change)
     recordings.warn_of_losses(job.source, sink.name, values, clipped, job.iq)
 
 
@@ -90,17 +101,22 @@ def run(options: Namespace, parser: ArgumentParser) -> None:
             parser.error(f"--ppm is {options.ppm:g}, but the plan's --max-ppm is "
                          f"{plan.max_ppm:g}")
         shift = _shift(source, options)
-        job = workers.Job(source, plan, shift, options.mono, options.ppm)
+        # The trim is in parts of 10^15, as a stream's is.
+        trim = 1 + Fraction(round(options.ppm * 1e9), 10**15)
+        ratio = Fraction(plan.interpolation, plan.decimation)
+        change = part.choose(options, source, ratio, trim)
+        change = replace(change, center=float(options.center or 0))
+        job = workers.Job(change, plan, shift, options.mono, options.ppm)
         layout = Layout(
             writing.output_format(options.output, options.out_format, source, job.iq),
             job.channels,
             convert_plan.out_rate_of(plan, in_rate),
-            job.frames,
+            change.length,
         )
-        change = Change(source, job.ratio, float(options.center or 0))
         inputs = source.paths + [path for path in (options.taps, options.plan) if path]
         outputs = stack.enter_context(Outputs(options.force, inputs))
+        pieces = _convert(options, job, layout, stack)
         sink = writing.open_sink(options.output, layout, change, outputs)
         stack.callback(sink.close)
-        recordings.verify(source, options)
-        _transfer(options, job, layout, sink)
+        recordings.verify(change, options)
+        _transfer(options, job, pieces, sink)

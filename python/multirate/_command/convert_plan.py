@@ -20,18 +20,12 @@ def _same(one: Rate, other: Rate) -> bool:
     return math.isclose(one, other, rel_tol=1e-15)
 
 
-def _exact(rate: Rate) -> Fraction:
-    """Metadata holds a rate such as 13e6/48 only as the nearest float."""
-    simple = Fraction(rate).limit_denominator(10**6)
-    return simple if isinstance(rate, float) and float(simple) == rate else Fraction(rate)
-
-
 def _from_taps(path: str, in_rate: Rate, out_rate: Fraction) -> Plan:
     try:
         taps = load_taps(path)
     except OSError as error:
         raise Failure(path, error.strerror) from None
-    ratio = out_rate / _exact(in_rate)
+    ratio = out_rate / recordings.exact(in_rate)
     with blame(path):
         plan = Plan.from_taps(ratio.numerator, ratio.denominator, taps)
     if ratio.numerator > 1 and abs(taps.sum() - 1) < 0.1:
@@ -67,7 +61,7 @@ def _check_stored(plan: Plan, in_rate: Rate, out_rate: Fraction | None) -> None:
 
 def out_rate_of(plan: Plan, in_rate: Rate) -> float:
     """The true output rate, which --tolerance may move from the one asked for."""
-    return float(_exact(in_rate) * plan.interpolation / plan.decimation)
+    return float(recordings.exact(in_rate) * plan.interpolation / plan.decimation)
 
 
 def choose(options: Namespace, source: Source) -> tuple[Plan, Rate]:

@@ -2,14 +2,16 @@
 """Say what a recording is taken to be, and why; and draw its spectrum."""
 
 import contextlib
-import sys
 from argparse import ArgumentParser, Namespace
+from fractions import Fraction
 
 from .._files.containers.sigmf import SigmfSource
+from .._files.containers.sigmf.cut import count_annotations
 from .._files.outputs import Outputs
 from .._files.problems import Failure
+from .._files.sink import Change
 from .._files.source import Source
-from . import recordings
+from . import part, recordings
 from .messages import one_line, progress
 from .spectrum import Spectrogram
 
@@ -18,22 +20,25 @@ Rows = dict[str, str]
 
 def add_options(parser: ArgumentParser) -> None:
     recordings.add_input_options(parser)
+    part.add_options(parser)
     add = parser.add_argument
     add("--plot", metavar="FILE", help="spectrum and waterfall, as .png, .svg or .pdf")
     add("-f", "--force", action="store_true", help="replace an existing plot")
     add("-q", "--quiet", action="store_true", help="show no progress bar")
 
 
-def _read_through(source: Source, spectrogram: Spectrogram | None, quiet: bool) -> None:
-    with progress("reading", source.frames, "S", quiet) as advance:
-        for block in source.samples(0, sys.maxsize):
+def _read_through(change: Change, spectrogram: Spectrogram | None, quiet: bool) -> None:
+    blocks = change.whole.samples(change.span.start, change.span.stop)
+    with progress("reading", change.length, "S", quiet) as advance:
+        for block in part.reach(change, blocks):
             if spectrogram:
                 spectrogram.add(block)
             advance(len(block))
 
 
-def _describe(source: Source) -> Rows:
-    facts, frames = source.facts, source.frames or 0
+def _describe(change: Change) -> Rows:
+    source, frames = change.source, change.count
+    facts = source.facts
     channels = f", {source.channels} channels" if source.channels > 1 else ""
     samples = f"{source.format}, {'I/Q' if source.format.iq else 'real'}{channels}"
     if source.channels == 2 and not source.format.iq:
@@ -45,6 +50,8 @@ def _describe(source: Source) -> Rows:
         "Samples": samples,
         "Length": f"{frames} samples{duration}",
     }
+    if first := change.span.start:
+        rows["Length"] += f", from sample {first}"
     known = recordings.known_facts(facts)
     for label, key in (("Rate", "rate"), ("Centre", "center"), ("Start", "start")):
         origin = facts.origins.get(key)
@@ -52,8 +59,8 @@ def _describe(source: Source) -> Rows:
     if len(facts.captures) > 1:
         second = facts.captures[1].first
         rows["Captures"] = f"{len(facts.captures)}; the second begins at sample {second}"
-    if isinstance(source, SigmfSource) and source.metadata.annotations:
-        rows["Annotations"] = str(len(source.metadata.annotations))
+    if isinstance(source, SigmfSource) and (count := count_annotations(source, change)):
+        rows["Annotations"] = str(count)
     return rows
 
 
@@ -63,17 +70,17 @@ def _strongest(source: Source, spectrogram: Spectrogram) -> str:
     return f"at --center {spectrogram.strongest_hertz(float(source.facts.rate)):.15g}"
 
 
-def _plot(source: Source, options: Namespace, outputs: Outputs) -> Spectrogram:
+def _plot(change: Change, options: Namespace, outputs: Outputs) -> Spectrogram:
     from . import figures, spectrum_figure
 
-    spectrogram = Spectrogram(source.frames)
+    spectrogram = Spectrogram(change.length)
 
     # Called only once the plot's name has been found good.
     def draw() -> figures.Figure:
-        _read_through(source, spectrogram, options.quiet)
+        _read_through(change, spectrogram, options.quiet)
         if not spectrogram.frames:
-            raise Failure(source.name, "it has too few samples to draw")
-        return spectrum_figure.draw(spectrogram, source)
+            raise Failure(change.whole.name, "it has too few samples to draw")
+        return spectrum_figure.draw(spectrogram, change.source)
 
     figures.save(draw, options.plot, outputs)
     return spectrogram
@@ -83,10 +90,12 @@ def run(options: Namespace, parser: ArgumentParser) -> None:
     with contextlib.ExitStack() as stack:
         source = recordings.open_input(options, stack, announce=False)
         outputs = stack.enter_context(Outputs(options.force, source.paths))
-        spectrogram = _plot(source, options, outputs) if options.plot else None
-        if source.frames is None:
-            _read_through(source, None, options.quiet)
-        rows = _describe(source)
+        change = part.choose(options, source, Fraction(1))
+        spectrogram = _plot(change, options, outputs) if options.plot else None
+        if source.frames is None and not spectrogram:
+            _read_through(change, None, options.quiet)
+        part.warn_if_short(change)
+        rows = _describe(change)
         if spectrogram:
             rows["Strongest"] = _strongest(source, spectrogram)
         lines = (f"{label:13}{one_line(text)}\n" for label, text in rows.items())

@@ -10,6 +10,7 @@ from .._files.facts import HEADER, Facts, to_timestamp
 from .._files.formats import USUAL_NAMES
 from .._files.problems import Failure, warn
 from .._files.reading import open_source
+from .._files.sink import EVERYTHING, Change
 from .._files.source import MAX_CHANNELS, Source
 from . import specification, units
 from .messages import progress, say
@@ -80,6 +81,12 @@ def rate_of(source: Source) -> Fraction | float:
     return source.facts.rate
 
 
+def exact(rate: Fraction | float) -> Fraction:
+    """Metadata holds a rate such as 13e6/48 only as the nearest float."""
+    simple = Fraction(rate).limit_denominator(10**6)
+    return simple if isinstance(rate, float) and float(simple) == rate else Fraction(rate)
+
+
 def check_center(source: Source, center: Fraction | float, option: str) -> None:
     """For an offset to tune to, which `option` gave."""
     center, half = float(center), float(rate_of(source)) / 2
@@ -110,7 +117,10 @@ def warn_of_losses(source: Source, out: str, values: int, clipped: int, iq: bool
         warn(out, f"{clipped} of {values} values were clipped; {advice}")
 
 
-def verify(source: Source, options: Namespace) -> None:
-    """Compares the input's checksum. The command has --no-checksum and --quiet."""
-    if not options.no_checksum:
-        source.verify(lambda size: progress("checking", size, "B", options.quiet))
+def verify(change: Change, options: Namespace) -> None:
+    """Compares the input's checksum, unless only a part of it is to be read.
+
+    The command has --no-checksum and --quiet.
+    """
+    if change.span == EVERYTHING and not options.no_checksum:
+        change.whole.verify(lambda size: progress("checking", size, "B", options.quiet))

@@ -2,6 +2,7 @@
 """Write a recording for each of many channels of one, in a single pass."""
 
 import contextlib
+import itertools
 import math
 import os
 import resource
@@ -9,12 +10,14 @@ import sys
 import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._arrays.array_stream import FLOAT_FORMATS
 from .._bank import MAX_CHANNELS, MAX_THREADS, Bank
 from .._files import formats, writing
@@ -22,7 +25,7 @@ from .._files.outputs import Outputs
 from .._files.problems import Failure, blame
 from .._files.sink import Change, Layout, Sink
 from .._files.source import Source
-from . import convert_plan, recordings, specification, units
+from . import convert_plan, part, recordings, specification, units
 from .messages import progress
 from .workers import DIRECT_FORMATS
 
@@ -30,6 +33,7 @@ from .workers import DIRECT_FORMATS
 _PENDING_SAMPLES = 1 << 22
 # Fewer for each file, where that leaves enough, so that a pipe's samples soon appear.
 _MOST_PER_WRITE = 1 << 13
+_ZEROS = 1 << 17
 
 
 def _centers(text: str) -> list[Fraction]:
@@ -38,6 +42,7 @@ def _centers(text: str) -> list[Fraction]:
 
 def add_options(parser: ArgumentParser) -> None:
     recordings.add_input_options(parser)
+    part.add_options(parser)
     add = parser.add_argument
     add("folder", metavar="FOLDER", help="for the recordings; made if it is missing")
     add("--out-rate", type=units.rate, metavar="RATE", required=True, help="as 25k")
@@ -70,10 +75,9 @@ def _choose_centers(options: Namespace, source: Source) -> list[Fraction]:
     return options.centers or [k * options.grid for k in range(first, end)]
 
 
-def _file_name(number: int, count: int, center: Fraction, source: Source,
+def _file_name(number: int, count: int, center: Fraction, tuned: float | None,
                rate: float) -> str:
     """In a form that is read back: a centre only where the true one is known."""
-    tuned = source.facts.center
     known = tuned is not None and tuned + center > 0
     place = (f"{float(Fraction(tuned or 0) + center):.15g}Hz" if known
              else f"offset{float(center):+.15g}")
@@ -104,46 +108,53 @@ def _folder(path: str) -> Iterator[None]:
         raise
 
 
-class _Writer:
-    """Collects the channels' samples, so that each file is written in long pieces."""
-
-    def __init__(self, bank: Bank, sinks: list[Sink], layout: Layout) -> None:
-        self._bank, self._sinks, self._format = bank, sinks, layout.format
-        self._width = min(_PENDING_SAMPLES // len(sinks), _MOST_PER_WRITE)
-        self._rows = np.empty((len(sinks), 0), np.complex64)
-        self._filled = self.values = self.clipped = 0
-
-    def add(self, x: NDArray[Any] | None) -> None:
-        """None ends the input."""
-        bank = self._bank
-        due = bank.flush_count(0, 0) if x is None else bank.output_count(0, len(x))
-        if self._filled + due > self._rows.shape[1]:
-            self._write()
-            if due > self._rows.shape[1]:
-                self._rows = np.empty((len(bank), max(due, self._width)), np.complex64)
-        bank.split(x, self._rows, append=self._filled > 0)
-        self._filled += due
-        if x is None:
-            self._write()
-
-    def _write(self) -> None:
-        for sink, row in zip(self._sinks, self._rows[:, :self._filled]):
-            block, clipped = self._format.encode(row.view(np.float32).reshape(-1, 1, 2))
-            if block.size:
-                sink.write(block)
-            self.values, self.clipped = self.values + block.size, self.clipped + clipped
-        self._filled = 0
-
-
-def _inputs(source: Source, most: int) -> Iterator[NDArray[Any]]:
-    """In pieces of at most so many samples, as the bank takes them."""
+def _blocks(source: Source, start: int) -> Iterator[NDArray[Any]]:
+    """As the bank takes them. It cannot seek, so zeros stand for those before `start`."""
     if source.block_format in DIRECT_FORMATS:
-        blocks = (block.reshape(-1, 2) for block in source.blocks(0, sys.maxsize))
+        blocks = (block.reshape(-1, 2) for block in source.blocks(start, sys.maxsize))
     else:
-        blocks = (block[:, 0] for block in source.samples(0, sys.maxsize))
+        blocks = (block[:, 0] for block in source.samples(start, sys.maxsize))
     for block in blocks:
-        for start in range(0, len(block), most):
-            yield np.require(block[start:start + most], requirements=["C", "A"])
+        while start:
+            zeros = np.zeros((min(start, _ZEROS), *block.shape[1:]), block.dtype)
+            start -= len(zeros)
+            yield zeros
+        yield block
+
+
+def _first_input(bank: Bank, in_format: _core.Format, output: int) -> int:
+    """Twice as far back as the filters reach, since a shared split pads its taps."""
+    plan = bank.plan(0)
+    stream = _core.Stream(plan, in_format, FLOAT_FORMATS["c"], (), tunable=True)
+    own_time = output * plan.decimation // plan.interpolation
+    return max(2 * stream.seek(output) - own_time, 0)
+
+
+def _channels(bank: Bank, change: Change, start: int) -> Iterator[NDArray[np.complex64]]:
+    """The span, with a row for each channel, in pieces that are worth a write each.
+
+    The input is needed from `start` on. Each piece is valid until the next.
+    """
+    width = min(_PENDING_SAMPLES // len(bank), _MOST_PER_WRITE)
+    most = _PENDING_SAMPLES // len(bank) // change.ratio + 1
+    pieces = (np.require(block[at:at + most], requirements=["C", "A"])
+              for block in _blocks(change.whole, start)
+              for at in range(0, len(block), most))
+    rows = np.empty((len(bank), 0), np.complex64)
+    # The rows hold the outputs from `first` until `end`.
+    span, first, end = change.span, 0, 0
+    for x in itertools.chain(pieces, [None]):
+        due = bank.flush_count(0, 0) if x is None else bank.output_count(0, len(x))
+        if end + due - first > rows.shape[1]:
+            yield rows[:, max(span.start - first, 0):end - first]
+            first = end
+            if due > rows.shape[1]:
+                rows = np.empty((len(bank), max(due, width)), np.complex64)
+        bank.split(x, rows, append=end > first)
+        end += due
+        if end >= span.stop:
+            break
+    yield rows[:, max(span.start - first, 0):min(end, span.stop) - first]
 
 
 def _finish(sinks: list[Sink]) -> None:
@@ -156,18 +167,19 @@ def _finish(sinks: list[Sink]) -> None:
             warnings.warn(warning.message)
 
 
-def _transfer(options: Namespace, source: Source, bank: Bank, sinks: list[Sink],
-              layout: Layout) -> None:
-    writer = _Writer(bank, sinks, layout)
-    plan = bank.plan(0)
-    most = _PENDING_SAMPLES // len(bank) * plan.decimation // plan.interpolation + 1
-    with progress("splitting", source.frames, "S", options.quiet) as advance:
-        for x in _inputs(source, most):
-            writer.add(x)
-            advance(len(x))
-    writer.add(None)
+def _transfer(options: Namespace, change: Change, pieces: Iterator[NDArray[np.complex64]],
+              sinks: list[Sink], format: formats.SampleFormat) -> None:
+    values = clipped = 0
+    with progress("splitting", change.length, "S", options.quiet) as advance:
+        for rows in pieces:
+            for sink, row in zip(sinks, rows):
+                block, lost = format.encode(row.view(np.float32).reshape(-1, 1, 2))
+                sink.write(block)
+                values, clipped = values + block.size, clipped + lost
+            advance(rows.shape[1])
     _finish(sinks)
-    recordings.warn_of_losses(source, options.folder, writer.values, writer.clipped, True)
+    part.warn_if_short(change)
+    recordings.warn_of_losses(change.whole, options.folder, values, clipped, iq=True)
 
 
 def run(options: Namespace, parser: ArgumentParser) -> None:
@@ -189,23 +201,26 @@ def run(options: Namespace, parser: ArgumentParser) -> None:
             bank = Bank(False, in_rate, options.out_rate, centers, int(in_format),
                         options.jobs, **specification.given(options))
         plan = bank.plan(0)
-        ratio = Fraction(plan.interpolation, plan.decimation)
+        change = part.choose(
+            options, source, Fraction(plan.interpolation, plan.decimation))
+        pieces = _channels(bank, change, _first_input(bank, in_format, change.span.start))
+        pieces = part.reach(change, (rows for rows in pieces if rows.size))
         rate = convert_plan.out_rate_of(plan, in_rate)
-        stems = [_file_name(k, len(centers), center, source, rate)
+        tuned = change.source.facts.center
+        stems = [_file_name(k, len(centers), center, tuned, rate)
                  for k, center in enumerate(centers)]
         paths = [os.path.join(options.folder, f"{stem}.{extension}") for stem in stems]
         # A narrow channel holds far less noise than the input's least step.
         named = options.out_format or (None if formats.find(extension) else "cf32")
         format = writing.output_format(paths[0], named, source, iq=True)
-        frames = None if source.frames is None else math.ceil(source.frames * ratio)
-        layout = Layout(format, 1, rate, frames)
+        layout = Layout(format, 1, rate, change.length)
         _allow_open_files(len(paths))
         stack.enter_context(_folder(options.folder))
         outputs = stack.enter_context(Outputs(options.force, source.paths))
         sinks = []
         for path, center in zip(paths, centers):
-            change = Change(source, ratio, float(center))
-            sinks.append(writing.open_sink(path, layout, change, outputs))
+            own = replace(change, center=float(center))
+            sinks.append(writing.open_sink(path, layout, own, outputs))
             stack.callback(sinks[-1].close)
-        recordings.verify(source, options)
-        _transfer(options, source, bank, sinks, layout)
+        recordings.verify(change, options)
+        _transfer(options, change, pieces, sinks, format)

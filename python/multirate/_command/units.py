@@ -10,8 +10,11 @@ _HERTZ = re.compile(
     rf"([-+]?{_DECIMAL}) ?([kKMGmg]?) ?(?i:hz|s/s|sps)?(?: ?/ ?({_DECIMAL}))?", re.ASCII
 )
 _SECONDS = re.compile(rf"({_DECIMAL}) ?(|s|ms|us)", re.ASCII)
+_CLOCK = re.compile(
+    r"(?:(\d{1,9}):(?=[0-5]\d:))?(\d{1,9}):([0-5]\d(?:\.\d{1,40})?)", re.ASCII
+)
 _PREFIXES = {"": 1, "k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9, "g": 10**9}
-_SECOND_UNITS = {"": 1, "s": 1, "ms": 1e-3, "us": 1e-6}
+_IN_A_SECOND = {"": 1, "s": 1, "ms": 10**3, "us": 10**6}
 
 
 def _unreadable(text: str) -> ArgumentTypeError:
@@ -62,11 +65,30 @@ def edges(text: str) -> Fraction | tuple[Fraction, ...]:
     return tuple(map(frequency, parts)) if len(parts) == 2 else rate(text)
 
 
-def seconds(text: str) -> float:
-    match = _SECONDS.fullmatch(text.strip())
-    if not match or float(match[1]) == 0:
+def _time(text: str) -> Fraction | None:
+    if match := _SECONDS.fullmatch(text.strip()):
+        return Fraction(match[1]) / _IN_A_SECOND[match[2]]
+    if match := _CLOCK.fullmatch(text.strip()):
+        return 3600 * int(match[1] or 0) + 60 * int(match[2]) + Fraction(match[3])
+    return None
+
+
+def instant(text: str) -> Fraction:
+    """Seconds, from 0 up."""
+    if (value := _time(text)) is None:
+        raise ArgumentTypeError(f"{text!r} must be a time from 0 up, such as 2.5 or 1:30")
+    return value
+
+
+def duration(text: str) -> Fraction:
+    """Seconds, above 0."""
+    if not (value := _time(text)):
         raise ArgumentTypeError(f"{text!r} must be a time above 0, such as 0.02 or 20ms")
-    return float(match[1]) * _SECOND_UNITS[match[2]]
+    return value
+
+
+def seconds(text: str) -> float:
+    return float(duration(text))
 
 
 def number(text: str) -> float:

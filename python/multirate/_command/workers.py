@@ -1,12 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running a plan over a source, whose spans of time, or whose channels, threads share."""
 
-import math
-import sys
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from fractions import Fraction
 from operator import methodcaller
 from typing import Any
 
@@ -17,6 +14,7 @@ from .. import _core
 from .._arrays.array_stream import FLOAT_FORMATS, makes_complex
 from .._arrays.spans import in_threads
 from .._files.formats import SampleFormat
+from .._files.sink import Change
 from .._files.source import LEAST_FRAMES, Source
 from .._plans.plan import Plan
 
@@ -43,17 +41,15 @@ Piece = tuple[NDArray[Any], int]
 
 @dataclass(frozen=True)
 class Job:
-    source: Source
+    change: Change
     plan: Plan
     shift: float | None  # Cycles per input sample.
     mono: bool
     ppm: float = 0
 
     @property
-    def ratio(self) -> Fraction:
-        """L/M, trimmed by parts in 10^15 as a stream is."""
-        trim = Fraction(round(self.ppm * 1e9), 10**15)
-        return Fraction(self.plan.interpolation, self.plan.decimation) * (1 + trim)
+    def source(self) -> Source:
+        return self.change.whole
 
     @property
     def channels(self) -> int:
@@ -63,13 +59,6 @@ class Job:
     def iq(self) -> bool:
         """Whether the output is complex."""
         return self.source.format.iq or self.shift is not None or makes_complex(self.plan)
-
-    @property
-    def frames(self) -> int | None:
-        """The output's length, ceil(nL/M)."""
-        if self.source.frames is None:
-            return None
-        return math.ceil(self.source.frames * self.ratio)
 
 
 class _Converter:
@@ -107,16 +96,15 @@ class _Converter:
         self._streams[0].seek(first)
         return self._streams[0].input_count(1)
 
-    def run(self, first: int = 0, count: int | None = None) -> Iterator[Piece]:
-        """Yields `count` outputs from number `first` on, or all that there are.
+    def run(self, span: range) -> Iterator[Piece]:
+        """Yields those outputs, as far as they exist.
 
         Every block of input yields a piece, empty or not, so the caller can soon stop.
         """
         for stream in self._streams:
-            start = stream.seek(first)
-        leader = self._streams[0]
-        stop = sys.maxsize if count is None else start + leader.input_count(count)
-        left = sys.maxsize if count is None else count
+            start = stream.seek(span.start)
+        leader, left = self._streams[0], len(span)
+        stop = start + leader.input_count(left)
         for block in self._job.source.blocks(start, stop):
             frames = block.reshape(-1, self._job.source.channels, self._format.parts)
             while left and (len(frames) or leader.output_count(0)):
@@ -162,8 +150,7 @@ class _Converter:
 
 def _span_frames(job: Job, overlap: int, threads: int) -> int | None:
     """Outputs in each span; None where re-reading the overlap would eat the gain."""
-    frames = job.frames or 0
-    ratio = float(job.ratio)
+    frames, ratio = job.change.count, float(job.change.ratio)
     most = _PENDING_SAMPLES // (2 * threads * job.channels)
     wanted = max(_SPAN_INPUTS // job.source.channels, 32 * overlap) * ratio
     span = int(min(wanted, most, frames / threads + 1))
@@ -177,20 +164,21 @@ def convert(
 
     Close the generator to stop the threads.
     """
+    wanted = job.change.span
     if threads > 1 and job.channels > 2 * _GROUP_CHANNELS:
         # Spans of so many channels would be too short, or take too much memory.
         with ThreadPoolExecutor(threads) as pool:
-            yield from _Converter(job, out_format, pool.map).run()
+            yield from _Converter(job, out_format, pool.map).run(wanted)
         return
     converter = _Converter(job, out_format)
     threads = min(threads, _PENDING_CHANNELS // job.source.channels)
-    span, frames = None, job.frames or 0
+    span, frames = None, job.change.length or 0
     if threads > 1 and frames:
-        span = _span_frames(job, converter.overlap(frames // 2), threads)
+        span = _span_frames(job, converter.overlap(wanted.start + frames // 2), threads)
     if span is None:
-        yield from converter.run()
+        yield from converter.run(wanted)
     else:
         del converter
-        spans = (methodcaller("run", first, min(span, frames - first))
-                 for first in range(0, frames, span))
+        spans = (methodcaller("run", wanted[:frames][at:at + span])
+                 for at in range(0, frames, span))
         yield from in_threads(spans, lambda: _Converter(job, out_format), threads)

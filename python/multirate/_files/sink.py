@@ -1,16 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where samples go: the interface, and plain files and pipes."""
 
+import copy
 import math
+import sys
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, BinaryIO
 
 from numpy.typing import NDArray
 
+from .facts import HEADER, Capture, Facts
 from .formats import SampleFormat
 from .problems import Failure, blame
 from .source import Source
+
+EVERYTHING = range(sys.maxsize)
 
 
 @dataclass(frozen=True)
@@ -25,27 +30,66 @@ class Layout:
 
 @dataclass(frozen=True)
 class Change:
-    """How the output comes from `source`, so that its metadata can be kept true.
+    """How the output comes from the input, so that its metadata can be kept true.
 
-    `center` is the offset, in Hz, that is moved to 0 Hz. A pipe's length and later
-    captures are known only at its end, so a sink asks for them when it finishes.
+    `center` is the offset, in Hz, that is moved to 0 Hz. Of a whole pass, which gives
+    `rate` samples a second, the outputs in `span` are written. A pipe's length and later
+    captures are known only as it is read, so a sink asks for them when it finishes.
     """
 
-    source: Source
+    whole: Source
     ratio: Fraction
     center: float = 0
+    span: range = EVERYTHING
+    rate: Fraction = Fraction(1)
 
     @property
     def frames(self) -> int:
-        return self.source.frames or 0
+        return self.whole.frames or self.whole.frames_seen
 
     @property
     def out_frames(self) -> int:
-        return -(-self.frames * self.ratio // 1)
+        """Of a whole pass: ceil(nL/M)."""
+        return -(-self.frames * self.ratio.numerator // self.ratio.denominator)
+
+    @property
+    def count(self) -> int:
+        """The outputs that are written; of a pipe, so far."""
+        return max(min(self.span.stop, self.out_frames) - self.span.start, 0)
+
+    @property
+    def length(self) -> int | None:
+        """The same, where it is known beforehand."""
+        return None if self.whole.frames is None else self.count
+
+    @property
+    def source(self) -> Source:
+        """The input with the span's own facts, whose captures count its outputs."""
+        if self.span == EVERYTHING:
+            return self.whole
+        source, first = copy.copy(self.whole), self.span.start
+        own = [Capture(0)]
+        for old in source.facts.captures:
+            place = self.start(old.first) - first
+            if place <= 0:
+                # Time runs on through a capture that states none.
+                since = -place / self.rate
+                time = own[0].start if old.start is None else old.start + since
+                own[0] = Capture(0, old.center, time)
+            elif place < len(self.span):
+                own.append(replace(old, first=place))
+        origins = {"center": HEADER, "start": HEADER, **source.facts.origins}
+        source.facts = Facts()
+        source.facts.learn(origins.get("rate", ""), rate=self.whole.facts.rate)
+        source.facts.learn(origins["center"], center=own[0].center)
+        source.facts.learn(origins["start"], start=own[0].start)
+        source.facts.captures += own[1:]
+        return source
 
     def scale(self, index: int) -> int:
         """The nearest output sample, halves up, as the blocks place tags."""
-        return (2 * index * self.ratio + 1) // 2
+        up, down = self.ratio.as_integer_ratio()
+        return (2 * index * up + down) // (2 * down)
 
     def start(self, index: int) -> int:
         """The same, but a sample of the input lands on a sample of the output."""

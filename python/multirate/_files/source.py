@@ -46,6 +46,8 @@ class Source(ABC):
         self.name, self.format, self.channels, self.facts = name, format, channels, facts
         # The files that it is made of.
         self.paths: list[str] = []
+        # How far a pipe has been read.
+        self.frames_seen = 0
 
     @property
     @abstractmethod
@@ -178,16 +180,21 @@ class PipeSource(PlainSource):
         self._input, self._runs = input, runs
 
     def blocks(self, start: int, stop: int) -> Iterator[NDArray[Any]]:
-        buffer = self._allocate(stop - start)
+        buffer, frame = self._allocate(stop), self.frame_bytes
         held = total = 0
         with blame(self.name):
             for left in self._runs:
                 while left and (size := self._receive(buffer[held:].data[:left])):
                     left, total = left - size, total + size
-                    whole = (held + size) // self.frame_bytes * self.frame_bytes
-                    held += size - whole
-                    yield self._numbers(buffer[:whole])
-                    buffer[:held] = buffer[whole:whole + held]
+                    first, self.frames_seen = self.frames_seen, total // frame
+                    whole = buffer[: (self.frames_seen - first) * frame]
+                    if self.frames_seen > start:
+                        begin, end = max(start - first, 0), stop - first
+                        yield self._numbers(whole[begin * frame:end * frame])
+                    if self.frames_seen >= stop:
+                        return
+                    held = total % frame
+                    buffer[:held] = buffer[len(whole):len(whole) + held]
         self.size = total
         self.warn_of_leftover()
 

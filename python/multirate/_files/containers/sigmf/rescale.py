@@ -2,10 +2,18 @@
 """Keeping SigMF metadata true through a conversion."""
 
 import bisect
+import functools
+import math
 import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...facts import Facts, to_timestamp
-from ...sink import Change, Layout
+from ...sink import EVERYTHING, Change, Layout
+from .cut import GLOBAL_INDEX, OFFSET, Cut
 from .metadata import (
     CAPTURE_RATE,
     COUNT,
@@ -73,12 +81,10 @@ def _captures(metadata: Metadata, change: Change, rate: float) -> list[Fields]:
     for old in present or [{START: base}]:
         new = _kept(old)
         new[START] = change.scale(base) + change.start(old[START] - base)
-        if "core:global_index" in old:
+        if GLOBAL_INDEX in old:
             # Scaling the lead over the start, not the index, opens no gaps by rounding.
-            lead = change.scale(old["core:global_index"] - old[START])
-            new["core:global_index"] = max(new[START] + lead, 0)
-        if change.center and FREQUENCY in old:
-            new[FREQUENCY] += change.center
+            lead = change.scale(old[GLOBAL_INDEX] - old[START])
+            new[GLOBAL_INDEX] = max(new[START] + lead, 0)
         if LENGTH in old:
             new[LENGTH] = _length(change, old[START] - base, old[LENGTH])
         if CAPTURE_RATE in old:
@@ -87,38 +93,14 @@ def _captures(metadata: Metadata, change: Change, rate: float) -> list[Fields]:
     return captures
 
 
-def _overlaps(edges: list[float], center: float, rate: float) -> bool:
-    return min(edges) <= center + rate / 2 and max(edges) >= center - rate / 2
-
-
-def _annotations(
-    metadata: Metadata, change: Change, rate: float
-) -> tuple[list[Fields], int]:
-    """Also counts those that are dropped, because their signal is filtered out."""
-    base = metadata.base
-    starts = [capture[START] for capture in metadata.captures]
-    annotations, outside = [], 0
-    for old in metadata.annotations:
-        first = old[START] - base
-        if first + bool(old.get(COUNT)) > change.frames:
-            continue
-        new = dict(old)
-        new[START] = change.scale(base) + change.start(first)
-        if old.get(COUNT):
-            new[COUNT] = max(_length(change, first, old[COUNT]), 1)
-        # The edges are at RF if their capture has a frequency, and else at baseband.
-        number = max(bisect.bisect_right(starts, old[START]) - 1, 0)
-        tuned = metadata.captures[number].get(FREQUENCY) if starts else None
-        edges = [old[key] - (tuned or 0) for key in EDGES if key in old]
-        # Edges that lay outside the old band too are not understood, and so are kept.
-        if len(edges) == 2 and _overlaps(edges, 0, rate / change.ratio):
-            if not _overlaps(edges, change.center, rate):
-                outside += 1
-                continue
-        if change.center and tuned is None:
-            new.update({key: old[key] - change.center for key in EDGES if key in old})
-        annotations.append(new)
-    return annotations, outside
+def _annotation(old: Fields, change: Change, base: int) -> Fields | None:
+    first = old[START] - base
+    if first + bool(old.get(COUNT)) > change.frames:
+        return None
+    new = {**old, START: change.scale(base) + change.start(first)}
+    if old.get(COUNT):
+        new[COUNT] = max(_length(change, first, old[COUNT]), 1)
+    return new
 
 
 def _overall(metadata: Metadata, change: Change, layout: Layout) -> Fields:
@@ -127,8 +109,8 @@ def _overall(metadata: Metadata, change: Change, layout: Layout) -> Fields:
     fields["core:sample_rate"] = _plain(layout.rate)
     if layout.channels > 1 or "core:num_channels" in fields:
         fields["core:num_channels"] = layout.channels
-    if "core:offset" in fields:
-        fields["core:offset"] = change.scale(fields["core:offset"])
+    if OFFSET in fields:
+        fields[OFFSET] = change.scale(fields[OFFSET])
     version = fields.get("core:version")
     if not (isinstance(version, str) and re.match(r"\d+\.\d+\.\d", version, re.ASCII)):
         fields["core:version"] = _VERSION
@@ -136,9 +118,58 @@ def _overall(metadata: Metadata, change: Change, layout: Layout) -> Fields:
 
 
 def _check_limits(fields: Fields) -> None:
-    for key in (START, COUNT, "core:offset", "core:global_index"):
+    for key in (START, COUNT, OFFSET, GLOBAL_INDEX):
         if type(fields.get(key)) is int and fields[key] > MAX_INDEX:
             raise ValueError(f"{key} would pass SigMF's limit of 2^63 - 1")
+
+
+class _Retimed:
+    """The metadata at the new rate, before any change of centre."""
+
+    def __init__(self, metadata: Metadata, change: Change, layout: Layout) -> None:
+        base = metadata.base
+        self.overall = _overall(metadata, change, layout)
+        self.captures = _captures(metadata, change, layout.rate)
+        cut = None
+        if change.span != EVERYTHING:
+            cut = Cut(change, self.overall, self.captures, change.scale(base))
+            self.overall, self.captures = cut.overall(), cut.captures()
+        for fields in (self.overall, *self.captures):
+            _check_limits(fields)
+
+        # Each with whether its edges are at baseband: its capture has no frequency.
+        self.annotations: list[tuple[Fields, bool]] = []
+        starts, bands = [capture[START] for capture in metadata.captures], []
+        for old in metadata.annotations:
+            new = _annotation(old, change, base)
+            if new := cut.annotation(new) if new and cut else new:
+                number = max(bisect.bisect_right(starts, old[START]) - 1, 0)
+                tuned = metadata.captures[number].get(FREQUENCY) if starts else None
+                _check_limits(new)
+                self.annotations.append((new, tuned is None))
+                bands.append([old.get(key, math.nan) - (tuned or 0) for key in EDGES])
+        edges = np.array(bands, float).reshape(-1, 2)
+        self._lows, self._highs = edges.min(1), edges.max(1)
+        # Edges that lay outside the old band too are not understood, and so are kept.
+        self._kept = ~self._overlap(0, layout.rate / change.ratio)
+
+    def _overlap(self, center: float, rate: float) -> NDArray[np.bool_]:
+        return (self._lows <= center + rate / 2) & (self._highs >= center - rate / 2)
+
+    def annotations_in(self, center: float, rate: float) -> Iterator[Fields]:
+        """Those whose signal is not filtered out."""
+        for number in np.flatnonzero(self._kept | self._overlap(center, rate)):
+            new, is_baseband = self.annotations[number]
+            if center and is_baseband:
+                new = {**new, **{key: new[key] - center for key in EDGES if key in new}}
+            yield new
+
+
+@functools.lru_cache(maxsize=1)
+def _retime_sigmf(change: Change, layout: Layout) -> _Retimed:
+    """Once for all the channels of a split, each of which keeps few annotations."""
+    assert isinstance(change.whole, SigmfSource)
+    return _Retimed(change.whole.metadata, change, layout)
 
 
 def rescale(change: Change, layout: Layout) -> tuple[Fields, int]:
@@ -148,14 +179,15 @@ def rescale(change: Change, layout: Layout) -> tuple[Fields, int]:
     """
     if not 1 <= layout.rate <= MAX_HERTZ:
         raise ValueError(f"the rate is {layout.rate:g} Hz; SigMF allows 1 to 1e12")
-    source = change.source
-    if isinstance(source, SigmfSource):
-        metadata = source.metadata
+    if isinstance(change.whole, SigmfSource):
+        retimed = _retime_sigmf(replace(change, center=0), layout)
     else:
-        metadata = _from_facts(source.facts)
-    overall = _overall(metadata, change, layout)
-    captures = _captures(metadata, change, layout.rate)
-    annotations, outside = _annotations(metadata, change, layout.rate)
-    for fields in (overall, *captures, *annotations):
-        _check_limits(fields)
-    return {"global": overall, "captures": captures, "annotations": annotations}, outside
+        retimed = _Retimed(_from_facts(change.whole.facts), change, layout)
+    captures = [dict(capture) for capture in retimed.captures]
+    for capture in captures:
+        if change.center and FREQUENCY in capture:
+            capture[FREQUENCY] += change.center
+    kept = list(retimed.annotations_in(change.center, layout.rate))
+    overall = dict(retimed.overall)
+    document = {"global": overall, "captures": captures, "annotations": kept}
+    return document, len(retimed.annotations) - len(kept)
