@@ -125,6 +125,13 @@ MR_API mr_status mr_combiner_flush(mr_bank* bank,
 /** Returns to sample 0 with no history. Channels keep their centres, at phase 0. */
 MR_API void mr_bank_reset(mr_bank* bank);
 
+/** Resets a channelizer, and moves on to input `input_index` as though past zeros.
+ *
+ * mr_bank_position tells each channel's next output. Once the filters have filled, the
+ * outputs are bit-identical to a whole pass's. Indices run to 2^62 on both sides.
+ */
+MR_API mr_status mr_channelizer_skip(mr_bank* bank, int64_t input_index, mr_error* error);
+
 /** Moves one channel, with no jump in its phase and no effect on any other.
  *
  * Unless it is NULL, `output` receives the number of the first output that has moved. In

@@ -6,6 +6,7 @@
 #include "core/error.h"
 #include "stream/stage.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 mr_status mr_bank_check(const mr_bank* bank, bool combines, bool flush, mr_error* error)
@@ -216,9 +217,53 @@ void mr_bank_reset(mr_bank* bank)
         return;
     bank->flushing = false;
     if (bank->split)
-        mr_split_reset(bank->split);
+        mr_split_reset(bank->split, 0);
     for (size_t k = 0; k < bank->channel_count; k++)
         bank->channels[k].ramp.origin = 0;
     for (size_t i = 0; i < bank->route_count; i++)
         reset_route(bank, &bank->routes[i]);
+}
+
+/* For a route that has been reset, when the split has gone on from `first_frame`. */
+static void skip_route(mr_bank* bank, mr_route* route, int64_t input, mr_wide first_frame)
+{
+    const int64_t output = mr_route_due(route, input);
+    route->position[MR_SIDE_INPUT] = input;
+    route->position[MR_SIDE_OUTPUT] = output;
+    const mr_split* split = bank->split;
+    if (!route->path.shared || !split) {
+        int64_t needed = 0;
+        for (size_t i = 0; i < route->slot_count; i++)
+            mr_stream_seek(route->slots[i].stream, output, &needed, NULL);
+        return;
+    }
+    mr_rows_reset(&route->filters, split->frame, output);
+    for (size_t group = 0; group < mr_group_count(route); group++)
+        mr_tuner_skip(&route->tuners[group], split->kernels, first_frame, split->frame);
+    if (route->shifter) {
+        mr_shifter_begin(route->shifter, split->kernels, 0, 0);
+        mr_tuner_skip(&route->shifter->tuner, split->kernels, 0, output);
+    }
+}
+
+mr_status mr_channelizer_skip(mr_bank* bank, int64_t input_index, mr_error* error)
+{
+    if (mr_bank_check(bank, false, true, error))
+        return MR_ERROR_ARGUMENT;
+    int64_t last = INT64_MAX / 2;
+    for (size_t i = 0; i < bank->route_count; i++)
+        last = (int64_t)mr_min(last, mr_route_needed(&bank->routes[i], INT64_MAX / 2));
+    if (input_index < 0 || input_index > last)
+        return MR_BAD_ARGUMENT(error,
+                               "input_index is %" PRId64
+                               "; it must be from 0 to %" PRId64,
+                               input_index,
+                               last);
+    mr_bank_reset(bank);
+    const mr_wide first_frame = bank->split ? bank->split->frame : 0;
+    if (bank->split)
+        mr_split_reset(bank->split, input_index);
+    for (size_t i = 0; i < bank->route_count; i++)
+        skip_route(bank, &bank->routes[i], input_index, first_frame);
+    return MR_OK;
 }

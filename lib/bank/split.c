@@ -146,10 +146,10 @@ static mr_wide oldest_read(const mr_split* split)
     return split->frame - split->shape.depth - split->batch;
 }
 
-void mr_split_reset(mr_split* split)
+void mr_split_reset(mr_split* split, mr_wide index)
 {
     memset(split->history, 0, history_floats(split) * sizeof(float));
-    split->frame = line_of(split, 0) - (split->combines ? split->shape.depth - 1 : 0);
+    split->frame = line_of(split, index) - (split->combines ? split->shape.depth - 1 : 0);
     split->base = split->combines ? split->frame : oldest_read(split);
 }
 

@@ -61,7 +61,8 @@ bool mr_split_create(mr_split* split,
                      size_t workers,
                      mr_arena* arena);
 
-void mr_split_reset(mr_split* split);
+/* Drops all history, and makes wide sample `index` the next. */
+void mr_split_reset(mr_split* split, mr_wide index);
 
 /* For a channel whose wide samples are to be multiplied by `ramp`. */
 mr_tap_point mr_split_tap(const mr_split* split, mr_ramp ramp);

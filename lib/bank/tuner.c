@@ -74,6 +74,17 @@ void mr_tuner_turn(mr_tuner* tuner,
     }
 }
 
+void mr_tuner_skip(mr_tuner* tuner,
+                   const mr_bank_kernels* kernels,
+                   mr_wide frame,
+                   mr_wide end)
+{
+    const mr_wide exact = mr_floor_div(end - 1, EXACT_PERIOD) * EXACT_PERIOD;
+    frame = mr_max(mr_ceil_div(frame, MR_TUNER_RUN) * MR_TUNER_RUN, exact);
+    for (; frame < end; frame += MR_TUNER_RUN)
+        next_run(tuner, kernels, frame);
+}
+
 mr_shifter* mr_shifter_create(mr_ramp ramp, size_t tile, mr_arena* arena)
 {
     mr_shifter* shifter = mr_arena_take(

@@ -32,6 +32,12 @@ void mr_tuner_turn(mr_tuner* tuner,
                    float* rows,
                    size_t count);
 
+/* Leaves it as turning the frames from `frame` until `end` would. */
+void mr_tuner_skip(mr_tuner* tuner,
+                   const mr_bank_kernels* kernels,
+                   mr_wide frame,
+                   mr_wide end);
+
 /* A plan for a band shifts its input down and its output back. At the wide end that is
  * part of each channel's tuning. This does it at the other, the same for all. */
 typedef struct mr_shifter {

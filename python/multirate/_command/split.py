@@ -33,7 +33,6 @@ from .workers import DIRECT_FORMATS
 _PENDING_SAMPLES = 1 << 22
 # Fewer for each file, where that leaves enough, so that a pipe's samples soon appear.
 _MOST_PER_WRITE = 1 << 13
-_ZEROS = 1 << 17
 
 
 def _centers(text: str) -> list[Fraction]:
@@ -109,17 +108,10 @@ def _folder(path: str) -> Iterator[None]:
 
 
 def _blocks(source: Source, start: int) -> Iterator[NDArray[Any]]:
-    """As the bank takes them. It cannot seek, so zeros stand for those before `start`."""
+    """As the bank takes them."""
     if source.block_format in DIRECT_FORMATS:
-        blocks = (block.reshape(-1, 2) for block in source.blocks(start, sys.maxsize))
-    else:
-        blocks = (block[:, 0] for block in source.samples(start, sys.maxsize))
-    for block in blocks:
-        while start:
-            zeros = np.zeros((min(start, _ZEROS), *block.shape[1:]), block.dtype)
-            start -= len(zeros)
-            yield zeros
-        yield block
+        return (block.reshape(-1, 2) for block in source.blocks(start, sys.maxsize))
+    return (block[:, 0] for block in source.samples(start, sys.maxsize))
 
 
 def _first_input(bank: Bank, in_format: _core.Format, output: int) -> int:
@@ -142,7 +134,8 @@ def _channels(bank: Bank, change: Change, start: int) -> Iterator[NDArray[np.com
               for at in range(0, len(block), most))
     rows = np.empty((len(bank), 0), np.complex64)
     # The rows hold the outputs from `first` until `end`.
-    span, first, end = change.span, 0, 0
+    span = change.span
+    first = end = bank.skip(start)
     for x in itertools.chain(pieces, [None]):
         due = bank.flush_count(0, 0) if x is None else bank.output_count(0, len(x))
         if end + due - first > rows.shape[1]:

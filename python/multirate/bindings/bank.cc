@@ -75,6 +75,14 @@ public:
         return mr_bank_flush_count(get(), checked(k), in);
     }
 
+    /* Moves on to that input, and returns the number of channel 0's next output. */
+    int64_t skip(int64_t input_index)
+    {
+        mr_error error{};
+        check(mr_channelizer_skip(get(), input_index, &error), error);
+        return mr_bank_position(get(), 0, MR_SIDE_OUTPUT);
+    }
+
     /* Converts x, whose first axis is time, or flushes if it is None. Row k of `out` is
      * filled from the start, or with `append` from where the last call left off. */
     void split(const py::object& x, samples& out, bool append)
@@ -175,6 +183,7 @@ PYBIND11_MODULE(_bank, module)
         .def("plan", &bank::plan)
         .def("output_count", &bank::output_count)
         .def("flush_count", &bank::flush_count)
+        .def("skip", &bank::skip)
         .def("split", &bank::split, "x"_a, "out"_a.noconvert(), "append"_a)
         .def("join", &bank::join, "channels"_a, "out"_a.noconvert());
 }

@@ -81,3 +81,12 @@ def test_recordings_are_replaced_only_by_force(command):
     command.fails(line, "--force")
     command.succeeds(f"{line} --force")
     assert [Path("out", name).stat().st_size for name in names()] == [63 * 4] * 2
+
+
+@pytest.mark.parametrize("combines, index, words", [
+    (False, -1, "input_index is -1"), (False, 2**62, "it must be from 0 to"),
+    (True, 0, "it must be a channelizer")])
+def test_a_bad_skip_is_named(combines, index, words):
+    rates = (25e3, 1e5) if combines else (1e5, 25e3)
+    with pytest.raises(ValueError, match=words):
+        multirate._bank.Bank(combines, *rates, [0], 1, 1).skip(index)
