@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """load_taps reads taps as people save them, and does not guess."""
 
+import contextlib
 import csv
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import multirate
 from numpy.testing import assert_array_equal
+from recording_files import npy
 
 STORED = Path(__file__).parents[1] / "stored"
 TAPS = [-0.125, 0.5, 1.0, 2.5e-5]
@@ -98,10 +101,101 @@ def test_whole_numbers(load, text):
         "radix=16; coefficient_width=10;\ncoefdata=3FD,14,7;",
         "memory_initialization_radix=2;\n"
         "memory_initialization_vector=111101 010100 000111;",
+        "const int16_t h[] = {0xFFFD, 0x0014, 0x0007};",
+        "const int8_t h[3] = {0xfd, 0x14, 0x7};",
+        "0xFFFFFFFD\n0x00000014\n0x00000007",
+        "[-0x3, 0x14, 0x7]",
+        "0b111101 0b010100 0b000111",
+        "% Coefficient Format: Binary\n\nNumerator:\n111101\n010100\n000111\n",
+        "% Coefficient Format: Hexadecimal\n\nNumerator:\nfffd\n0014\n0007\n",
     ],
 )
 def test_signed_codes(load, text):
     assert load(text).tolist() == [-3, 20, 7]
+
+
+def test_a_stated_width_and_binary_point_are_obeyed(load):
+    head = "% Coefficient Format: Hexadecimal\n% Numerator : s10,4 -> [-32 32)\n"
+    assert load(head + "Numerator:\n3fd\n014\n").tolist() == [-3 / 16, 20 / 16]
+    assert load("int32_t h[] = {0xFFFD, 0x0014};").tolist() == [0xFFFD, 20]
+    assert load("% Coefficient Format: Hex\nabcd\n0001").tolist() == [-21555, 1]
+
+
+@pytest.mark.parametrize(
+    "text, taps, cause",
+    [
+        ("1111111111111101\n0000000000010100", [-3, 20], "read as binary"),
+        ("00e1\n0400\n12e3", [0, 400, 12_000], "if they are hexadecimal"),
+        ("0012 0400", [12, 400], "if they are hexadecimal"),
+        ("uint8_t h[] = {0x40, 0x80};", [64, -128], "declared unsigned"),
+        ("-171\n7.882\n438", [-171, 7.882, 438], "'7.882' is not read as thousands"),
+        ("-171;7 882;438", [-171, 7, 882, 438], "'7 882' is not read as thousands"),
+        ("9\n0 5\n1 6\n2 8\n3 2", [5, 6, 8, 2], "line 1: the numbers above"),
+        (",1\n.5,2\n.6,3\n.8,4\n.2,5", [0.5, 0.6, 0.8, 0.2], "the numbers above"),
+        ("b,a\n.5,1\n.6,\n.8,", [0.5, 1, 0.6, 0.8], "more than one list"),
+        (".5,\n.6,0.0\n.8,0.0", [0.5, 0.6, 0, 0.8, 0], "more than one list"),
+    ],
+)
+def test_an_unstated_radix_or_layout_is_named(load, text, taps, cause):
+    with pytest.warns(UserWarning, match=cause):
+        assert load(text).tolist() == taps
+
+
+@pytest.mark.parametrize("separator", [" ", ",", ";", "\t"])
+@pytest.mark.parametrize(
+    "head, row",
+    [
+        ("0\n0\n53\n", "{index},{tap}"),
+        ("", "{tap},{index}"),
+        ("h,n\n", "{tap},{index}"),
+        ("", "{tap},{a}"),
+        ("b,a\n", "{tap},{a}"),
+    ],
+)
+def test_one_of_two_columns(load, head, row, separator):
+    taps = np.random.default_rng(1).normal(size=53).tolist()
+    rows = (row.format(index=k - 26, tap=t, a=int(k == 0)) for k, t in enumerate(taps))
+    assert load((head + "\n".join(rows)).replace(",", separator)).tolist() == taps
+
+
+@pytest.mark.parametrize("dtype", [">f4", "<f8"])
+def test_the_bits_of_floats_are_not_whole_numbers(load, dtype):
+    bits = np.array(TAPS + [0], dtype).view(dtype.replace("f", "u")).tolist()
+    digits = ",".join(f"{code:0{2 * int(dtype[2])}x}" for code in bits)
+    texts = [f"radix=16;\ncoefdata={digits};", f"% Coefficient Format: Hex\n{digits}"]
+    texts += [f"radix=10;\ncoefdata={str(bits)[1:-1]};"] * (dtype == ">f4")
+    for text in texts:
+        with pytest.raises(ValueError, match=f"bits of {8 * int(dtype[2])}-bit floats"):
+            load(text)
+    taps = load("radix=16; coefficient_width=32;\ncoefdata=20000000,40000000,20000000;")
+    assert taps.tolist() == [2**29, 2**30, 2**29]
+
+
+@pytest.mark.parametrize(
+    "array", [np.array(TAPS), np.array([[-3], [7]], ">i2"), np.array([1j, 2], "c8")]
+)
+def test_numpy_files(tmp_path, array):
+    np.save(tmp_path / "h.npy", array)
+    taps = multirate.load_taps(tmp_path / "h.npy")
+    assert taps.tolist() == array.ravel().tolist() and taps.dtype in (float, complex)
+
+
+@pytest.mark.parametrize(
+    "array, cut, cause",
+    [
+        (np.ones((2, 3)), 0, r"shape \(2, 3\)"),
+        (np.array([None]), 0, "object"),
+        (np.array([1, np.nan]), 0, r"taps\[1\]"),
+        (np.ones(0), 0, "0 taps"),
+        (np.ones(3), 8, "not that of the 3 taps"),
+        (np.ones(3), 99, "header is damaged"),
+        (np.broadcast_to(np.int8(1), 2**24 + 1), 2**24, "16777217 taps"),
+    ],
+)
+def test_numpy_files_that_are_no_taps(tmp_path, array, cut, cause):
+    (tmp_path / "h.npy").write_bytes(npy(array)[: -cut or None])
+    with pytest.raises(ValueError, match=f"h.npy: .*{cause}"):
+        multirate.load_taps(tmp_path / "h.npy")
 
 
 @pytest.mark.parametrize(
@@ -216,6 +310,11 @@ def test_version_1_still_opens(name):
         (octave("h", "matrix", "# rows: 2\n# columns: 2\n1 2\n3 4"), r"size \[2, 2\]"),
         ("radix=10;\ncoefdata=1,2,", "line 2: .*is it complete"),
         ("radix=16;\ncoefdata=3FD,014;", "add coefficient_width"),
+        ("0x3FD, 0x014", "signs of the taps are unclear"),
+        ("0x10, 16", "if the taps are hexadecimal"),
+        ("ff55\n01b6", "line 1: 'ff55' .*hexadecimal"),
+        ("fade\n0100", "line 1: 'fade' .*hexadecimal"),
+        ("1111111101010101\n110110110", "seem to be binary"),
         ("radix=2;\ncoefdata=01,\n12;", "line 3: '12' is not in radix 2"),
         ("TX 3 GAIN 0 INT 2\nRX 3 GAIN -6 DEC 2\n-5,-10\n36,11", "AD936x.*more than one"),
         ("0.1,,0.3", "a value is missing"),
@@ -246,3 +345,34 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(2**31)
     with pytest.raises(ValueError, match="limit of 1024 MiB"):
         multirate.load_taps(tmp_path / "h.txt")
+
+
+@contextlib.contextmanager
+def memory_below(limit):
+    tracemalloc.start()
+    try:
+        yield
+        assert tracemalloc.get_traced_memory()[1] < limit
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("frame, separator", [("# taps\n@\n", "\n"), ("h = [@]", ", ")])
+def test_many_taps_take_under_100_bytes_each(tmp_path, frame, separator):
+    taps = np.random.default_rng(1).normal(0, 0.01, 200_000).tolist()
+    (tmp_path / "h").write_text(frame.replace("@", separator.join(map(repr, taps))))
+    with memory_below(100 * len(taps)):
+        loaded = multirate.load_taps(tmp_path / "h")
+    assert loaded.tolist() == taps
+
+
+def test_a_mistake_far_down_has_its_line(load):
+    with pytest.raises(ValueError, match="line 50002: '1_0'"):
+        load("# taps\n" + "0.25\n" * 50_000 + "1_0\n")
+
+
+@pytest.mark.parametrize("frame, word", [("# 1 2\n@", "1\n"), ('{"taps": [@]}', "1,")])
+def test_too_many_taps_are_refused_unloaded(tmp_path, frame, word):
+    (tmp_path / "h").write_text(frame.replace("@", word * 2**24 + "1"))
+    with memory_below(2**23), pytest.raises(ValueError, match="more than 16777216"):
+        multirate.load_taps(tmp_path / "h")

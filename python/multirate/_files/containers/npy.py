@@ -24,7 +24,7 @@ def recognise(input: Input) -> str | None:
     return "it begins with NUMPY" if input.starts_with(_MAGIC) else None
 
 
-def _read_header(input: Input) -> tuple[tuple[int, ...], bool, "np.dtype[Any]"]:
+def read_header(input: Input) -> tuple[tuple[int, ...], bool, "np.dtype[Any]"]:
     """The shape, whether the order is Fortran's, and the type."""
     npy = np.lib.format
     head = io.BytesIO(input.peek(_MOST_HEADER_BYTES))
@@ -63,7 +63,7 @@ def _runs(input: Input, size: int) -> Iterator[int]:
 
 
 def read(input: Input) -> Source:
-    shape, is_fortran, dtype = _read_header(input)
+    shape, is_fortran, dtype = read_header(input)
     format = _sample_format(dtype)
     # The axes as they lie in the file, less those that make no difference.
     axes = [length for length in shape[::-1 if is_fortran else 1] if length != 1]
