@@ -2,6 +2,7 @@
 """The pictures that --plot writes."""
 
 import os
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -29,7 +30,11 @@ def save(draw: Callable[[], Figure], path: str, outputs: Outputs) -> None:
         file = outputs.create(path)
         # Needs no display.
         matplotlib.use("Agg")
-        draw().savefig(file, format=format, dpi=110)
+        figure = draw()
+        with warnings.catch_warnings():
+            # The box that is drawn in its place says as much.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently")
+            figure.savefig(file, format=format, dpi=110)
 
 
 def _stopbands(kind: str, given: dict[str, Any]) -> list[Band]:
