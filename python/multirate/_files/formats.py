@@ -46,6 +46,8 @@ class SampleFormat:
     bits: int
     iq: bool = False
     big_endian: bool = False
+    # Of cu8 that is two channels of a WAV, and so has a code for silence.
+    zero_at_128: bool = False
 
     def __str__(self) -> str:
         return f"{'c' * self.iq}{self.kind}{self.bits}{'_be' * self.big_endian}"
@@ -68,7 +70,7 @@ class SampleFormat:
     def _zero_and_scale(self) -> tuple[float, float]:
         half = 2.0 ** (self.bits - 1)
         # An RTL-SDR's bytes are centred between two codes.
-        if (self.kind, self.bits, self.iq) == ("u", 8, True):
+        if self == SampleFormat("u", 8, iq=True):
             return 127.5, 127.5
         return half if self.kind == "u" else 0, half
 

@@ -5,7 +5,7 @@ import os
 import re
 import reprlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from . import formats
@@ -16,11 +16,41 @@ from .text import decode
 
 NAME = "its name"
 
-_GQRX = re.compile(r"gqrx_(\d{8})_(\d{6})_(\d{1,12})_(\d{1,10})_fc\.raw", re.ASCII | re.I)
-# As rtl_433, HDSDR and SDR# write them: 433.92M, 250k, 2.4Msps, 7100kHz.
-_QUANTITY = re.compile(r"(\d{1,12}(?:\.\d{1,9})?)([kKMG]?)((?i:hz|sps)?)", re.ASCII)
-_PREFIXES = {"": 1, "k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9}
-_UTC = re.compile(r"(?<!\d)(\d{8})[_T](\d{6})Z", re.ASCII)
+_NUMBER = r"(?:0|[1-9]\d{0,11})(?:\.\d{1,9})?"
+_HERTZ = rf"{_NUMBER}[kmg]?hz"
+# 40m and 160m are bands, in metres.
+_CENTER = rf"{_HERTZ}|{_NUMBER}(?-i:M)|(?!\d\d?m|160m){_NUMBER}m"
+_RATE = rf"{_NUMBER}(?:k|[kmg]?sps)"
+# Words with no quantity among them. A short number at their end might be the start of
+# the quantity that follows, as in 433_92M.
+_LABEL = rf"(?:(?!(?:{_CENTER}|{_RATE})[-_ ]|\d{{1,4}}[-_ ]\d+[a-z])[^-_ ]*[-_ ])*"
+_URH_NUMBER = r"\d{1,3}(?:_\d{1,3})?[KMG]?"
+_STAMP = r"\d{8}[_T]\d{6}"
+
+_GQRX = rf"gqrx_(?P<utc>{_STAMP})_(?P<center>\d{{1,12}})_(?P<rate>\d{{1,10}})_fc"
+_SATDUMP = (
+    r"(?P<utc>\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d(?:-\d{3})?)(?:-\d+\.\d+)?"
+    r"_(?P<rate>\d{1,10})SPS_(?P<center>\d{1,12})Hz"
+)
+# What each writer calls a recording, without the extensions. A name must fit one whole:
+# in any other, 4MHz may be a centre, a rate or a bandwidth.
+_PATTERNS = (
+    _GQRX,
+    _SATDUMP,
+    # Universal Radio Hacker, which writes a decimal point as "_".
+    rf".+?-(?:(?P<local>{_STAMP})-)?(?P<center>{_URH_NUMBER})Hz"
+    rf"-(?P<rate>{_URH_NUMBER})Sps(?:-{_URH_NUMBER}Hz)?",
+    rf"(?:SDRSharp|HDSDR|SDRuno|SDRconnect_IQ)_(?:(?P<utc>{_STAMP})Z|{_STAMP})"
+    rf"_(?P<center>{_HERTZ})(?:_IQ|_RF|_AF)?",
+    # KiwiSDR, SDR++, and our own `split` where it knows no centre.
+    rf"(?P<utc>{_STAMP})Z_(?:(?P<center>{_HERTZ})|\d+_.+)",
+    rf"baseband_(?P<center>{_HERTZ})_\d\d-\d\d-\d\d_\d\d-\d\d-\d{{4}}",
+    rf"ch\d+_offset[^_]+_(?P<rate>{_RATE})",
+    # rtl_433, which takes the two in either order.
+    rf"{_LABEL}(?:(?P<center>{_CENTER})[-_ ])?(?P<rate>{_RATE})",
+    rf"{_LABEL}(?P<rate>{_RATE})[-_ ](?P<center>{_CENTER})",
+)
+_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _SIDE_ENTRY = re.compile(
     r'^[ \t"]*(center_frequency|sample_rate)[ \t]*=(.*)', re.MULTILINE | re.IGNORECASE
 )
@@ -44,37 +74,38 @@ def extension(path: str) -> str:
     return base.rpartition(".")[2].lower() if "." in base else ""
 
 
+def _fit(pattern: str, path: str) -> re.Match[str] | None:
+    extensions = r"(?:\.[a-z][a-z\d-]*)*"
+    return re.fullmatch(pattern + extensions, os.path.basename(path), re.ASCII | re.I)
+
+
 def sample_format(path: str) -> SampleFormat | None:
     """That of the raw samples in a file of this name."""
-    is_gqrx = _GQRX.fullmatch(os.path.basename(path))
-    return formats.find("cf32" if is_gqrx else extension(path))
+    is_gqrx = _fit(_GQRX, path) and extension(path) == "raw"
+    format = formats.find("cf32" if is_gqrx else extension(path))
+    # SatDump records only I/Q, and its older extensions name one of the two parts.
+    return replace(format, iq=True) if format and _fit(_SATDUMP, path) else format
 
 
-def _time(day: str, clock: str) -> Fraction | None:
-    pairs = re.findall("..", day[4:] + clock)
-    return from_calendar(int(day[:4]), *map(int, pairs))
+def _hertz(quantity: str | None) -> Fraction | None:
+    parts = re.match(r"([\d.]+)([kmg]?)", (quantity or "").lower().replace("_", "."))
+    return Fraction(parts[1]) * _PREFIXES[parts[2]] or None if parts else None
 
 
-def _from_name(base: str) -> Clue:
-    if gqrx := _GQRX.fullmatch(base):
-        start = _time(gqrx[1], gqrx[2])
-        return Clue(NAME, Fraction(gqrx[4]), Fraction(gqrx[3]) or None, start)
-    rates, centers = set(), set()
-    stem = re.sub(r"\.[A-Za-z][^.]*$", "", base)
-    for quantity in filter(None, map(_QUANTITY.fullmatch, re.split("[-_ ]", stem))):
-        number, prefix, unit = quantity[1], quantity[2], quantity[3].lower()
-        if unit == "sps" or (not unit and prefix in ("k", "K")):
-            rates.add(Fraction(number) * _PREFIXES[prefix])
-        elif unit or prefix == "M":
-            centers.add(Fraction(number) * _PREFIXES[prefix])
-    utc = _UTC.search(stem)
-    # Of two candidates, either may be a bandwidth, a count or an earlier rate.
-    return Clue(
-        NAME,
-        rates.pop() if len(rates) == 1 else None,
-        centers.pop() if len(centers) == 1 else None,
-        _time(utc[1], utc[2]) if utc else None,
-    )
+def _time(stamp: str | None) -> Fraction | None:
+    """From the digits of the year down to the second, and then of any fraction."""
+    if stamp is None:
+        return None
+    digits = re.sub(r"\D", "", stamp)
+    whole = from_calendar(int(digits[:4]), *map(int, re.findall("..", digits[4:14])))
+    return whole and whole + Fraction(f"0.{digits[14:]}")
+
+
+def _from_name(path: str) -> Iterator[Clue]:
+    fits = (fit.groupdict() for pattern in _PATTERNS if (fit := _fit(pattern, path)))
+    part = next(fits, dict[str, str]()).get
+    yield Clue(NAME, _hertz(part("rate")), _hertz(part("center")), _time(part("utc")))
+    yield Clue(f"{NAME}, whose local time is taken for UTC", start=_time(part("local")))
 
 
 def _from_side_file(path: str) -> Clue:
@@ -106,4 +137,4 @@ def clues(path: str) -> Iterator[Clue]:
         if side != path and os.path.isfile(side) and os.access(side, os.R_OK):
             yield _from_side_file(side)
             break
-    yield _from_name(os.path.basename(path))
+    yield from _from_name(path)

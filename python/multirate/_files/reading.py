@@ -5,27 +5,12 @@ import contextlib
 from dataclasses import replace
 
 from . import containers, formats, names
-from .containers import Container, sigmf
+from .containers import Container, foreign, sigmf
 from .facts import Facts
 from .formats import USUAL_NAMES, SampleFormat
 from .input import Input
 from .problems import Failure, blame, warn
 from .source import PlainSource, Source, plain_source
-
-# Files that we do not read, and that may be given a raw file's name.
-_OTHER_HEADERS = {
-    b"FORM": "an AIFF file",
-    b".snd": "an AU file",
-    b"caff": "a CAF file",
-    b"OggS": "an Ogg file",
-    b"riff": "a Wave64 file",
-    b"RIFF": "a RIFF file",
-    b"\x89HDF": "an HDF5 file",
-    b"MATL": "a MATLAB file",
-    b"BLUE": "a Midas BLUE file",
-    b"BZh9": "a bzip2 file",
-    b"\x28\xb5\x2f\xfd": "a Zstandard file",
-}
 
 
 def _recognise(input: Input) -> tuple[Container | None, str]:
@@ -45,16 +30,14 @@ def _read_raw(input: Input, format: SampleFormat | None, channels: int) -> Sourc
         advice = f"pass `format`, such as {USUAL_NAMES}"
         raise Failure(input.name, "unknown format", advice)
     _refuse_24_bits(input.name, format)
-    if other := _OTHER_HEADERS.get(input.glance(4)):
-        warn(input.name, f"it begins as {other} does, but is all taken for samples")
     return plain_source(input, format, channels, Facts())
 
 
 def _agrees(source: Source, format: SampleFormat) -> bool:
     """Whether the source holds that format, if need be once its channels are paired."""
-    if source.channels == 2 and format == replace(source.format, iq=True):
+    if source.channels == 2 and str(format) == str(replace(source.format, iq=True)):
         source.pair_channels()
-    return source.format == format
+    return str(source.format) == str(format)
 
 
 def _impose(
@@ -86,6 +69,8 @@ def _read(input: Input, path: str, word: str | None, channels: int | None) -> So
     given = formats.require(input.name, word) if word and not called else None
     named = called or containers.named(path)
     container, evidence = _recognise(input)
+    if container is None:
+        foreign.refuse_content(input)
     unrecognised = "it has no header that is known, and " + (
         "the format was given" if word else "its name gives the format"
     )
@@ -95,7 +80,7 @@ def _read(input: Input, path: str, word: str | None, channels: int | None) -> So
         container = container or named
     if container is None:
         if named is None:
-            containers.refuse_foreign(path)
+            foreign.refuse_name(path)
         source = _read_raw(input, given or names.sample_format(path), channels or 1)
     else:
         source = container.read(input)

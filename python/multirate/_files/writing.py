@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 
 from . import containers, formats, names
-from .containers import Writer
+from .containers import Writer, foreign
 from .formats import USUAL_NAMES, SampleFormat
 from .outputs import Outputs, shown_name
 from .problems import Failure, blame, warn
@@ -17,7 +17,7 @@ def _writer(path: str) -> Writer | None:
     """None for raw samples."""
     container = containers.named(path)
     if container is None:
-        containers.refuse_foreign(path)
+        foreign.refuse_name(path)
         return None
     if container.writer is None:
         cause = f"the {container.name} format is read, but not written"
@@ -45,7 +45,12 @@ def output_format(
         format = names.sample_format(path) or kept
     is_audio = writer is not None and writer.is_audio
     if is_audio and iq:
-        return replace(format, iq=True)
+        format = replace(format, iq=True)
+    if str(format) == "cu8":
+        # Between cu8 and a WAV of 8 bits, the codes keep their meaning.
+        is_same = str(source.format) == "cu8"
+        zero_at_128 = source.format.zero_at_128 if is_same else is_audio
+        format = replace(format, zero_at_128=zero_at_128)
     if format.bits == 24 and not is_audio:
         advice = f"pass `out_format` {replace(format, bits=32, iq=iq)}"
         raise Failure(path, "only WAV and FLAC hold 24 bits", advice)

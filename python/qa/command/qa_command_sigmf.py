@@ -249,7 +249,7 @@ def test_a_truncated_archive_converts_what_is_there(command):
         (dict(offset=-1), "core:offset is -1"),
         (dict(sha512="abc"), "128 hexadecimal"),
         (dict(dataset="./x.dat"), "no folder"),
-        (dict(captures=[{}]), "captures[0] has no core:sample_start"),
+        (dict(captures=[{}, {}]), "captures[1] has no core:sample_start"),
         (dict(annotations=[core(sample_start=1.5)]), "annotations[0]'s core:sample"),
         (dict(annotations=[7]), "annotations[0] is 7"),
     ],

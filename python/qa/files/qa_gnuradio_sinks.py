@@ -80,6 +80,24 @@ def test_retunes_and_gaps_become_captures(command, through_pipe):
     command.warns("convert x.cfile y.wav --out-rate 125k", "not the 2 later")
 
 
+@pytest.mark.parametrize("ratio, segment", [(0.25, 1500), (0.25, 300), (3, 300)])
+def test_a_relative_rate_without_tags_is_announced_and_gives_no_time(ratio, segment):
+    record_with_meta_sink("x", X, segment=segment, ratio=ratio)
+    samples, source, said = read_all("x")
+    assert_array_equal(samples[:, 0], X)
+    assert said.count(f"advance as at {RATE * ratio:g} Hz") == 1
+    assert [capture.start for capture in source.facts.captures] == [None]
+
+
+def test_a_relative_rate_is_announced_unless_a_tag_gave_the_rate():
+    record_with_meta_sink("x", X, OPENING, ratio=0.25)
+    _, source, said = read_all("x")
+    assert source.facts.start == START + 0.25 and "advance as at 62500 Hz" in said
+    record_with_meta_sink("x", X, [(0, "rx_rate", pmt.from_double(RATE))], ratio=0.25)
+    _, source, said = read_all("x")
+    assert (source.facts.rate, len(source.facts.captures), said) == (62_500, 1, "")
+
+
 def test_a_change_of_rate_is_refused(command):
     record_with_meta_sink("x.cfile", X, [(700, "rx_rate", pmt.from_double(1e6))])
     command.fails("convert x.cfile y --out-rate 125k", "250000 to 1000000", "sample 700")

@@ -54,8 +54,6 @@ def test_a_given_format_wins_but_the_header_is_not_samples(way):
 
 
 def test_a_header_that_is_taken_for_samples_is_announced(command):
-    soundfile.write("x.s16", CODES, 8000, format="AIFF")
-    command.warns("convert x.s16 y --in-rate 2 --out-rate 1", "AIFF", "taken for samples")
     Path("x.sdriq").write_bytes(b"\1" + sdriq(CODES)[1:])
     command.fails("convert x.sdriq z --out-rate 1k", "damaged", "--in-format")
     line = "convert x.sdriq z --in-rate 2 --out-rate 1 --in-format cs16"
@@ -102,22 +100,51 @@ def test_facts_are_used_announced_and_carried(command, name, data, origin, start
     assert list(fields) == ([*times, 0, *times, 8] if start else [0] * 16) + [99_975_000]
 
 
+@pytest.mark.parametrize("way", ["file", "pipe"])
+@pytest.mark.parametrize("bits", [16, 24])
+@pytest.mark.parametrize("headers", [1, 2])
+def test_an_older_sdrangel_counts_seconds_and_may_repeat_its_header(way, bits, headers):
+    data = sdriq(CODES, bits, start=START)
+    samples, source, said = read_bytes(data[:32] * headers + data[32:], way)
+    assert_array_equal(samples[:, 0], X)
+    assert (source.facts.start, said) == (START, "")
+
+
+def write_sigmf(samples, overall, *captures):
+    samples.tofile("x.sigmf-data")
+    overall = {"core:datatype": "ci32_le", **overall}
+    Path("x.sigmf-meta").write_text(json.dumps({"global": overall, "captures": captures}))
+
+
 @pytest.mark.parametrize(
-    "name, rate, center",
+    "overall, shift",
     [
-        ("g001_433.92M_1024k.cu8", 1_024_000, 433_920_000),
-        ("pass 137.5MHz-2.4Msps.cs16", 2_400_000, 137_500_000),
-        ("from_48k_to_8k.cs16", None, None),
-        ("tone_440Hz.s16", None, None),
-        ("10m_band_4k2.cs16", None, None),
-        ("250k/x.cs16", None, None),
+        ({}, 16),
+        ({"sdrangel:version": "7.1.0", "sdrangel:rx_bits": 16}, 8),
+        ({"sdrangel:rx_bits": 24}, 8),
     ],
 )
-def test_only_the_plain_parts_of_a_name_are_taken(name, rate, center):
-    Path("250k").mkdir()
-    CODES.tofile(name)
-    recording = multirate.read(name)
-    assert (recording.rate, recording.center) == (rate, center)
+def test_sdrangels_sigmf_leaves_out_a_start_of_0_and_holds_24_bits(overall, shift):
+    write_sigmf(CODES.astype("<i4") << shift, overall, {"core:frequency": CENTER})
+    samples, source, said = read_all("x")
+    assert_array_equal(samples[:, 0], X)
+    assert (source.facts.center, said) == (CENTER, "")
+
+
+@pytest.mark.parametrize(
+    "overall, captures", [({"sdrangel:version": "7"}, 2), ({"core:offset": 5}, 1)]
+)
+def test_no_other_start_is_guessed(overall, captures):
+    write_sigmf(CODES, overall, *[{}] * captures)
+    with pytest.raises(Failure, match=rf"captures\[{captures - 1}\] has no core:sample"):
+        read_all("x")
+
+
+def test_a_name_that_the_font_lacks_is_drawn_in_silence(command):
+    X.tofile("録音 기록 रेडियो.cf32")
+    for ending in ("png", "svg", "pdf"):
+        command.succeeds(f"info '録音 기록 रेडियो.cf32' --plot p.{ending}")
+        assert Path(f"p.{ending}").stat().st_size > 1000
 
 
 def test_an_option_wins_over_a_header_and_that_over_a_name(command):

@@ -18,7 +18,7 @@ from gnuradio.multirate._files.problems import Failure
 from gnuradio.multirate._files.reading import open_source
 from numpy.testing import assert_array_equal
 from recording_files import (
-    chunk, fmt, iq_codes, kiwi, pipe_of, read_bytes, rf64, riff, wav,
+    chunk, fmt, iq_codes, kiwi, pipe_of, read_all, read_bytes, rf64, riff, wav,
 )
 
 CODES = iq_codes()
@@ -103,6 +103,39 @@ def test_libsndfile_agrees(container, subtype, endian, way):
 def test_a_broken_header_is_one_line(data, cause, way):
     with pytest.raises(Failure, match=cause):
         read_bytes(data, way)
+
+
+def padded(words, bits=24):
+    return riff(fmt(bits=bits, word_bits=32), chunk(b"data", words.tobytes()), COMMENT)
+
+
+@both_ways
+@pytest.mark.parametrize("shift, mask", [(0, -1), (0, 2**24 - 1), (8, -1)])
+def test_24_bits_in_4_bytes_at_either_end(way, shift, mask):
+    values = CODES.astype("<i4") * 999
+    samples, _, said = read_bytes(padded(values << shift & mask), way)
+    assert_array_equal(samples, values / 2**23)
+    assert not said
+
+
+def test_words_that_do_not_show_their_bits_are_announced_or_refused():
+    assert "which 3 of their 4" in read_bytes(padded(np.zeros(8, "<i4")), "file")[2]
+    with pytest.raises(Failure, match="fill all 4"):
+        read_bytes(padded((CODES / 9999).astype("<f4")), "file")
+    with pytest.raises(Failure, match="which bytes count"):
+        read_bytes(padded(CODES.astype("<i4"), bits=16), "file")
+
+
+def test_8_bits_have_their_zero_at_128_as_i_and_q_too(command):
+    values = np.arange(256, dtype=np.uint8)
+    Path("x.wav").write_bytes(riff(fmt(bits=8), chunk(b"data", values.tobytes())))
+    expected = (values / 128 - 1).view(complex)
+    for settings in ({"iq": True}, {"format": "cu8"}):
+        assert_array_equal(read_all("x.wav", **settings)[0][:, 0], expected)
+    command.succeeds("convert x.wav y.cf32 --iq --out-rate 250k")
+    assert_array_equal(np.fromfile("y.cf32", np.complex64), expected)
+    command.succeeds("convert y.cf32 z.wav --in-rate 8k --out-rate 8k --out-format u8")
+    assert Path("z.wav").read_bytes().endswith(values.tobytes())
 
 
 def test_a_pipe_goes_on_past_soxs_size():

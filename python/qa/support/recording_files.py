@@ -35,8 +35,8 @@ def chunk(name, body, size=None):
     return header + body + bytes(len(body) % 2 if size is None else 0)
 
 
-def fmt(channels=2, bits=16, code=1, rate=RATE):
-    block = channels * bits // 8
+def fmt(channels=2, bits=16, code=1, rate=RATE, word_bits=None):
+    block = channels * (word_bits or bits) // 8
     fields = code, channels, rate, rate * block, block, bits
     return chunk(b"fmt ", struct.pack("<HHIIHH", *fields))
 
@@ -76,8 +76,8 @@ def xml_auxi(encoding="utf-16-le"):
     return chunk(b"auxi", text.encode(encoding) + bytes(6))
 
 
-def sdriq(codes, bits=16):
-    header = struct.pack("<IQQII", RATE, CENTER, 1000 * START, bits, 0)
+def sdriq(codes, bits=16, start=1000 * START):
+    header = struct.pack("<IQQII", RATE, CENTER, start, bits, 0)
     samples = codes if bits == 16 else codes.astype("<i4") << 8
     return header + struct.pack("<I", zlib.crc32(header)) + samples.tobytes()
 
@@ -111,7 +111,7 @@ def archive(members, packing):
     return file.getvalue()
 
 
-def record_with_meta_sink(path, samples, tags=(), detached=False, segment=600):
+def record_with_meta_sink(path, samples, tags=(), detached=False, segment=600, ratio=1):
     """Through GNU Radio's own sink. A tag is (offset, key, PMT)."""
     import pmt
     from gnuradio import blocks, gr
@@ -120,7 +120,7 @@ def record_with_meta_sink(path, samples, tags=(), detached=False, segment=600):
     source = blocks.vector_source_c(samples, False, 1, tags)
     extras = pmt.make_dict()
     sink = blocks.file_meta_sink(
-        8, str(path), RATE, 1, blocks.GR_FILE_FLOAT, True, segment, extras, detached
+        8, str(path), RATE, ratio, blocks.GR_FILE_FLOAT, True, segment, extras, detached
     )
     graph = gr.top_block()
     graph.connect(source, sink)

@@ -10,9 +10,7 @@ from dataclasses import dataclass
 
 from ..formats import SampleFormat
 from ..input import Input
-from ..names import extension
 from ..outputs import Outputs
-from ..problems import Failure
 from ..sink import Change, Layout, Sink
 from ..source import Source
 from . import gr_meta, npy, sdriq, sigmf, sndfile, wav
@@ -42,6 +40,17 @@ class Container:
     writer: Writer | None = None
 
 
+def _sound(
+    name: str, extensions: str, *marks: bytes, writer: Writer | None = None
+) -> Container:
+    """A kind that libsndfile reads."""
+
+    def recognise(input: Input) -> str | None:
+        return "it begins with that kind's mark" if input.starts_with(*marks) else None
+
+    return Container(name, extensions, recognise, sndfile.read, writer)
+
+
 _PAIR = Writer(sigmf.PairSink, sigmf.nearest_format)
 _ARCHIVE = Writer(sigmf.ArchiveSink, sigmf.nearest_format)
 _WAV = Writer(wav.WavSink, wav.LIMITS.nearest_format, is_audio=True)
@@ -54,7 +63,18 @@ TABLE = (
     Container("GNU Radio metadata", "hdr", gr_meta.recognise, gr_meta.read),
     Container("WAV", "wav wave", wav.is_wav, wav.read, _WAV),
     Container("RF64", "rf64", wav.is_rf64, wav.read, _RF64),
-    Container("FLAC", "flac", sndfile.is_flac, sndfile.read, _FLAC),
+    _sound("FLAC", "flac", b"fLaC", writer=_FLAC),
+    _sound("Ogg", "ogg oga opus", b"OggS"),
+    _sound("AIFF", "aif aifc aiff", b"FORM"),
+    _sound("AU", "au", b".snd", b"dns."),
+    _sound("CAF", "caf", b"caff"),
+    _sound("Wave64", "w64", b"riff"),
+    # Raw samples often begin as an MP3 does, so only its name counts.
+    _sound("MP3", "mp3"),
+    _sound("NIST Sphere", "", b"NIST_1A"),
+    _sound("VOC", "", b"Creative Voice"),
+    _sound("IRCAM", "", *(b"\x64\xa3%c\0" % machine for machine in range(1, 5))),
+    _sound("other sound", "", b" paf", b"fap ", b"2BIT", b"PVF1", b"ALawSound"),
     Container("SDRangel", "sdriq", sdriq.recognise, sdriq.read),
     Container("NumPy", "npy", npy.recognise, npy.read),
     Container("SigMF archive", "sigmf", sigmf.is_tar, sigmf.read_archive, _ARCHIVE),
@@ -64,12 +84,6 @@ TABLE = (
         sigmf.is_compressed,
         sigmf.read_archive,
     ),
-)
-
-# Taking these for raw samples, in or out, would give nonsense in silence.
-_FOREIGN = set(
-    "7z aac aif aifc aiff au bw64 bz2 caf csv gz h5 hdf5 json lz4 m4a mat mka mp3 mp4 "
-    "npz ogg opus sigmf-collection tar tgz txt w64 wma wv xz zip zst".split()
 )
 
 
@@ -85,9 +99,3 @@ def named(path: str) -> Container | None:
 def called(word: str) -> Container | None:
     """The container that has this word for an extension."""
     return next((row for row in TABLE if word.lower() in row.extensions.split()), None)
-
-
-def refuse_foreign(path: str) -> None:
-    if extension(path) in _FOREIGN:
-        cause = f"unknown format .{extension(path)}; use raw samples, WAV, FLAC or SigMF"
-        raise Failure(path, cause)

@@ -32,6 +32,10 @@ _KEYS = ("strt", "bytes", "rx_rate", "rx_time", "size", "type", "cplx", "version
 # By gr_file_types. GNU Radio's own parser gives a long 32 bits; type 4 has 64.
 _NUMBERS = {0: ("s", 8), 1: ("s", 16), 2: ("s", 32), 3: ("s", 32), 5: ("f", 32),
             6: ("f", 64)}
+# The sink's default, in items.
+_USUAL_SEGMENT = 1_000_000
+# A sink without an rx_time tag counts from 0, and never for these three years.
+_LONGEST_COUNT = 10**8
 
 # The lengths of serialised numbers, by their first byte.
 _NUMBER_BYTES = {b"\x03": 5, b"\x04": 9, b"\x0b": 9, b"\x0d": 9}
@@ -121,16 +125,19 @@ def _read_header(input: Input) -> _Header | None:
 class _Timeline:
     """Follows the headers, and starts a capture at each retune or jump in time."""
 
-    def __init__(self, first: _Header) -> None:
+    def __init__(self, name: str, first: _Header) -> None:
         self.facts = Facts()
         # A sink that has seen no rx_time tag counts from 0.
         self.facts.learn(HEADER, first.rate, first.center, first.time or None)
-        self._last, self._frame = first, 0
+        self._name, self._last, self._frame = name, first, 0
+        # The rate that the last jump in time implies, and whether that has been told.
+        self._pace, self._has_warned = 0.0, False
 
     def add(self, header: _Header) -> None:
         last, capture = self._last, self.facts.captures[-1]
+        frames = last.size // last.item_bytes
         self._last = header
-        self._frame += last.size // last.item_bytes
+        self._frame += frames
         where = f"at sample {self._frame}, so it cannot be read as one"
         if header.layout != last.layout:
             raise ValueError(f"its type of sample changes {where}")
@@ -140,15 +147,36 @@ class _Timeline:
         start = self._after(capture.start, self._frame - capture.first)
         # The sink repeats its last time when another tag starts a segment, and then
         # counts on from that false time.
-        usual = [start, last.time, self._after(last.time, last.size // last.item_bytes)]
+        usual = [start, last.time, self._after(last.time, frames)]
         jumps = header.time is not None and not any(
             time is not None and abs(header.time - time) * abs(header.rate) < 0.5
             for time in usual
         )
+        if jumps and header.time and last.time is not None:
+            is_count = capture.start is None and header.time < _LONGEST_COUNT
+            self._check_pace(frames, float(header.time - last.time), is_count)
+            jumps = not is_count
         center = capture.center if header.center is None else header.center
         if jumps or center != capture.center:
             start = header.time if jumps else start
             self.facts.captures.append(Capture(self._frame, center, start))
+
+    def _check_pace(self, frames: int, seconds: float, is_count: bool) -> None:
+        """The sink counts time with its Relative Rate, but states the rate without it.
+
+        Lost samples make time jump too, but not evenly, nor just as a segment is full.
+        """
+        pace = frames / seconds if seconds > 0 else 0
+        is_even = frames == _USUAL_SEGMENT or math.isclose(pace, self._pace)
+        if pace and (is_count or is_even) and not self._has_warned:
+            self._has_warned = True
+            warn(
+                self._name,
+                f"it states {self._last.rate:.15g} Hz, but its times advance as at "
+                f"{pace:.10g} Hz; that is its true rate if the sink had a Relative Rate "
+                "and no rx_rate tag",
+            )
+        self._pace = pace
 
     def _after(self, time: Fraction | None, frames: int) -> Fraction | None:
         if time is None or not self.facts.rate:
@@ -222,7 +250,7 @@ def read(input: Input) -> Source:
             raise ValueError(f"{cause}; the sink was given the wrong type")
         warn(samples.name, f"{cause}; taking them for {format}")
     channels = first.item_bytes // format.sample_bytes
-    timeline = _Timeline(first)
+    timeline = _Timeline(samples.name, first)
     runs = _runs(samples, headers, first, timeline)
     source = plain_source(samples, format, channels, timeline.facts, runs)
     source.paths += [part.path for part in (samples, headers) if part.path]

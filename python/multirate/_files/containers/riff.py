@@ -59,14 +59,15 @@ class Walk:
             if name == b"data":
                 break
             self._pass_chunk(name, size)
-        self._size: int = size
+        # Of the first run of samples, as the header states it.
+        self.size: int = size
         # Whether the writer never meant to state the size.
         self._is_open: bool = _is_placeholder(size) or (size == 0 and input.size is None)
         if self._long_size is not None and size in (0, LONG_SIZE):
-            self._size, self._is_open = self._long_size, False
+            self.size, self._is_open = self._long_size, False
 
     def runs(self) -> Iterator[int]:
-        input, size = self._input, self._size
+        input, size = self._input, self.size
         end = input.position + size
         yield size
         if input.position < end:

@@ -13,6 +13,8 @@ from ..source import LOW_24_BITS, Source, plain_source
 
 # The rate, the centre, the start in ms since 1970, the bits, and a CRC of all before it.
 _HEADER = struct.Struct("<IQQI4xI")
+# Older versions count seconds. This many ms end in 1973, and as many seconds in 5138.
+_LEAST_MILLISECONDS = 10**11
 
 
 def _is_header(head: bytes) -> bool:
@@ -36,9 +38,13 @@ def read(input: Input) -> Source:
             "its SDRangel header is damaged or incomplete",
             "to read it as raw samples, pass `format`",
         )
+    # Some recordings have the header twice.
+    while _is_header(input.peek(_HEADER.size)):
+        head = input.read(_HEADER.size)
     rate, center, start, bits, _ = _HEADER.unpack(head)
+    seconds = Fraction(start, 1000 if start >= _LEAST_MILLISECONDS else 1)
     facts = Facts()
-    facts.learn(HEADER, Fraction(rate), center or None, Fraction(start, 1000) or None)
+    facts.learn(HEADER, Fraction(rate), center or None, seconds or None)
     if bits == 16:
         return plain_source(input, SampleFormat("s", 16, iq=True), 1, facts)
     format = SampleFormat("s", 32, iq=True)

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What libsndfile decodes or encodes for us: FLAC, and the compressed kinds of WAV."""
+"""What libsndfile decodes or encodes for us: FLAC, compressed WAV, Ogg and the like."""
 
 import contextlib
 import functools
 import io
 import os
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -16,7 +17,7 @@ from ..facts import HEADER, Facts
 from ..formats import SampleFormat
 from ..input import BLOCK_BYTES, Input
 from ..outputs import Outputs
-from ..problems import Failure, blame
+from ..problems import Failure, blame, warn
 from ..sink import AudioLimits, Change, Layout, Sink
 from ..source import Source, plain_source, warn_of_truncation
 
@@ -33,6 +34,15 @@ _SUBTYPES = {
     ("f", 64): "DOUBLE",
 }
 _NUMBERS = {subtype: number for number, subtype in _SUBTYPES.items()}
+# These hold more than 16 bits, and a seek in Vorbis can miss its sample.
+_WIDE_CODES = ("VORBIS", "OPUS", "MPEG", "ALAC", "DWVW")
+# libsndfile reads what it can of a damaged file, and tells only its log.
+_DAMAGE = re.compile(
+    r"(?:FORM|riff|Data Size) *: \d+ \(should be|ended unexpectedly|a hole|truncated"
+)
+# An Ogg page's mark, and the number of the stream that it belongs to.
+_OGG_PAGE = re.compile(rb"OggS\0[\0-\7].{8}(.{4})", re.DOTALL)
+_OGG_PAGE_BYTES = 1 << 16
 
 
 @functools.cache
@@ -51,10 +61,6 @@ def _sound_file() -> Any:
     return SoundFile
 
 
-def is_flac(input: Input) -> str | None:
-    return "it begins with fLaC" if input.starts_with(b"fLaC") else None
-
-
 def companded_values(subtype: str) -> NDArray[np.float32]:
     """What each of the 256 codes of "ALAW" or "ULAW" stands for."""
     codes = io.BytesIO(bytes(range(256)))
@@ -70,7 +76,7 @@ def _decoding(input: Input) -> Iterator[Any]:
             yield sound
     except RuntimeError as error:
         cause = getattr(error, "error_string", str(error)).removeprefix("Error : ")
-        cause = f"cannot read it as WAV, RF64 or FLAC: {cause}"
+        cause = f"cannot read it as WAV, RF64, FLAC or other sound: {cause}"
         raise Failure(input.name, cause) from None
 
 
@@ -125,18 +131,41 @@ class _DecodedSource(Source):
             return int(sound.tell())
 
 
+def _decode_whole(input: Input, sound: Any, facts: Facts) -> Source:
+    """For the codes that can be decoded only from their start."""
+    is_wide = sound.subtype.startswith(_WIDE_CODES)
+    format = SampleFormat("f", 32) if is_wide else SampleFormat("s", 16)
+    decoded, frames = input.scratch_file(), 0
+    while len(block := sound.read(1 << 14, format.dtype.name)):
+        decoded.write(block.astype(format.dtype).data)
+        frames += len(block)
+    # Other kinds tell the log. An MP3 with no index states only an estimate.
+    if sound.format == "MP3" and frames < 0.99 * sound.frames:
+        warn(input.name, f"it has {frames} samples of about {sound.frames}; is it whole?")
+    return plain_source(input.reopened(decoded), format, sound.channels, facts)
+
+
+def _warn_of_chain(input: Input) -> None:
+    """libsndfile stops at the end of an Ogg file's first stream."""
+    head = input.peek(_OGG_PAGE_BYTES)
+    input.position = max((input.size or 0) - _OGG_PAGE_BYTES, 0)
+    if len(set(_OGG_PAGE.findall(head + input.peek(_OGG_PAGE_BYTES)))) > 1:
+        warn(input.name, "it holds more than one Ogg stream; reading only the first")
+
+
 def read(input: Input) -> Source:
     input, facts = input.on_disk(), Facts()
     with _decoding(input) as sound:
         facts.learn(HEADER, rate=Fraction(sound.samplerate))
-        if sound.can_seek():
-            return _DecodedSource(input, sound, facts)
-        # GSM, for one, can be decoded only from its start.
-        decoded = input.scratch_file()
-        while len(block := sound.read(1 << 14, "int16")):
-            decoded.write(block.astype("<i2").data)
-        format = SampleFormat("s", 16)
-        return plain_source(input.reopened(decoded), format, sound.channels, facts)
+        if sound.can_seek() and not sound.subtype.startswith(_WIDE_CODES):
+            source: Source = _DecodedSource(input, sound, facts)
+        else:
+            source = _decode_whole(input, sound, facts)
+        if _DAMAGE.search(sound.extra_info.partition("\n")[2]):
+            warn(input.name, "it is truncated or damaged; reading what can be decoded")
+        if sound.format == "OGG":
+            _warn_of_chain(input)
+    return source
 
 
 class FlacSink(Sink):

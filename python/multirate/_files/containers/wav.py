@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """WAV and RF64: their sample formats, and writing them. `riff` walks their chunks."""
 
-import functools
 import struct
 from fractions import Fraction
 from typing import Any
@@ -30,6 +29,7 @@ _FMT = "HHIIHH"
 _DS64 = struct.Struct("<QQQI")
 # The most that RIFF's sizes can count, less room for the header.
 _MOST_BYTES = 2**32 - 2**16
+_SURVEY_BYTES = 1 << 16
 
 
 def _evidence(input: Input, *magics: bytes) -> str | None:
@@ -46,11 +46,33 @@ def is_rf64(input: Input) -> str | None:
     return _evidence(input, b"RF64", b"BW64")
 
 
-def _unpack_24(data: NDArray[np.uint8], big_endian: bool) -> NDArray[np.float32]:
-    words = np.zeros((len(data) // 3, 4), np.uint8)
-    for k in range(3):
-        words[:, 3 - k if big_endian else 1 + k] = data[k::3]
-    return np.multiply(words.view("<i4")[:, 0], 2.0**-31, dtype=np.float32)
+def _packing_24(size: int, big_endian: bool) -> Packing:
+    """For the first three of every `size` bytes."""
+
+    def unpack(data: NDArray[np.uint8]) -> NDArray[np.float32]:
+        words = np.zeros((len(data) // size, 4), np.uint8)
+        for k in range(3):
+            words[:, 3 - k if big_endian else 1 + k] = data[k::size]
+        return np.multiply(words.view("<i4")[:, 0], 2.0**-31, dtype=np.float32)
+
+    return Packing(size, unpack)
+
+
+def _padded_24(input: Input, walk: riff.Walk) -> Packing | None:
+    """WAV puts 24 bits at the top of 4 bytes, and arecord at the bottom.
+
+    Only the samples tell which. None stands for the top, which reads as 32 bits do.
+    """
+    data = input.peek(min(walk.size or _SURVEY_BYTES, _SURVEY_BYTES))
+    words = np.frombuffer(data, "<i4", len(data) // 4)
+    may_be_top = not (words & 0xFF).any()
+    may_be_bottom = ((words >> 24 == 0) | (words >> 23 == -1)).all()
+    if not (may_be_top or may_be_bottom):
+        raise ValueError("its header says 24 bits in 4 bytes, but the samples fill all 4")
+    if may_be_top and may_be_bottom:
+        doubt = "its first samples do not show which 3 of their 4 bytes count"
+        warn(input.name, f"{doubt}; taking the low ones, as arecord writes them")
+    return _packing_24(4, False) if may_be_bottom else None
 
 
 def _chunk(name: bytes, body: bytes, order: str = "<") -> bytes:
@@ -101,10 +123,15 @@ def read(input: Input) -> Source:
     packing = None
     if block == width * channels and f"{kind}{8 * width}" in LIMITS.numbers:
         swapped = walk.big_endian and width not in (1, 3)
-        format = SampleFormat(kind, 8 * width, big_endian=swapped)
+        format = SampleFormat(kind, 8 * width, False, swapped, zero_at_128=width == 1)
         if width == 3:
-            unpack = functools.partial(_unpack_24, big_endian=walk.big_endian)
-            packing = Packing(3, unpack)
+            packing = _packing_24(3, walk.big_endian)
+    elif kind and width * channels < block <= 4 * channels:
+        if (kind, width, block) != ("s", 3, 4 * channels) or walk.big_endian:
+            cause = f"its header gives {channels} x {bits} bits a frame of {block} bytes"
+            raise ValueError(f"{cause}, and does not say which bytes count")
+        packing = _padded_24(input, walk)
+        format = SampleFormat("s", 24 if packing else 32)
     elif block == channels and code in _COMPANDED:
         format = SampleFormat("s", 16)
         packing = Packing(1, sndfile.companded_values(_COMPANDED[code]).take)

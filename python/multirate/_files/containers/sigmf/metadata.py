@@ -49,8 +49,9 @@ class Metadata:
 
     @property
     def has_low_24_bits(self) -> bool:
-        bits = SDRANGEL in self.overall and self.overall.get("sdrangel:rx_bits", 24)
-        return bits == 24 and self.format == SampleFormat("s", 32, iq=True)
+        """SDRangel's own reader takes its ci32 so, whatever rx_bits says."""
+        is_sdrangel = SDRANGEL in self.overall or "sdrangel:rx_bits" in self.overall
+        return is_sdrangel and self.format == SampleFormat("s", 32, iq=True)
 
     @property
     def required_extensions(self) -> list[str]:
@@ -191,7 +192,7 @@ def _segments(
     name: str,
     wholes: tuple[str, ...],
     hertz: tuple[str, ...],
-    defaults: Fields,
+    first_defaults: Fields,
 ) -> list[Fields]:
     given = document.get(name)
     if not isinstance(given, (list, type(None))):
@@ -201,7 +202,7 @@ def _segments(
         where = f"{name}[{number}]"
         if not isinstance(segment, dict):
             raise _wrong(where, segment, "an object")
-        segment = {**defaults, **_without_nulls(segment)}
+        segment = {**({} if number else first_defaults), **_without_nulls(segment)}
         if START not in segment:
             raise ValueError(f"{where} has no {START}")
         for key in (START, *wholes):
@@ -218,13 +219,13 @@ def parse(data: bytes) -> Metadata:
     if not isinstance(document, dict):
         raise _wrong("the metadata", document, "a JSON object")
     overall = _overall(document)
-    # SDRangel leaves out whatever is zero.
-    defaults = {START: 0} if SDRANGEL in overall else {}
+    # SDRangel leaves out whatever is zero. Beside an offset, 0 would be a guess.
+    defaults = {} if overall.get("core:offset") else {START: 0}
     wholes = ("core:global_index", "core:header_bytes", LENGTH)
     return Metadata(
         overall,
         _segments(document, "captures", wholes, (FREQUENCY, CAPTURE_RATE), defaults),
-        _segments(document, "annotations", (COUNT,), EDGES, defaults),
+        _segments(document, "annotations", (COUNT,), EDGES, {}),
     )
 
 
