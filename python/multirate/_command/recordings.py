@@ -61,10 +61,11 @@ def open_input(
     options: Namespace, stack: contextlib.ExitStack, announce: bool = True
 ) -> Source:
     """Opens IN for as long as `stack` lasts. Its facts include --in-rate."""
+    rate, given = options.in_rate, flag("rate")
     source = open_source(
-        options.input, stack, options.in_format, options.channels, options.iq
+        options.input, stack, options.in_format, options.channels, options.iq, rate
     )
-    facts, rate, given = source.facts, options.in_rate, flag("rate")
+    facts = source.facts
     if rate:
         if facts.rate and not math.isclose(rate, facts.rate, rel_tol=1e-15):
             old = f"{float(facts.rate):.15g} Hz from {facts.origins['rate']}"

@@ -5,7 +5,7 @@ import os
 import re
 import reprlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from . import formats
@@ -16,14 +16,13 @@ from .text import decode
 
 NAME = "its name"
 
-_NUMBER = r"(?:0|[1-9]\d{0,11})(?:\.\d{1,9})?"
+_NUMBER = r"\d{1,12}(?:\.\d{1,15})?"
 _HERTZ = rf"{_NUMBER}[kmg]?hz"
-# 40m and 160m are bands, in metres.
-_CENTER = rf"{_HERTZ}|{_NUMBER}(?-i:M)|(?!\d\d?m|160m){_NUMBER}m"
+# Before a small m, a short or a round number is in metres, as the 40m band is.
+_CENTER = rf"{_HERTZ}|{_NUMBER}(?-i:M)|(?:\d\d\d?[1-9]|\d{{3,4}}\.\d{{1,9}})m"
 _RATE = rf"{_NUMBER}(?:k|[kmg]?sps)"
-# Words with no quantity among them. A short number at their end might be the start of
-# the quantity that follows, as in 433_92M.
-_LABEL = rf"(?:(?!(?:{_CENTER}|{_RATE})[-_ ]|\d{{1,4}}[-_ ]\d+[a-z])[^-_ ]*[-_ ])*"
+# What may be the start of the next word's number, as in 433_92M; but not a date's end.
+_WHOLE_PART = r"(?<!-\d\d-)[1-9]\d{0,3}[-_ ](?=\d{1,3}[kmg])"
 _URH_NUMBER = r"\d{1,3}(?:_\d{1,3})?[KMG]?"
 _STAMP = r"\d{8}[_T]\d{6}"
 
@@ -32,8 +31,7 @@ _SATDUMP = (
     r"(?P<utc>\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d(?:-\d{3})?)(?:-\d+\.\d+)?"
     r"_(?P<rate>\d{1,10})SPS_(?P<center>\d{1,12})Hz"
 )
-# What each writer calls a recording, without the extensions. A name must fit one whole:
-# in any other, 4MHz may be a centre, a rate or a bandwidth.
+# What each writer calls a recording, without the extensions. A name must fit one whole.
 _PATTERNS = (
     _GQRX,
     _SATDUMP,
@@ -42,13 +40,8 @@ _PATTERNS = (
     rf"-(?P<rate>{_URH_NUMBER})Sps(?:-{_URH_NUMBER}Hz)?",
     rf"(?:SDRSharp|HDSDR|SDRuno|SDRconnect_IQ)_(?:(?P<utc>{_STAMP})Z|{_STAMP})"
     rf"_(?P<center>{_HERTZ})(?:_IQ|_RF|_AF)?",
-    # KiwiSDR, SDR++, and our own `split` where it knows no centre.
-    rf"(?P<utc>{_STAMP})Z_(?:(?P<center>{_HERTZ})|\d+_.+)",
+    # SDR++.
     rf"baseband_(?P<center>{_HERTZ})_\d\d-\d\d-\d\d_\d\d-\d\d-\d{{4}}",
-    rf"ch\d+_offset[^_]+_(?P<rate>{_RATE})",
-    # rtl_433, which takes the two in either order.
-    rf"{_LABEL}(?:(?P<center>{_CENTER})[-_ ])?(?P<rate>{_RATE})",
-    rf"{_LABEL}(?P<rate>{_RATE})[-_ ](?P<center>{_CENTER})",
 )
 _PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _SIDE_ENTRY = re.compile(
@@ -60,13 +53,17 @@ _SIDE_BYTES = 1 << 16
 
 @dataclass(frozen=True)
 class Clue:
-    """`path` is the file that gave it, if one did."""
+    """`path` is the file that gave it, if one did.
+
+    `unclear` has words that may state the "rate" or the "center", and are not taken.
+    """
 
     origin: str
     rate: Fraction | None = None
     center: Fraction | None = None
     start: Fraction | None = None
     path: str | None = None
+    unclear: dict[str, list[str]] = field(default_factory=dict)
 
 
 def extension(path: str) -> str:
@@ -84,7 +81,8 @@ def sample_format(path: str) -> SampleFormat | None:
     is_gqrx = _fit(_GQRX, path) and extension(path) == "raw"
     format = formats.find("cf32" if is_gqrx else extension(path))
     # SatDump records only I/Q, and its older extensions name one of the two parts.
-    return replace(format, iq=True) if format and _fit(_SATDUMP, path) else format
+    is_satdump = re.match(_SATDUMP, os.path.basename(path), re.ASCII | re.I)
+    return replace(format, iq=True) if format and is_satdump else format
 
 
 def _hertz(quantity: str | None) -> Fraction | None:
@@ -101,9 +99,32 @@ def _time(stamp: str | None) -> Fraction | None:
     return whole and whole + Fraction(f"0.{digits[14:]}")
 
 
-def _from_name(path: str) -> Iterator[Clue]:
-    fits = (fit.groupdict() for pattern in _PATTERNS if (fit := _fit(pattern, path)))
-    part = next(fits, dict[str, str]()).get
+def _quantities(pattern: str, base: str) -> tuple[Fraction | None, list[str]]:
+    """The words of that kind; and their value, if they leave no doubt of it."""
+    word = rf"(?<![^-_ ])(?:{_WHOLE_PART})?(?:{pattern})(?![^-_ .(])"
+    words = re.findall(word, base, re.ASCII | re.I)
+    values = {None if re.search("[-_ ]", each) else _hertz(each) for each in words}
+    return values.pop() if len(values) == 1 else None, words
+
+
+def _from_words(base: str, known_rate: Fraction | float | None) -> Clue:
+    """As rtl_433 reads a name: one rate and one centre, among any other words."""
+    rate, rates = _quantities(_RATE, base)
+    center, centers = _quantities(_CENTER, base)
+    # Alone, 4MHz may be the rate or a bandwidth, unless the rate is known to be less.
+    if center and not rate and not (known_rate and center > known_rate):
+        center, centers = None, [] if center == known_rate else centers
+    utc = re.search(rf"(?<!\d){_STAMP}Z", base, re.ASCII)
+    unclear = {"rate": [] if rate else rates, "center": [] if center else centers}
+    return Clue(NAME, rate, center, _time(utc[0] if utc else None), unclear=unclear)
+
+
+def _from_name(path: str, known_rate: Fraction | float | None) -> Iterator[Clue]:
+    fit = next(filter(None, (_fit(pattern, path) for pattern in _PATTERNS)), None)
+    if fit is None:
+        yield _from_words(os.path.basename(path), known_rate)
+        return
+    part = fit.groupdict().get
     yield Clue(NAME, _hertz(part("rate")), _hertz(part("center")), _time(part("utc")))
     yield Clue(f"{NAME}, whose local time is taken for UTC", start=_time(part("local")))
 
@@ -130,11 +151,12 @@ def _from_side_file(path: str) -> Clue:
     return Clue(os.path.basename(path), rate, center, path=path if words else None)
 
 
-def clues(path: str) -> Iterator[Clue]:
+def clues(path: str, known_rate: Fraction | float | None = None) -> Iterator[Clue]:
     """The most trusted first."""
     stem = os.path.splitext(path)[0]
     for side in (f"{stem}.TXT", f"{stem}.txt"):
         if side != path and os.path.isfile(side) and os.access(side, os.R_OK):
-            yield _from_side_file(side)
+            yield (clue := _from_side_file(side))
+            known_rate = known_rate or clue.rate
             break
-    yield from _from_name(path)
+    yield from _from_name(path, known_rate)

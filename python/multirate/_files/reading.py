@@ -3,6 +3,7 @@
 
 import contextlib
 from dataclasses import replace
+from fractions import Fraction
 
 from . import containers, formats, names
 from .containers import Container, foreign, sigmf
@@ -94,16 +95,22 @@ def _read(input: Input, path: str, word: str | None, channels: int | None) -> So
     return source
 
 
-def _follow_clues(source: Source, path: str) -> None:
-    for clue in names.clues(path):
+def _follow_clues(source: Source, path: str, rate: Fraction | float | None) -> None:
+    facts = source.facts
+    for clue in names.clues(path, rate or facts.rate):
         source.paths += [clue.path] if clue.path else []
-        source.facts.learn(clue.origin, rate=clue.rate)
+        facts.learn(clue.origin, rate=clue.rate)
+        unclear = [] if rate or facts.rate else clue.unclear.get("rate", [])
         # SigMF's captures are kept as they are, so nothing is added to them.
         if not isinstance(source, sigmf.SigmfSource):
+            facts.learn(clue.origin, start=clue.start)
             # In the name of a sound, 440Hz is a pitch.
-            tuned = clue.center and (source.format.iq or clue.path)
-            center = float(clue.center or 0) if tuned else None
-            source.facts.learn(clue.origin, center=center, start=clue.start)
+            if facts.center is None and (source.format.iq or clue.path):
+                facts.learn(clue.origin, center=float(clue.center or 0) or None)
+                unclear = unclear + clue.unclear.get("center", [])
+        if unclear:
+            words = " or ".join(unclear)
+            warn(source.name, f"its name is unclear, so nothing is taken from {words}")
 
 
 def open_source(
@@ -112,8 +119,12 @@ def open_source(
     format: str | None = None,
     channels: int | None = None,
     iq: bool = False,
+    rate: Fraction | float | None = None,
 ) -> Source:
-    """Opens `path`, or standard input for "-", for as long as `stack` lasts."""
+    """Opens `path`, or standard input for "-", for as long as `stack` lasts.
+
+    `rate` is the user's. It helps to read the name, but does not enter the facts.
+    """
     path = sigmf.existing_name(path)
     input = Input.open(path, stack)
     with blame(input.name):
@@ -122,7 +133,7 @@ def open_source(
         if iq:
             source.pair_channels()
         if input.path:
-            _follow_clues(source, path)
+            _follow_clues(source, path, rate)
     if isinstance(source, PlainSource):
         source.warn_of_leftover()
     return source

@@ -179,7 +179,7 @@ def read(
     if os.path.exists(name) and not (os.path.isfile(name) or os.path.isdir(name)):
         raise ValueError(f"{name}: it is a pipe or a device, which cannot be indexed")
     with builtin_errors(), contextlib.ExitStack() as stack:
-        source = open_source(name, stack, format, channels, iq)
+        source = open_source(name, stack, format, channels, iq, rate)
         if rate is not None:
             source.facts.rate, source.facts.origins["rate"] = rate, "the argument"
         recording = Recording(source, stack.pop_all())
