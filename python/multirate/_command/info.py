@@ -28,7 +28,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def _read_through(change: Change, spectrogram: Spectrogram | None, quiet: bool) -> None:
-    blocks = change.whole.samples(change.span.start, change.span.stop)
+    blocks = change.source.samples(change.span.start, change.span.stop)
     with progress("reading", change.length, "S", quiet) as advance:
         for block in part.reach(change, blocks):
             if spectrogram:
@@ -37,8 +37,7 @@ def _read_through(change: Change, spectrogram: Spectrogram | None, quiet: bool) 
 
 
 def _describe(change: Change) -> Rows:
-    source, frames = change.source, change.count
-    facts = source.facts
+    source, facts, frames = change.source, change.facts, change.count
     channels = f", {source.channels} channels" if source.channels > 1 else ""
     samples = f"{source.format}, {'I/Q' if source.format.iq else 'real'}{channels}"
     if source.channels == 2 and not source.format.iq:
@@ -79,8 +78,8 @@ def _plot(change: Change, options: Namespace, outputs: Outputs) -> Spectrogram:
     def draw() -> figures.Figure:
         _read_through(change, spectrogram, options.quiet)
         if not spectrogram.frames:
-            raise Failure(change.whole.name, "it has too few samples to draw")
-        return spectrum_figure.draw(spectrogram, change.source)
+            raise Failure(change.source.name, "it has too few samples to draw")
+        return spectrum_figure.draw(spectrogram, change.source, change.facts)
 
     figures.save(draw, options.plot, outputs)
     return spectrogram

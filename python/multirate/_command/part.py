@@ -36,7 +36,7 @@ def _refuse_late_start(change: Change) -> None:
     if change.span.start and not change.count:
         last = f"its last sample is at {_seconds(change.out_frames - 1, change)}"
         cause = f"--start is too late; {last}" if change.frames else "it holds no samples"
-        raise Failure(change.whole.name, cause)
+        raise Failure(change.source.name, cause)
 
 
 def choose(
@@ -68,7 +68,7 @@ def reach(change: Change, pieces: Iterator[Piece]) -> Iterator[Piece]:
 
     `pieces` are the part's outputs, and none is empty.
     """
-    if change.whole.frames is not None or not change.span.start:
+    if change.source.frames is not None or not change.span.start:
         return pieces
     first = list(itertools.islice(pieces, 1))
     _refuse_late_start(change)
@@ -79,5 +79,5 @@ def warn_if_short(change: Change) -> None:
     """Once the part has been read."""
     if change.out_frames < change.span.stop < EVERYTHING.stop:
         cause = f"it ends at {_seconds(change.out_frames, change)}"
-        warn(change.whole.name,
+        warn(change.source.name,
              f"{cause}, so the part lasts only {_seconds(change.count, change)}")

@@ -124,4 +124,4 @@ def verify(change: Change, options: Namespace) -> None:
     The command has --no-checksum and --quiet.
     """
     if change.span == EVERYTHING and not options.no_checksum:
-        change.whole.verify(lambda size: progress("checking", size, "B", options.quiet))
+        change.source.verify(lambda size: progress("checking", size, "B", options.quiet))

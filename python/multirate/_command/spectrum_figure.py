@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 from numpy.typing import NDArray
 
+from .._files.facts import Facts
 from .._files.source import Source
 from .._plans.plot import _WHOLE
 from .figures import label
@@ -23,27 +24,27 @@ def _level(power: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(10 * np.log10(np.maximum(power, 1e-30)))
 
 
-def _title(source: Source) -> str:
+def _title(source: Source, facts: Facts) -> str:
     hertz = EngFormatter("Hz", useMathText=False)
     parts = [one_line(os.path.basename(source.name))]
-    if source.facts.rate:
-        parts.append(f"rate {hertz(float(source.facts.rate))}")
-    if source.facts.center is not None:
-        parts.append(f"centre {source.facts.center / 1e6:.12g} MHz")
+    if facts.rate:
+        parts.append(f"rate {hertz(float(facts.rate))}")
+    if facts.center is not None:
+        parts.append(f"centre {facts.center / 1e6:.12g} MHz")
     if source.channels > 1:
         kind = "I/Q" if source.format.iq else "real"
         parts.append(f"mean of {source.channels} {kind} channels")
     return ", ".join(parts)
 
 
-def draw(spectrogram: Spectrogram, source: Source) -> Figure:
+def draw(spectrogram: Spectrogram, source: Source, facts: Facts) -> Figure:
     """The spectrum above the waterfall, against the offsets that --center takes."""
-    rate = float(source.facts.rate or 1)
+    rate = float(facts.rate or 1)
     freqs = spectrogram.frequencies * rate
     mean, peak, rows = map(_level, (spectrogram.mean, spectrogram.peak, spectrogram.rows))
     figure = Figure(figsize=(10, 7.5), layout="constrained")
     # A file's name is not mathematics, whatever dollars it holds.
-    figure.suptitle(_title(source), parse_math=False)
+    figure.suptitle(_title(source, facts), parse_math=False)
     above, below = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": [2, 3]})
 
     above.plot(freqs, peak, color="#d98c3f", linewidth=0.7, label="Highest")
@@ -61,7 +62,7 @@ def draw(spectrogram: Spectrogram, source: Source) -> Figure:
         vmax=rows.max(),
     )
     figure.colorbar(image, ax=below, label="Level (dB of full scale)", pad=0.02)
-    if source.facts.rate:
+    if facts.rate:
         below.xaxis.set_major_formatter(EngFormatter("Hz"))
         label(below, "Waterfall", "Offset, as --center takes it", "Time (s)")
     else:

@@ -130,7 +130,7 @@ def _channels(bank: Bank, change: Change, start: int) -> Iterator[NDArray[np.com
     width = min(_PENDING_SAMPLES // len(bank), _MOST_PER_WRITE)
     most = _PENDING_SAMPLES // len(bank) // change.ratio + 1
     pieces = (np.require(block[at:at + most], requirements=["C", "A"])
-              for block in _blocks(change.whole, start)
+              for block in _blocks(change.source, start)
               for at in range(0, len(block), most))
     rows = np.empty((len(bank), 0), np.complex64)
     # The rows hold the outputs from `first` until `end`.
@@ -172,7 +172,7 @@ def _transfer(options: Namespace, change: Change, pieces: Iterator[NDArray[np.co
             advance(rows.shape[1])
     _finish(sinks)
     part.warn_if_short(change)
-    recordings.warn_of_losses(change.whole, options.folder, values, clipped, iq=True)
+    recordings.warn_of_losses(change.source, options.folder, values, clipped, iq=True)
 
 
 def run(options: Namespace, parser: ArgumentParser) -> None:
@@ -199,7 +199,7 @@ def run(options: Namespace, parser: ArgumentParser) -> None:
         pieces = _channels(bank, change, _first_input(bank, in_format, change.span.start))
         pieces = part.reach(change, (rows for rows in pieces if rows.size))
         rate = convert_plan.out_rate_of(plan, in_rate)
-        tuned = change.source.facts.center
+        tuned = change.facts.center
         stems = [_file_name(k, len(centers), center, tuned, rate)
                  for k, center in enumerate(centers)]
         paths = [os.path.join(options.folder, f"{stem}.{extension}") for stem in stems]

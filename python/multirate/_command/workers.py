@@ -49,7 +49,7 @@ class Job:
 
     @property
     def source(self) -> Source:
-        return self.change.whole
+        return self.change.source
 
     @property
     def channels(self) -> int:

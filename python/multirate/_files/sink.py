@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where samples go: the interface, and plain files and pipes."""
 
-import copy
 import math
 import sys
 from dataclasses import dataclass, replace
@@ -37,7 +36,7 @@ class Change:
     captures are known only as it is read, so a sink asks for them when it finishes.
     """
 
-    whole: Source
+    source: Source
     ratio: Fraction
     center: float = 0
     span: range = EVERYTHING
@@ -45,7 +44,7 @@ class Change:
 
     @property
     def frames(self) -> int:
-        return self.whole.frames or self.whole.frames_seen
+        return self.source.frames or self.source.frames_seen
 
     @property
     def out_frames(self) -> int:
@@ -60,17 +59,17 @@ class Change:
     @property
     def length(self) -> int | None:
         """The same, where it is known beforehand."""
-        return None if self.whole.frames is None else self.count
+        return None if self.source.frames is None else self.count
 
     @property
-    def source(self) -> Source:
-        """The input with the span's own facts, whose captures count its outputs."""
+    def facts(self) -> Facts:
+        """The input's, or a span's own, whose captures count its outputs."""
+        whole = self.source.facts
         if self.span == EVERYTHING:
-            return self.whole
-        source, first = copy.copy(self.whole), self.span.start
+            return whole
         own = [Capture(0)]
-        for old in source.facts.captures:
-            place = self.start(old.first) - first
+        for old in whole.captures:
+            place = self.start(old.first) - self.span.start
             if place <= 0:
                 # Time runs on through a capture that states none.
                 since = -place / self.rate
@@ -78,13 +77,10 @@ class Change:
                 own[0] = Capture(0, old.center, time)
             elif place < len(self.span):
                 own.append(replace(old, first=place))
-        origins = {"center": HEADER, "start": HEADER, **source.facts.origins}
-        source.facts = Facts()
-        source.facts.learn(origins.get("rate", ""), rate=self.whole.facts.rate)
-        source.facts.learn(origins["center"], center=own[0].center)
-        source.facts.learn(origins["start"], start=own[0].start)
-        source.facts.captures += own[1:]
-        return source
+        stated = {"rate": whole.rate, "center": own[0].center, "start": own[0].start}
+        origins = {key: whole.origins.get(key, HEADER)
+                   for key, value in stated.items() if value is not None}
+        return Facts(whole.rate, own, origins)
 
     def scale(self, index: int) -> int:
         """The nearest output sample, halves up, as the blocks place tags."""

@@ -158,7 +158,7 @@ class WavSink(Sink):
         frames = layout.frames
         fits = frames is not None and frames * self._frame_bytes <= _MOST_BYTES
         self._has_room_for_ds64 = self._always_rf64 or not fits
-        self._center, self._start = self._held_center(), change.source.facts.start
+        self._center, self._start = self._held_center(), change.facts.start
         self._file.write(self._header(0))
         self._frames = 0
 
@@ -173,7 +173,7 @@ class WavSink(Sink):
             self._file.write(bytes(self._frames * self._frame_bytes % 2))
             self._file.seek(0)
             self._file.write(self._header(self._frames))
-        later = len(self._change.source.facts.captures) - 1
+        later = len(self._change.facts.captures) - 1
         if later and (self._center or self._start is not None):
             warn(
                 self.name,
@@ -183,7 +183,7 @@ class WavSink(Sink):
 
     def _held_center(self) -> int:
         """0 if there is none."""
-        center = self._change.source.facts.center
+        center = self._change.facts.center
         center = 0 if center is None else round(center + self._change.center)
         if 0 <= center <= auxi.MAX_CENTER:
             return center

@@ -57,7 +57,7 @@ class Cut:
             first.pop(DATETIME, None)
             if GLOBAL_INDEX in first:
                 first[GLOBAL_INDEX] += late
-        if late >= 0 and (time := self._change.source.facts.start) is not None:
+        if late >= 0 and (time := self._change.facts.start) is not None:
             first.setdefault(DATETIME, to_timestamp(time))
         return captures
 

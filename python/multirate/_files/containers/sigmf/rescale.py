@@ -168,8 +168,8 @@ class _Retimed:
 @functools.lru_cache(maxsize=1)
 def _retime_sigmf(change: Change, layout: Layout) -> _Retimed:
     """Once for all the channels of a split, each of which keeps few annotations."""
-    assert isinstance(change.whole, SigmfSource)
-    return _Retimed(change.whole.metadata, change, layout)
+    assert isinstance(change.source, SigmfSource)
+    return _Retimed(change.source.metadata, change, layout)
 
 
 def rescale(change: Change, layout: Layout) -> tuple[Fields, int]:
@@ -179,10 +179,10 @@ def rescale(change: Change, layout: Layout) -> tuple[Fields, int]:
     """
     if not 1 <= layout.rate <= MAX_HERTZ:
         raise ValueError(f"the rate is {layout.rate:g} Hz; SigMF allows 1 to 1e12")
-    if isinstance(change.whole, SigmfSource):
+    if isinstance(change.source, SigmfSource):
         retimed = _retime_sigmf(replace(change, center=0), layout)
     else:
-        retimed = _Retimed(_from_facts(change.whole.facts), change, layout)
+        retimed = _Retimed(_from_facts(change.source.facts), change, layout)
     captures = [dict(capture) for capture in retimed.captures]
     for capture in captures:
         if change.center and FREQUENCY in capture:
