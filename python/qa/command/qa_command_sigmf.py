@@ -82,7 +82,7 @@ def test_positions_are_rescaled_and_the_rest_is_kept(command):
         meta_doi="10.1000/2",
         hw="a dongle",
     )
-    command.succeeds("convert x y.sigmf-data --out-rate 300")
+    command.warns("convert x y.sigmf-data --out-rate 300", "'2020-01-01Z' is no time")
     data = Path("y.sigmf-data").read_bytes()
     assert len(data) == 4 * 300
     del document["global"]["core:data_doi"], document["global"]["core:meta_doi"]

@@ -131,9 +131,23 @@ def test_sdrangels_sigmf_leaves_out_a_start_of_0_and_holds_24_bits(overall, shif
     assert (source.facts.center, said) == (CENTER, "")
 
 
-@pytest.mark.parametrize(
-    "overall, captures", [({"sdrangel:version": "7"}, 2), ({"core:offset": 5}, 1)]
-)
+def test_sdrangel_may_leave_out_any_start_of_0():
+    write_sigmf(CODES, {"sdrangel:version": "7"}, {}, {"core:frequency": CENTER})
+    document = json.loads(Path("x.sigmf-meta").read_text())
+    Path("x.sigmf-meta").write_text(json.dumps({**document, "annotations": [{}]}))
+    _, source, said = read_all("x")
+    assert (source.facts.center, said) == (CENTER, "")
+    assert source.metadata.annotations == [{"core:sample_start": 0}]
+
+
+@pytest.mark.parametrize("time", ["2024-03-05", "2024-13-05T00:00:00Z", 1709642096])
+def test_a_time_that_is_not_understood_is_announced(time):
+    write_sigmf(CODES, {}, {"core:datetime": time})
+    _, source, said = read_all("x")
+    assert source.facts.start is None and f"{time!r} is no time" in said
+
+
+@pytest.mark.parametrize("overall, captures", [({}, 2), ({"core:offset": 5}, 1)])
 def test_no_other_start_is_guessed(overall, captures):
     write_sigmf(CODES, overall, *[{}] * captures)
     with pytest.raises(Failure, match=rf"captures\[{captures - 1}\] has no core:sample"):

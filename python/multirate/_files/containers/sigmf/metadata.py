@@ -5,6 +5,7 @@ import os
 import re
 import reprlib
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from ... import formats
@@ -66,6 +67,12 @@ class Metadata:
         ]
 
     @property
+    def unreadable_times(self) -> list[str]:
+        """Quoted for a message."""
+        dated = (part for part in self.captures if part.get(DATETIME))
+        return [reprlib.repr(part[DATETIME]) for part in dated if _time(part) is None]
+
+    @property
     def base(self) -> int:
         """The index that the lists give to the first sample in the file.
 
@@ -92,11 +99,10 @@ class Metadata:
             )
         captures = [Capture(0)]
         for part in self.captures:
-            start = from_timestamp(part.get(DATETIME))
-            start = start if start is not None and has_date(start) else None
             if part[START] == self.base:
                 captures.clear()
-            captures.append(Capture(part[START] - self.base, part.get(FREQUENCY), start))
+            place = part[START] - self.base
+            captures.append(Capture(place, part.get(FREQUENCY), _time(part)))
         first, captures[0] = captures[0], Capture(0)
         facts = Facts(captures=captures[:1])
         rate = rates[0] if rates else self.overall.get("core:sample_rate")
@@ -119,6 +125,11 @@ class Metadata:
                 position += header
         runs.append((position, end))
         return [(at, min(length, end - at)) for at, length in runs if at < end]
+
+
+def _time(capture: Fields) -> Fraction | None:
+    time = from_timestamp(capture.get(DATETIME))
+    return time if time is not None and has_date(time) else None
 
 
 def _wrong(where: str, value: object, expected: str) -> ValueError:
@@ -192,8 +203,9 @@ def _segments(
     name: str,
     wholes: tuple[str, ...],
     hertz: tuple[str, ...],
-    first_defaults: Fields,
+    implied: range,
 ) -> list[Fields]:
+    """Those whose numbers are in `implied` may leave out a start of 0."""
     given = document.get(name)
     if not isinstance(given, (list, type(None))):
         raise _wrong(f'"{name}"', given, "a list")
@@ -202,7 +214,9 @@ def _segments(
         where = f"{name}[{number}]"
         if not isinstance(segment, dict):
             raise _wrong(where, segment, "an object")
-        segment = {**({} if number else first_defaults), **_without_nulls(segment)}
+        segment = _without_nulls(segment)
+        if number in implied:
+            segment = {START: 0, **segment}
         if START not in segment:
             raise ValueError(f"{where} has no {START}")
         for key in (START, *wholes):
@@ -219,13 +233,15 @@ def parse(data: bytes) -> Metadata:
     if not isinstance(document, dict):
         raise _wrong("the metadata", document, "a JSON object")
     overall = _overall(document)
-    # SDRangel leaves out whatever is zero. Beside an offset, 0 would be a guess.
-    defaults = {} if overall.get("core:offset") else {START: 0}
+    # SDRangel leaves out whatever is zero. Of another writer's, only a first capture
+    # surely starts at 0, and only without an offset.
+    every = range(MAX_INDEX if SDRANGEL in overall else 0)
+    first = every or range(0 if overall.get("core:offset") else 1)
     wholes = ("core:global_index", "core:header_bytes", LENGTH)
     return Metadata(
         overall,
-        _segments(document, "captures", wholes, (FREQUENCY, CAPTURE_RATE), defaults),
-        _segments(document, "annotations", (COUNT,), EDGES, {}),
+        _segments(document, "captures", wholes, (FREQUENCY, CAPTURE_RATE), first),
+        _segments(document, "annotations", (COUNT,), EDGES, every),
     )
 
 

@@ -46,6 +46,9 @@ class SigmfSource(FileSource):
                 f"it is truncated; reading the {frames} samples there are, "
                 "and dropping the metadata past them",
             )
+        for time in metadata.unreadable_times[:1]:
+            cause = f"its core:datetime {time} is no time such as 2024-03-05T12:34:56Z"
+            warn(self.name, f"{cause}, so it is passed over")
         for name in metadata.required_extensions:
             warn(
                 self.name,
