@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What libsndfile opens is read. Other kinds that can be told are refused by name."""
 
+import bz2
 import io
 import struct
 from pathlib import Path
@@ -108,12 +109,19 @@ def vita_49(kind, count=6, streams=1, context=False):
         (vita_49(1, context=True), "VITA 49"),
         (b"VRLP\0\0\1\7" + vita_49(1, 1) + b"VEND", "VITA 49"),
         (b"\x89HDF\r\n\x1a\n" + bytes(99), "HDF5"),
+        (bz2.compress(bytes(99), 1), "bzip2"),
+        (struct.pack("<IIIHHqI", 0x0A0D0D0A, 28, 0x1A2B3C4D, 1, 0, -1, 28), "packets"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_kind_that_is_not_read_is_named(data, kind, format, way):
     with pytest.raises(Failure, match=f"{kind}.*not read"):
         read_bytes(data, way, format=format)
+
+
+def test_quiet_samples_may_begin_as_a_packet_capture_does():
+    samples, _, said = read_bytes(bytes([10, 13, 13, 10] * 9), "file", format="cs8")
+    assert (len(samples), said) == (18, "")
 
 
 @pytest.mark.parametrize("dtype", ["i1", "u1", "<i2", ">i2", "<f4"])

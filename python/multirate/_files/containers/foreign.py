@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The kinds of file that we know but do not read. As raw samples they are nonsense."""
 
+import re
 import struct
 
 from ..input import Input
@@ -13,15 +14,16 @@ _EXTENSIONS = set(
     "7z aac bw64 bz2 csv gz h5 hdf5 json lz4 m4a mat mka mp4 npz sigmf-collection tar "
     "tgz txt wma wv xz zip zst".split()
 )
+# There is no overriding these, so none may be a likely start of quiet samples.
 _MARKS = {
-    "a MIDAS Blue file": (b"BLUEEEEI", b"BLUEIEEE"),
-    "a stream of VITA 49 frames": (b"VRLP",),
-    "a capture of network packets": (b"\xd4\xc3\xb2\xa1", b"\n\r\r\n"),
-    "a RIFF file other than WAV": (b"RIFF",),
-    "an HDF5 file": (b"\x89HDF",),
-    "a MATLAB file": (b"MATLAB",),
-    "a bzip2 file": (b"BZh9",),
-    "a Zstandard file": (b"\x28\xb5\x2f\xfd",),
+    "a MIDAS Blue file": rb"BLUE(EEEI|IEEE)",
+    "a stream of VITA 49 frames": rb"VRLP",
+    "a capture of network packets": rb"\xd4\xc3\xb2\xa1\x02\0|\n\r\r\n.{4}M<\+\x1a",
+    "a RIFF file other than WAV": rb"RIFF.{4}[\w ]{4}",
+    "an HDF5 file": rb"\x89HDF\r\n",
+    "a MATLAB file": rb"MATLAB",
+    "a bzip2 file": rb"BZh[1-9]1AY&SY",
+    "a Zstandard file": rb"\x28\xb5\x2f\xfd",
 }
 
 # A packet's kind and flags, its count modulo 16, its length in words, and its stream.
@@ -46,8 +48,9 @@ def _is_vita_49(data: bytes) -> bool:
 
 
 def refuse_content(input: Input) -> None:
-    kinds = [kind for kind, marks in _MARKS.items() if input.starts_with(*marks)]
-    if _is_vita_49(input.glance(_VITA_BYTES)):
+    head = input.glance(_VITA_BYTES)
+    kinds = [kind for kind, mark in _MARKS.items() if re.match(mark, head, re.DOTALL)]
+    if _is_vita_49(head):
         kinds.append("a stream of VITA 49 packets")
     if kinds:
         raise Failure(input.name, f"it is {kinds[0]}, which is not read; {_CURE}")
