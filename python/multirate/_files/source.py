@@ -120,6 +120,8 @@ class PlainSource(Source):
 
     @property
     def block_format(self) -> SampleFormat:
+        if self.format.zero_at_128:
+            return SampleFormat("s", 8, self.format.iq)
         return SampleFormat("f", 32, self.format.iq) if self.packing else self.format
 
     def warn_of_leftover(self) -> None:
@@ -132,6 +134,9 @@ class PlainSource(Source):
         return np.empty(frames * self.frame_bytes, np.uint8)
 
     def _numbers(self, data: NDArray[np.uint8]) -> NDArray[Any]:
+        if self.format.zero_at_128:
+            # As cs8, which a stream converts as it filters.
+            return (data ^ 0x80).view(np.int8)
         return self.packing.unpack(data) if self.packing else data.view(self.format.dtype)
 
 

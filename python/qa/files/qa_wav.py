@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import wave
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -124,6 +125,12 @@ def test_words_that_do_not_show_their_bits_are_announced_or_refused():
         read_bytes(padded((CODES / 9999).astype("<f4")), "file")
     with pytest.raises(Failure, match="which bytes count"):
         read_bytes(padded(CODES.astype("<i4"), bits=16), "file")
+
+
+def test_a_frame_size_that_the_rest_of_the_header_denies_is_no_padding():
+    head = chunk(b"fmt ", struct.pack("<HHIIHH", 1, 1, 8000, 16_000, 4, 16))
+    samples, _, _ = read_bytes(riff(head, chunk(b"data", CODES.tobytes())), "file")
+    assert_array_equal(samples[:, 0], CODES.ravel() / 2**15)
 
 
 def test_8_bits_have_their_zero_at_128_as_i_and_q_too(command):

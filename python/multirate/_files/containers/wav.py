@@ -114,19 +114,21 @@ def read(input: Input) -> Source:
     order = "<>"[walk.big_endian]
     if len(fmt) < 16:
         raise ValueError("it has no fmt chunk before its samples, to give their format")
-    code, channels, rate, _, block, bits = struct.unpack_from(order + _FMT, fmt)
+    code, channels, rate, pace, block, bits = struct.unpack_from(order + _FMT, fmt)
     if code == _EXTENSIBLE and len(fmt) >= 28:
         (code,) = struct.unpack_from(f"{order}I", fmt, 24)
     facts.learn(HEADER, rate=Fraction(rate))
     width = -(-bits // 8)
     kind = {_PCM: "u" if width == 1 else "s", _FLOAT: "f"}.get(code, "")
     packing = None
+    # Where the bytes a second bear the bits out, it is the frame's size that is wrong.
+    is_padded = width * channels < block and pace != rate * width * channels
     if block == width * channels and f"{kind}{8 * width}" in LIMITS.numbers:
         swapped = walk.big_endian and width not in (1, 3)
         format = SampleFormat(kind, 8 * width, False, swapped, zero_at_128=width == 1)
         if width == 3:
             packing = _packing_24(3, walk.big_endian)
-    elif kind and width * channels < block <= 4 * channels:
+    elif kind and is_padded and block <= 4 * channels:
         if (kind, width, block) != ("s", 3, 4 * channels) or walk.big_endian:
             cause = f"its header gives {channels} x {bits} bits a frame of {block} bytes"
             raise ValueError(f"{cause}, and does not say which bytes count")
