@@ -86,6 +86,11 @@ def test_encodings(load, encoding):
     assert load("# 5 µs\r\n-0.125\r\n0.5\r\n1\r\n2.5e-5\r\n", encoding).tolist() == TAPS
 
 
+@pytest.mark.parametrize("text", ["DAC\n1.0\n2\n1", "1\u20032\u30001", "1\x852\u20281"])
+def test_a_title_of_hexadecimal_letters_and_any_white_space(load, text):
+    assert load(text).tolist() == [1, 2, 1]
+
+
 @pytest.mark.parametrize("text", ["1,2,1", "1, 2, 1", "[1,2,1]", "1,2,\n1", "1\n2\n1"])
 def test_whole_numbers(load, text):
     assert load(text).tolist() == [1, 2, 1]
@@ -128,6 +133,8 @@ def test_a_stated_width_and_binary_point_are_obeyed(load):
         ("00e1\n0400\n12e3", [0, 400, 12_000], "if they are hexadecimal"),
         ("0012 0400", [12, 400], "if they are hexadecimal"),
         ("uint8_t h[] = {0x40, 0x80};", [64, -128], "declared unsigned"),
+        ("h = [0x10, 0x80, 0x10]", [16, -128, 16], "may have no sign"),
+        ("short h[] = {0x70, 0xF0, 0x70};", [112, -16, 112], "may have no sign"),
         ("-171\n7.882\n438", [-171, 7.882, 438], "'7.882' is not read as thousands"),
         ("-171;7 882;438", [-171, 7, 882, 438], "'7 882' is not read as thousands"),
         ("9\n0 5\n1 6\n2 8\n3 2", [5, 6, 8, 2], "line 1: the numbers above"),

@@ -57,9 +57,13 @@ _NO_VALUE = re.compile(
 _ACCOUNTING = re.compile(rf"\((?<!\w\(){UNSIGNED}\)")
 # A bracket; or a complex number, or one of a column, in brackets of its own.
 _BRACKET = re.compile(r"[][(){}](?:(?<=[([]) *[^][(){},;\s]+ *[])])?")
-# Titles hold no number. A spoilt first tap is an error, and not a title.
-_NO_TITLE = re.compile(r"\d|\b(?:nan|inf|infinity)\b|^ *[a-f]{2,}\W*$", re.I | re.M)
-_PLAIN = str.maketrans("\u2212\u2013\"'\x1a\xa0", "--    ")
+# Titles hold no number. A spoilt first tap is an error, and not a title; and so is a
+# word such as "face", unless a point or a sign below shows that the taps are decimal.
+_NO_TITLE = re.compile(
+    r"\d|\b(?:nan|inf|infinity)\b|^ *[a-f]{2,}\W*$(?![^.-]{0,200}[.-]\d)", re.I | re.M
+)
+_BLANKS = "\"'\x1a" + "".join(filter(str.isspace, map(chr, range(0x1C, 0x3001))))
+_PLAIN = str.maketrans("\u2212\u2013" + _BLANKS, "--" + " " * len(_BLANKS))
 _BRACKETS = str.maketrans("[]{}()", "      ")
 
 

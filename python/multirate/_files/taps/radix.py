@@ -60,6 +60,12 @@ def coded(
     return np.fromiter((code - 2 * half * (code >= half) for code in codes), float)
 
 
+def _may_be_unsigned(taps: Numbers, prefixed: list[str], radix: int) -> bool:
+    """Unsigned taps that pass half their range seem to leap by as much."""
+    half = radix ** (max(map(len, prefixed)) - 2) / 2
+    return bool(taps.min() < 0 and abs(np.diff(taps, prepend=0)).max() >= half)
+
+
 def in_any_radix(text: str, head: str, doubt: Doubt) -> Numbers:
     """In the radix that the words or the file's `head` state, and otherwise in 10.
 
@@ -73,9 +79,12 @@ def in_any_radix(text: str, head: str, doubt: Doubt) -> Numbers:
         fixed, shift, typed = (_WIDTH.findall(head) or [("", "", "")])[-1]
         bits = int(fixed or typed or 0) or None
         cure = "write them in decimal, or in a C array of a type such as int16_t"
-        taps = coded(text, 0, 2 if "b" in radix else 16, bits, cure)
+        base = 2 if "b" in radix else 16
+        taps = coded(text, 0, base, bits, cure)
         if re.search(r"\bu(?:int|nsigned)", head) and taps.min() < 0:
             doubt("the taps are declared unsigned, but are read as two's complement")
+        elif not (stated or bits) and _may_be_unsigned(taps, first, base):
+            doubt(f"the taps are read as two's complement, but may have no sign; {cure}")
         return taps * 2.0 ** -int(shift or 0)
     row = " ".join(first)
     if re.fullmatch("[01 ]*", row) and re.search(r"\b0[01]|\b(?=\d{6})(?:10*){3}", row):
