@@ -35,8 +35,8 @@ OPTIONS = [
 ]
 WHEN_OFF = menu(
     "when_off", "When Off", {"auto": "Automatic", "nothing": "Nothing", "zeros": "Zeros"},
-    help="What the port of a channel that is off gives. Automatic is zeros where it meets "
-    "another branch of the same input, as in an adder, and otherwise nothing.",
+    help="What the port of a channel that is off gives. Automatic is zeros where it "
+    "meets another branch of the same input, as in an adder, and otherwise nothing.",
     hide=shown_unless("when_off", "auto"), advanced=True, passed=True)
 
 

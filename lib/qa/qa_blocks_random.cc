@@ -476,7 +476,8 @@ void try_combiner(scenario& s)
     std::vector<size_t> marked;
     for (const gr::tag_t& tag : with_key(got.tags, "tx_eob"))
         marked.push_back(tag.offset);
-    BOOST_REQUIRE_EQUAL_COLLECTIONS(marked.begin(), marked.end(), last_outputs.begin(), last_outputs.end());
+    BOOST_REQUIRE_EQUAL_COLLECTIONS(
+        marked.begin(), marked.end(), last_outputs.begin(), last_outputs.end());
 }
 
 // The ports meet again in a block of ours, and the tone that is never off comes through.

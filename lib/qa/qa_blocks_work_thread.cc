@@ -113,7 +113,7 @@ size_t check_calls()
         "gr::tag_t|::tag_(mapper|values)::|::framer::|::inlet::(read_tags|collect)|"
         "::outlet::(add|send_tags|close|look)|::shell::(listen|on_)|_control::adjust|"
         "::vector_port::(retune|list_freq)|translating<.*>::(update|translating)|"
-"::combiner_loop::send_tags");
+        "::combiner_loop::send_tags");
     size_t excused = 0;
     for (size_t i = 0; i < stack_count; i++) {
         const std::string callers = our_callers(stacks[i]);

@@ -24,14 +24,14 @@ _WITH_VALUES = ("--buffer-time", "--samp-rate")
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--buffer-time", type=units.seconds, metavar="TIME",
-                        help="size buffers to span this long, such as 20ms; from 1ms to 1")
+                        help="size buffers to span this long: 1ms to 1, such as 20ms")
     parser.add_argument("--samp-rate", type=units.rate, metavar="RATE",
                         help="that of the fastest source or sink, if no block states one")
     parser.add_argument("--report", action="store_true",
                         help="at exit, list what was replaced, where the time and the "
                         "delay went, and what to try next")
     parser.add_argument("script", metavar="PROGRAM",
-                        help="a Python or compiled program, here or on PATH, or a .grc file")
+                        help="a program, here or on PATH, or a .grc file")
     parser.add_argument("arguments", metavar="ARGUMENT", nargs=argparse.REMAINDER,
                         help="passed on to the program")
 

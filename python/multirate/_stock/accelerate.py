@@ -46,8 +46,8 @@ def accelerate(
     from .. import _filter
     from .classes import CLASSES
 
-    seconds, rate = (None if value is None else checked_number(name, value) for name, value
-                     in [("buffer_time", buffer_time), ("samp_rate", samp_rate)])
+    seconds = None if buffer_time is None else checked_number("buffer_time", buffer_time)
+    rate = None if samp_rate is None else checked_number("samp_rate", samp_rate)
     _filter.configure(seconds, rate, bool(report))
     if seconds or report:
         hold_starts()

@@ -37,8 +37,8 @@ class StreamBuffers(list[StreamBuffer]):
 
         rows = [("writer", "rate", "before", "after")]
         rows += [(f"{row.writer}:{row.port}", cell(row.rate, ",.0f", "/s"),
-                  cell(1e3 * row.before, ",.1f", "ms"), cell(1e3 * row.after, ",.1f", "ms"))
-                 for row in self]
+                  cell(1e3 * row.before, ",.1f", "ms"),
+                  cell(1e3 * row.after, ",.1f", "ms")) for row in self]
         width = max(len(row[0]) for row in rows)
         return "\n".join(f"{name:<{width}} {rate:>16} {before:>12} {after:>12}"
                          for name, rate, before, after in rows)
@@ -53,9 +53,10 @@ def checked_number(name: str, value: object) -> float:
 
 def _radio_rate(radio: Any) -> float | None:
     """UHD's blocks have the first method, and Soapy's and osmosdr's the second."""
-    for name, *channel in [("get_samp_rate",), ("get_sample_rate",), ("get_sample_rate", 0)]:
+    calls = [("get_samp_rate", []), ("get_sample_rate", []), ("get_sample_rate", [0])]
+    for name, channel in calls:
         with contextlib.suppress(AttributeError, TypeError, RuntimeError):
-            return float(getattr(radio, str(name))(*channel))
+            return float(getattr(radio, name)(*channel))
     return None
 
 

@@ -39,9 +39,9 @@ def receiver(top, tuner=None):
 
 
 def transmitter(top, *between):
-    row = [analog.noise_source_f(analog.GR_UNIFORM, 1), blocks.multiply_const_ff(1), *between,
-           filter.interp_fir_filter_fff(50, np.ones(500)), blocks.throttle(4, 2.4e6),
-           blocks.null_sink(4)]
+    row = [analog.noise_source_f(analog.GR_UNIFORM, 1), blocks.multiply_const_ff(1),
+           *between, filter.interp_fir_filter_fff(50, np.ones(500)),
+           blocks.throttle(4, 2.4e6), blocks.null_sink(4)]
     top.connect(*row)
     return row
 
@@ -53,7 +53,8 @@ def test_fast_buffers_grow_and_the_rows_tell_their_true_sizes():
     started(top)
     assert [each.rate for each in rows] == pytest.approx([2.4e6, 2.4e6, 1.2e6, 48e3])
     for block, each in zip(row, rows):
-        assert each.writer == block.alias() and each.before * each.rate == pytest.approx(8192)
+        assert each.writer == block.alias()
+        assert each.before * each.rate == pytest.approx(8192)
         assert each.after * each.rate == pytest.approx(items(block))
     assert [each.after for each in rows] == pytest.approx([0.02] * 3 + [0.1707], rel=0.01)
     assert str(rows).splitlines()[1].split()[1:] == "2,400,000 /s 3.4 ms 20.1 ms".split()
@@ -121,7 +122,8 @@ def test_a_radio_among_the_attributes_states_its_rate():
     ((0,), ValueError, "buffer_time is 0; it must be from 0.001 to 1"),
     ((20,), ValueError, "buffer_time is 20"), ((math.nan,), ValueError, "buffer_time is"),
     (("20ms",), TypeError, "it must be a number"),
-    ((0.02, 0), ValueError, "samp_rate is 0"), ((0.02, -1), ValueError, "samp_rate is -1"),
+    ((0.02, 0), ValueError, "samp_rate is 0"),
+    ((0.02, -1), ValueError, "samp_rate is -1"),
     ((0.02, math.inf), ValueError, "samp_rate is inf")])
 def test_a_bad_value_is_refused_and_changes_nothing(arguments, kind, words):
     top = gr.top_block()
@@ -237,7 +239,8 @@ def gathering(block, tags=(), buffer_time=1):
 
 
 FIRST_FILTERS = pytest.mark.parametrize("make", [
-    lambda: filter.fir_filter_ccf(2, TAPS), lambda: filter.rational_resampler_ccf(1, 2, [1]),
+    lambda: filter.fir_filter_ccf(2, TAPS),
+    lambda: filter.rational_resampler_ccf(1, 2, [1]),
     lambda: filter.pfb_arb_resampler_ccf(0.5, [1], 1),
     lambda: multirate.decimator_ccf(2, TAPS)])
 
@@ -267,10 +270,11 @@ def test_a_source_that_is_faster_than_real_time_is_not_held_to_it(make):
 
 @FIRST_FILTERS
 def test_the_end_of_a_burst_is_not_kept_waiting(make):
-    """Each burst waits for the last to come out, so 0.45 s each would outlast the wait."""
+    """Each burst waits for the last to come out, so 0.45 s each would be too long."""
     ends = [Tag(100 * step - 1, "tx_eob", True) for step in range(1, 101)]
     deadline = time.monotonic() + 15
     with gathering(make(), ends) as graph:
         for step in range(1, 101):
             graph.source.gate.set(allowed=100 * step)
-            wait_until(lambda: graph.sinks[0].count == 50 * step, deadline - time.monotonic())
+            wait_until(lambda: graph.sinks[0].count == 50 * step,
+                       deadline - time.monotonic())

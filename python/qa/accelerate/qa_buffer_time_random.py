@@ -51,10 +51,11 @@ class Builder:
         self.keeps_tags, rng = True, self.rng
         self.rate = rng.choice([8e3, 48e3, 1e6, 10e6])
         tags = [to_gr_tag(Tag(n, "n", n)) for n in sorted(rng.sample(range(1000), 3))]
-        end = self.row(blocks.vector_source_f(noise(1000, np.float32, seed), True, 1, tags),
-                       blocks.head(4, 60_000))
+        source = blocks.vector_source_f(noise(1000, np.float32, seed), True, 1, tags)
+        end = self.row(source, blocks.head(4, 60_000))
         for _ in range(rng.randint(2, 5)):
-            end = self.fork(end) if rng.random() < 0.3 else self.row(end, *self.step(True))
+            forks = rng.random() < 0.3
+            end = self.fork(end) if forks else self.row(end, *self.step(True))
         self.sink = blocks.vector_sink_f()
         self.row(end, self.sink)
         if rng.random() < 0.8:
@@ -90,7 +91,7 @@ class Builder:
             kind = rng.randrange(len(kinds) + 4) - len(kinds)
             if kind >= 0:
                 self.gain *= [1 / factor, factor, factor, 3 / factor][kind]
-                # The stock resampler tags samples that have left, so a reader may miss some.
+                # The stock resampler tags samples that have left, so some get lost.
                 self.keeps_tags &= kind < 3 or filters is stand_ins
                 return [[lambda: filters.fir_filter_fff(factor, self.taps()),
                          lambda: filters.interp_fir_filter_fff(factor, self.taps()),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`gr_multirate run` with compiled programs, child processes, buffer times and reports."""
+"""`gr_multirate run` with compiled programs, children, buffer times and reports."""
 import os
 import re
 import shlex
@@ -15,8 +15,8 @@ REPLACED = "multirate: fir_filter_fff (decimation 2, 3 taps): replaced"
 
 
 def run(line, folder=None, start=launcher):
-    return subprocess.run(start(f"run {line}"), cwd=folder, text=True, capture_output=True,
-                          timeout=120)
+    return subprocess.run(start(f"run {line}"), cwd=folder, text=True,
+                          capture_output=True, timeout=120)
 
 
 def output(items):
@@ -39,9 +39,11 @@ def test_an_install_preloads_its_own_library_from_any_folder(tmp_path):
 
 def test_the_report_tells_where_the_time_went():
     lines = run(f"--report {PROGRAM}").stderr.splitlines()
-    assert lines[0] == REPLACED and lines[1].split()[1:4] == ["block", "CPU", "wake-ups/s"]
+    assert lines[0] == REPLACED
+    assert lines[1].split()[1:4] == ["block", "CPU", "wake-ups/s"]
     rows = {line.split()[1]: line.split()[2:] for line in lines[2:7]}
-    assert sum(float(row[0].rstrip("%")) for row in rows.values()) == pytest.approx(100, abs=3)
+    shares = [float(row[0].rstrip("%")) for row in rows.values()]
+    assert sum(shares) == pytest.approx(100, abs=3)
     assert float(rows["throttle0"][1]) > 10
     assert rows["head0"][2:6] == ["1200", "k", "14", "ms"]
 
@@ -71,7 +73,7 @@ def test_the_report_says_what_to_try_next(tmp_path):
     (tmp_path / "program.py").write_text(ADVISED)
     report = run("--report program.py", tmp_path).stderr
     assert re.search(r"threads wake \d+ times a second; try .*--buffer-time 20ms", report)
-    assert re.search(r"samples wait [12]\.\d+ s before throttle1; try a buffer_time", report)
+    assert re.search(r"samples wait [12]\.\d+ s before throttle1; try a buffer", report)
     assert "3 translating filters read throttle0; one multirate.channelizer_cc" in report
 
 

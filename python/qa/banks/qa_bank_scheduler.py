@@ -55,7 +55,8 @@ def test_ports_that_rejoin_flow_on_while_a_channel_is_off():
 
 
 @pytest.mark.parametrize("when_off, around, length", [
-    ("auto", False, 0), ("auto", True, 1000), ("zeros", False, 1000), ("nothing", True, 0)])
+    ("auto", False, 0), ("auto", True, 1000), ("zeros", False, 1000),
+    ("nothing", True, 0)])
 def test_what_an_off_channel_gives(when_off, around, length):
     """Its port meets a branch around the channelizer, or else an unrelated source."""
     block = multirate.channelizer_cc(WIDE, LOW, CENTRES, when_off=when_off)
@@ -209,7 +210,8 @@ def test_speakers_who_take_turns_are_each_heard_whole():
             speakers[turn % 2].gate.set(allowed=500 * (turn // 2 + 1))
             graph.rest()
         speakers[1].gate.set(leaving=True)
-    assert [end for end, _ in tagged(graph.sinks[0], "tx_eob")] == list(range(999, 6000, 1000))
+    marked = [end for end, _ in tagged(graph.sinks[0], "tx_eob")]
+    assert marked == list(range(999, 6000, 1000))
     assert graph.sinks[0].y[500::1000] == pytest.approx([1, 2] * 3, abs=0.01)
 
 
@@ -267,7 +269,8 @@ def test_after_a_restart_the_time_is_true_or_not_stated(by_lock):
 
 
 @pytest.mark.parametrize("make, move", [
-    (lambda: multirate.channelizer_cc(WIDE, LOW, [0]), lambda b: b.set_center_freq(0, 5e3)),
+    (lambda: multirate.channelizer_cc(WIDE, LOW, [0]),
+     lambda b: b.set_center_freq(0, 5e3)),
     (lambda: multirate.downconverter_cc(WIDE, LOW, 0), lambda b: b.set_center_freq(5e3))])
 @pytest.mark.parametrize("is_read", [False, True])
 def test_a_mark_that_a_restart_erases_is_made_again(make, move, is_read):
@@ -377,7 +380,8 @@ print(sink.nitems_read(4095))
 def test_4096_ports_start_or_say_what_to_set():
     """In a namespace of its own, so that it takes no other program's shared memory."""
     private = ["unshare", "--ipc"]
-    if subprocess.run([*private, "sh", "-c", "echo 4096 >/proc/sys/kernel/shmmni"]).returncode:
+    trial = subprocess.run([*private, "sh", "-c", "echo 4096 >/proc/sys/kernel/shmmni"])
+    if trial.returncode:
         pytest.skip("this user may not make an IPC namespace and set its limit")
     usual, raised = (subprocess.run([*private, sys.executable, "-c", MANY_PORTS, limit],
                                     capture_output=True, text=True)
