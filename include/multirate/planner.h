@@ -59,7 +59,9 @@ typedef struct mr_plan_options {
     /** In place of `passband`: the lower and upper edges, in Hz, of a band that stays
      * where it is, inside -low/2 to low/2. Zeros for none. */
     double passband_edges[2];
-    /** Zeros for a tenth of that band's width outside it, or as far as there is room. */
+    /** Zeros for a tenth of that band's width outside it, or as far as there is room.
+     * A band on one side of 0 then stops its mirror too, unless it comes within 1/2000 of
+     * its width of 0. */
     double stopband_edges[2];
     /** The samples that the plan is to be fastest for; complex ones unless it is
      * MR_SIGNAL_REAL. With such a band, that also makes a band-pass and not a one-sided
@@ -80,7 +82,9 @@ mr_plan_options_of(const mr_plan* plan, mr_plan_options* options, size_t size);
 
 /** Plans from `in_rate` to `out_rate`, in Hz. `options` may be NULL for the defaults.
  *
- * The ratio is the simplest fraction within the rounding of the two doubles.
+ * The ratio is the simplest fraction within the rounding of the two doubles. If the
+ * objective asked for cannot meet the options, another may. If none can, the error gives
+ * the nearest value that can be met.
  */
 MR_API mr_status mr_plan_create(double in_rate,
                                 double out_rate,

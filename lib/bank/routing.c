@@ -16,6 +16,8 @@
 #include "cost/weights.h"
 #include "kernels/kernels.h"
 #include "plan/plan.h"
+#include "planner/promise.h"
+#include "planner/refusal.h"
 
 #include <math.h>
 
@@ -241,17 +243,29 @@ static bool choose_split(mr_bank* bank)
     return true;
 }
 
-static mr_status plan_tuned(const mr_bank* bank, mr_route* route, mr_error* error)
+/* One max_latency holds for all routes, so a refusal is that of the slowest. */
+static mr_status plan_tuned(mr_bank* bank, mr_error* error)
 {
-    const double rate = route->spec.hertz;
-    const mr_status status = mr_plan_create(bank->combines ? rate : bank->wide_rate,
-                                            bank->combines ? bank->wide_rate : rate,
-                                            &route->spec.options,
-                                            &route->path.plan,
-                                            error);
-    if (status == MR_OK)
-        route->path.cost = tuned_cost(route->path.plan, bank->combines, route->channels);
-    return status;
+    const mr_route* refused = NULL;
+    double latency = 0;
+    for (size_t i = 0; i < bank->route_count && isfinite(latency); i++) {
+        mr_route* route = &bank->routes[i];
+        if (route->path.shared)
+            continue;
+        double least = 0;
+        const mr_status status =
+            mr_plan_by_any_means(&route->spec.arguments, &route->path.plan, &least);
+        if (status == MR_ERROR_MEMORY)
+            return MR_NO_MEMORY(error);
+        if (status == MR_OK) {
+            route->path.cost =
+                tuned_cost(route->path.plan, bank->combines, route->channels);
+        } else if (least > latency) {
+            refused = route;
+            latency = least;
+        }
+    }
+    return refused ? mr_refuse(&refused->spec.arguments, latency, error) : MR_OK;
 }
 
 mr_status mr_bank_plan_routes(mr_bank* bank, mr_error* error)
@@ -263,9 +277,5 @@ mr_status mr_bank_plan_routes(mr_bank* bank, mr_error* error)
             return MR_ERROR_ARGUMENT;
         bank->all_tuned_cost += tuned_estimate(route);
     }
-    mr_status status = choose_split(bank) ? MR_OK : MR_NO_MEMORY(error);
-    for (size_t i = 0; i < bank->route_count && status == MR_OK; i++)
-        if (!bank->routes[i].path.shared)
-            status = plan_tuned(bank, &bank->routes[i], error);
-    return status;
+    return choose_split(bank) ? plan_tuned(bank, error) : MR_NO_MEMORY(error);
 }

@@ -5,6 +5,7 @@
 #include "core/error.h"
 #include "design/scheme.h"
 #include "plan/plan.h"
+#include "planner/promise.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -34,10 +35,11 @@ mr_status mr_channel_spec_complete(mr_channel_spec* spec,
                                    mr_error* error)
 {
     const double in_rate = combines ? spec->hertz : wide_rate;
-    mr_ratio ratio;
+    const double out_rate = combines ? wide_rate : spec->hertz;
     mr_request* request = &spec->request;
-    if (mr_ratio_of_rates(in_rate, combines ? wide_rate : spec->hertz, &ratio, error) ||
-        mr_request_make(in_rate, 0, ratio, &spec->options, request, error))
+    if (mr_arguments_of_rates(
+            in_rate, out_rate, &spec->options, &spec->arguments, error) ||
+        mr_request_make(&spec->arguments, request, error))
         return MR_ERROR_ARGUMENT;
     if (request->info.max_ppm != 0)
         return MR_BAD_ARGUMENT(error,
@@ -269,16 +271,17 @@ static mr_status plan_own(const mr_prototype* prototype,
     spec.max_stages -= spec.max_stages > 0;
     spec.tolerance = 0;
     spec.max_buffering = 0;
-    return mr_plan_create_ratio(whole->in_rate / (double)split->decimation,
-                                (int64_t)(up / common),
-                                (int64_t)(down / common),
-                                &spec,
-                                plan,
-                                NULL);
+    const mr_ratio ratio = { (int64_t)(up / common), (int64_t)(down / common) };
+    mr_arguments own;
+    if (mr_arguments_of_ratio(
+            whole->in_rate / (double)split->decimation, ratio, &spec, &own, NULL))
+        return MR_ERROR_INFEASIBLE;
+    return mr_plan_as_asked(&own, plan);
 }
 
 /* The channel's stages, and the prototype at their wide end. */
 static mr_status join(const mr_prototype* prototype,
+                      const mr_request* request,
                       const mr_plan* own,
                       mr_plan_info whole,
                       mr_plan** plan)
@@ -288,7 +291,8 @@ static mr_status join(const mr_prototype* prototype,
         mr_plan_join(whole, own, place, &prototype->stage, 1, plan, NULL);
     /* All paths share the split's alignment, so it can't take up a half tap for one. */
     if (status != MR_OK ||
-        (*plan)->advance[place] == (int64_t)prototype->stage.tap_count / 2)
+        ((*plan)->advance[place] == (int64_t)prototype->stage.tap_count / 2 &&
+         mr_plan_keeps_promise(*plan, request)))
         return status;
     mr_plan_destroy(*plan);
     *plan = NULL;
@@ -312,7 +316,7 @@ mr_status mr_plan_shared_path(const mr_prototype* prototype,
         prove(&whole, &own->info, &b);
         const bool proven = !tighten(&options, &whole, &b);
         if (proven)
-            status = join(prototype, own, whole, plan);
+            status = join(prototype, &spec->request, own, whole, plan);
         mr_plan_destroy(own);
         if (proven)
             return status;

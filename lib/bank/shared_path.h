@@ -18,6 +18,7 @@ typedef struct mr_channel_spec {
     mr_plan_options options;
 
     /* These follow from those. Frequencies are in cycles per wide sample. */
+    mr_arguments arguments; /* of its whole path */
     mr_request request;
     bool may_share;
     double rate;

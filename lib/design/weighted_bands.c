@@ -250,6 +250,7 @@ static mr_status approximate(const remez_job* job, mr_design* design, mr_error* 
     }
     if (status == MR_OK) {
         mr_form_expand(&job->form, best.core, design->taps);
+        mr_bands_clear_taps(job->given, job->band_count, design->taps);
         status = warn_of_peak(job, best.core, design, error);
     }
     mr_design_destroy(best.core);

@@ -279,8 +279,7 @@ mr_status mr_plan_join(mr_plan_info info,
     return mr_plan_restore(&info, stages, plan, error);
 }
 
-/* Each stage that runs by fast convolution gets an equal share, and is laid out for it as
- * if its taps were given. */
+/* Each stage that runs by fast convolution gets an equal share. */
 static void limit_buffering(mr_plan* plan, double inputs)
 {
     double held = 0;
@@ -289,9 +288,9 @@ static void limit_buffering(mr_plan* plan, double inputs)
     double share = inputs / held;
     for (size_t i = 0; i < plan->info.stage_count; i++) {
         mr_stage_info* stage = &plan->stages[i];
-        const mr_duty duty = { MR_USUAL_CALL / fmax(next_rate(stage, 1), 1), INFINITY };
         if (stage->fft_size > 0)
-            stage->fft_size = mr_choose_fft_size(stage, MR_SIGNAL_ANY, share, duty);
+            stage->fft_size =
+                mr_choose_fft_size(stage, MR_SIGNAL_ANY, share, mr_plan_duty(plan, i));
         share *= next_rate(stage, 1);
     }
 }

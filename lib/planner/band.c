@@ -73,11 +73,11 @@ static translation translate(int64_t factor, int64_t band, const mr_band_options
                           4 * factor, true };
 }
 
-mr_status mr_request_band(int64_t factor,
-                          int64_t band,
-                          const mr_band_options* options,
-                          mr_request* request,
-                          mr_error* error)
+mr_status mr_arguments_of_band(int64_t factor,
+                               int64_t band,
+                               const mr_band_options* options,
+                               mr_arguments* arguments,
+                               mr_error* error)
 {
     mr_band_options o = DEFAULTS;
     if (mr_sized_import(&o, sizeof o, options, "options", error) ||
@@ -93,18 +93,14 @@ mr_status mr_request_band(int64_t factor,
     const mr_ratio ratio =
         o.interpolate ? (mr_ratio){ factor, 1 } : (mr_ratio){ 1, factor };
     if (mr_check_tolerances(&lowpass, error) ||
-        mr_request_make(0, 0, ratio, &lowpass, request, error))
+        mr_arguments_of_ratio(0, ratio, &lowpass, arguments, error))
         return MR_ERROR_ARGUMENT;
-    if (t.two_sided)
-        mr_request_split_sides(request);
-    request->real = o.signal == MR_SIGNAL_REAL && !t.two_sided;
-
-    mr_plan_info* info = &request->info;
-    info->signal = o.signal;
+    mr_band_shift* moved = &arguments->band;
+    *moved = (mr_band_shift){ .signal = o.signal, .two_sided = t.two_sided };
     if (t.high_shift != 0) {
-        info->input_shift = o.interpolate ? -t.low_shift : t.high_shift;
-        info->output_shift = o.interpolate ? -t.high_shift : t.low_shift;
-        info->shift_period = t.period;
+        moved->input_shift = o.interpolate ? -t.low_shift : t.high_shift;
+        moved->output_shift = o.interpolate ? -t.high_shift : t.low_shift;
+        moved->shift_period = t.period;
     }
     return MR_OK;
 }

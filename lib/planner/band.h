@@ -7,11 +7,11 @@
 #include "planner/request.h"
 
 /* `options` may be NULL. */
-mr_status mr_request_band(int64_t factor,
-                          int64_t band,
-                          const mr_band_options* options,
-                          mr_request* request,
-                          mr_error* error);
+mr_status mr_arguments_of_band(int64_t factor,
+                               int64_t band,
+                               const mr_band_options* options,
+                               mr_arguments* arguments,
+                               mr_error* error);
 
 /* At the centre of a real band, a tone's other half adds what the stopband lets by. This
  * scales a new plan's taps so that the gain there is exact all the same. */

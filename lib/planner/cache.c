@@ -9,10 +9,8 @@
 
 enum { MOST_PLANS = 64, MOST_TAPS = 1 << 22 };
 
-_Static_assert(sizeof(mr_band_options) <= sizeof(mr_plan_options), "a key holds either");
-
 typedef struct entry {
-    mr_plan_key key;
+    mr_arguments key;
     mr_plan* plan;
 } entry;
 
@@ -20,15 +18,6 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static entry entries[MOST_PLANS]; /* The most recently used first. */
 static size_t entry_count;
 static size_t tap_count;
-
-mr_plan_key mr_plan_key_make(
-    double in_rate, double out_rate, int64_t first, int64_t second, const void* options)
-{
-    mr_plan_key key = { .rates = { in_rate, out_rate }, .factors = { first, second } };
-    if (options)
-        memcpy(key.options, options, *(const size_t*)options);
-    return key;
-}
 
 /* These three need the lock. */
 
@@ -38,7 +27,7 @@ static void put_first(entry used, size_t place)
     entries[0] = used;
 }
 
-static const mr_plan* use(const mr_plan_key* key)
+static const mr_plan* use(const mr_arguments* key)
 {
     for (size_t i = 0; i < entry_count; i++) {
         /* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): at worst a miss. */
@@ -57,7 +46,7 @@ static void drop_oldest(void)
     mr_plan_destroy(plan);
 }
 
-mr_plan* mr_plan_cache_find(const mr_plan_key* key)
+mr_plan* mr_plan_cache_find(const mr_arguments* key)
 {
     pthread_mutex_lock(&lock);
     mr_plan* plan = mr_plan_share(use(key));
@@ -65,7 +54,7 @@ mr_plan* mr_plan_cache_find(const mr_plan_key* key)
     return plan;
 }
 
-void mr_plan_cache_keep(const mr_plan_key* key, const mr_plan* plan)
+void mr_plan_cache_keep(const mr_arguments* key, const mr_plan* plan)
 {
     if (plan->info.storage > MOST_TAPS)
         return;

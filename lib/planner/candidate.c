@@ -2,6 +2,7 @@
 
 #include "planner/candidate.h"
 
+#include "plan/timing.h"
 #include "planner/leakage.h"
 #include "planner/objective.h"
 #include "planner/proof.h"
@@ -243,7 +244,10 @@ static mr_status assemble(const mr_request* request,
     for (size_t i = 0; i < count; i++) {
         const mr_stage_info* stage = &filters[i]->recipe.stage;
         stages[request->rising ? count - 1 - i : i] = *stage;
-        delay += mr_step_delay(request, &filters[i]->step, stage);
+        const double taps = mr_request_minimum_phase(request)
+                                ? mr_stage_centroid(stage)
+                                : (double)(mr_stage_length(stage) - 1) / 2;
+        delay += taps / filters[i]->rate;
     }
     mr_plan_info info = request->info;
     info.stage_count = count;

@@ -21,9 +21,11 @@ static inline bool mr_is_pair(const double pair[2])
     return pair[0] != 0 || pair[1] != 0;
 }
 
-/* Fills in the defaults, and checks that the edges fit the lower rate, `low`. */
+/* Fills in the defaults, and checks that the edges fit the lower rate, `low`,
+ * which max_ppm has lowered if it is `trimmed`. */
 mr_status mr_edges_make(const mr_plan_options* options,
                         double low,
+                        bool trimmed,
                         mr_edges* edges,
                         mr_error* error);
 

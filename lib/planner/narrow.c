@@ -2,7 +2,6 @@
 
 #include "planner/narrow.h"
 
-#include "core/error.h"
 #include "plan/plan.h"
 #include "planner/ranking.h"
 
@@ -89,12 +88,12 @@ join(const mr_request* request, const mr_plan* down, const mr_plan* up, mr_plan*
     return mr_plan_join(info, up, 0, down->stages, down->info.stage_count, plan, NULL);
 }
 
-mr_status mr_plan_fixed(const mr_request* request, mr_plan** plan, mr_error* error)
+mr_status mr_plan_fixed(const mr_request* request, mr_plan** plan)
 {
     const int64_t fall = choose_fall(request);
     if (fall < LEAST_FALL || request->method != MR_METHOD_AUTO ||
         request->objective == MR_OBJECTIVE_DELAY || request->max_stages < 2)
-        return mr_rank_plans(request, plan, 1, error);
+        return mr_rank_plans(request, plan, 1);
 
     /* The way up need only remove the images of what the way down passes. */
     mr_request rising = half(request, fall, true, RISING_SHARE);
@@ -105,18 +104,17 @@ mr_status mr_plan_fixed(const mr_request* request, mr_plan** plan, mr_error* err
     rising.direct = true;
     mr_plan* up = NULL;
     mr_plan* down = NULL;
-    mr_status status = mr_rank_plans(&rising, &up, 1, NULL);
+    mr_status status = mr_rank_plans(&rising, &up, 1);
     if (up) {
         mr_request falling = half(request, fall, false, 1 - RISING_SHARE);
         falling.max_stages -= (int)up->info.stage_count;
         falling.max_latency -= up->info.delay;
-        status = mr_rank_plans(&falling, &down, 1, NULL);
+        status = mr_rank_plans(&falling, &down, 1);
     }
     if (down)
         status = join(request, down, up, plan);
     mr_plan_destroy(up);
     mr_plan_destroy(down);
-    if (status == MR_ERROR_MEMORY)
-        return MR_NO_MEMORY(error);
-    return status == MR_OK ? MR_OK : mr_rank_plans(request, plan, 1, error);
+    return status == MR_OK || status == MR_ERROR_MEMORY ? status
+                                                        : mr_rank_plans(request, plan, 1);
 }

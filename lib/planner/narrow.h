@@ -9,6 +9,6 @@
 
 /* A plan whose ratio is fixed. It takes that form if the filter is so narrow and the
  * request's limits allow it, and is otherwise one cascade. */
-mr_status mr_plan_fixed(const mr_request* request, mr_plan** plan, mr_error* error);
+mr_status mr_plan_fixed(const mr_request* request, mr_plan** plan);
 
 #endif

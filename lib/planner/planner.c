@@ -3,32 +3,10 @@
 /* The planner's entry points. */
 
 #include "core/error.h"
-#include "core/sized.h"
-#include "plan/plan.h"
 #include "planner/band.h"
-#include "planner/cache.h"
-#include "planner/narrow.h"
+#include "planner/promise.h"
 #include "planner/ranking.h"
-#include "planner/trimmed.h"
-
-#include <math.h>
-
-static mr_status
-plan_best(const mr_request* request, mr_plan_key key, mr_plan** plan, mr_error* error)
-{
-    *plan = mr_plan_cache_find(&key);
-    if (*plan)
-        return MR_OK;
-    const mr_status status = request->info.max_ppm > 0
-                                 ? mr_plan_trimmed(request, plan, error)
-                                 : mr_plan_fixed(request, plan, error);
-    if (status != MR_OK)
-        return status;
-    if (request->two_sided && request->exact_gain)
-        mr_level_real_band(*plan);
-    mr_plan_cache_keep(&key, *plan);
-    return MR_OK;
-}
+#include "planner/refusal.h"
 
 static mr_status clear_handle(mr_plan** plan, mr_error* error)
 {
@@ -38,28 +16,13 @@ static mr_status clear_handle(mr_plan** plan, mr_error* error)
     return MR_OK;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): at most once. */
-static mr_status plan_rates(double in_rate,
-                            double out_rate,
-                            mr_ratio ratio,
-                            const mr_plan_options* options,
-                            mr_plan** plan,
-                            mr_error* error)
+static mr_status create(const mr_arguments* arguments, mr_plan** plan, mr_error* error)
 {
-    mr_request request;
-    if (mr_request_make(in_rate, out_rate, ratio, options, &request, error))
-        return MR_ERROR_ARGUMENT;
-    const mr_plan_key key = mr_plan_key_make(
-        in_rate, out_rate, ratio.interpolation, ratio.decimation, options);
-    const mr_status status = plan_best(&request, key, plan, error);
-    if (status != MR_ERROR_INFEASIBLE || isnan(request.info.noise_rejection))
-        return status;
-    /* The default depth is more than was asked for, so it is no reason to refuse. */
-    mr_plan_options flat;
-    mr_plan_options_defaults(&flat, sizeof flat);
-    mr_sized_import(&flat, sizeof flat, options, "options", NULL);
-    flat.far_attenuation = request.info.attenuation;
-    return plan_rates(in_rate, out_rate, ratio, &flat, plan, error);
+    double least_latency = 0;
+    const mr_status status = mr_plan_by_any_means(arguments, plan, &least_latency);
+    if (status == MR_ERROR_INFEASIBLE)
+        return mr_refuse(arguments, least_latency, error);
+    return status == MR_OK ? MR_OK : MR_NO_MEMORY(error);
 }
 
 mr_status mr_plan_create(double in_rate,
@@ -68,10 +31,11 @@ mr_status mr_plan_create(double in_rate,
                          mr_plan** plan,
                          mr_error* error)
 {
-    mr_ratio ratio;
-    if (clear_handle(plan, error) || mr_ratio_of_rates(in_rate, out_rate, &ratio, error))
+    mr_arguments arguments;
+    if (clear_handle(plan, error) ||
+        mr_arguments_of_rates(in_rate, out_rate, options, &arguments, error))
         return MR_ERROR_ARGUMENT;
-    return plan_rates(in_rate, out_rate, ratio, options, plan, error);
+    return create(&arguments, plan, error);
 }
 
 mr_status mr_plan_create_ratio(double in_rate,
@@ -82,10 +46,12 @@ mr_status mr_plan_create_ratio(double in_rate,
                                mr_error* error)
 {
     mr_ratio ratio;
+    mr_arguments arguments;
     if (clear_handle(plan, error) ||
-        mr_ratio_of_factors(interpolation, decimation, &ratio, error))
+        mr_ratio_of_factors(interpolation, decimation, &ratio, error) ||
+        mr_arguments_of_ratio(in_rate, ratio, options, &arguments, error))
         return MR_ERROR_ARGUMENT;
-    return plan_rates(in_rate, 0, ratio, options, plan, error);
+    return create(&arguments, plan, error);
 }
 
 mr_status mr_plan_candidates(double in_rate,
@@ -97,16 +63,16 @@ mr_status mr_plan_candidates(double in_rate,
                              mr_error* error)
 {
     *count = 0;
-    mr_ratio ratio;
+    mr_arguments arguments;
     mr_request request;
-    if (mr_ratio_of_rates(in_rate, out_rate, &ratio, error) ||
-        mr_request_make(in_rate, out_rate, ratio, options, &request, error))
+    if (mr_arguments_of_rates(in_rate, out_rate, options, &arguments, error) ||
+        mr_request_make(&arguments, &request, error))
         return MR_ERROR_ARGUMENT;
     room = (size_t)mr_min(mr_max(room, 1), MR_MAX_CANDIDATES);
-    const mr_status status = mr_rank_plans(&request, plans, room, error);
+    const mr_status status = mr_rank_plans(&request, plans, room);
     while (*count < room && plans[*count])
         ++*count;
-    return status;
+    return status == MR_OK ? MR_OK : MR_FAIL(error, status, "no candidate was found");
 }
 
 mr_status mr_plan_create_bandpass(int64_t factor,
@@ -115,10 +81,9 @@ mr_status mr_plan_create_bandpass(int64_t factor,
                                   mr_plan** plan,
                                   mr_error* error)
 {
-    mr_request request;
+    mr_arguments arguments;
     if (clear_handle(plan, error) ||
-        mr_request_band(factor, band, options, &request, error))
+        mr_arguments_of_band(factor, band, options, &arguments, error))
         return MR_ERROR_ARGUMENT;
-    const mr_plan_key key = mr_plan_key_make(NAN, NAN, factor, band, options);
-    return plan_best(&request, key, plan, error);
+    return create(&arguments, plan, error);
 }

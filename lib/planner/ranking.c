@@ -2,7 +2,6 @@
 
 #include "planner/ranking.h"
 
-#include "core/error.h"
 #include "planner/candidate.h"
 #include "planner/search.h"
 
@@ -14,6 +13,10 @@ static const mr_ripple_split SPLITS[] = { { .droop = 0.1 },  { .bias = 1 },
                                           { .bias = 0.4 },   { .bias = 2 },
                                           { .droop = 0.02 }, { .droop = 0.2 },
                                           { .droop = 0.35 } };
+
+/* After so many candidates that miss the tolerances, the rest are unlikely to meet them.
+ */
+enum { MOST_FAILURES = 32 };
 
 /* How hard to look. */
 typedef struct search_limits {
@@ -53,7 +56,7 @@ typedef struct ranking {
     ranked_plan best[MR_MAX_CANDIDATES + 1];
     size_t room;
     size_t found;
-    double least_delay; /* Of the plans that were too late. */
+    bool late; /* Some plan was too late. */
 } ranking;
 
 static void drop_plan(ranking* r, size_t index)
@@ -80,17 +83,22 @@ static void admit(ranking* r, ranked_plan entry)
         drop_plan(r, r->room);
 }
 
+static bool is_in_time(const mr_request* request, const mr_plan* plan)
+{
+    return (plan->info.delay + plan->info.buffering) / mr_request_input_rate(request) <=
+           request->max_latency;
+}
+
 static mr_status finish(ranking* r, mr_candidate* candidate)
 {
     mr_plan* plan = NULL;
     const mr_status status = mr_candidate_finish(&r->cache, candidate, &plan);
     if (status != MR_OK)
         return status == MR_ERROR_MEMORY ? status : MR_OK;
-    const double delay = plan->info.delay / mr_request_input_rate(r->request);
-    if (delay <= r->request->max_latency) {
+    if (is_in_time(r->request, plan)) {
         admit(r, (ranked_plan){ plan, candidate->cascade, candidate->cost });
     } else {
-        r->least_delay = fmin(r->least_delay, delay);
+        r->late = true;
         mr_plan_destroy(plan);
     }
     return MR_OK;
@@ -106,7 +114,7 @@ static mr_status rank_halvings(ranking* r)
             r->request, &r->cascades[i], (mr_ripple_split){ .bias = 1 });
         if (isfinite(candidate.cost))
             status = finish(r, &candidate);
-        if (r->least_delay < INFINITY && r->cache.effort > r->limits->effort)
+        if (r->late && r->cache.effort > r->limits->effort)
             break;
     }
     return status;
@@ -197,7 +205,8 @@ static mr_status run_search(ranking* r)
     for (size_t i = 0; i < r->candidate_count && status == MR_OK; i++) {
         mr_candidate* candidate = &r->candidates[i];
         const bool full = r->found == r->room;
-        if ((full || isfinite(r->least_delay)) && r->cache.effort > effort)
+        const bool hopeless = r->late || (r->found == 0 && i >= MOST_FAILURES);
+        if ((full || hopeless) && r->cache.effort > effort)
             break;
         if (full && candidate->cost > r->limits->design_doubt * r->best[r->room - 1].cost)
             break;
@@ -207,11 +216,8 @@ static mr_status run_search(ranking* r)
     return status;
 }
 
-static mr_status rank(const mr_request* request,
-                      const search_limits* limits,
-                      mr_plan** plans,
-                      size_t room,
-                      double* least_delay)
+static mr_status
+rank(const mr_request* request, const search_limits* limits, mr_plan** plans, size_t room)
 {
     const bool halvings = request->method == MR_METHOD_HALFBAND ||
                           request->method == MR_METHOD_GOODMAN_CAREY;
@@ -222,8 +228,7 @@ static mr_status rank(const mr_request* request,
                                      sizeof(mr_cascade)),
                   .candidates = calloc(limits->cascades * limits->split_count,
                                        sizeof(mr_candidate)),
-                  .room = room,
-                  .least_delay = INFINITY };
+                  .room = room };
     mr_status status = MR_ERROR_MEMORY;
     if (r.cascades && r.candidates)
         status = halvings ? rank_halvings(&r) : run_search(&r);
@@ -231,41 +236,13 @@ static mr_status rank(const mr_request* request,
         drop_plan(&r, 0);
     for (size_t i = 0; i < r.found; i++)
         plans[i] = r.best[i].plan;
-    *least_delay = fmin(*least_delay, r.least_delay);
     mr_cache_clear(&r.cache);
     free(r.cascades);
     free(r.candidates);
-    return status;
+    return status == MR_OK && r.found == 0 ? MR_ERROR_INFEASIBLE : status;
 }
 
-static mr_status too_late(const mr_request* request, double delay, mr_error* error)
-{
-    const double low = fmin(request->info.in_rate, request->info.out_rate);
-    return MR_FAIL(error,
-                   MR_ERROR_INFEASIBLE,
-                   "max_latency is %.6g s, but the filters delay by about %.3g s: raise "
-                   "max_latency, move passband and stopband apart, or relax attenuation "
-                   "or ripple",
-                   request->max_latency / low,
-                   delay / low);
-}
-
-static mr_status too_hard(const mr_request* request, mr_error* error)
-{
-    const bool limited = request->max_stages < 3 || request->method != MR_METHOD_AUTO;
-    return MR_FAIL(error,
-                   MR_ERROR_INFEASIBLE,
-                   "no filters of at most 2^24 taps reach an attenuation of %g dB and a "
-                   "ripple of %g dB between a passband of %.15g and a stopband of %.15g: "
-                   "move those apart, or relax attenuation or ripple%s",
-                   request->info.attenuation,
-                   request->info.ripple,
-                   request->info.passband,
-                   request->info.stopband,
-                   limited ? ", or allow more stages by method and max_stages" : "");
-}
-
-static mr_status plan_copy(const mr_request* request, mr_plan** plan, mr_error* error)
+static mr_status plan_copy(const mr_request* request, mr_plan** plan)
 {
     mr_plan_info info = request->info;
     info.achieved_attenuation = info.achieved_far_attenuation = INFINITY;
@@ -278,39 +255,32 @@ static mr_status plan_copy(const mr_request* request, mr_plan** plan, mr_error* 
                                     .taps = &gain,
                                     .tap_count = 1 };
     info.stage_count = gain != 1;
-    return mr_plan_assemble(&info, &scaling, MR_SIGNAL_ANY, 0, plan, error);
+    return mr_plan_assemble(&info, &scaling, MR_SIGNAL_ANY, 0, plan, NULL);
 }
 
-mr_status
-mr_rank_plans(const mr_request* request, mr_plan** plans, size_t room, mr_error* error)
+mr_status mr_rank_plans(const mr_request* request, mr_plan** plans, size_t room)
 {
     for (size_t i = 0; i < room; i++)
         plans[i] = NULL;
     if (request->high == 1 && request->stopband >= 0.5)
-        return plan_copy(request, plans, error);
+        return plan_copy(request, plans);
     if (0.7 * mr_least_delay(request) > request->max_latency + 1)
-        return too_late(request, mr_least_delay(request), error);
+        return MR_ERROR_INFEASIBLE;
     const search_limits* limits =
         request->objective == MR_OBJECTIVE_SPEED ? &QUICK : &THOROUGH;
-    double delay = INFINITY;
-    mr_status status = rank(request, limits, plans, room, &delay);
-    if (status == MR_OK && !*plans && isfinite(request->max_latency)) {
-        /* Estimates may have hidden the one plan that is in time. */
-        mr_request prompt = *request;
-        prompt.objective = MR_OBJECTIVE_DELAY;
-        prompt.max_latency = INFINITY;
-        status = rank(&prompt, &QUICK, plans, 1, &delay);
-        if (*plans) {
-            delay = plans[0]->info.delay / mr_request_input_rate(request);
-            if (delay > request->max_latency) {
-                mr_plan_destroy(*plans);
-                *plans = NULL;
-            }
-        }
-    }
-    if (status != MR_OK)
-        return MR_NO_MEMORY(error);
-    if (*plans)
-        return MR_OK;
-    return isfinite(delay) ? too_late(request, delay, error) : too_hard(request, error);
+    const mr_status status = rank(request, limits, plans, room);
+    if (status != MR_ERROR_INFEASIBLE || isinf(request->max_latency))
+        return status;
+
+    /* Estimates may have hidden the one plan that is in time. */
+    mr_request prompt = *request;
+    prompt.objective = MR_OBJECTIVE_DELAY;
+    prompt.max_latency = INFINITY;
+    prompt.direct = true;
+    const mr_status retried = rank(&prompt, &QUICK, plans, 1);
+    if (retried != MR_OK || is_in_time(request, *plans))
+        return retried;
+    mr_plan_destroy(*plans);
+    *plans = NULL;
+    return MR_ERROR_INFEASIBLE;
 }

@@ -9,9 +9,8 @@
 enum { MR_MAX_CANDIDATES = 10 };
 
 /* Makes from 1 to `room` plans of different cascades, best first, for the caller to
- * destroy; or none, and an error that says what to relax. The rest of `plans` is NULL. */
-mr_status
-mr_rank_plans(const mr_request* request, mr_plan** plans, size_t room, mr_error* error);
+ * destroy; or none, with MR_ERROR_INFEASIBLE. The rest of `plans` is NULL. */
+mr_status mr_rank_plans(const mr_request* request, mr_plan** plans, size_t room);
 
 /* As mr_plan_create(), but with the runners-up, for checking the cost model. */
 mr_status mr_plan_candidates(double in_rate,

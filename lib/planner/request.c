@@ -53,7 +53,7 @@ static mr_status fit_edges(
     const double share = mr_quality_of(o.quality)->passband;
     if (lowest < low && o.passband == 0 && !mr_is_pair(o.passband_edges))
         o.passband = fmin(share * low, (share + 0.5) / 2 * lowest);
-    return mr_edges_make(&o, lowest, edges, error);
+    return mr_edges_make(&o, lowest, lowest < low, edges, error);
 }
 
 static mr_plan_info
@@ -118,6 +118,21 @@ static double line_deviation(double attenuation)
     return pow(10, -attenuation / 20) - mr_rounding_allowance(attenuation);
 }
 
+/* Divides the tolerances between the two halves of a real band. */
+static void split_sides(mr_request* request)
+{
+    request->two_sided = true;
+    request->gain *= 2;
+    const double leak =
+        fmin(request->stopband_deviation / 2, request->passband_deviation / 4);
+    /* Levelling the centre may scale everything by as much as the other side adds. */
+    const double levelling = request->exact_gain ? leak : 0;
+    request->stopband_deviation = leak * (1 - levelling);
+    request->far_deviation = fmin(request->far_deviation / 2, leak) * (1 - levelling);
+    request->passband_deviation =
+        request->passband_deviation * (1 - levelling) - levelling - leak;
+}
+
 /* Brings a band's centre to 0 for the filters, and takes it back after them. */
 static void shift_band(mr_request* request, double centre)
 {
@@ -134,7 +149,7 @@ static void shift_band(mr_request* request, double centre)
     request->passband += moved;
     request->stopband -= moved;
     if (info->signal == MR_SIGNAL_REAL)
-        mr_request_split_sides(request);
+        split_sides(request);
 }
 
 static mr_request
@@ -164,7 +179,8 @@ normalise(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edg
             o->method == MR_METHOD_SINGLE ? 1 : (int)mr_min(max_stages, MR_MAX_STAGES),
         .odd = o->objective == MR_OBJECTIVE_SPEED,
         .direct = o->objective == MR_OBJECTIVE_DELAY,
-        .max_latency = o->max_latency > 0 ? o->max_latency * low : INFINITY,
+        .max_latency = o->max_latency > 0 ? o->max_latency * low * (1 + 1e-12) : INFINITY,
+        .max_seconds = o->max_latency > 0 ? o->max_latency : INFINITY,
         .max_buffering = o->max_buffering,
         .info = info,
     };
@@ -178,30 +194,67 @@ normalise(double in_rate, mr_ratio ratio, const mr_plan_options* o, const mr_edg
     return request;
 }
 
-mr_status mr_request_make(double in_rate,
-                          double out_rate,
-                          mr_ratio ratio,
-                          const mr_plan_options* options,
-                          mr_request* request,
-                          mr_error* error)
+static void move_to_band(mr_request* request, const mr_band_shift* band)
+{
+    if (band->two_sided)
+        split_sides(request);
+    request->real = band->signal == MR_SIGNAL_REAL && !band->two_sided;
+    request->info.signal = band->signal;
+    request->info.input_shift = band->input_shift;
+    request->info.output_shift = band->output_shift;
+    request->info.shift_period = band->shift_period;
+}
+
+mr_status
+mr_request_make(const mr_arguments* arguments, mr_request* request, mr_error* error)
+{
+    const mr_plan_options* o = &arguments->options;
+    const double in_rate = arguments->in_rate;
+    const mr_ratio ratio = arguments->ratio;
+    mr_edges edges;
+    if (fit_edges(*o, in_rate, ratio, &edges, error))
+        return MR_ERROR_ARGUMENT;
+    /* Another output rate is of no use if the edges do not fit it. */
+    const mr_ratio simple = mr_ratio_simplify(ratio, o->tolerance);
+    const bool fits = fit_edges(*o, in_rate, simple, &edges, NULL) == MR_OK;
+    *request = normalise(in_rate, fits ? simple : ratio, o, &edges);
+    if (arguments->out_rate > 0 && request->info.interpolation == ratio.interpolation &&
+        request->info.decimation == ratio.decimation)
+        request->info.out_rate = arguments->out_rate;
+    if (arguments->band.signal != MR_SIGNAL_ANY)
+        move_to_band(request, &arguments->band);
+    return MR_OK;
+}
+
+mr_status mr_arguments_of_ratio(double in_rate,
+                                mr_ratio ratio,
+                                const mr_plan_options* options,
+                                mr_arguments* arguments,
+                                mr_error* error)
 {
     if (!(in_rate >= 0 && isfinite(output_rate(in_rate, ratio))))
         return MR_BAD_ARGUMENT(error,
                                "in_rate is %.15g; it must be above 0, or 0 if unknown, "
                                "and both rates must be finite",
                                in_rate);
-    mr_plan_options o;
-    mr_edges edges;
-    if (mr_options_complete(options, in_rate > 0, &o, error) ||
-        fit_edges(o, in_rate, ratio, &edges, error))
+    *arguments = (mr_arguments){ .in_rate = in_rate, .ratio = ratio };
+    if (mr_options_complete(options, in_rate > 0, &arguments->options, error))
         return MR_ERROR_ARGUMENT;
-    /* Another output rate is of no use if the edges do not fit it. */
-    const mr_ratio simple = mr_ratio_simplify(ratio, o.tolerance);
-    const bool fits = fit_edges(o, in_rate, simple, &edges, NULL) == MR_OK;
-    *request = normalise(in_rate, fits ? simple : ratio, &o, &edges);
-    if (out_rate > 0 && request->info.interpolation == ratio.interpolation &&
-        request->info.decimation == ratio.decimation)
-        request->info.out_rate = out_rate;
+    mr_edges edges;
+    return fit_edges(arguments->options, in_rate, ratio, &edges, error);
+}
+
+mr_status mr_arguments_of_rates(double in_rate,
+                                double out_rate,
+                                const mr_plan_options* options,
+                                mr_arguments* arguments,
+                                mr_error* error)
+{
+    mr_ratio ratio;
+    if (mr_ratio_of_rates(in_rate, out_rate, &ratio, error) ||
+        mr_arguments_of_ratio(in_rate, ratio, options, arguments, error))
+        return MR_ERROR_ARGUMENT;
+    arguments->out_rate = out_rate;
     return MR_OK;
 }
 
@@ -252,20 +305,6 @@ mr_request_part(const mr_request* whole, mr_ratio ratio, double low, double per)
     part.info.interpolation = ratio.interpolation;
     part.info.decimation = ratio.decimation;
     return part;
-}
-
-void mr_request_split_sides(mr_request* request)
-{
-    request->two_sided = true;
-    request->gain *= 2;
-    const double leak =
-        fmin(request->stopband_deviation / 2, request->passband_deviation / 4);
-    /* Levelling the centre may scale everything by as much as the other side adds. */
-    const double levelling = request->exact_gain ? leak : 0;
-    request->stopband_deviation = leak * (1 - levelling);
-    request->far_deviation = fmin(request->far_deviation / 2, leak) * (1 - levelling);
-    request->passband_deviation =
-        request->passband_deviation * (1 - levelling) - levelling - leak;
 }
 
 void mr_request_record(const mr_request* request,

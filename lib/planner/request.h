@@ -12,6 +12,24 @@
 
 #include <multirate/planner.h>
 
+/* What mr_plan_create_bandpass() adds to a low-pass conversion. Otherwise zeros. */
+typedef struct mr_band_shift {
+    int64_t input_shift;
+    int64_t output_shift;
+    int64_t shift_period;
+    mr_signal signal;
+    int two_sided; /* Not a bool, which would leave padding for the cache to compare. */
+} mr_band_shift;
+
+/* All that a plan follows from. */
+typedef struct mr_arguments {
+    double in_rate;  /* 0 if unknown. */
+    double out_rate; /* 0 if only the ratio was given. */
+    mr_ratio ratio;
+    mr_plan_options options; /* As mr_options_complete() leaves them. */
+    mr_band_shift band;
+} mr_arguments;
+
 typedef struct mr_request {
     int64_t high; /* The higher rate is high / low, in lowest terms. */
     int64_t low;
@@ -39,27 +57,32 @@ typedef struct mr_request {
     bool odd;             /* Only odd lengths, so that an aligned stream has no delay. */
     bool direct;          /* Nothing is held back. */
     double max_latency;   /* Infinite for no limit. */
+    double max_seconds;   /* The same as it was given, for an exact comparison. */
     double max_buffering; /* As in the options: input samples, or a rule's name. */
 
     mr_plan_info info; /* The ratio, the shifts and the specification, as reported. */
 } mr_request;
 
-/* `in_rate` is 0 if unknown, and `out_rate` if only the ratio was given. `options` may be
- * NULL. */
-mr_status mr_request_make(double in_rate,
-                          double out_rate,
-                          mr_ratio ratio,
-                          const mr_plan_options* options,
-                          mr_request* request,
-                          mr_error* error);
+/* Checks a call's arguments. `options` may be NULL. */
+mr_status mr_arguments_of_ratio(double in_rate,
+                                mr_ratio ratio,
+                                const mr_plan_options* options,
+                                mr_arguments* arguments,
+                                mr_error* error);
+mr_status mr_arguments_of_rates(double in_rate,
+                                double out_rate,
+                                const mr_plan_options* options,
+                                mr_arguments* arguments,
+                                mr_error* error);
+
+/* Fails only if the edges do not fit the rates. */
+mr_status
+mr_request_make(const mr_arguments* arguments, mr_request* request, mr_error* error);
 
 /* One part of a plan, as a plain conversion by `ratio`, with the whole's
  * tolerances. The part's lower rate is `low` / `per` of the whole's. */
 mr_request
 mr_request_part(const mr_request* whole, mr_ratio ratio, double low, double per);
-
-/* Divides the tolerances between the two halves of a real band. */
-void mr_request_split_sides(mr_request* request);
 
 /* What a conversion's filters were measured to do, in the terms of those tolerances. */
 typedef struct mr_errors {

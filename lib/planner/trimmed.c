@@ -2,7 +2,6 @@
 
 #include "planner/trimmed.h"
 
-#include "core/error.h"
 #include "design/variable_delay.h"
 #include "plan/plan.h"
 #include "planner/narrow.h"
@@ -125,13 +124,12 @@ static void null_image_of_constant(const mr_request* request, mr_plan* fixed)
 static mr_status join(const mr_request* request,
                       const mr_plan* fixed,
                       const mr_variable_delay* last,
-                      mr_plan** plan,
-                      mr_error* error)
+                      mr_plan** plan)
 {
     const size_t tap_count = last->design->count;
     float* taps = malloc(tap_count * sizeof *taps);
     if (!taps)
-        return MR_NO_MEMORY(error);
+        return MR_ERROR_MEMORY;
     for (size_t k = 0; k < tap_count; k++)
         taps[k] = (float)last->design->taps[k];
 
@@ -152,54 +150,30 @@ static mr_status join(const mr_request* request,
         combine(request, middle, mr_plan_errors(&fixed->info), last->error);
     mr_request_record(request, &errors, &info);
     const mr_status status =
-        mr_plan_join(info, fixed, fixed->info.stage_count, &stage, 1, plan, error);
+        mr_plan_join(info, fixed, fixed->info.stage_count, &stage, 1, plan, NULL);
     free(taps);
     return status;
 }
 
-static mr_status too_late(const mr_request* request, mr_error* error)
-{
-    return MR_FAIL(error,
-                   MR_ERROR_INFEASIBLE,
-                   "max_latency is %.6g s, but the filters and the stage that max_ppm "
-                   "adds delay by more: raise max_latency, move passband and stopband "
-                   "apart, or relax attenuation or ripple",
-                   request->max_latency /
-                       fmin(request->info.in_rate, request->info.out_rate));
-}
-
-mr_status mr_plan_trimmed(const mr_request* request, mr_plan** plan, mr_error* error)
+mr_status mr_plan_trimmed(const mr_request* request, mr_plan** plan)
 {
     if (request->max_stages < 2)
-        return MR_BAD_ARGUMENT(error,
-                               "max_ppm is %.15g, which takes a stage of its own; method "
-                               "must not be single, nor max_stages 1",
-                               request->info.max_ppm);
+        return MR_ERROR_INFEASIBLE;
     const mr_ratio middle = middle_ratio(request);
     const double rate = mr_request_input_rate(request) * (double)middle.interpolation /
                         (double)middle.decimation;
     mr_variable_delay last;
     mr_status status = mr_design_variable_delay(
         request->stopband / rate, last_stage_budget(request), &last);
-    if (status == MR_ERROR_MEMORY)
-        return MR_NO_MEMORY(error);
     if (status != MR_OK)
-        return MR_FAIL(error,
-                       status,
-                       "no stage that max_ppm can trim reaches an attenuation of %g dB "
-                       "and a ripple of %g dB: relax them",
-                       request->info.attenuation,
-                       request->info.ripple);
+        return status;
 
     const mr_request part = fixed_part(request, middle, &last);
     mr_plan* fixed = NULL;
-    status =
-        part.max_latency > 0 ? mr_plan_fixed(&part, &fixed, error) : MR_ERROR_INFEASIBLE;
+    status = part.max_latency > 0 ? mr_plan_fixed(&part, &fixed) : MR_ERROR_INFEASIBLE;
     if (status == MR_OK) {
         null_image_of_constant(request, fixed);
-        status = join(request, fixed, &last, plan, error);
-    } else if (status == MR_ERROR_INFEASIBLE && isfinite(request->max_latency)) {
-        status = too_late(request, error);
+        status = join(request, fixed, &last, plan);
     }
     mr_plan_destroy(fixed);
     mr_design_destroy(last.design);

@@ -11,6 +11,6 @@
 #include "planner/request.h"
 
 /* For a request with max_ppm. */
-mr_status mr_plan_trimmed(const mr_request* request, mr_plan** plan, mr_error* error);
+mr_status mr_plan_trimmed(const mr_request* request, mr_plan** plan);
 
 #endif

@@ -48,7 +48,7 @@ KEYWORDS = {keyword.name: keyword for keyword in (
         "The one-sided edge, in Hz, from which all is attenuated; or two for a band.",
         unit="HZ", pair=True,
         unset="0.5 of the lower rate, so that nothing aliases, or a tenth of a band's "
-        "width outside it",
+        "width outside it, and no more than stops the other sideband",
     ),
     Keyword(
         "attenuation", "Attenuation (dB)",

@@ -120,3 +120,37 @@ mr_remez_band mr_band_restate(mr_weighted_band* band)
     }
     return made;
 }
+
+/* Whether the last band is the first's mirror, and so on, with gains that make
+ * D(f) + sign D(1/2 - f) equal to `sum` throughout. */
+static bool
+mirror_each_other(const mr_weighted_band* bands, size_t count, double sign, double sum)
+{
+    const double top = bands->form->samp_rate / 2;
+    for (size_t b = 0; b < count; b++) {
+        const mr_weighted_band* own = &bands[b];
+        const mr_weighted_band* other = &bands[count - 1 - b];
+        if (own->desired.function || own->weight.function ||
+            fabs(own->edges[0] + other->edges[1] - top) > 1e-15 * top ||
+            own->weight.low != other->weight.high ||
+            own->desired.low + sign * other->desired.high != sum)
+            return false;
+    }
+    return true;
+}
+
+void mr_bands_clear_taps(const mr_weighted_band* bands, size_t count, double* taps)
+{
+    const mr_filter_form* form = bands->form;
+    if (form->tap_count % 2 == 0 || form->type == MR_REMEZ_DIFFERENTIATOR)
+        return;
+    const bool hilbert = form->type == MR_REMEZ_HILBERT;
+    const double sum = hilbert ? 0 : bands->desired.low + bands[count - 1].desired.high;
+    const bool alike = mirror_each_other(bands, count, -1, 0);
+    if (!alike && !mirror_each_other(bands, count, 1, sum))
+        return;
+    /* About that frequency, cosines of even order are alike, and sines of odd order. */
+    const size_t centre = form->tap_count / 2;
+    for (size_t k = (centre + (alike != hilbert)) % 2; k < form->tap_count; k += 2)
+        taps[k] = k == centre ? sum / 2 : 0;
+}

@@ -44,4 +44,10 @@ double mr_band_given_gain(const mr_weighted_band* band, double frequency);
 /* The result refers to `band`. */
 mr_remez_band mr_band_restate(mr_weighted_band* band);
 
+/* Where the bands mirror each other about a quarter of the rate, as a Hilbert
+ * transformer's or a half-band filter's do, every other tap of the best odd filter is
+ * zero. This makes them exactly so, which averages the filter with its equally good
+ * mirror. */
+void mr_bands_clear_taps(const mr_weighted_band* bands, size_t count, double* taps);
+
 #endif

@@ -52,11 +52,13 @@ mr_status lowpass(arguments& draw, mr_plan** plan, mr_error* error)
     mr_plan_options options =
         draw_options(draw, in_rate == 0 ? 1 : std::fmin(in_rate, out_rate));
 
-    // These searches are slow by right where the factors are large.
+    // These searches are slow by right where the factors are large, and a refusal
+    // makes them all.
     if (most > 24) {
         options.objective = MR_OBJECTIVE_SPEED;
         options.method = MR_METHOD_AUTO;
         options.max_stages = 0;
+        options.max_latency = 0;
     }
     const mr_plan_options* passed = draw.pass(options);
     const mr_status status =

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Sequence, SupportsFloat
 
@@ -13,6 +14,7 @@ from .. import _core, _keywords
 from .._files.text import decode, parse_json
 from . import store
 from .fields import CHOICES, KINDS, single_precision
+from .report import describe, open_sideband
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -155,8 +157,6 @@ class Plan:
         return plot(self)
 
     def __str__(self) -> str:
-        from .report import describe
-
         return describe(self)
 
     def __repr__(self) -> str:
@@ -198,10 +198,19 @@ def plan(
     {keywords}
     Raises:
         ValueError: An argument is out of range, or the specification cannot be met.
+            The message then gives the nearest value that can.
+
+    Warns:
+        UserWarning: A band is too near 0 Hz for the default to stop its mirror.
     """
     given = locals()
     keywords = {name: given[name] for name in _keywords.KEYWORDS}
-    return _core.plan_rates(in_rate, out_rate, **keywords)
+    made = _core.plan_rates(in_rate, out_rate, **keywords)
+    if stopband is None and (leak := open_sideband(made)):
+        warnings.warn(
+            f"{leak}, since a passband that reaches so near to 0 leaves no room for a "
+            "transition: move its edge away from 0, or give stopband", stacklevel=2)
+    return made
 
 
 plan.__doc__ = (inspect.getdoc(plan) or "").format(keywords=_keywords.docstring(False))

@@ -70,6 +70,17 @@ def traits(plan: Plan) -> list[str]:
     return [", ".join(found)] if found else []
 
 
+def open_sideband(plan: Plan) -> str | None:
+    """What a band on one side of 0 leaves unstopped of its mirror, if anything."""
+    passband, stopband = plan.passband, plan.stopband
+    if isinstance(passband, tuple) and isinstance(stopband, tuple):
+        for side, sign in enumerate((1, -1)):
+            if 0 <= sign * passband[side] < -sign * stopband[side]:
+                edge = _frequency(plan, stopband[side])
+                return f"the other sideband is stopped only beyond {edge}"
+    return None
+
+
 def _down(name: str, achieved: float | None, required: float | None) -> list[str]:
     if achieved is None:
         return []
@@ -89,6 +100,8 @@ def _specification(plan: Plan) -> list[str]:
         stopped = f"stopband outside {shown[2]} to {shown[3]}"
     lines = [f"{passed}: ripple {plan.achieved_ripple:.3g} dB ({plan.ripple:g} allowed)"]
     lines += _down(stopped, plan.achieved_attenuation, plan.attenuation)
+    if leak := open_sideband(plan):
+        lines.append(leak)
     if far := far_edge(plan):
         place = f"far lines, {_frequency(plan, far)} out and more"
         lines += _down(place, plan.achieved_far_attenuation, plan.far_attenuation)

@@ -8,6 +8,7 @@
 
 #include <multirate/bank.h>
 
+#include <string_view>
 #include <vector>
 
 namespace bindings {
@@ -28,16 +29,20 @@ inline bool is_list_of_edges(py::handle value)
 inline std::vector<double>
 to_list(const char* name, py::handle value, size_t count = 0, bool optional = false)
 {
+    const bool switches = std::string_view(name) == "enabled";
     if (!is_list(value))
-        throw py::type_error(
-            complaint(name, value, "a list with a number for each channel"));
+        throw py::type_error(complaint(name,
+                                       value,
+                                       switches
+                                           ? "a list with True or False for each channel"
+                                           : "a list with a number for each channel"));
     const size_t length = py::len(value);
     if (count > 0 ? length != count : length - 1 >= MR_MAX_CHANNELS)
-        throw py::value_error(
-            std::string(name) + " has " + std::to_string(length) +
-            " values; it must have " +
-            (count > 0 ? std::to_string(count) + ", one for each of center_freqs"
-                       : "from 1 to " + std::to_string(MR_MAX_CHANNELS)));
+        throw py::value_error(std::string(name) + " has " + std::to_string(length) +
+                              " values; it must have " +
+                              (count > 0
+                                   ? std::to_string(count) + ", one for each channel"
+                                   : "from 1 to " + std::to_string(MR_MAX_CHANNELS)));
     std::vector<double> numbers;
     for (const py::handle item : value)
         numbers.push_back(optional && item.is_none() ? 0 : to_real(name, item));

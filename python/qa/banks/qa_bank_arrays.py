@@ -157,6 +157,14 @@ def test_bad_arguments_are_named(change, words):
         multirate.channelize(**usual | change)
 
 
+def test_a_list_of_the_wrong_length_or_kind_is_named_plainly():
+    block = multirate.channelizer_cc(1e6, 1e4, np.arange(16))
+    with pytest.raises(ValueError, match="3 values; it must have 16, one for each chan"):
+        block.configure(center_freqs=[1, 2, 3])
+    with pytest.raises(TypeError, match="enabled is True; .* True or False for each ch"):
+        block.configure(enabled=True)
+
+
 def test_combine_counts_its_channels():
     with pytest.raises(ValueError, match="y has 3 channels; it must have 2"):
         multirate.combine(np.zeros((3, 9)), 1e4, 1e6, [0, 1])

@@ -82,6 +82,21 @@ def test_shortest_and_long_antisymmetric_filters(count, edges, kind):
     assert_optimal(taps, weighted_error(taps, edges, [1], [1], kind), kind)
 
 
+@pytest.mark.parametrize("count, edges, desired, kind, first_zero", [
+    (63, [0.03, 0.47], [1], "hilbert", 1),
+    (65, [0.03, 0.47], [1], "hilbert", 0),
+    (41, [0.05, 0.2, 0.3, 0.45], [1, -1], "hilbert", 1),
+    (43, [0, 0.2, 0.3, 0.5], [1, 0], "bandpass", 1),
+    (41, [0, 0.1, 0.17, 0.33, 0.4, 0.5], [0, 1, 0], "bandpass", 1),
+])
+def test_mirrored_bands_have_exact_zeros(count, edges, desired, kind, first_zero):
+    taps = design.remez(count, edges, desired, type=kind)
+    theirs = signal.remez(count, edges, desired, type=kind, fs=1, grid_density=256)
+    np.testing.assert_allclose(taps, theirs, atol=1e-5)
+    assert set(np.flatnonzero(taps == 0)) | {count // 2} == {
+        *range(first_zero, count, 2), count // 2}
+
+
 def test_a_differentiator_differentiates_at_any_rate():
     taps = design.remez(40, [0, 400], [2 * np.pi], samp_rate=1000, type="differentiator")
     slope = np.convolve(np.sin(0.3 * np.arange(200)), taps, "valid")

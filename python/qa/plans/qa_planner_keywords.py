@@ -59,6 +59,10 @@ def promise_of(spec):
     if np.ndim(passband):
         gap = (passband[1] - passband[0]) / 10
         stopband = np.clip(np.add(passband, (-gap, gap)), 0 if real else -0.5, 0.5)
+        if passband[0] > passband[1] / 2001:
+            stopband[0] = max(stopband[0], -passband[0])
+        if passband[1] < passband[0] / 2001:
+            stopband[1] = min(stopband[1], -passband[1])
     return Promise(
         passband,
         spec.get("stopband", stopband),
@@ -85,9 +89,9 @@ def test_random_plans_keep_their_promise(seed):
     excess, tone = worst_excess(plan, promise, seed, 6)
     assert excess <= 1, f"a tone at {tone}, through\n{plan}"
     centre = sum(promise.passband) / 2
-    # Lines too close to tell apart add up, so a failure is watched for longer.
-    gains = (gain_at(plan, centre, promise.real, longer) for longer in (1, 8))
-    assert any(abs(gain) == pytest.approx(promise.gain, 1e-5) for gain in gains)
+    # Lines too close to tell apart add up, so only a long watch gives the wanted one's.
+    gain = gain_at(plan, centre, promise.real, longer=8)
+    assert abs(gain) == pytest.approx(promise.gain, 1e-5)
     if not plan.stages or plan.achieved_noise_rejection == np.inf:
         return
     assert period(plan) < 10**6
@@ -139,7 +143,8 @@ def test_minimum_phase_meets_a_latency_that_linear_phase_cannot():
     "passband, signal, stopband",
     [
         ((300, 2700), "complex", (60, 2940)),
-        ((-2700, 0), "any", (-2970, 270)),
+        ((100, 3600), "complex", (-100, 3950)),
+        ((-2700, -50), "any", (-2965, 50)),
         ((-3900, 3800), "complex", (-4000, 4000)),
         ((100, 2100), "real", (0, 2300)),
         ((0, 1000), "real", (0, 1100)),
@@ -148,6 +153,24 @@ def test_minimum_phase_meets_a_latency_that_linear_phase_cannot():
 def test_a_bands_default_stopband(passband, signal, stopband):
     plan = multirate.plan(8000, 8000, passband=passband, signal=signal, attenuation=40)
     assert plan.passband == passband and plan.stopband == pytest.approx(stopband)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_sideband_filter_stops_the_other_sideband(side):
+    passband = sorted([100 * side, 4000 * side])
+    plan = multirate.plan(48000, 12000, passband=passband, signal="complex")
+    for hertz in (100, 150, 290, 4000):
+        assert abs(gain_at(plan, -side * hertz)) <= 1e-4
+    assert "other sideband" not in str(plan)
+
+
+@pytest.mark.parametrize("passband, stopband", [((-2700, 0), (-2970, 270)),
+                                                ((1, 3001), (-299, 3301))])
+def test_a_band_too_near_0_to_stop_its_mirror_says_so(passband, stopband):
+    with pytest.warns(UserWarning, match="other sideband .* no room for a transition"):
+        plan = multirate.plan(8000, 8000, passband=passband, attenuation=40)
+    assert plan.stopband == pytest.approx(stopband)
+    assert "the other sideband is stopped only beyond" in str(plan)
 
 
 def test_resample_knows_whether_a_band_is_one_sided():
@@ -199,6 +222,8 @@ def test_a_narrow_filter_keeps_to_the_limits(limit):
         ({"stopband": (60, 3000)}, "unless passband is a pair"),
         ({"passband": (300, 2700), "stopband": (400, 3000)}, "outside the passband"),
         ({"passband": (300, 2700), "stopband": (0, 6001)}, "from -6000 to 6000"),
+        ({"passband": 4000, "stopband": 7999, "max_ppm": 1000},
+         "at most 7988, so that no alias .* rate that max_ppm allows, 11988"),
         ({"far_attenuation": 70}, "far_attenuation is 70.* from 80 to 140"),
         ({"far_attenuation": 141}, "far_attenuation is 141"),
         *(({name: 0}, f"{name} is 0") for name in ("attenuation", "ripple", "gain")),
