@@ -156,7 +156,7 @@ def worst_excess(plan, promise, seed=0, count=8):
         excess = tone_excess(plan, promise, tone, periods)
         # Lines too close to tell apart add up, so a failure is watched for longer.
         longer = periods
-        while excess > 1 and longer < 2**18 and longer * factor < 3e7:
+        while excess > 1 and longer < 2**21 and longer * factor < 3e7:
             longer *= 8
             excess = tone_excess(plan, promise, tone, longer)
         results.append((excess, tone))
