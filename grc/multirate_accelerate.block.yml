@@ -39,7 +39,7 @@ cpp_templates:
     includes: ['#include <gnuradio/multirate/accelerate.h>']
     make: |-
         <%! from gnuradio.multirate._grc.cpp import cpp %>\
-        gr::multirate::accelerate(${cpp(buffer_time) if buffer_time() else 0}, ${cpp(samp_rate) if samp_rate() else 0}, ${'true' if report() else 'false'});
+        gr::multirate::accelerate(${cpp(buffer_time) if buffer_time and buffer_time() is not None else 0}, ${cpp(samp_rate) if samp_rate and samp_rate() is not None else 0}, ${'true' if report() else 'false'});
     link: ['gnuradio::gnuradio-multirate-accelerate']
     packages: ['gnuradio-multirate']
 

@@ -77,9 +77,12 @@ std::unique_ptr<stream_graph> graph_if_whole(top_block& flowgraph)
     }
 }
 
+// A fork has none of the threads.
+bool reports() { return reporting_process == getpid(); }
+
 void print_report()
 {
-    if (reporting_process != getpid()) // A fork has none of the threads.
+    if (!reports())
         return;
     std::vector<std::string> lines;
     for (const filter::choice& made : filter::accelerated())
@@ -87,7 +90,7 @@ void print_report()
             made.block + " (" + made.arguments +
             "): " + (made.reason.empty() ? "replaced" : "left as it is: " + made.reason));
     if (lines.empty())
-        lines.emplace_back("the program made no block that can be replaced");
+        lines.emplace_back("this process made no block that can be replaced");
     for (std::string& line : usage_report(all_buffer_time))
         lines.push_back(std::move(line));
     for (const std::string& line : lines)
@@ -133,17 +136,16 @@ void hooks::note_radios(const top_block_sptr& flowgraph, std::map<long, double> 
 void hooks::before_start(const top_block_sptr& flowgraph)
 {
     const bool sizes = request_for(*flowgraph).buffer_time > 0;
-    const auto graph =
-        sizes || reporting_process != 0 ? graph_if_whole(*flowgraph) : nullptr;
+    const auto graph = sizes || reports() ? graph_if_whole(*flowgraph) : nullptr;
     if (graph && sizes)
         size_by_request(*flowgraph, *graph);
-    if (graph && reporting_process != 0)
+    if (graph && reports())
         expect_start(*graph);
 }
 
 void hooks::after_start(const top_block_sptr& flowgraph)
 {
-    if (reporting_process == 0)
+    if (!reports())
         return;
     filter::accelerated(); // Notes the taps of stock blocks, which may be gone at exit.
     if (const std::unique_ptr<stream_graph> graph = graph_if_whole(*flowgraph)) {

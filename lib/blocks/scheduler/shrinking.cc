@@ -18,6 +18,8 @@ bool has_clock(const graph_node& node)
 {
     if (!node.inputs.empty() && !node.outputs.empty())
         return node.is_from({ "gr::blocks::throttle" });
+    if (node.outputs.empty() && node.is_from({ "gr::block_gateway" }))
+        return node.is_radio; // Most Python sinks are decoders.
     return !node.is_from({ "gr::blocks::",
                            "gr::analog::",
                            "gr::digital::",
@@ -88,6 +90,19 @@ double depth_if(gr::block& block)
     return found ? double(found->taps().size()) / found->interpolation() : 0;
 }
 
+// A filter of one tap stands for taps that are yet to be set, and they may be any number.
+bool awaits_taps(const graph_node& node, double window)
+{
+    const our_filter* ours = our_filter::of(*node.block);
+    const bool has_taps = ours ? !ours->paths
+                               : node.is_from({ "gr::filter::fir_filter",
+                                                "gr::filter::fft_filter",
+                                                "gr::filter::interp_fir_filter",
+                                                "gr::filter::freq_xlating" });
+    return has_taps && window <= 1 &&
+           node.block->output_multiple() <= std::max(2.0, node.block->relative_rate());
+}
+
 // The inputs under one output, for a block whose needs can be told from outside. Those of
 // a Python block, a block of packets or any other with a forecast of its own cannot.
 std::optional<double> window_of(const graph_node& node)
@@ -100,6 +115,8 @@ std::optional<double> window_of(const graph_node& node)
                                     depth_if<float, float, float>(block),
                                     depth_if<float, std::int16_t, float>(block),
                                     depth_if<std::int16_t, complex, complex>(block) });
+    if (awaits_taps(node, depth + block.history()))
+        return std::nullopt;
     if (const our_filter* ours = our_filter::of(block))
         return ours->latency > 0 ? std::nullopt : std::optional(depth + block.history());
     const bool is_plain = block.fixed_rate() || depth > 0 ||
@@ -109,7 +126,7 @@ std::optional<double> window_of(const graph_node& node)
                                          "gr::blocks::repeat",
                                          "gr::blocks::packed_to_unpacked",
                                          "gr::blocks::unpacked_to_packed" });
-    if (!is_plain || node.is_from({ "gr::block_gateway" }))
+    if (!is_plain || node.is_from({ "gr::block_gateway", "gr::blocks::moving_average" }))
         return std::nullopt;
     return depth + block.history();
 }

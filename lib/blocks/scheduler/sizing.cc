@@ -14,7 +14,7 @@
 namespace gr::multirate {
 namespace {
 
-constexpr double most_bytes = 0x1p24;
+constexpr long most_bytes = 1 << 24;
 
 // Works out what GNU Radio will allocate [11], with what our own blocks will ask of it.
 class allocation
@@ -209,8 +209,9 @@ size_streams(top_block& flowgraph, const stream_graph& graph, double buffer_time
         gr::block& writer = *stream.writer->block;
         const double wanted = buffer_time * stream.rate;
         const auto before = double(plain.items(stream));
-        const double most =
-            std::floor(most_bytes / double(allocation::item_size(stream)));
+        const long page = allocation::page_items(stream);
+        const auto most =
+            double(most_bytes / allocation::item_size(stream) / page * page);
         buffer_limits limits;
         if (wanted > before && most > before)
             limits.least =
@@ -223,9 +224,13 @@ size_streams(top_block& flowgraph, const stream_graph& graph, double buffer_time
     }
 
     const allocation sized(graph);
-    for (size_t i = 0; i < rows.size(); i++)
+    // While a filter sleeps, any other buffer may have to hold all that comes in.
+    double shortest = buffer_time;
+    for (size_t i = 0; i < rows.size(); i++) {
         rows[i].after = double(sized.items(graph.streams[i])) / rows[i].rate;
-    set_gathering(graph, buffer_time / 2);
+        shortest = std::fmin(shortest, rows[i].after);
+    }
+    set_gathering(graph, shortest / 2);
     replace_old_buffers(flowgraph, graph, sized);
     return rows;
 }

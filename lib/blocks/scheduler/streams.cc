@@ -201,8 +201,12 @@ std::string stream_graph::find_rates(double samp_rate,
     }
     // A radio that is a hierarchical block is not among the nodes.
     double hidden_radio = 0;
-    for (const auto& [id, rate] : radios)
-        hidden_radio = std::max(hidden_radio, nodes.count(id) > 0 ? 0 : rate);
+    for (const auto& [id, rate] : radios) {
+        if (nodes.count(id) > 0)
+            nodes.at(id).is_radio = true;
+        else
+            hidden_radio = std::max(hidden_radio, rate);
+    }
 
     std::string complaint;
     for (const std::vector<graph_node*>& part : parts) {

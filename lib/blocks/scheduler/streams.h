@@ -27,6 +27,7 @@ struct graph_node {
     block_sptr block;
     std::vector<graph_stream*> inputs; // By port.
     std::vector<graph_stream*> outputs;
+    bool is_radio = false; // Known once the rates are.
 
     // Whether its class's full name begins so, as "gr::blocks::".
     bool is_from(std::initializer_list<const char*> prefixes) const;

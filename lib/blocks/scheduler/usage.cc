@@ -67,9 +67,13 @@ struct usage_book {
     std::map<std::string, int> tuners; // The translating filters behind each writer.
 };
 
+// Its thread outlives main(), and may hold the mutex at a fork. A child starts afresh.
 usage_book& book()
 {
-    static auto* const only = new usage_book; // Its thread outlives main().
+    static usage_book* only = [] {
+        pthread_atfork(nullptr, nullptr, [] { new (&book()) usage_book; });
+        return new usage_book;
+    }();
     return *only;
 }
 

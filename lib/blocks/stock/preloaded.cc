@@ -69,6 +69,14 @@ std::optional<double> number_in(const char* variable)
     return std::from_chars(text, end, number).ptr == end ? number : NAN;
 }
 
+// A top block may call unlock() in its destructor, when nothing can share it any more.
+template <void (*Hook)(const top_block_sptr&)>
+void if_alive(top_block* flowgraph)
+{
+    if (!flowgraph->weak_from_this().expired())
+        Hook(flowgraph->to_top_block());
+}
+
 gr_multirate_entries set_up()
 {
     const std::optional<double> buffer_time = number_in("MULTIRATE_BUFFER_TIME");
@@ -80,11 +88,7 @@ gr_multirate_entries set_up()
     } catch (const std::invalid_argument& refusal) {
         gr::logger("multirate").error("{}; the buffers stay as they are", refusal.what());
     }
-    return { stand_in_for,
-             [](top_block* flowgraph) { hooks::before_start(flowgraph->to_top_block()); },
-             [](top_block* flowgraph) {
-                 hooks::after_start(flowgraph->to_top_block());
-             } };
+    return { stand_in_for, if_alive<hooks::before_start>, if_alive<hooks::after_start> };
 }
 
 } // namespace

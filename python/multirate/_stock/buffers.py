@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 from gnuradio import gr
 
-_started: weakref.WeakSet[Any] = weakref.WeakSet()
+# By id, since a top block that is a dataclass has no hash.
+_started: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
 
 
 class StreamBuffer(NamedTuple):
@@ -81,13 +82,13 @@ def _around(call: Callable[..., Any], whole: bool) -> Callable[..., Any]:
 
     @functools.wraps(call)
     def hooked(self: Any, *arguments: Any, **keywords: Any) -> Any:
-        flowgraphs = [self] if whole else list(_started)
+        flowgraphs = [self] if whole else list(_started.values())
         for each in flowgraphs:
             _note_radios(each)
             _filter.before_start(each._impl)
         result = call(self, *arguments, **keywords)
         for each in flowgraphs:
-            _started.add(each)
+            _started[id(each)] = each
             _filter.after_start(each._impl)
         return result
 

@@ -147,3 +147,35 @@ def test_gr_satellites_decodes_the_same_frame_on_our_blocks():
     assert ours.stdout == stock.stdout and "0000: " in stock.stdout
     choices = re.findall("^multirate: .*", ours.stderr, re.MULTILINE)
     assert choices and all(choice.endswith("): replaced") for choice in choices)
+
+
+def test_a_reported_program_may_fork_and_its_top_block_needs_no_hash(tmp_path):
+    done = run(tmp_path, "run --report program.py", """
+        import dataclasses, os, signal, time
+        from gnuradio import blocks, gr
+
+        @dataclasses.dataclass
+        class Top(gr.top_block):
+            def __post_init__(self):
+                gr.top_block.__init__(self)
+
+        top = Top()
+        top.connect(blocks.null_source(4), blocks.throttle(4, 100),
+                    blocks.keep_one_in_n(4, 10**6),
+                    *[blocks.copy(4) for _ in range(100)], blocks.null_sink(4))
+        top.start()
+        children = []
+        for _ in range(20):
+            time.sleep(0.013)
+            children.append(os.fork())
+            if children[-1] == 0:
+                signal.alarm(60)
+                own = Top()
+                own.connect(blocks.null_source(4), blocks.head(4, 10),
+                            blocks.null_sink(4))
+                own.run()
+                os._exit(0)
+        print(sum(os.waitpid(child, 0)[1] == 0 for child in children), flush=True)
+        os._exit(0)
+    """)
+    assert done.stdout.split()[-1:] == ["20"], done.stderr

@@ -155,7 +155,9 @@ class Copy(gr.sync_block):
 
 
 @pytest.mark.parametrize("make", [
-    Copy, lambda: blocks.tagged_stream_mux(4, "length"), lambda: blocks.delay(4, 5000)])
+    Copy, lambda: blocks.tagged_stream_mux(4, "length"), lambda: blocks.delay(4, 5000),
+    lambda: blocks.moving_average_ff(10, 0.1), lambda: filter.fir_filter_fff(1, [1]),
+    lambda: filter.fft_filter_fff(1, [1])])
 def test_buffers_beside_a_block_of_unknown_needs_do_not_shrink(make):
     top = gr.top_block()
     row = transmitter(top, make())
@@ -172,10 +174,19 @@ def test_nothing_shrinks_under_branches_that_rejoin_or_without_a_clock_after_it(
     shrunk = {each.writer for each in rows if each.after < each.before}
     assert shrunk == {row[0].alias(), both.alias()}
 
-    offline = gr.top_block()
-    offline.connect(analog.sig_source_f(48e3, analog.GR_SIN_WAVE, 1, 1),
-                    blocks.multiply_const_ff(1), blocks.null_sink(4))
-    assert all(each.after == each.before for each in multirate.size_buffers(offline))
+    for sink in blocks.null_sink(4), Sink(np.float32):
+        offline = gr.top_block()
+        offline.connect(analog.sig_source_f(48e3, analog.GR_SIN_WAVE, 1, 1),
+                        blocks.multiply_const_ff(1), sink)
+        assert all(each.after == each.before for each in multirate.size_buffers(offline))
+
+
+def test_a_python_sink_that_states_a_rate_counts_as_a_device():
+    top = gr.top_block()
+    top.device = Sink(np.float32)
+    top.device.get_samp_rate = lambda: 48e3
+    top.connect(blocks.null_source(4), blocks.multiply_const_ff(1), top.device)
+    assert multirate.size_buffers(top)[0].after == pytest.approx(1024 / 48e3)
 
 
 class Wrapped(gr.hier_block2):
@@ -266,6 +277,27 @@ def test_a_source_that_is_faster_than_real_time_is_not_held_to_it(make):
     top.start()
     wait_for_end(top, 15)
     assert sink.nitems_read(0) == 2_400_000
+
+
+def test_a_short_buffer_on_a_branch_that_rejoins_is_not_slept_through():
+    """One such buffer for each sleep of 0.45 s would take four minutes."""
+    top, head, both = gr.top_block(), blocks.head(8, 1_000_000), blocks.multiply_cc()
+    head.set_max_output_buffer(2048)
+    sink = blocks.null_sink(8)
+    top.connect(blocks.null_source(8), head, blocks.multiply_const_cc(1),
+                filter.fir_filter_ccf(1, TAPS), both, sink)
+    top.connect(head, (both, 1))
+    multirate.size_buffers(top, 1, 1e6)
+    top.start()
+    wait_for_end(top, 15)
+    assert sink.nitems_read(0) == 1_000_000
+
+
+def test_large_items_stay_within_16_mib():
+    top = gr.top_block()
+    top.connect(blocks.null_source(4084), blocks.null_sink(4084))
+    [row] = multirate.size_buffers(top, 1, 1e6)
+    assert row.after * row.rate == pytest.approx(4096)
 
 
 @FIRST_FILTERS

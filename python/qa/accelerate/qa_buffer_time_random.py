@@ -35,10 +35,11 @@ class Halver(gr.basic_block):
 
 
 class Device(gr.sync_block):
-    """A sink that is not known to have no clock."""
+    """A sink that states a rate, and so counts as having a clock."""
 
-    def __init__(self):
+    def __init__(self, rate):
         super().__init__("device", [np.float32], None)
+        self.get_samp_rate = lambda: rate
 
     def work(self, input_items, output_items):
         return len(input_items[0])
@@ -59,7 +60,8 @@ class Builder:
         self.sink = blocks.vector_sink_f()
         self.row(end, self.sink)
         if rng.random() < 0.8:
-            self.row(end, blocks.multiply_const_ff(1), Device())
+            self.top.device = Device(self.rate * min(self.gain, 1))
+            self.row(end, blocks.multiply_const_ff(1), self.top.device)
 
     def row(self, *row):
         self.blocks += row  # Python blocks must stay alive.
