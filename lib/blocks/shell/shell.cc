@@ -2,6 +2,8 @@
 
 #include "blocks/shell/shell.h"
 
+#include "blocks/shell/sideband.h"
+
 namespace gr::multirate {
 namespace {
 
@@ -38,6 +40,7 @@ shell::shell(
     d_filter.latency = latency;
     block.set_tag_propagation_policy(gr::block::TPP_DONT);
     show_ratio();
+    warn_of_open_sideband(*d_log, setting.paths().front());
     listen("config", &shell::on_config);
     if (setting.keys.has("center_freq"))
         listen("freq", &shell::on_freq);
@@ -77,8 +80,10 @@ void shell::configure(const settings& changes)
 {
     const bool quick = d_control.is_quick(changes);
     d_control.configure(changes);
-    if (!quick)
+    if (!quick) {
         show_ratio();
+        warn_of_open_sideband(*d_log, d_control.paths().front());
+    }
     io.wake();
 }
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._bank import Bank
 from .._keywords import KEYWORDS
+from .._plans.report import warn_of_open_sideband
 from .array_stream import FLOAT_FORMATS, working_type
 
 # Wide samples per call. Ctrl-C is heard between two.
@@ -57,6 +58,7 @@ def channelize(
     dtype = working_type(x.dtype, "x's dtype")
     in_format = int(FLOAT_FORMATS[dtype.kind])
     bank = Bank(False, in_rate, out_rate, center_freqs, in_format, threads, **spec)
+    warn_of_open_sideband(bank.plan(0), spec.get("stopband"))
     lengths = [bank.flush_count(k, len(x)) for k in range(len(bank))]
     y = np.empty((len(bank), max(lengths)), np.complex64)
     for start in range(0, len(x), _BLOCK):
@@ -96,6 +98,7 @@ def combine(
     ]
     in_format = int(FLOAT_FORMATS["c"])
     bank = Bank(True, in_rate, out_rate, center_freqs, in_format, threads, **spec)
+    warn_of_open_sideband(bank.plan(0), spec.get("stopband"))
     if len(channels) != len(bank):
         raise ValueError(
             f"y has {len(channels)} channels; it must have {len(bank)}, one for each of "

@@ -25,6 +25,7 @@ from .._files.outputs import Outputs
 from .._files.problems import Failure, blame
 from .._files.sink import Change, Layout, Sink
 from .._files.source import Source
+from .._plans.report import warn_of_open_sideband
 from . import convert_plan, part, recordings, specification, units
 from .messages import progress
 from .workers import DIRECT_FORMATS
@@ -190,10 +191,12 @@ def run(options: Namespace, parser: ArgumentParser) -> None:
         centers, in_rate = _choose_centers(options, source), recordings.rate_of(source)
         in_format = DIRECT_FORMATS.get(source.block_format,
                                        FLOAT_FORMATS["c" if source.format.iq else "f"])
+        spec = specification.given(options)
         with blame(source.name):
             bank = Bank(False, in_rate, options.out_rate, centers, int(in_format),
-                        options.jobs, **specification.given(options))
+                        options.jobs, **spec)
         plan = bank.plan(0)
+        warn_of_open_sideband(plan, spec.get("stopband"))
         change = part.choose(
             options, source, Fraction(plan.interpolation, plan.decimation))
         pieces = _channels(bank, change, _first_input(bank, in_format, change.span.start))

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import inspect
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Sequence, SupportsFloat
 
@@ -14,7 +13,7 @@ from .. import _core, _keywords
 from .._files.text import decode, parse_json
 from . import store
 from .fields import CHOICES, KINDS, single_precision
-from .report import describe, open_sideband
+from .report import describe, warn_of_open_sideband
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -206,10 +205,7 @@ def plan(
     given = locals()
     keywords = {name: given[name] for name in _keywords.KEYWORDS}
     made = _core.plan_rates(in_rate, out_rate, **keywords)
-    if stopband is None and (leak := open_sideband(made)):
-        warnings.warn(
-            f"{leak}, since a passband that reaches so near to 0 leaves no room for a "
-            "transition: move its edge away from 0, or give stopband", stacklevel=2)
+    warn_of_open_sideband(made, stopband)
     return made
 
 

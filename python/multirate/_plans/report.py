@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from typing import TYPE_CHECKING
 
 from .. import design
@@ -79,6 +80,14 @@ def open_sideband(plan: Plan) -> str | None:
                 edge = _frequency(plan, stopband[side])
                 return f"the other sideband is stopped only beyond {edge}"
     return None
+
+
+def warn_of_open_sideband(plan: Plan, stopband: object) -> None:
+    """Warns at the caller's caller, unless the user gave a `stopband`."""
+    if stopband is None and (leak := open_sideband(plan)):
+        warnings.warn(
+            f"{leak}, since a passband that reaches so near to 0 leaves no room for a "
+            "transition: move its edge away from 0, or give stopband", stacklevel=3)
 
 
 def _down(name: str, achieved: float | None, required: float | None) -> list[str]:

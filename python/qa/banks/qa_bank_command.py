@@ -60,6 +60,14 @@ def test_a_real_recording_has_half_a_grid_and_may_go_to_wav(command):
     assert rate == 4000 and np.abs(y[100:-100] - [0.25, 0]).max() < 1e-4
 
 
+def test_a_band_that_leaves_the_other_sideband_open_is_warned_of(tmp_path):
+    noise(100, dtype=np.complex64).tofile(tmp_path / "x.cf32")
+    line = "split x.cf32 out --in-rate 16k --out-rate 8k --centers 0,1k --passband 0:3k"
+    done = subprocess.run(launcher(line), check=True, cwd=tmp_path, timeout=120,
+                          capture_output=True, text=True)
+    assert done.stderr.count("the other sideband is stopped only beyond -300 Hz") == 1
+
+
 @pytest.mark.parametrize("options, words", [
     ("--centers 0,700k", "700000 Hz; it is an offset"),
     ("--grid 1", "gives 1200000 channels"),

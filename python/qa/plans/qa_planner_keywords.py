@@ -2,6 +2,7 @@
 """Quality, phase, gain, bands and narrow filters, measured through a Stream."""
 
 import os
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -171,6 +172,32 @@ def test_a_band_too_near_0_to_stop_its_mirror_says_so(passband, stopband):
         plan = multirate.plan(8000, 8000, passband=passband, attenuation=40)
     assert plan.stopband == pytest.approx(stopband)
     assert "the other sideband is stopped only beyond" in str(plan)
+
+
+def test_a_bank_of_arrays_warns_once_of_an_open_sideband():
+    x = np.zeros((3, 10), np.complex64)
+    with pytest.warns(UserWarning, match="only beyond -300 Hz") as caught:
+        multirate.channelize(x[0], 16000, 8000, [0, 1, 2], passband=(0, 3000))
+        multirate.combine(x, 8000, 16000, [0, 1, 2], passband=(0, 3000))
+        multirate.combine(x, 8000, 16000, [0, 1, 2], passband=(0, 3000),
+                          stopband=(-300, 3300))
+    assert [warning.filename for warning in caught] == [__file__] * 2
+
+
+def test_blocks_log_an_open_sideband(capfd):
+    def warned():
+        return re.findall(r"sideband is stopped only beyond (\S+) Hz",
+                          "".join(capfd.readouterr()))
+
+    multirate.multistage_ff(16000, 8000, passband=(0, 3000))
+    multirate.multistage_cc(16000, 8000, passband=(0, 3000), stopband=(-500, 3500))
+    block = multirate.downconverter_cc(16000, 8000, 0, passband=(100, 3000))
+    assert warned() == []
+    block.configure(passband=(-2000, 0))
+    block.set_center_freq(5)
+    assert warned() == ["200"]
+    multirate.channelizer_cc(16000, 8000, [0, 1], passband=(0, 3000))
+    assert warned() == ["-300"]
 
 
 def test_resample_knows_whether_a_band_is_one_sided():
