@@ -193,19 +193,37 @@ static mr_status find_nearest(mr_arguments* arguments, const mr_plan_info* asked
     return status;
 }
 
+/* A default that makes a sideband's filter long is a cause that the user can't see. */
+static advice note_mirror(const mr_plan_options* options, const mr_plan_info* asked)
+{
+    advice note = { "" };
+    for (int side = 0; side < 2 && !mr_is_pair(options->stopband_edges); side++) {
+        const double stop = asked->stopband_edges[side];
+        if (stop != 0 && stop == -asked->passband_edges[side])
+            (void)snprintf(note.text,
+                           sizeof note.text,
+                           "; by default the stopband starts at %.15g, to stop the other "
+                           "sideband",
+                           stop);
+    }
+    return note;
+}
+
 mr_status mr_refuse(const mr_arguments* arguments, double least_latency, mr_error* error)
 {
+    mr_request request;
+    if (mr_request_make(arguments, &request, error))
+        return MR_ERROR_ARGUMENT;
+    const advice mirror = note_mirror(&arguments->options, &request.info);
     if (isfinite(least_latency))
         return MR_FAIL(error,
                        MR_ERROR_INFEASIBLE,
                        "max_latency is %.6g s, but the filters delay by more: raise "
                        "max_latency to %.4g, move passband and stopband apart, or relax "
-                       "attenuation or ripple",
+                       "attenuation or ripple%s",
                        arguments->options.max_latency,
-                       latency_to_suggest(least_latency));
-    mr_request request;
-    if (mr_request_make(arguments, &request, error))
-        return MR_ERROR_ARGUMENT;
+                       latency_to_suggest(least_latency),
+                       mirror.text);
     mr_arguments nearest = *arguments;
     if (error && find_nearest(&nearest, &request.info) == MR_ERROR_MEMORY)
         return MR_NO_MEMORY(error);

@@ -200,6 +200,14 @@ def test_blocks_log_an_open_sideband(capfd):
     assert warned() == ["-300"]
 
 
+def test_a_refusal_says_when_the_other_sideband_is_the_cause():
+    spec = {"passband": (100, 3000), "attenuation": 30, "ripple": 1, "max_latency": 1e-5}
+    with pytest.raises(ValueError, match="starts at -100, to stop the other sideband"):
+        multirate.plan(8000, 8000, **spec)
+    with pytest.raises(ValueError, match="attenuation or ripple$"):
+        multirate.plan(8000, 8000, stopband=(-100, 3290), **spec)
+
+
 def test_resample_knows_whether_a_band_is_one_sided():
     turns = 2 * np.pi * 1000 / 48000 * np.arange(24000)
     spec = {"passband": np.array([300, 2700])}
