@@ -22,7 +22,7 @@ WITH_VARIABLES = {
         "type": "ccc",
         "taps": "firdes.low_pass(1, 48e3, 4e3, 16e3/sps, window.WIN_HANN)"}),
     "by_list": ("multirate_interpolator_xxx", {"type": "ccc", "taps": "1, 2j, 3"}),
-    "stock": ("hilbert_fc", {"num_taps": 301}),
+    "stock": ("fir_filter_xxx", {"type": "ccf", "taps": "taps"}),
     "blank": ("multirate_rational_resampler_xxx", {
         "interpolation": "2**2", "taps": "", "fractional_bw": "", "align": ""}),
 }
@@ -50,7 +50,7 @@ def flowgraph(folder, name, language):
     cases = [(label(block, choices), definition,
               {**choices, **filled_in(definition, 0), "length_tag_key": ""},
               items_of(block, choices)) for block, definition, choices in variants()]
-    cases += [(block, *what, ("float" if block == "stock" else "complex", "complex", 1))
+    cases += [(block, *what, ("complex", "complex", 1))
               for block, what in WITH_VARIABLES.items()]
     connections = []
     for block, definition, fields, (in_type, out_type, width) in cases:
