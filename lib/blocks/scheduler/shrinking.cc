@@ -18,7 +18,7 @@ bool has_clock(const graph_node& node)
 {
     if (!node.inputs.empty() && !node.outputs.empty())
         return node.is_from({ "gr::blocks::throttle" });
-    if (node.outputs.empty() && node.is_from({ "gr::block_gateway" }))
+    if (node.outputs.empty() && node.is_from({ "block_gateway" }))
         return node.is_radio; // Most Python sinks are decoders.
     return !node.is_from({ "gr::blocks::",
                            "gr::analog::",
@@ -93,6 +93,7 @@ double depth_if(gr::block& block)
 // A filter of one tap stands for taps that are yet to be set, and they may be any number.
 bool awaits_taps(const graph_node& node, double window)
 {
+    constexpr double aligned = 32; // An FFT filter shows its taps only in its multiple.
     const our_filter* ours = our_filter::of(*node.block);
     const bool has_taps = ours ? !ours->paths
                                : node.is_from({ "gr::filter::fir_filter",
@@ -100,7 +101,8 @@ bool awaits_taps(const graph_node& node, double window)
                                                 "gr::filter::interp_fir_filter",
                                                 "gr::filter::freq_xlating" });
     return has_taps && window <= 1 &&
-           node.block->output_multiple() <= std::max(2.0, node.block->relative_rate());
+           node.block->output_multiple() <=
+               std::max(aligned, node.block->relative_rate());
 }
 
 // The inputs under one output, for a block whose needs can be told from outside. Those of
@@ -126,7 +128,7 @@ std::optional<double> window_of(const graph_node& node)
                                          "gr::blocks::repeat",
                                          "gr::blocks::packed_to_unpacked",
                                          "gr::blocks::unpacked_to_packed" });
-    if (!is_plain || node.is_from({ "gr::block_gateway", "gr::blocks::moving_average" }))
+    if (!is_plain || node.is_from({ "block_gateway", "gr::blocks::moving_average" }))
         return std::nullopt;
     return depth + block.history();
 }

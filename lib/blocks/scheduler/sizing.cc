@@ -210,8 +210,8 @@ size_streams(top_block& flowgraph, const stream_graph& graph, double buffer_time
         const double wanted = buffer_time * stream.rate;
         const auto before = double(plain.items(stream));
         const long page = allocation::page_items(stream);
-        const auto most =
-            double(most_bytes / allocation::item_size(stream) / page * page);
+        const long most_pages = most_bytes / allocation::item_size(stream) / page;
+        const auto most = double(most_pages * page);
         buffer_limits limits;
         if (wanted > before && most > before)
             limits.least =

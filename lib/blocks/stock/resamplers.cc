@@ -95,6 +95,8 @@ public:
         }
         const int count =
             d_cadence.outputs(std::max(available[0] - depth(), 0) + 1, room);
+        if (waits_for_room(count))
+            return this->no_output();
         const int skipped = d_cadence.skipped();
         if (count > 0)
             this->filter().run(static_cast<const In*>(in[0]) + skipped,
@@ -112,6 +114,26 @@ private:
         if (this->output_multiple() == 1)
             return least;
         return this->batch_or(least, d_cadence.windows_for(outputs) + depth() - 1);
+    }
+
+    // A tag is lost if its input's outputs leave in two calls. So the scheduler is asked
+    // once for room for all of them, if they are so few that any buffer has it.
+    bool waits_for_room(int count)
+    {
+        constexpr int most_room = 128;
+        if (d_users_least_room) {
+            this->set_min_noutput_items(*std::exchange(d_users_least_room, std::nullopt));
+            return false;
+        }
+        const int needed = d_cadence.outputs(1, std::numeric_limits<int>::max());
+        if (count == 0 || count >= needed || needed > most_room)
+            return false;
+        this->get_tags_in_window(d_tags, 0, 0, 1);
+        if (d_tags.empty())
+            return false;
+        d_users_least_room = this->min_noutput_items();
+        this->set_min_noutput_items(needed);
+        return true;
     }
 
     int depth() const { return int(this->filter().shape().depth); }
@@ -134,6 +156,8 @@ private:
     }
 
     cadence d_cadence;
+    std::optional<int> d_users_least_room; // Set while ours is in its place.
+    std::vector<tag_t> d_tags;
 };
 
 } // namespace

@@ -340,3 +340,15 @@ def test_messages_that_the_stock_filter_ignores_are_ignored():
         for message in pmt.from_double(5), pmt.to_pmt({"freq": "high"}), pmt.PMT_NIL:
             block.to_basic_block()._post(pmt.intern("freq"), message)
         assert run(block, noise(100)).tags == [] and block.center_freq() == 100
+
+
+def test_a_resampler_keeps_every_tag_when_its_output_buffer_is_all_but_full():
+    tags = [Tag(n, "n", n) for n in range(0, 19_000, 2)]
+    block, slow = ours.rational_resampler_fff(3, 2), blocks.copy(4)
+    block.set_max_output_buffer(1024)
+    slow.set_max_noutput_items(1)
+    top, sink = gr.top_block(), blocks.vector_sink_f()
+    top.connect(vector_source(noise(20_000, np.float32), tags), block, sink)
+    top.connect(block, slow, blocks.null_sink(4))
+    top.run()
+    assert [tag.offset for tag in sink.tags()] == list(range(0, 28_500, 3))
