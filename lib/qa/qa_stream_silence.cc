@@ -175,9 +175,9 @@ BOOST_AUTO_TEST_CASE(partitions_keep_silence)
                              d.taps(1, 2, 2000, true),
                              with_zero_ends(d.taps(1, 1, 1500), 14, 200) }) {
         for (const size_t width : { 1, 2 }) {
+            const auto plan = make_plan({ h }); // It owns the stage's taps.
             mr_stage_info stage;
-            mr_plan_describe_stage(
-                make_plan({ h }).get(), 0, &stage, sizeof stage, nullptr);
+            mr_plan_describe_stage(plan.get(), 0, &stage, sizeof stage, nullptr);
             BOOST_REQUIRE_EQUAL(
                 mr_choose_layout(&stage, int(width), { MR_USUAL_CALL, INFINITY }).engine,
                 MR_ENGINE_PARTITIONED);
