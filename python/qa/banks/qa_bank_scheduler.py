@@ -120,6 +120,8 @@ def test_a_first_slope_does_not_wait_for_a_slow_design():
     with graph:
         graph.feed(1000)
         post(block, "config", {"passband": 11990.0, "attenuation": 120.0})
+        # Messages on different ports have no order.
+        wait_until(lambda: block.nmsgs(pmt.intern("config")) == 0)
         post(block, "freq", {"freq": 100.0, "freq_slope": 5.0})
         post(block, "freq", {"freq": 200.0, "freq_slope": 6.0})
         graph.source.gate.set(allowed=3000)
