@@ -119,16 +119,16 @@ def test_a_first_slope_does_not_wait_for_a_slow_design():
     graph.top.connect(graph.source, block, graph.sinks[0])
     with graph:
         graph.feed(1000)
-        post(block, "config", {"passband": 11990.0, "attenuation": 120.0})
+        post(block, "config", {"passband": 11999.0, "attenuation": 120.0})
         # Messages on different ports have no order.
         wait_until(lambda: block.nmsgs(pmt.intern("config")) == 0)
         post(block, "freq", {"freq": 100.0, "freq_slope": 5.0})
         post(block, "freq", {"freq": 200.0, "freq_slope": 6.0})
         graph.source.gate.set(allowed=3000)
         wait_until(lambda: graph.sinks[0].count > 1300)
-        assert block.plan().passband < 11990
+        assert block.plan().passband < 11999
         wait_until(lambda: block.freq_slope() == 6)
-    assert (block.plan().passband, block.center_freq()) == (11990, 200)
+    assert (block.plan().passband, block.center_freq()) == (11999, 200)
 
 
 def test_a_combiner_keeps_every_common_end_of_a_burst():
