@@ -315,12 +315,17 @@ BOOST_AUTO_TEST_CASE(stand_ins)
 {
     const auto check = [](auto block) {
         BOOST_TEST(filter::accelerated().back().reason == "");
-        return check_changes(block, [&](int turn) { block->set_taps(taps_for(turn)); });
+        return check_changes(block, [&](int turn) {
+            const bool outgrows_the_buffer = turn == 51 || turn == 53;
+            block->set_taps(outgrows_the_buffer
+                                ? std::vector<float>(size_t(turn - 49) * 5000, 0.01F)
+                                : taps_for(turn));
+        });
     };
     BOOST_TEST(check(filter::fir_filter_ccf::make(2, taps_for(0))) == 0);
     BOOST_TEST(check(filter::interp_fir_filter_ccf::make(2, taps_for(0))) == 0);
     BOOST_TEST(check(filter::rational_resampler_ccf::make(2, 3, taps_for(0))) == 0);
-    BOOST_TEST(check(filter::pfb_arb_resampler_ccf::make(0.7F, taps_for(0))) == 0);
+    BOOST_TEST(check(filter::pfb_arb_resampler_ccf::make(0.7F, taps_for(0), 2)) == 0);
     check(filter::freq_xlating_fir_filter_ccf::make(2, taps_for(0), 1e3, 48e3));
 }
 

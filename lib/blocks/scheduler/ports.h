@@ -21,6 +21,9 @@ enum class outcome {
 // For the end of a work() that may have given nothing [2].
 void report_progress(gr::block& block);
 
+// The largest output multiple that a running block's two buffers can serve [11].
+int largest_batch(gr::block& block);
+
 class ports
 {
 public:

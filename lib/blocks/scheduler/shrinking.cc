@@ -90,16 +90,14 @@ double depth_if(gr::block& block)
     return found ? double(found->taps().size()) / found->interpolation() : 0;
 }
 
-// A filter of one tap stands for taps that are yet to be set, and they may be any number.
+// A stock filter of one tap stands for taps that are yet to be set, in any number.
 bool awaits_taps(const graph_node& node, double window)
 {
     constexpr double aligned = 32; // An FFT filter shows its taps only in its multiple.
-    const our_filter* ours = our_filter::of(*node.block);
-    const bool has_taps = ours ? !ours->paths
-                               : node.is_from({ "gr::filter::fir_filter",
-                                                "gr::filter::fft_filter",
-                                                "gr::filter::interp_fir_filter",
-                                                "gr::filter::freq_xlating" });
+    const bool has_taps = node.is_from({ "gr::filter::fir_filter",
+                                         "gr::filter::fft_filter",
+                                         "gr::filter::interp_fir_filter",
+                                         "gr::filter::freq_xlating" });
     return has_taps && window <= 1 &&
            node.block->output_multiple() <=
                std::max(aligned, node.block->relative_rate());
@@ -117,10 +115,10 @@ std::optional<double> window_of(const graph_node& node)
                                     depth_if<float, float, float>(block),
                                     depth_if<float, std::int16_t, float>(block),
                                     depth_if<std::int16_t, complex, complex>(block) });
-    if (awaits_taps(node, depth + block.history()))
-        return std::nullopt;
     if (const our_filter* ours = our_filter::of(block))
         return ours->latency > 0 ? std::nullopt : std::optional(depth + block.history());
+    if (awaits_taps(node, depth + block.history()))
+        return std::nullopt;
     const bool is_plain = block.fixed_rate() || depth > 0 ||
                           node.is_from({ "gr::filter::pfb_arb_resampler",
                                          "gr::filter::mmse_resampler",
@@ -135,7 +133,7 @@ std::optional<double> window_of(const graph_node& node)
 
 } // namespace
 
-// There is room for taps to become four times as many while the flowgraph runs.
+// There is room for a stock filter's taps to become four times as many while it runs.
 std::map<const graph_stream*, double> shrinkable_streams(const stream_graph& graph)
 {
     const std::set<const void*> rejoining = on_rejoining_branches(graph);

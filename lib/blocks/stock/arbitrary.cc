@@ -79,6 +79,7 @@ public:
         sampler_ptr filter = filter_for(taps, interpolation_rate());
         const std::lock_guard designing(d_model_mutex);
         d_model.set_taps(taps);
+        this->d_store.expect(d_model.taps_per_filter());
         const std::lock_guard guard(d_mutex);
         d_filter.swap(filter);
         d_depth = int(d_model.taps_per_filter());
@@ -127,13 +128,14 @@ public:
         return d_model.phase_offset(freq, fs);
     }
 
-    int general_work(int room,
-                     gr_vector_int& available,
+private:
+    progress work_on(int room,
+                     int available,
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
         const std::lock_guard guard(d_mutex);
-        int windows = std::max(available[0] - d_depth + 1, 0);
+        int windows = std::max(available - d_depth + 1, 0);
         if (d_whole_rate > 0)
             windows = std::min(windows, std::max(room / d_whole_rate, 1));
         const int count = d_cadence.outputs(windows, room);
@@ -143,12 +145,10 @@ public:
                        d_cadence.output_ticks,
                        static_cast<float*>(out[0]),
                        size_t(count));
-        this->consume_each(d_cadence.advance(count, windows));
         review_portions(this->nitems_written(0) + count);
-        return count > 0 ? count : this->no_output();
+        return { d_cadence.advance(count, windows), count };
     }
 
-private:
     int inputs_for(int outputs) override
     {
         const std::lock_guard guard(d_mutex);

@@ -66,7 +66,7 @@ public:
         if (this->filter().shape().decimation != this->decimation())
             this->set_taps(this->taps());
         if (update())
-            return this->no_output();
+            return 0;
         run(this->filter(), count, in, out);
         return count;
     }
@@ -128,7 +128,7 @@ public:
                                 { taps.begin(), taps.end() },
                                 std::is_same_v<T, float> ? 1 : 2);
         this->begin_with(taps);
-        set_portion();
+        set_portion(std::numeric_limits<int>::max());
     }
 
     // NOLINTNEXTLINE(bugprone-parent-virtual-call): the stock one keeps its tail too
@@ -154,17 +154,17 @@ private:
     {
         const bool changed = this->take();
         if (changed)
-            set_portion();
+            set_portion(largest_batch(*this));
         return changed;
     }
 
-    void set_portion()
+    void set_portion(int most)
     {
         const size_t count = this->running_taps().size();
         size_t transform = 2;
         while (transform < 2 * count)
             transform *= 2;
-        this->set_output_multiple(int(transform - count + 1));
+        this->set_output_multiple(std::min(int(transform - count + 1), most));
     }
 
     std::atomic<int> d_nthreads;

@@ -43,7 +43,7 @@ public:
             set_taps(this->taps());
         if (this->take()) {
             this->set_history(unsigned(this->filter().shape().depth));
-            return this->no_output();
+            return 0;
         }
         const filter_shape& shape = this->filter().shape();
         count -= int(count % shape.interpolation);
@@ -83,31 +83,29 @@ public:
         rational::with_taps::set_taps(padded(taps, interpolation()));
     }
 
-    int general_work(int room,
-                     gr_vector_int& available,
+private:
+    progress work_on(int room,
+                     int available,
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
         const std::int64_t outputs = this->filter().outputs();
         if (this->take()) {
             this->filter().go_on_from(outputs);
-            return this->no_output();
+            return {};
         }
-        const int count =
-            d_cadence.outputs(std::max(available[0] - depth(), 0) + 1, room);
+        const int count = d_cadence.outputs(std::max(available - depth(), 0) + 1, room);
         if (waits_for_room(count))
-            return this->no_output();
+            return {};
         const int skipped = d_cadence.skipped();
         if (count > 0)
             this->filter().run(static_cast<const In*>(in[0]) + skipped,
-                               available[0] - skipped,
+                               available - skipped,
                                out[0],
                                count);
-        this->consume_each(d_cadence.advance(count, available[0]));
-        return count > 0 ? count : this->no_output();
+        return { d_cadence.advance(count, available), count };
     }
 
-private:
     int inputs_for(int outputs) override
     {
         const int least = ends_one_short() ? depth() - 1 : depth();

@@ -6,8 +6,16 @@
 
 #include "blocks/scheduler/our_filter.h"
 #include "blocks/scheduler/ports.h"
+#include "blocks/stock/window_store.h"
+
+#include <gnuradio/sync_block.h>
 
 namespace gr::multirate::filter {
+
+struct progress {
+    int consumed = 0;
+    int produced = 0;
+};
 
 template <class Stock>
 class stand_in : public Stock
@@ -16,17 +24,55 @@ public:
     bool start() override
     {
         d_ours.start();
+        d_store.start();
         return Stock::start();
     }
 
     void forecast(int room, gr_vector_int& required) final
     {
-        if (!d_ours.gathers() ||
-            !d_ours.holds_back(room, inputs_for(this->output_multiple()), required))
+        if (!d_store.in_use()) {
+            if (d_ours.gathers() &&
+                d_ours.holds_back(room, inputs_for(this->output_multiple()), required))
+                return;
             required[0] = inputs_for(room);
+            if (room <= this->output_multiple()) // The scheduler's last request.
+                d_store.review(required[0]);
+        }
+        if (d_store.in_use())
+            required[0] = d_store.required(inputs_for(portion()));
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) final
+    {
+        const progress made = d_store.in_use()
+                                  ? work_on_store(room, available[0], in, out)
+                                  : work_on(room, available[0], in, out);
+        this->consume_each(made.consumed);
+        if (made.produced == 0)
+            report_progress(*this);
+        return made.produced;
     }
 
 protected:
+    // These two are right for a block of a fixed rate, and any other has its own.
+    virtual progress work_on(int room,
+                             int available,
+                             gr_vector_const_void_star& in,
+                             gr_vector_void_star& out)
+    {
+        progress made;
+        if constexpr (std::is_base_of_v<sync_block, Stock>) {
+            const int most =
+                std::min(room, this->fixed_rate_ninput_to_noutput(available));
+            made.produced = this->work(most - most % portion(), in, out);
+            made.consumed = inputs_for(made.produced) - inputs_for(0);
+        }
+        return made;
+    }
+
     // With the history.
     virtual int inputs_for(int outputs)
     {
@@ -45,14 +91,30 @@ protected:
                                        std::max<std::int64_t>(least, input.capacity)));
     }
 
-    // For a work function that gives nothing.
-    int no_output()
+    our_filter d_ours{ *this };
+    window_store d_store{ *this };
+
+private:
+    // An alignment shows as an output multiple too, but binds nobody.
+    int portion() const
     {
-        report_progress(*this);
-        return 0;
+        return this->output_multiple_set() ? this->output_multiple() : 1;
     }
 
-    our_filter d_ours{ *this };
+    progress work_on_store(int room,
+                           int available,
+                           gr_vector_const_void_star& in,
+                           gr_vector_void_star& out)
+    {
+        const int least = inputs_for(portion());
+        const int consumed = d_store.fill(in[0], available, least);
+        if (d_store.size() < least)
+            return { consumed, 0 };
+        in[0] = d_store.data();
+        const progress made = work_on(room, d_store.size(), in, out);
+        d_store.drop(made.consumed);
+        return { consumed, made.produced };
+    }
 };
 
 } // namespace gr::multirate::filter

@@ -21,9 +21,10 @@ class with_taps : public stand_in<Stock>
 public:
     void set_taps(const std::vector<Tap>& taps) override
     {
-        d_box.post(std::make_shared<design>(
-                       design{ taps, lay_out({ taps.begin(), taps.end() }) }),
-                   [](auto&, const design&) {});
+        auto made = std::make_shared<design>(
+            design{ taps, lay_out({ taps.begin(), taps.end() }) });
+        this->d_store.expect(size_t(made->filter.shape().depth));
+        d_box.post(std::move(made), [](auto&, const design&) {});
     }
 
     std::vector<Tap> taps() const override { return d_box.design()->taps; }

@@ -9,6 +9,7 @@ import pytest
 from driven import Driven, Sink, Source
 from flowgraphs import Tag, log, noise, vector_source, wait_for_end, wait_until
 from gnuradio import analog, blocks, gr, multirate
+from gnuradio import filter as stock
 from gnuradio.multirate import filter
 
 TAPS = np.hanning(41).tolist()
@@ -156,14 +157,26 @@ class Copy(gr.sync_block):
 
 @pytest.mark.parametrize("make", [
     Copy, lambda: blocks.tagged_stream_mux(4, "length"), lambda: blocks.delay(4, 5000),
-    lambda: blocks.moving_average_ff(10, 0.1), lambda: filter.fir_filter_fff(1, [1]),
-    lambda: filter.fft_filter_fff(1, [1])])
+    lambda: blocks.moving_average_ff(10, 0.1), lambda: stock.fir_filter_fff(1, [1]),
+    lambda: stock.fft_filter_fff(1, [1])])
 def test_buffers_beside_a_block_of_unknown_needs_do_not_shrink(make):
     top = gr.top_block()
     row = transmitter(top, make())
     rows = multirate.size_buffers(top)
     assert [each.after < each.before for each in rows[:3]] == [True, False, False]
     assert row_of(rows, row[2]).after == rows[2].before
+
+
+def test_a_transmitter_goes_on_when_its_filter_becomes_steep(capfd):
+    top, steep = gr.top_block(), filter.fir_filter_fff(1, [1])
+    row = transmitter(top, steep)
+    assert multirate.size_buffers(top)[1].after == pytest.approx(1024 / 48e3)
+    top.start()
+    steep.set_taps(np.hanning(3001))
+    wait_until(lambda: row[-1].nitems_read(0) > 300_000)
+    top.stop()
+    top.wait()
+    assert log() == ""
 
 
 def test_nothing_shrinks_under_branches_that_rejoin_or_without_a_clock_after_it():
