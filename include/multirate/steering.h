@@ -54,10 +54,17 @@ typedef struct mr_steering_advice {
     double estimate; /**< The ppm at which the two clocks would agree. */
     double queue;    /**< The queue's smoothed length. */
     double slip;     /**< Add this much silence now, or if negative drop this much. */
-    /** The upsets so far that needed a slip. Slips within 3 s of each other are one
-     * upset, and those that start the queue are none. */
+    /** The slips so far. Those that settle the queue in the 3 s after its start, a pause
+     * or a flood are not counted apart, unless mr_steering_diagnose finds a fault. */
     uint64_t slips;
 } mr_steering_advice;
+
+/** A setting with which the queue cannot be held. */
+typedef enum mr_steering_fault {
+    MR_STEERING_NO_FAULT = 0,
+    MR_STEERING_LATENCY_TOO_SHORT = 1, /**< For the lumps in which the two sides move. */
+    MR_STEERING_MAX_PPM_TOO_SMALL = 2  /**< For the difference between the clocks. */
+} mr_steering_fault;
 
 MR_API void mr_steering_options_defaults(mr_steering_options* options, size_t size);
 
@@ -78,6 +85,10 @@ MR_API mr_status mr_steering_update(mr_steering* steering,
                                     mr_steering_advice* advice,
                                     size_t size,
                                     mr_error* error);
+
+/** The fault that the readings show now. `cure`, unless it is NULL, gets a value of that
+ * setting that would do, or 0 without a fault. It may be beyond the setting's range. */
+MR_API mr_steering_fault mr_steering_diagnose(const mr_steering* steering, double* cure);
 
 #ifdef __cplusplus
 }

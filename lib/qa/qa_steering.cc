@@ -6,6 +6,7 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include <array>
 #include <cmath>
 #include <memory>
 #include <random>
@@ -26,14 +27,17 @@ struct scene {
     double period = 0.01;
     double jitter = 0.01; // Each lump is up to this early or late.
     double latency = 0.1;
+    double max_ppm = 2000;
+    double sink_buffer = 1; // What the loop is told, if the card has a buffer.
     double card_buffer = 0; // That the card fills at once, before it keeps time.
     bool gulps = false;     // It takes all that is queued, and tells when that is played.
     double capacity = 1.2;  // Of the queue, and
     double input_capacity = 0.1; // of what waits to be converted.
     double poll = 0.004;
 
-    // One upset.
+    // One upset, or one in every so many seconds.
     double upset_time = never;
+    double upset_cycle = never;
     double radio_stall = 0;
     bool radio_catches_up = false; // Otherwise the samples of that time are lost.
     double card_stall = 0;
@@ -55,7 +59,8 @@ public:
         mr_steering_options options;
         mr_steering_options_defaults(&options, sizeof options);
         options.latency = s.latency;
-        options.sink_buffer = s.card_buffer > 0 ? 1 : 0;
+        options.sink_buffer = s.card_buffer > 0 ? s.sink_buffer : 0;
+        options.max_ppm = s.max_ppm;
         mr_steering* made = nullptr;
         BOOST_REQUIRE_EQUAL(mr_steering_create(&options, &made, nullptr), MR_OK);
         d_loop.reset(made, mr_steering_destroy);
@@ -97,12 +102,15 @@ public:
     int gaps = 0; // Slips after the signal began.
     double silence = 0;
     double dropped = 0;
+    mr_steering_fault fault = MR_STEERING_NO_FAULT; // The first, as a user is told it.
+    double cure = 0;
 
 private:
     double jitter() { return s.jitter * (double(d_dice()) / 0x1p30 - 1); }
     bool within(double stall) const
     {
-        return d_time >= s.upset_time && d_time < s.upset_time + stall;
+        return d_time >= s.upset_time &&
+               std::fmod(d_time - s.upset_time, s.upset_cycle) < stall;
     }
 
     void run_radio()
@@ -150,6 +158,8 @@ private:
                                               unread >= s.capacity - 1e-9 };
         if (mr_steering_update(d_loop.get(), &reading, &advice, sizeof advice, nullptr))
             BOOST_FAIL("the reading was refused");
+        if (fault == MR_STEERING_NO_FAULT)
+            fault = mr_steering_diagnose(d_loop.get(), &cure);
         gaps += d_flowing && advice.slip != 0;
         silence += std::max(advice.slip, 0.0);
         d_written += std::max(advice.slip, 0.0);
@@ -193,7 +203,35 @@ void check_holds(const scene& s, double duration, unsigned seed)
         BOOST_CHECK_LT(sim.worst_queue_error, 0.2);
         BOOST_CHECK_LT(sim.ppm_error, 20);
         BOOST_CHECK_EQUAL(sim.advice.slips + sim.gaps + sim.underruns, 0);
+        BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
     }
+}
+
+void check_plays(const scene& s)
+{
+    simulation sim(s);
+    sim.run(300);
+    BOOST_CHECK_EQUAL(sim.advice.state, MR_STEERING_TRACKING);
+    BOOST_CHECK_EQUAL(sim.advice.slips + sim.underruns, 0);
+    BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+    BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 30);
+}
+
+// A bare card, one that reports each period as JACK's does, and one like ALSA's.
+std::array<scene, 3> cards()
+{
+    std::array<scene, 3> all;
+    all[1].card_buffer = all[2].card_buffer = 0.32;
+    all[1].period = 1024 / 48e3;
+    all[2].gulps = true;
+    return all;
+}
+
+std::ostream& operator<<(std::ostream& out, const scene& s)
+{
+    return out << "error " << s.error << ", lump " << s.lump << ", latency " << s.latency
+               << ", buffer " << s.card_buffer << ", gulps " << s.gulps << ", stall "
+               << s.radio_stall << " in " << s.upset_cycle;
 }
 
 } // namespace
@@ -286,6 +324,95 @@ BOOST_AUTO_TEST_CASE(an_error_beyond_the_range_slips_now_and_then)
         BOOST_CHECK_EQUAL(std::abs(sim.advice.ppm), 2000);
         BOOST_CHECK(sim.advice.slips >= 8 && sim.advice.slips <= 11);
         BOOST_CHECK_EQUAL(sim.underruns, 0);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(each_pause_is_one_piece_of_silence)
+{
+    for (scene s : cards()) {
+        for (const double pause : { 0.2, 0.3, 0.5, 2.0, 5.0 }) {
+            // The shortest of these is a squelch's gate.
+            for (const double sound : { 0.7, 2.3, 20.0 }) {
+                s.error = 500, s.upset_time = 120;
+                s.radio_stall = pause, s.upset_cycle = pause + sound;
+                BOOST_TEST_INFO_SCOPE(s);
+                simulation sim(s);
+                sim.run(120 + 40 * s.upset_cycle - 0.1);
+                BOOST_CHECK_EQUAL(sim.advice.slips, 40);
+                BOOST_CHECK_EQUAL(sim.gaps, 40);
+                BOOST_CHECK_LE(sim.underruns, 40);
+                BOOST_CHECK_EQUAL(sim.dropped, 0);
+                BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 50);
+                BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+            }
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(pauses_that_the_queue_outlasts_are_not_blamed_on_the_clocks)
+{
+    for (scene s : cards()) {
+        s.error = 500, s.latency = 0.5, s.capacity = 2;
+        s.upset_time = 120, s.radio_stall = 0.3, s.upset_cycle = 3;
+        BOOST_TEST_INFO_SCOPE(s);
+        simulation sim(s);
+        sim.run(120 + 40 * s.upset_cycle - 0.1);
+        BOOST_CHECK_EQUAL(sim.advice.slips, 40);
+        BOOST_CHECK_EQUAL(sim.dropped, 0);
+        BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 50);
+        BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(too_short_a_latency_is_named_with_one_that_does)
+{
+    for (scene s : cards()) {
+        for (const auto& [lump, latency] : { std::pair(0.055, 0.02),
+                                             std::pair(0.26, 0.1),
+                                             std::pair(0.5, 0.1),
+                                             std::pair(0.5, 0.2) }) {
+            s.error = 300, s.lump = lump, s.latency = latency;
+            BOOST_TEST_INFO_SCOPE(s);
+            simulation sim(s);
+            sim.run(60);
+            BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_LATENCY_TOO_SHORT);
+            BOOST_CHECK_EQUAL(sim.advice.slips, sim.gaps);
+            BOOST_CHECK_LT(sim.cure, lump + 0.05);
+            s.latency = sim.cure;
+            check_plays(s);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(an_error_far_beyond_the_range_is_measured_and_named)
+{
+    for (scene s : cards()) {
+        for (const double error : { -60000, -20000, -6000, 6000, 20000, 60000, 88435 }) {
+            s.error = error, s.max_ppm = 2000;
+            BOOST_TEST_INFO_SCOPE(s);
+            simulation sim(s);
+            sim.run(40);
+            BOOST_CHECK_CLOSE(sim.advice.estimate, sim.truth(), 3);
+            BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_MAX_PPM_TOO_SMALL);
+            BOOST_CHECK_EQUAL(sim.advice.slips, sim.gaps);
+            BOOST_CHECK_GT(sim.gaps, 2);
+            BOOST_CHECK_GT(sim.cure, 1.2 * std::abs(sim.truth()));
+            BOOST_CHECK_LT(sim.cure, 2 * std::abs(sim.truth()));
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_transmitters_buffer_must_be_declared)
+{
+    for (const double buffer : { 0.25, 0.98 }) {
+        scene s;
+        s.error = 500, s.card_buffer = s.sink_buffer = buffer;
+        BOOST_TEST_INFO_SCOPE(s);
+        check_plays(s);
+        s.sink_buffer = 0;
+        simulation sim(s);
+        sim.run(10);
+        BOOST_CHECK_EQUAL(sim.advice.state, MR_STEERING_NO_SINK_CLOCK);
     }
 }
 

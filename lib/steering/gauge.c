@@ -8,10 +8,14 @@
  * by the trim and by a sample's rounding. That is no arrival. */
 static const double LEAST_ARRIVAL = 5e-4;
 
+/* Seconds by which a sink may be late for its next period. */
+static const double SINK_JITTER = 0.02;
+
 void mr_gauge_start(mr_gauge* gauge, const mr_steering_reading* reading)
 {
     *gauge = (mr_gauge){ .last = *reading,
                          .supplied = reading->taken + reading->unread,
+                         .arrival_time = reading->time,
                          .move_time = reading->time };
 }
 
@@ -24,8 +28,14 @@ static void note_source(mr_gauge* gauge, const mr_steering_reading* now)
         gauge->supplied = supplied;
     const mr_steering_reading* before = &gauge->last;
     const double left = before->unread + fmax(before->waiting, 0);
+    const double period = fmin(gauge->move_length, MR_LONGEST_PERIOD);
     gauge->starved = gauge->arrival > 0 && left < MR_LONGEST_PERIOD &&
-                     now->time - gauge->move_time > left + 2 * MR_LONGEST_PERIOD;
+                     now->time - gauge->move_time > fmax(left, period) + SINK_JITTER;
+    if (gauge->arrival > 0) {
+        gauge->gap = now->time - gauge->arrival_time;
+        gauge->arrival_time = now->time;
+        gauge->sums.gap = fmax(gauge->sums.gap, gauge->gap);
+    }
 }
 
 void mr_gauge_read(mr_gauge* gauge, const mr_steering_reading* reading)

@@ -21,6 +21,7 @@ typedef struct mr_stretch_mean {
     double queue;
     double unread;
     double taken; /* By the sink, in all. */
+    double gap;   /* The longest between two arrivals. */
     bool full;    /* At any reading. */
 } mr_stretch_mean;
 
@@ -30,6 +31,9 @@ typedef struct mr_gauge {
     double supplied; /* By the source, in all. */
     double arrival;  /* What of that came with the last reading. */
     bool starved;    /* Before that arrival, the sink had run out. */
+
+    double arrival_time; /* Of the last arrival, */
+    double gap;          /* and how long after the one before. */
 
     double move_time;   /* The sink's last move, */
     double move_length; /* how far it went, */

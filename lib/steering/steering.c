@@ -4,51 +4,21 @@
 
 #include "core/error.h"
 #include "core/sized.h"
-#include "steering/gauge.h"
-#include "steering/tracker.h"
+#include "steering/priming.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 /* Seconds. */
 static const double STRETCH = 0.25;     /* From one correction to the next. */
-static const double UPSET = 3;          /* Slips this close have one cause. */
-static const double LUMP_TIME = 0.01;   /* For a lump to come through in full. */
 static const double LEAST_SLIP = 0.015; /* The tracker sees no smaller jump. */
 static const double FLOOD = 0.5;        /* More than any lump or jitter explains. */
 
-/* Shares of the latency. */
-static const double TOLERATED_ERROR = 0.4; /* More would take too long to steer away. */
+/* A share of the latency. */
 static const double CLOCKED_BACKLOG = 0.2; /* Left unread, it shows a sink's clock. */
 
 /* Stretches in a row that must show a clock, where none was found before. */
 enum { CLOCK_EVIDENCE = 3 };
-
-/* From the first input, or the first after the sink ran out, until the signal flows. */
-typedef struct priming {
-    bool begun;
-    bool first; /* Not after an upset. */
-    double start;
-    double supplied;     /* At the start, before that input. */
-    double taken;        /* At the start. */
-    double lump;         /* The furthest that the source has been ahead of time. */
-    double silence;      /* Given so far. */
-    double silence_time; /* When it was first given. */
-} priming;
-
-struct mr_steering {
-    mr_steering_options options;
-    mr_steering_advice advice;
-    mr_gauge gauge;
-    mr_tracker tracker;
-    priming priming;
-    bool has_reading;
-    double upset_end;    /* Unless there is another slip by then. */
-    double allowance;    /* The silence that this upset may still add. */
-    double paced_since;  /* From when the source is taken to have a clock, */
-    double paced_supply; /* and what it had given by then. */
-    int clock_evidence;
-};
 
 static const mr_steering_options DEFAULTS = { .size = sizeof DEFAULTS,
                                               .latency = 0.1,
@@ -57,44 +27,6 @@ static const mr_steering_options DEFAULTS = { .size = sizeof DEFAULTS,
 void mr_steering_options_defaults(mr_steering_options* options, size_t size)
 {
     mr_sized_export(options, size, &DEFAULTS, sizeof DEFAULTS);
-}
-
-static double now(const mr_steering* s) { return s->gauge.last.time; }
-
-/* Silence that fails to lengthen the queue shows that the sink has no clock. */
-static double full_allowance(const mr_steering* s)
-{
-    return s->options.latency + s->options.sink_buffer;
-}
-
-static double allowance(const mr_steering* s)
-{
-    return now(s) > s->upset_end ? full_allowance(s) : s->allowance;
-}
-
-/* Advises a slip, or as much of it as is allowed. Returns that. */
-static double slip(mr_steering* s, double amount)
-{
-    amount = fmin(amount, allowance(s));
-    if (amount == 0)
-        return 0;
-    s->allowance = allowance(s) - fmax(amount, 0);
-    s->advice.slips += now(s) > s->upset_end;
-    s->upset_end = now(s) + UPSET;
-    s->advice.slip += amount;
-    s->gauge.slipped += amount;
-    return amount;
-}
-
-static void enter(mr_steering* s, mr_steering_state state)
-{
-    s->advice.state = state;
-    s->clock_evidence = 0;
-    s->gauge.sums = (mr_stretch_mean){ 0 };
-    if (state == MR_STEERING_NO_SINK_CLOCK || state == MR_STEERING_NO_SOURCE_CLOCK) {
-        s->tracker = mr_tracker_make(1e-6 * s->options.max_ppm);
-        s->advice.ppm = 0;
-    }
 }
 
 static void trust_source(mr_steering* s)
@@ -106,97 +38,32 @@ static void trust_source(mr_steering* s)
 /* An upset that is not counted. */
 static void start_queue(mr_steering* s)
 {
-    s->upset_end = now(s) + UPSET;
+    begin_upset(s);
     s->allowance = full_allowance(s);
+    s->grace = 0;
     trust_source(s);
-}
-
-static void begin_priming(mr_steering* s)
-{
-    enter(s, MR_STEERING_PRIMING);
-    s->priming = (priming){ .begun = true,
-                            .first = !s->priming.begun,
-                            .start = now(s),
-                            .supplied = s->gauge.supplied - s->gauge.arrival,
-                            .taken = s->gauge.last.taken };
-    /* The sink has had nothing to play. */
-    s->gauge.move_length = s->gauge.move_unread = 0;
-}
-
-/* How far the source is ahead of the time since the priming began. */
-static double lead(const mr_steering* s)
-{
-    return s->gauge.supplied - s->priming.supplied - (now(s) - s->priming.start);
-}
-
-/* The queue, as it will be on average if the source goes on with such lumps. */
-static double primed_queue(const mr_steering* s)
-{
-    const double lump = s->priming.lump;
-    const double mean_lead = lump - fmin(lump, 2 * s->options.latency) / 2;
-    return mr_gauge_queue(&s->gauge) - lead(s) + mean_lead;
-}
-
-/* Whether the sink takes the silence as it comes, sooner than it could play it. It may
- * leave what is short of a period. */
-static bool swallows(const mr_steering* s)
-{
-    const mr_steering_reading* last = &s->gauge.last;
-    const double taken = last->taken - s->priming.taken;
-    const double played = now(s) - s->priming.silence_time;
-    if (last->unread == 0)
-        return taken > 2 * played;
-    return s->gauge.move_time == now(s) && last->unread < s->options.latency / 4 &&
-           taken > played + 1.25 * MR_LONGEST_PERIOD;
-}
-
-/* The silence to add now. A quarter of it starts the sink, while the first lump's length
- * is not yet known. */
-static double silence_wanted(const mr_steering* s, bool swallowed)
-{
-    const priming* p = &s->priming;
-    const double latency = s->options.latency;
-    if (now(s) - p->start < fmin(LUMP_TIME, latency / 8))
-        return p->first && p->silence == 0 ? latency / 4 : 0;
-    double wanted = latency - primed_queue(s);
-    if (p->first && p->lump > 2 * latency) /* No radio's, so it says nothing. */
-        wanted = latency - p->silence;
-    if (swallowed)
-        return fmax(wanted, latency / 2);
-    return wanted < latency / 20 ? 0 : wanted;
-}
-
-/* The input waits while silence is queued and the sink fills its own buffer with it, so
- * that none has to be added once the signal plays. */
-static void prime(mr_steering* s)
-{
-    priming* p = &s->priming;
-    p->lump = fmax(p->lump, lead(s));
-    const bool swallowed = p->silence > 0 && swallows(s);
-    if (p->silence == 0)
-        p->silence_time = now(s);
-    const double given = slip(s, silence_wanted(s, swallowed));
-    p->silence += given;
-
-    if (swallowed && given == 0 && allowance(s) == 0) {
-        enter(s, MR_STEERING_NO_SINK_CLOCK);
-    } else if (!swallowed && now(s) - p->start >= s->options.latency / 2) {
-        mr_tracker_place(&s->tracker, s->options.latency);
-        enter(s, MR_STEERING_TRACKING);
-    }
+    mr_lumps_start(&s->lumps, &s->gauge);
 }
 
 static void steer(mr_steering* s)
 {
     const double latency = s->options.latency;
     const double error = latency - s->tracker.queue;
-    if (fabs(error) > fmax(TOLERATED_ERROR * latency, LEAST_SLIP)) {
+    const double tolerated = fmax(TOLERATED_ERROR * latency, LEAST_SLIP);
+    if (now(s) > s->upset_end)
+        s->grace = fmin(s->grace, fmax(-error, 0));
+    if (error > tolerated || -error > tolerated + s->grace) {
         const double given = slip(s, error);
         if (given == 0) {
             enter(s, MR_STEERING_NO_SINK_CLOCK);
             return;
         }
-        mr_tracker_place(&s->tracker, s->tracker.queue + given);
+        /* A backlog that has just begun may go on coming. */
+        if (given < 0 && s->tracker.age < UPSET / 3 && now(s) > s->upset_end)
+            begin_upset(s);
+        s->filled_slowly |= s->priming.first && now(s) < s->upset_end;
+        s->tracker.queue += given;
+        s->tracker.last_outlier += given;
     }
     const double most = s->options.max_ppm;
     s->advice.ppm = fmin(fmax(1e6 * mr_tracker_trim(&s->tracker, latency), -most), most);
@@ -225,7 +92,19 @@ static void track(mr_steering* s, const mr_stretch_mean* mean)
                                     : MR_STEERING_NO_SINK_CLOCK);
         return;
     }
+    if (s->settling) {
+        s->settling = false;
+        return;
+    }
+    if (mean->unread > CLOCKED_BACKLOG * s->options.latency)
+        s->allowance = full_allowance(s);
+    if (mean->gap > s->last_gap + HICCUP)
+        s->tracker.jumps = 0;
+    s->last_gap = mean->gap;
     mr_tracker_update(&s->tracker, mean->queue, mean->duration, 1e-6 * s->advice.ppm);
+    /* A queue that keeps running out says nothing of the clocks. */
+    if (mr_lumps_least_latency(&s->lumps) > s->options.latency)
+        mr_tracker_revert(&s->tracker, &s->trusted);
     steer(s);
     if (outruns && s->advice.slip < 0) /* It began with a backlog. */
         trust_source(s);
@@ -241,6 +120,8 @@ static void stem_flood(mr_steering* s)
     if (surplus <= latency + FLOOD || source_outruns_time(s))
         return;
     slip(s, fmin(s->options.sink_buffer, 0.75 * FLOOD) - surplus);
+    begin_upset(s);
+    s->grace = 0;
     mr_tracker_place(&s->tracker, latency);
     enter(s, MR_STEERING_TRACKING);
 }
@@ -259,28 +140,48 @@ static void look_for_clocks(mr_steering* s, const mr_stretch_mean* mean)
     steer(s);
 }
 
+static void review_estimate(mr_steering* s)
+{
+    const double balance = s->tracker.balance;
+    const bool is_sound = s->lumps.needs[0] <= s->options.latency;
+    s->is_steady = is_sound && fabs(balance - s->trusted.balance) < 0.01 * fabs(balance);
+    if (is_sound)
+        s->trusted = s->tracker;
+}
+
 static void advise(mr_steering* s)
 {
     const mr_steering_state state = s->advice.state;
     if (!s->priming.begun && s->gauge.last.waiting > 0) {
         start_queue(s);
-        begin_priming(s);
+        mr_priming_begin(s);
     } else if (state == MR_STEERING_TRACKING && s->gauge.starved) {
         s->allowance = full_allowance(s);
-        begin_priming(s);
+        mr_priming_begin(s);
     }
+    if (s->priming.begun && mr_lumps_read(&s->lumps, &s->gauge))
+        review_estimate(s);
+    mr_priming_gauge_sink(s);
     if (s->advice.state == MR_STEERING_TRACKING)
         stem_flood(s);
     mr_stretch_mean mean;
     if (s->advice.state == MR_STEERING_PRIMING) {
         if (s->priming.begun)
-            prime(s);
+            mr_priming_step(s);
     } else if (mr_gauge_close(&s->gauge, STRETCH, &mean)) {
         if (state == MR_STEERING_TRACKING)
             track(s, &mean);
         else
             look_for_clocks(s, &mean);
     }
+}
+
+/* In ppm. The tracker's balance is a slope of the queue at the present trim, and a trim
+ * multiplies the source's rate. */
+static double estimate(const mr_steering* s)
+{
+    const double ratio = 1 + 1e-6 * s->advice.ppm;
+    return 1e6 * (ratio / fmax(ratio - s->tracker.balance, 1e-3) - 1);
 }
 
 static mr_status
@@ -309,7 +210,7 @@ mr_status mr_steering_create(const mr_steering_options* options,
     if (!made)
         return MR_NO_MEMORY(error);
     made->options = o;
-    made->tracker = mr_tracker_make(1e-6 * o.max_ppm);
+    made->tracker = made->trusted = mr_tracker_make(1e-6 * o.max_ppm);
     *steering = made;
     return MR_OK;
 }
@@ -320,6 +221,9 @@ void mr_steering_restart(mr_steering* steering)
 {
     steering->has_reading = steering->priming.begun = false;
     steering->advice.state = MR_STEERING_PRIMING;
+    steering->lumps = (mr_lumps){ 0 };
+    steering->sink_holds = 0;
+    steering->filled_slowly = false;
 }
 
 mr_status mr_steering_update(mr_steering* steering,
@@ -352,8 +256,35 @@ mr_status mr_steering_update(mr_steering* steering,
     mr_gauge_read(&steering->gauge, &r);
     steering->advice.slip = 0;
     advise(steering);
-    steering->advice.estimate = 1e6 * steering->tracker.balance;
+    if (mr_steering_diagnose(steering, NULL) != MR_STEERING_NO_FAULT) {
+        steering->advice.slips += steering->uncounted;
+        steering->uncounted = 0;
+    }
+    steering->advice.estimate = estimate(steering);
     steering->advice.queue = steering->tracker.queue;
     mr_sized_export(advice, size, &steering->advice, sizeof steering->advice);
     return MR_OK;
+}
+
+/* Each cure has a margin, for the error that is tolerated and for jitter. */
+mr_steering_fault mr_steering_diagnose(const mr_steering* steering, double* cure)
+{
+    double unused;
+    cure = cure ? cure : &unused;
+    *cure = 0;
+    if (!steering || steering->advice.state != MR_STEERING_TRACKING)
+        return MR_STEERING_NO_FAULT;
+    const mr_steering_options* options = &steering->options;
+    const double least = mr_lumps_least_latency(&steering->lumps);
+    if (least > options->latency) {
+        *cure = least / (1 - TOLERATED_ERROR) + LUMP_TIME;
+        return MR_STEERING_LATENCY_TOO_SHORT;
+    }
+    const double error = fabs(estimate(steering));
+    const double doubt = 4e6 * sqrt(steering->tracker.balance_variance);
+    if (!steering->is_steady || steering->tracker.age < UPSET || doubt > error / 5 ||
+        error - doubt <= options->max_ppm || steering->advice.slips == 0)
+        return MR_STEERING_NO_FAULT;
+    *cure = 1.5 * error;
+    return MR_STEERING_MAX_PPM_TOO_SMALL;
 }

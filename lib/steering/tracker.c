@@ -3,6 +3,7 @@
 #include "steering/tracker.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
 /* The variance of a mean over one second, for lumps of 50 ms that come 10 ms early or
@@ -19,6 +20,10 @@ static const double PLACING_ERROR = 0.02;
 /* So many readings in a row, each so many deviations off, are a jump. */
 enum { JUMP_READINGS = 3 };
 static const double OUTLIER_DEVIATIONS = 3.5;
+
+/* So many jumps one way, with at most so many seconds between them, are a slope. */
+enum { SLOPE_JUMPS = 3 };
+static const double SLOPE_TIME = 6;
 
 /* The time constant with which the queue is pulled in is a share of the age. */
 static const double PULL_SHARE = 0.25;
@@ -38,6 +43,14 @@ void mr_tracker_place(mr_tracker* tracker, double queue)
                              .balance_variance = tracker->balance_variance };
 }
 
+void mr_tracker_revert(mr_tracker* tracker, const mr_tracker* earlier)
+{
+    tracker->balance = earlier->balance;
+    tracker->balance_variance = earlier->balance_variance;
+    tracker->covariance = 0;
+    tracker->jumps = 0;
+}
+
 static void predict(mr_tracker* t, double time, double trim)
 {
     t->queue += (trim - t->balance) * time;
@@ -47,13 +60,26 @@ static void predict(mr_tracker* t, double time, double trim)
     t->age += time;
 }
 
+void mr_tracker_jump(mr_tracker* t, double queue)
+{
+    const int side = queue > t->queue ? 1 : -1;
+    const bool recurs = t->jumps * side > 0 && t->age < SLOPE_TIME;
+    const int jumps = recurs ? t->jumps + side : side;
+    const double slope = (queue - t->queue) / fmax(t->age, 1);
+    mr_tracker_place(t, queue);
+    if (abs(jumps) < SLOPE_JUMPS)
+        t->jumps = jumps;
+    else
+        t->balance_variance = fmax(t->balance_variance, slope * slope);
+}
+
 static void note_outlier(mr_tracker* t, double queue)
 {
     const int side = queue > t->queue ? 1 : -1;
     t->outliers = t->outliers * side > 0 ? t->outliers + side : side;
     /* The first of them may have straddled the jump. */
     if (abs(t->outliers) == JUMP_READINGS)
-        mr_tracker_place(t, (queue + t->last_outlier) / 2);
+        mr_tracker_jump(t, (queue + t->last_outlier) / 2);
     t->last_outlier = queue;
 }
 
