@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks that take two rates."""
 
+from dataclasses import replace
 from typing import Any
 
 from _keywords import KEYWORDS
@@ -88,26 +89,44 @@ def converter(
 
 def clock_bridge() -> dict[str, Any]:
     fields = [
-        COMPLEX_OR_FLOAT,
+        replace(COMPLEX_OR_FLOAT, default="ff",
+                help="Float for an Audio Sink, and Complex for a transmitter."),
         Field("in_rate", "Input Rate (Hz)", "samp_rate"),
         Field("out_rate", "Output Rate (Hz)", "48e3",
               "What the source and the sink are set to.", live=False),
+        replace(STREAMS, advanced=False,
+                help="1 for mono, and 2 for stereo. The streams stay in step."),
         Field("latency", "Latency (s)", "0.1",
-              "The queue's mean length, from 0.001 to 60.", live=False),
+              "The queue's mean length, from 0.001 to 60. Take one of the radio's "
+              "transfers and 0.05 more: 0.1 suits an RTL-SDR at 2.4 MS/s, and 0.2 one at "
+              "1 MS/s. If it is too short, the console tells a value that will do.",
+              live=False),
+        optional("sink_buffer", "Sink Buffer (s)", None,
+                 "Leave it blank for an Audio Sink. For a transmitter, give the seconds "
+                 "that it holds itself, or somewhat more.", live=False,
+                 cpp="${'std::nullopt' if sink_buffer() is None else cpp(sink_buffer)}"),
         *specification("max_ppm"),
         optional("max_ppm", "Max Trim (ppm)", 2000,
                  "How far the two clocks may differ.", advanced=True, live=False),
-        STREAMS, SHOW_CONFIG,
+        SHOW_CONFIG,
     ]
-    return stream_block(
+    block = stream_block(
         "multirate_clock_bridge_xx", "Clock Bridge (Audio Underrun, aU, Drift)",
         "Converts for a sink that has a clock of its own, such as a sound card. Put it "
-        "right before that sink. It trims its ratio so that Latency stays queued, and "
-        "the sink neither runs out of samples nor falls behind.",
+        "in place of the last resampler; a volume control may follow it. It trims its "
+        "ratio so that Latency stays queued, and the sink neither runs out of samples "
+        "nor falls behind. Leave an Audio Sink's OK to Block at Yes.",
         fields, name="clock_bridge", header="clock_bridge",
-        order="in_rate out_rate latency SPEC streams",
+        order="in_rate out_rate latency SPEC streams sink_buffer",
         input=streams("${ type.item }"), output=streams("${ type.item }"),
     )
+    # Companion underlines a field as live if its name is anywhere in a callback's
+    # template, as latency is in max_latency. So the template spells that in two parts.
+    block["templates"]["callbacks"] = [
+        each.replace("'max_latency'", "'${'max_lat' 'ency'}'")
+        .replace("max_latency", "context['max_lat' 'ency']")
+        for each in block["templates"]["callbacks"]]
+    return block
 
 
 BLOCKS = [

@@ -11,14 +11,19 @@ namespace {
 
 constexpr double usual_max_ppm = 2000;
 
-blueprint for_bridge(
-    mr_format format, double in_rate, double out_rate, double latency, spec tolerances)
+blueprint for_bridge(mr_format format,
+                     double in_rate,
+                     double out_rate,
+                     double latency,
+                     spec tolerances,
+                     std::optional<double> sink_buffer)
 {
     if (tolerances.max_ppm == 0)
         tolerances.max_ppm = usual_max_ppm;
     tolerances.signal = is_complex(format) ? MR_SIGNAL_COMPLEX : MR_SIGNAL_REAL;
     fixed_settings fixed = { format, format, true, true, "" };
     fixed.latency = latency;
+    fixed.sink_buffer = sink_buffer;
     const settings initial = rate_settings(in_rate, out_rate, tolerances);
     return { is_complex(format) ? "clock_bridge_cc" : "clock_bridge_ff",
              fixed,
@@ -41,7 +46,18 @@ clock_bridge_base::clock_bridge_base(mr_format format,
                                      double out_rate,
                                      double latency,
                                      const spec& tolerances)
-    : resampler(for_bridge(format, in_rate, out_rate, latency, completed(tolerances)))
+    : clock_bridge_base(format, in_rate, out_rate, latency, tolerances, std::nullopt)
+{
+}
+
+clock_bridge_base::clock_bridge_base(mr_format format,
+                                     double in_rate,
+                                     double out_rate,
+                                     double latency,
+                                     const spec& tolerances,
+                                     std::optional<double> sink_buffer)
+    : resampler(for_bridge(
+          format, in_rate, out_rate, latency, completed(tolerances), sink_buffer))
 {
 }
 

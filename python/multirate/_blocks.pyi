@@ -246,7 +246,7 @@ class upconverter_cc(converter):
 class clock_bridge(resampler):
     def __init__(
         self, in_rate: Real, out_rate: Real, latency: Real = ..., *,
-        streams: int = ...,
+        streams: int = ..., sink_buffer: Real | None = ...,
         **spec: object,
     ) -> None: ...
     def ppm(self) -> float: ...

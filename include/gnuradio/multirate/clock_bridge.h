@@ -5,14 +5,17 @@
 
 #include <gnuradio/multirate/resampler.h>
 
+#include <optional>
+
 namespace gr::multirate {
 
 /*!
  * \brief Converts for a sink that has a clock of its own, such as a sound card.
  *
- * It stands right before that sink, and trims its ratio so that `latency` seconds stay
- * queued. A `max_ppm` of 0 in the tolerances stands for 2,000. That, `out_rate` and
- * `latency` are fixed for the block's life.
+ * It trims its ratio so that `latency` seconds stay queued for that sink. Only one-to-one
+ * blocks, such as a volume control, may stand between them. `sink_buffer` is the seconds
+ * that the sink holds itself; an audio sink needs none. A `max_ppm` of 0 in the
+ * tolerances stands for 2,000. These three and `out_rate` are fixed for the block's life.
  */
 class MR_API clock_bridge_base : public resampler
 {
@@ -25,6 +28,13 @@ public:
     double queued() const;
 
 protected:
+    clock_bridge_base(mr_format format,
+                      double in_rate,
+                      double out_rate,
+                      double latency,
+                      const spec& tolerances,
+                      std::optional<double> sink_buffer);
+    //! For programs that were built without `sink_buffer`.
     clock_bridge_base(mr_format format,
                       double in_rate,
                       double out_rate,
@@ -42,10 +52,11 @@ public:
                      double out_rate,
                      double latency = 0.1,
                      const spec& tolerances = {},
-                     int streams = 1)
+                     int streams = 1,
+                     std::optional<double> sink_buffer = std::nullopt)
     {
         sptr made(new clock_bridge(
-            format_of<T>::value, in_rate, out_rate, latency, tolerances));
+            format_of<T>::value, in_rate, out_rate, latency, tolerances, sink_buffer));
         made->set_streams(streams);
         return made;
     }

@@ -2,7 +2,7 @@
 
 #include "blocks/loops/bridge.h"
 
-#include "blocks/scheduler/graph.h"
+#include "blocks/loops/bridge_warnings.h"
 
 #include <algorithm>
 #include <chrono>
@@ -32,7 +32,8 @@ bool lacks_clock(mr_steering_state state)
 
 bridge_loop::bridge_loop(ports& io, resampler_control& setting, const logger_ptr& log)
     : resampler_loop(io, setting, log), d_plan(time().info()),
-      d_steering(make_steering(0))
+      d_sink_buffer(setting.parts.fixed.sink_buffer.value_or(0)),
+      d_steering(make_steering(d_sink_buffer))
 {
 }
 
@@ -52,13 +53,18 @@ bridge_loop::steering_ptr bridge_loop::make_steering(double sink_buffer) const
 void bridge_loop::resume()
 {
     resampler_loop::resume();
-    const double sink_buffer = feeds_sound_card(d_io.block) ? largest_audio_buffer : 0;
+    d_queue = sink_queue(d_io.block);
+    double sink_buffer = d_control.parts.fixed.sink_buffer.value_or(0);
+    if (d_queue.ends_in_sound_card())
+        sink_buffer = std::max({ sink_buffer,
+                                 largest_audio_buffer,
+                                 double(d_queue.card_items()) / d_plan.out_rate });
     if (std::exchange(d_sink_buffer, sink_buffer) != sink_buffer)
         d_steering = make_steering(sink_buffer);
     mr_steering_restart(d_steering.get());
     d_taken = 0;
-    d_silence = d_surplus = 0;
-    d_playing = false;
+    d_silence = d_surplus = d_withheld = 0;
+    d_playing = d_finished = false;
 }
 
 void bridge_loop::pause(bool ended)
@@ -73,28 +79,27 @@ mr_steering_advice bridge_loop::status() const
     return d_advice;
 }
 
-// Of several readers, the one with the clock is the one that lags.
 mr_steering_reading bridge_loop::read_queue(std::int64_t offered)
 {
     const std::uint64_t written = d_io.block.nitems_written(0);
-    std::uint64_t taken = written;
-    std::uint64_t room = UINT64_MAX;
+    d_taken = std::max(d_taken, std::min(d_queue.taken(), written));
+    bool full = false;
+    d_has_room = true;
     for (const outlet& out : d_io.out) {
         const output_state state = out.look();
-        taken = std::min(taken, state.taken);
-        room = std::min(room, std::uint64_t(state.size));
+        const std::int64_t used = std::int64_t(state.written - state.taken) + d_withheld;
+        full |= used > state.size - state.size / 8;
+        d_has_room &= d_withheld == 0 || state.space > d_withheld;
     }
-    d_taken = std::max(d_taken, taken);
-    const std::uint64_t unread = written - d_taken;
 
     const double rate = d_plan.out_rate;
     const double input = backlog(offered) / time().info().in_rate;
     return { sizeof(mr_steering_reading),
              seconds_now(),
              double(d_taken) / rate,
-             double(unread) / rate,
+             (double(written - d_taken) + double(d_withheld)) / rate,
              input + double(d_silence - d_surplus) / rate,
-             unread > room - room / 8 };
+             full };
 }
 
 void bridge_loop::follow_advice(const mr_steering_reading& reading)
@@ -112,12 +117,14 @@ void bridge_loop::follow_advice(const mr_steering_reading& reading)
         d_clocked_time = reading.time;
     else if (reading.time > d_clocked_time + doubt)
         report_missing_clock();
+    report_fault();
 
     const std::int64_t slip = std::llround(advice.slip * d_plan.out_rate);
     (slip > 0 ? d_silence : d_surplus) += std::abs(slip);
     if (slip == 0 || !d_playing)
         return;
     tag_t tag;
+    tag.offset = std::uint64_t(d_withheld);
     tag.key = keys().multirate_slip;
     tag.value = pmt::from_long(slip);
     for (outlet& out : d_io.out)
@@ -127,14 +134,28 @@ void bridge_loop::follow_advice(const mr_steering_reading& reading)
 
 void bridge_loop::report_missing_clock()
 {
-    if (!lacks_clock(d_advice.state) || std::exchange(d_reported, true))
-        return;
-    d_warn(d_advice.state == MR_STEERING_NO_SINK_CLOCK
-               ? "there is no clock downstream, so the ratio stays nominal. The bridge "
-                 "must stand right before the sink, and latency must be longer than any "
-                 "buffer that the sink has of its own"
-               : "there is no clock upstream, so the ratio stays nominal, and the sink "
-                 "sets the pace");
+    if (lacks_clock(d_advice.state) && !std::exchange(d_reported_clock, true))
+        d_warn(missing_clock_warning(
+            d_advice.state, d_queue, d_control.parts.fixed.sink_buffer));
+}
+
+void bridge_loop::report_fault()
+{
+    double cure = 0;
+    const mr_steering_fault fault = mr_steering_diagnose(d_steering.get(), &cure);
+    if (fault == MR_STEERING_LATENCY_TOO_SHORT &&
+        !std::exchange(d_reported_latency, true))
+        d_warn(latency_warning(*d_control.parts.fixed.latency, cure));
+    if (fault == MR_STEERING_MAX_PPM_TOO_SMALL &&
+        !std::exchange(d_reported_max_ppm, true))
+        d_warn(max_ppm_warning(d_plan.max_ppm, d_advice.estimate, cure));
+}
+
+// The outputs that the sink may be shown now.
+std::int64_t bridge_loop::releasable() const
+{
+    const auto unread = std::int64_t(d_io.block.nitems_written(0) - d_taken);
+    return d_queue.most_unread() > 0 ? d_queue.most_unread() - unread : INT64_MAX;
 }
 
 // The sink's moves must be timed, and the scheduler does not wake a block for them.
@@ -143,7 +164,7 @@ void bridge_loop::forecast(int, gr_vector_int& required)
     const int wanted = inputs_for_batch(d_io.block.output_multiple());
     while (!may_work(wanted)) {
     }
-    d_io.ask_each(d_silence > 0 ? 0 : wanted, required);
+    d_io.ask_each(d_silence > 0 || d_withheld > 0 ? 0 : wanted, required);
 }
 
 // Takes one reading, and waits a moment unless there is work.
@@ -156,19 +177,55 @@ bool bridge_loop::may_work(int wanted)
         offered = std::min(offered, state.available);
         done |= state.final;
     }
+    bool is_unheard = false;
     for (const outlet& out : d_io.out)
-        done |= out.look().marked_done;
+        is_unheard |= out.look().marked_done;
     follow_advice(read_queue(offered));
-    if (d_silence > 0)
+    if (d_withheld > 0 && (releasable() > 0 || is_unheard))
         return true;
-    if (d_advice.state == MR_STEERING_PRIMING && offered > 0) {
-        d_io.sleep(1);
-        return false;
-    }
-    return offered >= wanted || done || d_io.wait_for_input(4);
+    const bool can_fill = d_has_room && !d_finished;
+    if (d_silence > 0 && can_fill)
+        return true;
+    const bool must_wait =
+        !can_fill || (d_advice.state == MR_STEERING_PRIMING && offered > 0);
+    if (!must_wait && (offered >= wanted || done || is_unheard))
+        return true;
+    if (!must_wait && d_withheld == 0)
+        return d_io.wait_for_input(4);
+    d_io.sleep(1);
+    return false;
 }
 
 outcome bridge_loop::work()
+{
+    if (d_queue.most_unread() == 0)
+        return fill();
+    const std::int64_t room = d_io.out[0].room();
+    std::int64_t space = room + d_withheld;
+    bool is_unheard = false;
+    for (const outlet& out : d_io.out) {
+        const output_state state = out.look();
+        space = std::min(space, state.space);
+        is_unheard |= state.marked_done;
+    }
+    for (outlet& out : d_io.out) {
+        out.set_room(space);
+        out.advance(d_withheld);
+    }
+    const outcome reason = d_finished || space == d_withheld ? outcome::busy : fill();
+    d_finished |= reason == outcome::finished;
+
+    const std::int64_t filled = d_io.out[0].filled();
+    d_withheld = filled - std::min({ filled, room, releasable() });
+    for (outlet& out : d_io.out)
+        out.advance(-d_withheld);
+    if (is_unheard || (d_finished && d_withheld == 0))
+        return outcome::finished;
+    return d_finished || d_withheld > 0 ? outcome::busy : reason;
+}
+
+// Writes the silence that is owed, and then the signal.
+outcome bridge_loop::fill()
 {
     std::int64_t room = look_at_input();
     const std::int64_t silence = std::min(d_silence, room);
@@ -176,14 +233,15 @@ outcome bridge_loop::work()
         out.write_zeros(silence);
     d_silence -= silence;
     room -= silence;
-    if (silence > 0 && (d_advice.state == MR_STEERING_PRIMING || room == 0))
+    const std::int64_t before = d_io.out[0].filled();
+    if (before > 0 && (d_advice.state == MR_STEERING_PRIMING || room <= 0))
         return outcome::busy;
 
     if (d_surplus == 0 && std::exchange(d_time_stepped, false))
         restate_time();
     const outcome reason = convert(d_surplus > 0 ? std::min(room, d_surplus) : room);
     // The surplus is made and not given, so that the filters and the time run on.
-    const std::int64_t made = d_io.out[0].filled() - silence;
+    const std::int64_t made = d_io.out[0].filled() - before;
     const std::int64_t dropped = std::min(made, d_surplus);
     for (size_t k = 0; dropped > 0 && k < d_io.out.size(); k++)
         d_io.out[k].discard(dropped);

@@ -88,16 +88,4 @@ bool is_unread(gr::block& block, unsigned port, const tag_t& tag)
     return found;
 }
 
-bool feeds_sound_card(gr::block& block)
-{
-    bool found = false;
-    for (int k = 0; k < block.detail()->noutputs(); k++) {
-        walk_down(*block.detail()->output(unsigned(k)), [&](buffer_reader& reader) {
-            found |= reader.link()->name().rfind("audio_", 0) == 0; // [10]
-            return false;
-        });
-    }
-    return found;
-}
-
 } // namespace gr::multirate

@@ -24,8 +24,6 @@ std::vector<bool> rejoining_outputs(gr::block& block);
 // Whether some block downstream has yet to read a tag that left by this port.
 bool is_unread(gr::block& block, unsigned port, const tag_t& tag);
 
-bool feeds_sound_card(gr::block& block);
-
 } // namespace gr::multirate
 
 #endif

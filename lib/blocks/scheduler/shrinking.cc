@@ -32,12 +32,14 @@ bool has_clock(const graph_node& node)
 }
 
 // A stream waits for a clock after it, unless one before it is as fast. That one is then
-// a radio, whose long transfers need the room.
+// a radio, whose long transfers need the room, or a clock bridge, whose queue does.
 std::set<const graph_stream*> full_streams(const stream_graph& graph)
 {
     std::map<const graph_stream*, double> before, after;
     for (const graph_stream& stream : graph.streams) {
-        double& fastest = before[&stream] = has_clock(*stream.writer) ? stream.rate : 0;
+        const our_filter* ours = our_filter::of(*stream.writer->block);
+        const bool is_paced = has_clock(*stream.writer) || (ours && ours->latency > 0);
+        double& fastest = before[&stream] = is_paced ? stream.rate : 0;
         for (const graph_stream* input : stream.writer->inputs)
             fastest = std::max(fastest, before[input]);
     }

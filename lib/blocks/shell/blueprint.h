@@ -55,6 +55,8 @@ struct fixed_settings {
     size_t streams = 1;
     // The seconds that a clock_bridge keeps queued.
     std::optional<double> latency = std::nullopt;
+    // And those that its sink holds, if the user has said.
+    std::optional<double> sink_buffer = std::nullopt;
 };
 
 struct blueprint {

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """clock_bridge between paced blocks. The loop's precision is tested in simulation, and a
-real audio sink by tools/soak-audio. Here the errors and the queue are large, so that a
-few seconds tell, however busy the machine is."""
+real audio sink in qa_blocks_bridge_servers.py. Here the errors and the queue are large,
+so that a few seconds tell, however busy the machine is."""
+import re
 import time
 from contextlib import contextmanager
 
@@ -11,18 +12,18 @@ import pytest
 from clocked import LEVEL, Radio, SoundCard, breaks
 from flowgraphs import (Tag, log, noise, run, to_gr_tag, vector_source, wait_for_end,
                         wait_until)
-from gnuradio import gr, multirate
+from gnuradio import blocks, gr, multirate
 
 RATE = 8000
 
 
 @contextmanager
 def playing(*chains):
-    """Each chain is a source, a bridge and a sound card."""
+    """Each chain is a source, a bridge, any blocks behind that, and a sound card."""
     top = gr.top_block()
-    for source, bridge, card in chains:
+    for source, bridge, *between, card in chains:
         for port in range(bridge.input_signature().max_streams()):
-            top.connect(source, (bridge, port), (card, port))
+            top.connect(source, (bridge, port), *between, (card, port))
     top.start()
     try:
         yield
@@ -34,6 +35,16 @@ def playing(*chains):
 def play_for(card, seconds):
     end = card.nitems_read(0) + seconds * RATE
     wait_until(lambda: time.sleep(0.05) or card.nitems_read(0) >= end)
+
+
+def slip_tags(card):
+    return [pmt.to_long(tag.value) for tag in card.tags
+            if pmt.to_python(tag.key) == "multirate_slip"]
+
+
+def warning_with(words):
+    [line] = [line for line in log().splitlines() if words in line]
+    return line
 
 
 def tone_breaks(card, hertz):
@@ -82,6 +93,85 @@ def test_a_stall_is_one_slip_with_true_tags():
         assert tagged("rx_time")[-1][0] > tagged("multirate_slip")[-1][0] - 1
 
 
+def test_what_it_cannot_hold_is_counted_and_said_once_with_the_cure(capfd):
+    def chain(radio, latency, **keywords):
+        return (radio, multirate.clock_bridge_ff(RATE, RATE, latency, **keywords),
+                SoundCard(RATE, holds=0.1, name="audio_mock"))
+
+    # By the words that tell each one's warning: the setting, and the least that would do.
+    cases = {
+        "latency of 0.1 s": (chain(Radio(RATE, lump=0.5), 0.1), "latency", 0.3),
+        "latency of 0.02 s": (chain(Radio(RATE, 300), 0.02), "latency", 0.045),
+        "max_ppm is 1000": (chain(Radio(RATE, 20_000), 0.2, max_ppm=1000),
+                            "max_ppm", 19_608),
+        "max_ppm is 2000": (chain(Radio(RATE, 60_000), 0.3), "max_ppm", 56_604),
+    }
+    with playing(*(each for each, _, _ in cases.values())):
+        wait_until(lambda: time.sleep(0.2) or all(words in log() for words in cases), 120)
+    for words, ((_, bridge, card), key, least) in cases.items():
+        cure = re.search(rf"[Ss]et {key} to ([\d.]+)", warning_with(words))
+        assert float(cure[1]) > least
+        # The last slips may not have reached the card.
+        assert len(slip_tags(card)) <= bridge.slips() <= len(slip_tags(card)) + 3
+        if key == "max_ppm":
+            assert bridge.slips() > 0 and bridge.ppm() == pytest.approx(-least, rel=0.2)
+
+
+def test_it_finds_its_queue_or_says_what_hides_it(capfd):
+    def chain(*rest, **keywords):
+        bridge = multirate.clock_bridge_ff(RATE, RATE, 0.6, max_ppm=200_000, **keywords)
+        return Radio(RATE, 60_000), bridge, *rest
+
+    plain = blocks.multiply_const_ff(0.5), blocks.add_const_ff(0)
+    steered = [chain(*plain, SoundCard(RATE)),
+               chain(SoundCard(RATE, holds=1.5), sink_buffer=1.5)]
+    blind = {"set sink_buffer": chain(SoundCard(RATE, holds=1.5)),
+             "0.1 s of sink_buffer": chain(SoundCard(RATE, holds=1.5), sink_buffer=0.1),
+             "past delay": chain(blocks.delay(4, 1), SoundCard(RATE)),
+             "OK to Block": chain(SoundCard(RATE, holds=99, name="audio_mock"))}
+    with playing(*steered, *blind.values()):
+        play_for(steered[0][-1], 8)
+    for _, bridge, *_, card in steered:
+        assert (bridge.slips(), card.underruns) == (0, 0)
+        assert bridge.ppm() == pytest.approx(-56_604, rel=0.25)
+    assert log().count("no clock downstream") == len(blind)
+    assert all("no clock downstream" in warning_with(cure) for cure in blind)
+
+
+def test_a_jack_sink_in_stereo_is_given_every_sample_in_short_calls():
+    class Jack(SoundCard):
+        longest = 0
+
+        def work(self, input_items, output_items):
+            self.longest = max(self.longest, len(input_items[0]))
+            return super().work(input_items, output_items)
+
+    x, card = noise(4 * RATE, np.float32), Jack(RATE, 0.01, 2, name="audio_jack_sink")
+    source = vector_source(x, tags=[Tag(n, "mark", n) for n in range(0, len(x), 1000)])
+    bridge, top = multirate.clock_bridge_ff(RATE, RATE, 0.5, streams=2), gr.top_block()
+    for port in 0, 1:
+        top.connect(source, (bridge, port), (card, port))
+    top.start()
+    wait_for_end(top)
+    assert card.longest <= 15 * card.period
+    y = np.trim_zeros(card.sound()[1], "f")
+    assert len(y) > len(x) - card.period
+    assert np.array_equal(y, multirate.resample(x, bridge.plan())[:len(y)])
+    start = card.sound().shape[1] - len(y)
+    assert [tag.offset - start for tag in card.tags if pmt.to_python(tag.key) == "mark"] \
+        == list(range(0, len(x), 1000))
+
+
+def test_buffer_time_leaves_the_buffers_of_its_queue():
+    top, volume = gr.top_block(), blocks.multiply_const_ff(1)
+    top.connect(Radio(RATE), multirate.clock_bridge_ff(RATE, 48e3), volume,
+                blocks.multiply_const_ff(1), blocks.throttle(4, 48e3),
+                blocks.null_sink(4))
+    rows = multirate.size_buffers(top, 0.02)
+    assert volume.alias() in [row.writer for row in rows]
+    assert all(row.after >= row.before for row in rows)
+
+
 def test_without_a_clock_downstream_it_says_so_once(capfd):
     bridge = multirate.clock_bridge_cc(48e3, 44.1e3, latency=2)
     x = noise(400_000)
@@ -112,9 +202,12 @@ def test_bad_arguments_are_named():
         multirate.clock_bridge_ff(48e3, 48e3, 0)
     with pytest.raises(ValueError, match="max_ppm is 300000"):
         multirate.clock_bridge_ff(48e3, 48e3, max_ppm=3e5)
+    for bad in -1, 61, float("nan"):
+        with pytest.raises(ValueError, match="sink_buffer is .* from 0 to 60"):
+            multirate.clock_bridge_ff(48e3, 48e3, sink_buffer=bad)
     bridge = multirate.clock_bridge_ff(48e3, 48e3)
     assert bridge.plan().max_ppm == 2000
-    for key in ("out_rate", "max_ppm", "ppm", "latency"):
+    for key in ("out_rate", "max_ppm", "ppm", "latency", "sink_buffer"):
         with pytest.raises(ValueError, match=key):
             bridge.configure(**{key: 1000})
     bridge.configure(in_rate=96e3)

@@ -19,6 +19,17 @@ def test_a_new_block_is_valid(definition, samp_rate):
     assert editor.faults(editor.add(definition)) == {}
 
 
+def test_the_bridges_dialog_suits_an_audio_sink():
+    block = Editor(samp_rate="240e3").add("multirate_clock_bridge_xx")
+    assert block.sources[0].dtype == "float"
+    assert block.params["streams"].category == block.params["latency"].category
+    # Companion's own rule for underlining a field as live.
+    live = {key for key in block.params
+            if any(key in each for each in block.templates["callbacks"])}
+    assert "in_rate" in live and not live & {"latency", "sink_buffer", "out_rate"}
+    assert "'max_latency': None" in block.templates.render("callbacks")[0]
+
+
 def test_new_converters_go_the_way_of_their_names():
     editor = Editor(samp_rate="32000")
     for definition, rises in ("downconverter_xx", False), ("upconverter_cc", True):
@@ -45,6 +56,7 @@ def test_new_converters_go_the_way_of_their_names():
     ("multirate_upconverter_cc", "freq_slope", "1e999", "finite"),
     ("multirate_upconverter_cc", "ppm", "10", "max_ppm"),
     ("multirate_clock_bridge_xx", "latency", "100", "latency is 100"),
+    ("multirate_clock_bridge_xx", "sink_buffer", "-1", "sink_buffer is -1"),
     ("multirate_channelizer_xx", "out_rate", "", "out_rate is None"),
     ("multirate_channelizer_xx", "passband", "[1e3, 2e3, 3e3]", "has 3 values"),
     ("multirate_combiner_cc", "enabled", "[True]", "has 1 values"),

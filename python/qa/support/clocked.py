@@ -42,10 +42,13 @@ class Radio(gr.sync_block):
 
 
 class SoundCard(gr.sync_block):
-    """Takes a period of each channel at a time. If one comes late, it starts again."""
+    """Takes a period of each channel at a time. If one comes late, it starts again.
 
-    def __init__(self, rate, period=0.02, channels=1):
-        super().__init__("sound card", [np.float32] * channels, None)
+    It keeps up to `holds` seconds in a buffer of its own."""
+
+    def __init__(self, rate, period=0.02, channels=1, holds=0, name="sound card"):
+        super().__init__(name, [np.float32] * channels, None)
+        self.holds = holds
         self.rate, self.period = rate, round(period * rate)
         self.set_output_multiple(self.period)
         self.due, self.starved = None, False
@@ -60,7 +63,7 @@ class SoundCard(gr.sync_block):
         if self.due is None or (self.starved and now > self.due + 0.1):
             self.underruns += self.due is not None
             self.due = now
-        while (early := self.due - time.monotonic()) > 0:
+        while (early := self.due - self.holds - time.monotonic()) > 0:
             time.sleep(early)
         self.due += self.period / self.rate
         self.starved = len(input_items[0]) == self.period

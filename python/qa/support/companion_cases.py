@@ -64,8 +64,10 @@ SPECIAL = {
         ";configure(enabled=[True, no, not no])"),
     "joined": ("combiner_cc", CHANNELS, 3, 1,
                f"combiner_cc(samp_rate/8, samp_rate, {CENTRES})"),
-    "bridge": ("clock_bridge_xx", {"attenuation": "sps*7", "latency": "0.01"}, 1, 1,
-               "clock_bridge_cc(samp_rate, 48e3, 0.01, attenuation=sps*7)"),
+    "bridge": ("clock_bridge_xx", {
+        "type": "cc", "attenuation": "sps*7", "latency": "0.01", "sink_buffer": "1/50"},
+        1, 1,
+        "clock_bridge_cc(samp_rate, 48e3, 0.01, attenuation=sps*7, sink_buffer=0.02)"),
 }
 
 
