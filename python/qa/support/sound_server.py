@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A PulseAudio server of our own, with no hardware, for GNU Radio's audio sink."""
+"""Sound servers of our own, with no hardware, for GNU Radio's audio sink."""
 import contextlib
 import os
 import subprocess
@@ -17,7 +17,7 @@ def share_priority(pid):
 
 
 @contextlib.contextmanager
-def sound_server(sinks, rate):
+def sound_server(sinks, rate, channels=1):
     """Yields the environment in which the ALSA device "pulse:NAME" plays into the null
     sink of that name, and `parec -d NAME.monitor` hears it."""
     with tempfile.TemporaryDirectory() as folder:
@@ -29,8 +29,8 @@ def sound_server(sinks, rate):
             "DBUS_SYSTEM_BUS_ADDRESS": "disabled:",
         }
         modules = [f"module-native-protocol-unix socket={socket} auth-anonymous=1"] + [
-            f"module-null-sink sink_name={name} rate={rate} channels=1 format=float32le "
-            "norewinds=1" for name in sinks]
+            f"module-null-sink sink_name={name} rate={rate} channels={channels} "
+            "format=float32le norewinds=1" for name in sinks]
         command = ["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1",
                    "--use-pid-file=no", "--realtime=no", "--high-priority=no",
                    "--log-level=error", *(f"--load={module}" for module in modules[::-1])]
@@ -41,6 +41,29 @@ def sound_server(sinks, rate):
                         raise RuntimeError("pulseaudio did not start")
                     time.sleep(0.05)
                 share_priority(server.pid)
+                yield environment
+            finally:
+                server.terminate()
+
+
+@contextlib.contextmanager
+def jack_server(rate, period=1024):
+    """Yields the environment in which an audio sink plays into JACK's dummy driver."""
+    with tempfile.TemporaryDirectory() as folder:
+        name = f"multirate-{Path(folder).name}"
+        environment = os.environ | {
+            "HOME": folder, "JACK_DEFAULT_SERVER": name, "JACK_NO_START_SERVER": "1",
+            "JACK_NO_AUDIO_RESERVATION": "1", "GR_CONF_AUDIO_AUDIO_MODULE": "jack",
+            "DBUS_SESSION_BUS_ADDRESS": "disabled:",
+        }
+        # In step with its clients, it skips none of their periods on a busy machine.
+        command = ["jackd", "--name", name, "--no-realtime", "--sync", "--timeout=5000",
+                   "-d", "dummy", "--rate", str(rate), "--period", str(period)]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(command, env=environment, **quiet) as server:
+            try:
+                subprocess.run(["jack_wait", "--wait", "--timeout", "30"],
+                               env=environment, check=True, **quiet)
                 yield environment
             finally:
                 server.terminate()

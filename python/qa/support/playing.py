@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Plays a radio through a volume control into GNU Radio's audio sink, in a process of its
+own, since the sink finds its server in the environment, and may hang."""
+import json
+import random
+import subprocess
+import sys
+import time
+from dataclasses import asdict, dataclass, field
+
+import numpy as np
+import pmt
+from clocked import Radio
+from gnuradio import audio, blocks, filter as stock, gr, multirate
+
+IN_RATE, OUT_RATE, HERTZ = 240_000, 48_000, 997
+VOLUME = 0.5
+# An RTL-SDR's at 2.4 MS/s.
+TRANSFER = 131_072 / 2.4e6
+START_MARK, END_MARK = "judged from here", "judged to here"
+
+
+@dataclass
+class Show:
+    seconds: float
+    device: str = "bridge"
+    ppm: float = 500
+    streams: int = 1
+    latency: float = 0.1
+    volume: bool = True
+    bridged: bool = True  # Otherwise the stock resampler converts.
+    ok_to_block: bool = True
+    start: float = 5  # Seconds that are not judged, since a sink's start may be ragged.
+    pauses: list = field(default_factory=list)  # Each is a time after that, and a length.
+
+    def run(self, environment):
+        """Returns what play() found, with the log and the underruns that were printed."""
+        done = subprocess.run(
+            [sys.executable, "-B", __file__, json.dumps(asdict(self))], env=environment,
+            capture_output=True, text=True, timeout=self.start + self.seconds + 60)
+        if done.returncode != 0:
+            raise RuntimeError(done.stderr)
+        judged = done.stderr.partition(START_MARK)[2].partition(END_MARK)[0]
+        return json.loads(done.stdout.splitlines()[-1]) | {
+            "underruns": judged.count("aU") + judged.count("jU"),
+            "log": done.stdout + done.stderr}
+
+    def watch(self, radio, block, sink):
+        """Returns the lags: all that the radio has taken and the sink has not."""
+        lags, dice, began = [], random.Random(1), time.monotonic()
+        pauses = list(self.pauses)
+        while (now := time.monotonic() - began) < self.seconds:
+            if pauses and now >= pauses[0][0]:
+                radio.lose(pauses.pop(0)[1])
+            time.sleep(dice.uniform(0, 0.1))
+            lags.append(max(radio.due() - block.nitems_read(0), 0) / IN_RATE
+                        + (block.nitems_written(0) - sink.nitems_read(0)) / OUT_RATE)
+        return lags
+
+    def play(self):
+        radio = Radio(IN_RATE, self.ppm, TRANSFER, HERTZ)
+        sink = audio.sink(OUT_RATE, self.device, self.ok_to_block)
+        block = (multirate.clock_bridge_ff(IN_RATE, OUT_RATE, self.latency,
+                                           streams=self.streams) if self.bridged
+                 else stock.rational_resampler_fff(1, IN_RATE // OUT_RATE))
+        slips = blocks.tag_debug(gr.sizeof_float, "slips", "multirate_slip")
+        slips.set_display(False)
+        slips.set_save_all(True)
+        top = gr.top_block()
+        for port in range(self.streams):
+            volume = [blocks.multiply_const_ff(VOLUME)] if self.volume else []
+            top.connect(radio, (block, port), *volume, (sink, port))
+        top.connect(block, slips)
+        top.start()
+        time.sleep(self.start)
+        print(START_MARK, file=sys.stderr, flush=True)
+        first, first_played = block.nitems_written(0), sink.nitems_read(0)
+        lags = self.watch(radio, block, sink)
+        print(END_MARK, file=sys.stderr, flush=True)
+        tenth = len(lags) // 10 + 1
+        result = {"first": np.mean(lags[:tenth]), "last": np.mean(lags[-tenth:]),
+                  "played": (sink.nitems_read(0) - first_played) / OUT_RATE}
+        if self.bridged:
+            result |= {"ppm": block.ppm(), "slips": block.slips(),
+                       "queued": block.queued()}
+        top.stop()
+        top.wait()
+        return result | {"tags": [pmt.to_long(tag.value) / OUT_RATE
+                                  for tag in slips.current_tags() if tag.offset >= first]}
+
+
+if __name__ == "__main__":
+    print(json.dumps(Show(**json.loads(sys.argv[1])).play()))
