@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import yaml
-from companion import ROOT, Editor, grcc, instantiate
+from companion import ROOT, Editor, grcc, instantiate, write_flowgraph
 from flowgraphs import Tag, noise, run
 from gnuradio import multirate as m
 
@@ -62,6 +62,15 @@ def test_every_field_is_kept():
         if "multirate" in saved["id"]:
             opened = graph.get_block(saved["name"]).export_data()
             assert saved["parameters"].items() <= opened["parameters"].items()
+
+
+def test_a_bridge_saved_without_sink_buffer_keeps_its_values(tmp_path):
+    saved = {"type": "cc", "in_rate": "96e3", "latency": "0.3", "streams": "2"}
+    path = write_flowgraph(tmp_path, "old", {"b": ("multirate_clock_bridge_xx", saved)})
+    block = Editor(path).graph.get_block("b")
+    assert saved.items() <= block.export_data()["parameters"].items()
+    assert block.params["sink_buffer"].get_value() == ""
+    assert [port.dtype for port in block.sources] == ["complex"] * 2
 
 
 def test_the_variables_mean_the_same(top):

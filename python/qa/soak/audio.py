@@ -8,6 +8,7 @@ import argparse
 import itertools
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -98,8 +99,10 @@ def main():
         pulse = stack.enter_context(sound_server(sinks, OUT_RATE, channels=2))
         jack = stack.enter_context(jack_server(OUT_RATE))
         pool = stack.enter_context(ThreadPoolExecutor(len(cases)))
-        jobs = {name: pool.submit(judge, name, show, pulse if name in sinks else jack)
-                for name, show in cases.items()}
+        jobs = {}
+        for name, show in cases.items():
+            jobs[name] = pool.submit(judge, name, show, pulse if name in sinks else jack)
+            time.sleep(1)  # Starting them all at once would starve the first.
     print(f"{'':20} source underruns breaks first lag  last lag estimate pauses slips "
           "tags dropped")
     for name, show in cases.items():

@@ -2,6 +2,7 @@
 """Plays a radio through a volume control into GNU Radio's audio sink, in a process of its
 own, since the sink finds its server in the environment, and may hang."""
 import json
+import os
 import random
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import numpy as np
 import pmt
 from clocked import Radio
 from gnuradio import audio, blocks, filter as stock, gr, multirate
+from sound_server import share_priority
 
 IN_RATE, OUT_RATE, HERTZ = 240_000, 48_000, 997
 VOLUME = 0.5
@@ -72,6 +74,7 @@ class Show:
             top.connect(radio, (block, port), *volume, (sink, port))
         top.connect(block, slips)
         top.start()
+        share_priority(os.getpid())
         time.sleep(self.start)
         print(START_MARK, file=sys.stderr, flush=True)
         first, first_played = block.nitems_written(0), sink.nitems_read(0)

@@ -9,11 +9,13 @@ from pathlib import Path
 
 
 def share_priority(pid):
-    """PulseAudio gives up the priority that it inherits, and then starves first."""
+    """The servers, and JACK's clients, give up the priority that they inherit, and then
+    starve first."""
     for task in Path(f"/proc/{pid}/task").iterdir():
         thread = int(task.name)
-        os.sched_setscheduler(thread, os.sched_getscheduler(0), os.sched_getparam(0))
-        os.setpriority(os.PRIO_PROCESS, thread, os.getpriority(os.PRIO_PROCESS, 0))
+        with contextlib.suppress(ProcessLookupError):  # It has ended since.
+            os.sched_setscheduler(thread, os.sched_getscheduler(0), os.sched_getparam(0))
+            os.setpriority(os.PRIO_PROCESS, thread, os.getpriority(os.PRIO_PROCESS, 0))
 
 
 @contextlib.contextmanager
@@ -64,6 +66,7 @@ def jack_server(rate, period=1024):
             try:
                 subprocess.run(["jack_wait", "--wait", "--timeout", "30"],
                                env=environment, check=True, **quiet)
+                share_priority(server.pid)
                 yield environment
             finally:
                 server.terminate()
