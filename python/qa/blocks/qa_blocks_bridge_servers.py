@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """clock_bridge into GNU Radio's audio sink, on real servers. The queue is long, so that a
 busy machine does not empty it. tools/soak-audio has the long runs at the default."""
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 from playing import OUT_RATE, Show
-from sound_server import jack_server, sound_server
+from sound_server import jack_server, jack_was_late, sound_server
 
 LATENCY = 0.5
 SHOWS = {
@@ -29,7 +29,23 @@ def played():
                 for server, prefix, place in servers for name, more in SHOWS.items()}
         jobs["pulse", "hasty"] = pool.submit(
             Show(1, "pulse:hasty", ok_to_block=False).run, pulse)
-    return lambda *key: jobs[key].result()
+        wait(jobs.values())
+        was_late = jack_was_late(jack)
+
+    def result(server, name, on_time=True):
+        if on_time and server == "jack" and was_late:
+            # The sink's ring gives it a lead of 0.32 s, less a transfer.
+            if jobs["jack", "stereo"].result()["lead"] < 0.12:
+                pytest.skip("the machine is so busy that JACK's clock lost time")
+        return jobs[server, name].result()
+
+    return result
+
+
+@on_both
+@pytest.mark.parametrize("name", SHOWS)
+def test_it_goes_on_playing_and_stops(played, server, name):
+    assert played(server, name, on_time=False)["played"] > 0
 
 
 @on_both

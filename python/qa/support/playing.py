@@ -74,6 +74,7 @@ class Show:
             top.connect(radio, (block, port), *volume, (sink, port))
         top.connect(block, slips)
         top.start()
+        began = time.monotonic()
         share_priority(os.getpid())
         time.sleep(self.start)
         print(START_MARK, file=sys.stderr, flush=True)
@@ -83,6 +84,9 @@ class Show:
         tenth = len(lags) // 10 + 1
         result = {"first": np.mean(lags[:tenth]), "last": np.mean(lags[-tenth:]),
                   "played": (sink.nitems_read(0) - first_played) / OUT_RATE}
+        leads = [time.sleep(0.01) or sink.nitems_read(0) / OUT_RATE
+                 - (time.monotonic() - began) for _ in range(30)]
+        result["lead"] = max(leads)  # Of the sink on time: its buffer, less time lost.
         if self.bridged:
             result |= {"ppm": block.ppm(), "slips": block.slips(),
                        "queued": block.queued()}

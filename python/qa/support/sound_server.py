@@ -61,12 +61,18 @@ def jack_server(rate, period=1024):
         # In step with its clients, it skips none of their periods on a busy machine.
         command = ["jackd", "--name", name, "--no-realtime", "--sync", "--timeout=5000",
                    "-d", "dummy", "--rate", str(rate), "--period", str(period)]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        with subprocess.Popen(command, env=environment, **quiet) as server:
+        with open(Path(folder, "log"), "w") as log, \
+                subprocess.Popen(command, env=environment, stdout=log,
+                                 stderr=log) as server:
             try:
                 subprocess.run(["jack_wait", "--wait", "--timeout", "30"],
-                               env=environment, check=True, **quiet)
+                               env=environment, check=True, capture_output=True)
                 share_priority(server.pid)
                 yield environment
             finally:
                 server.terminate()
+
+
+def jack_was_late(environment):
+    """The dummy driver never makes up for a period that it began late."""
+    return "XRun" in Path(environment["HOME"], "log").read_text()
