@@ -18,7 +18,7 @@ COUNT = 2000 if os.environ.get("MULTIRATE_SLOW_TESTS") else 40
 
 
 class Halver(gr.basic_block):
-    """Wants a whole frame before it works."""
+    """Looks a whole frame ahead."""
 
     def __init__(self, frame):
         super().__init__("halver", [np.float32], [np.float32])
@@ -28,7 +28,7 @@ class Halver(gr.basic_block):
         return [self.frame]
 
     def general_work(self, input_items, output_items):
-        count = min(len(input_items[0]), len(output_items[0]))
+        count = min(len(input_items[0]) - self.frame + 1, len(output_items[0]))
         output_items[0][:count] = input_items[0][:count] / 2
         self.consume_each(count)
         return count
