@@ -17,8 +17,16 @@
 namespace gr::multirate {
 namespace {
 
-std::atomic<double> all_buffer_time{ 0 };
-std::atomic<double> all_samp_rate{ 0 };
+// For every flowgraph; 0 where it is not given.
+struct setting {
+    double value() const { return from_command != 0 ? from_command : from_program; }
+
+    std::atomic<double> from_program{ 0 };
+    std::atomic<double> from_command{ 0 };
+};
+
+setting all_buffer_time;
+setting all_samp_rate;
 std::atomic<pid_t> reporting_process{ 0 };
 
 // What holds for one flowgraph.
@@ -48,9 +56,9 @@ sizing_request request_for(top_block& flowgraph)
     sizing_request request =
         requests::with(flowgraph, [](const auto& own) { return own; });
     if (request.buffer_time == 0)
-        request.buffer_time = all_buffer_time;
+        request.buffer_time = all_buffer_time.value();
     if (request.samp_rate == 0)
-        request.samp_rate = all_samp_rate;
+        request.samp_rate = all_samp_rate.value();
     return request;
 }
 
@@ -91,7 +99,7 @@ void print_report()
             "): " + (made.reason.empty() ? "replaced" : "left as it is: " + made.reason));
     if (lines.empty())
         lines.emplace_back("this process made no block that can be replaced");
-    for (std::string& line : usage_report(all_buffer_time))
+    for (std::string& line : usage_report(all_buffer_time.value()))
         lines.push_back(std::move(line));
     for (const std::string& line : lines)
         std::fprintf(stderr, "multirate: %s\n", line.c_str());
@@ -113,16 +121,20 @@ size_buffers(const top_block_sptr& flowgraph, double buffer_time, double samp_ra
     return size_by_request(*flowgraph, graph);
 }
 
-void hooks::configure(const double* buffer_time, const double* samp_rate, bool report)
+void hooks::configure(const double* buffer_time,
+                      const double* samp_rate,
+                      bool report,
+                      bool by_command)
 {
+    const auto given = by_command ? &setting::from_command : &setting::from_program;
     if (buffer_time)
         check_buffer_time(*buffer_time);
     if (samp_rate) {
         check_samp_rate(*samp_rate);
-        all_samp_rate = *samp_rate;
+        all_samp_rate.*given = *samp_rate;
     }
     if (buffer_time)
-        all_buffer_time = *buffer_time;
+        all_buffer_time.*given = *buffer_time;
     if (report && reporting_process.exchange(getpid()) == 0)
         std::atexit(print_report);
 }

@@ -24,8 +24,12 @@ void accelerate(double buffer_time = 0, double samp_rate = 0, bool report = fals
 //! How that and the Python package get at a flowgraph. Not for programs: it may change.
 namespace hooks {
 
-//! An absent value, or false, keeps what was set before.
-MR_API void configure(const double* buffer_time, const double* samp_rate, bool report);
+//! An absent value, or false, keeps what was set before. What `gr_multirate run` sets
+//! wins over what the program does, whichever comes first.
+MR_API void configure(const double* buffer_time,
+                      const double* samp_rate,
+                      bool report,
+                      bool by_command = false);
 //! The rates that radios state, by their blocks' unique ids.
 MR_API void note_radios(const top_block_sptr& flowgraph, std::map<long, double> rates);
 //! Around its start() and unlock().

@@ -40,11 +40,19 @@ std::optional<thread_counts> counts_of(clockid_t clock)
 struct block_usage {
     std::string alias;
     thread_counts total;
-    // Of its first input.
+    // Of its first input, since that has had this rate.
     double rate = NAN;
-    double size = 0;
+    double size = NAN;
     double queued = 0; // Items, summed over the looks.
     double looks = 0;
+
+    void set_rate(double latest)
+    {
+        if (std::exchange(rate, latest) == latest)
+            return;
+        size = NAN;
+        queued = looks = 0;
+    }
 
     double wakeup_rate() const { return total.wakeups / total.time; }
     double delay() const { return queued / looks / rate; }
@@ -181,7 +189,7 @@ void watch_usage(const stream_graph& graph)
         detail->threaded = counts_of(watched->second.clock).has_value();
         book().blocks[id].alias = node.block->alias();
         if (!node.inputs.empty() && detail->ninputs() > 0) {
-            book().blocks[id].rate = node.inputs[0]->rate;
+            book().blocks[id].set_rate(node.inputs[0]->rate);
             watched->second.input = detail->input(0);
         }
     }

@@ -84,7 +84,8 @@ gr_multirate_entries set_up()
     try {
         hooks::configure(buffer_time ? &*buffer_time : nullptr,
                          samp_rate ? &*samp_rate : nullptr,
-                         std::getenv("MULTIRATE_REPORT"));
+                         std::getenv("MULTIRATE_REPORT"),
+                         true);
     } catch (const std::invalid_argument& refusal) {
         gr::logger("multirate").error("{}; the buffers stay as they are", refusal.what());
     }

@@ -33,13 +33,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("script", metavar="PROGRAM",
                         help="a program, here or on PATH, or a .grc file")
     parser.add_argument("arguments", metavar="ARGUMENT", nargs=argparse.REMAINDER,
-                        help="passed on to the program")
+                        help="passed on to the program").required = False
 
 
 def _find(name: str) -> Path:
-    found = name if os.path.lexists(name) else shutil.which(name)
+    # A folder here, such as a program's source, does not hide the program on PATH.
+    is_folder = os.path.isdir(name)
+    found = name if os.path.lexists(name) and not is_folder else shutil.which(name)
     if not found:
-        raise Failure(name, "no such file, here or on PATH")
+        raise Failure(name, "it is a folder, not a program" if is_folder
+                      else "no such file, here or on PATH")
     return Path(found)
 
 

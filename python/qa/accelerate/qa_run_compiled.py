@@ -77,6 +77,57 @@ def test_the_report_says_what_to_try_next(tmp_path):
     assert "3 translating filters read throttle0; one multirate.channelizer_cc" in report
 
 
+SLOWED = """
+import time
+from gnuradio import blocks, gr
+top, throttle = gr.top_block(), blocks.throttle(8, 4e6)
+throttle.set_max_noutput_items(1000)
+top.connect(blocks.null_source(8), throttle, blocks.null_sink(8))
+for rate in 4e6, 48e3:
+    throttle.set_sample_rate(rate)
+    top.start()
+    time.sleep(0.5)
+    top.stop()
+    top.wait()
+"""
+
+
+def test_the_report_counts_a_queue_at_the_rate_that_it_had(tmp_path):
+    (tmp_path / "program.py").write_text(SLOWED)
+    report = run("--buffer-time 20ms --report program.py", tmp_path).stderr
+    assert re.search(r"throttle0 .* 48 k ", report) and "samples wait" not in report
+
+
+SELF_SIZED = """
+from gnuradio import blocks, channels, gr, multirate
+{before}
+multirate.accelerate(buffer_time=0.1, samp_rate=1e6)
+top, source = gr.top_block(), blocks.null_source(8)
+top.connect(source, blocks.head(8, 1), blocks.null_sink(8))
+top.run()
+print(source.min_output_buffer(0))
+"""
+
+
+@pytest.mark.parametrize("before", ["", "channels.channel_model()"])
+@pytest.mark.parametrize("option, items", [("--buffer-time 20ms", 20_000),
+                                           ("--samp-rate 2M", 200_000)])
+def test_an_option_wins_over_the_program(tmp_path, before, option, items):
+    (tmp_path / "program.py").write_text(SELF_SIZED.format(before=before))
+    assert run(f"{option} program.py", tmp_path).stdout == f"{items}\n"
+
+
+def test_a_folder_does_not_hide_a_program_on_path(tmp_path):
+    (tmp_path / "echo").mkdir()
+    assert run("echo found", tmp_path).stdout == "found\n"
+    done = run("./echo", tmp_path)
+    assert done.returncode == 1 and "./echo: it is a folder" in done.stderr
+
+
+def test_only_the_program_is_required():
+    assert "required: PROGRAM (" in run("--report").stderr
+
+
 def test_it_reaches_a_child_and_a_filter_that_a_compiled_block_makes(tmp_path):
     (tmp_path / "child.py").write_text(
         "from gnuradio import channels\nchannels.channel_model(taps=[1, 2, 3])")
