@@ -2,6 +2,7 @@
 
 #include "blocks/scheduler/buffers.h"
 
+#include "blocks/linux.h"
 #include "blocks/scheduler/insides.h"
 #include "blocks/scheduler/limits.h"
 
@@ -96,9 +97,8 @@ void check_buffers_can_be_had(gr::block& block, size_t count)
         throw std::runtime_error(
             block.alias() + " has " + std::to_string(count) +
             " ports, but the system has shared memory segments for only " +
-            std::to_string(made.size()) +
-            " more buffers. Run `sudo sysctl kernel.shmmni=32768`, or use fewer ports, "
-            "as with vector=True on a bank");
+            std::to_string(made.size()) + " more buffers. " + os::more_shared_memory +
+            ", or use fewer ports, as with vector=True on a bank");
     }
 }
 

@@ -2,10 +2,10 @@
 
 #include "blocks/scheduler/usage.h"
 
+#include "blocks/linux.h"
 #include "blocks/scheduler/insides.h"
 
 #include <algorithm>
-#include <fstream>
 #include <pthread.h>
 #include <thread>
 
@@ -20,16 +20,11 @@ struct thread_counts {
     double time = 0;
 };
 
-// Linux's own: a thread's clock is the complement of its id, shifted left by three.
 std::optional<thread_counts> counts_of(clockid_t clock)
 {
     timespec used;
-    std::ifstream status("/proc/self/task/" + std::to_string(~clock >> 3) + "/status");
     thread_counts counts;
-    for (std::string word; status >> word;) {
-        if (word == "voluntary_ctxt_switches:")
-            status >> counts.wakeups;
-    }
+    counts.wakeups = double(os::wakeups_of(clock));
     if (clock_gettime(clock, &used) != 0)
         return std::nullopt;
     counts.cpu = double(used.tv_sec) + 1e-9 * double(used.tv_nsec);

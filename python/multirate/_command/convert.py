@@ -14,6 +14,7 @@ from .._files import writing
 from .._files.outputs import Outputs
 from .._files.sink import Layout, Sink
 from .._files.source import Source
+from .._linux import usable_processors
 from . import convert_plan, part, recordings, specification, units, workers
 from .messages import progress
 
@@ -71,7 +72,7 @@ def _shift(source: Source, options: Namespace) -> float | None:
 def _convert(
     options: Namespace, job: workers.Job, layout: Layout, stack: contextlib.ExitStack
 ) -> Iterator[workers.Piece]:
-    threads = options.jobs or min(len(os.sched_getaffinity(0)), _MAX_JOBS)
+    threads = options.jobs or min(usable_processors(), _MAX_JOBS)
     pieces = workers.convert(job, layout.format, threads)
     stack.callback(pieces.close)
     return part.reach(job.change, (piece for piece in pieces if piece[0].size))

@@ -15,6 +15,7 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 
 from .._files.problems import Failure
+from .._linux import links_gnuradio
 from .._stock.accelerate import accelerate
 from . import units
 from .messages import Parser, say
@@ -82,8 +83,7 @@ def _is_python(program: Path) -> bool:
 
 def _become(program: Path, words: list[str]) -> None:
     """The library that the launcher has preloaded does the rest."""
-    libraries = subprocess.run(["ldd", program.absolute()], capture_output=True).stdout
-    if os.access(program, os.X_OK) and b"libgnuradio-runtime" not in libraries:
+    if os.access(program, os.X_OK) and not links_gnuradio(str(program.absolute())):
         say(f"{words[0]}: it does not link GNU Radio, so it runs as it is; any GNU Radio "
             "program that it starts or loads is accelerated")
     for ignored_by_python in signal.SIGPIPE, signal.SIGXFSZ:

@@ -8,6 +8,7 @@ import stat
 import tempfile
 from typing import IO
 
+from .._linux import path_of
 from .problems import Failure, blame
 
 # Small enough to stay in the cache, large enough that Python's share is slight.
@@ -108,7 +109,7 @@ class Input:
     def reopened(self, scratch: IO[bytes]) -> "Input":
         """What was written to a scratch file, under this input's name."""
         scratch.flush()
-        return Input(self.name, f"/dev/fd/{scratch.fileno()}", scratch, self.stack)
+        return Input(self.name, path_of(scratch), scratch, self.stack)
 
     def on_disk(self) -> "Input":
         """For a library that must seek: a pipe is first copied to its end."""

@@ -6,13 +6,12 @@
 // release of GNU Radio. So it needs no library but C's until one of these is called, and
 // declares GNU Radio's classes itself, only as far as their functions' symbols go.
 
+#include "blocks/linux.h"
 #include "blocks/stock/preload/entries.h"
 
 #include <complex>
 #include <cstdio>
-#include <cstring>
 #include <dlfcn.h>
-#include <link.h>
 #include <memory>
 #include <pthread.h>
 #include <vector>
@@ -21,31 +20,13 @@ extern "C" const char gr_multirate_interposed = 0;
 
 namespace {
 
-const gr_multirate_entries* entries = nullptr;
+namespace os = gr::multirate::os;
 
-// Null if the program has not loaded it.
-void* loaded_library(const char* name)
-{
-    struct search {
-        const char* name;
-        const char* path;
-    } wanted = { name, nullptr };
-    dl_iterate_phdr(
-        [](dl_phdr_info* library, size_t, void* context) {
-            auto* found = static_cast<search*>(context);
-            const char* slash = std::strrchr(library->dlpi_name, '/');
-            if (slash &&
-                std::strncmp(slash + 1, found->name, std::strlen(found->name)) == 0)
-                found->path = library->dlpi_name;
-            return int(found->path != nullptr);
-        },
-        &wanted);
-    return wanted.path ? dlopen(wanted.path, RTLD_LAZY | RTLD_NOLOAD) : nullptr;
-}
+const gr_multirate_entries* entries = nullptr;
 
 void load_blocks()
 {
-    if (!dlopen(MR_GNURADIO_RUNTIME, RTLD_LAZY | RTLD_NOLOAD)) {
+    if (!os::is_loaded(MR_GNURADIO_RUNTIME)) {
         std::fputs("multirate: this program uses another GNU Radio than the one that "
                    "gr-multirate "
                    "was built for (" MR_GNURADIO_RUNTIME "), so it runs unchanged\n",
@@ -66,32 +47,22 @@ const gr_multirate_entries* ours()
     return entries;
 }
 
-// The function that one of this file's hides. RTLD_NEXT would miss a library that was
-// loaded for one module alone, as Python loads them.
-void* hidden_by(void* function, const char* library)
-{
-    Dl_info own;
-    dladdr(function, &own);
-    void* const loaded = loaded_library(library);
-    return dlsym(loaded ? loaded : RTLD_NEXT, own.dli_sname);
-}
-
 template <class Function>
 Function* chosen(Function* make)
 {
     void* const own = reinterpret_cast<void*>(make);
     void* const stand_in = ours() ? ours()->stand_in_for(own) : nullptr;
-    return reinterpret_cast<Function*>(stand_in ? stand_in
-                                                : hidden_by(own, "libgnuradio-filter."));
+    return reinterpret_cast<Function*>(
+        stand_in ? stand_in
+                 : os::hidden_function(os::symbol_of(own), "libgnuradio-filter."));
 }
 
 // GNU Radio's own functions, by their symbols: a member's address is no plain pointer.
 template <class... Arguments>
 void call_runtime(const char* symbol, gr::top_block* flowgraph, Arguments... arguments)
 {
-    void* const loaded = loaded_library("libgnuradio-runtime.");
     reinterpret_cast<void (*)(gr::top_block*, Arguments...)>(
-        dlsym(loaded ? loaded : RTLD_NEXT, symbol))(flowgraph, arguments...);
+        os::hidden_function(symbol, "libgnuradio-runtime."))(flowgraph, arguments...);
 }
 
 template <class... Arguments>
