@@ -2,6 +2,12 @@
 cmake_minimum_required(VERSION 3.19)
 project(gr-multirate VERSION 1.1.0 LANGUAGES C CXX)
 
+# Exact ratios and counts are worked out in 128-bit integers, which 32-bit targets lack.
+if(CMAKE_SIZEOF_VOID_P LESS 8)
+    message(FATAL_ERROR "gr-multirate needs a 64-bit system, and this compiler builds for a "
+                        "32-bit one: on a Raspberry Pi, use the 64-bit Raspberry Pi OS.")
+endif()
+
 option(ENABLE_GNURADIO "Build the blocks, the Python package and the command" ON)
 option(ENABLE_TESTING "Build the tests" ON)
 option(ENABLE_BENCHMARK "Offer the target that tools/bench builds" OFF)

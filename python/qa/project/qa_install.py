@@ -3,6 +3,7 @@
 
 import os
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -101,3 +102,12 @@ def test_uninstall_removes_ours_and_nothing_else(tmp_path):
     left = list(install.prefix.rglob("*"))
     assert [path for path in left if not path.is_dir()] == [theirs]
     assert [path for path in left if "multirate" in path.name] == [theirs.parent]
+
+
+@pytest.mark.skipif(os.uname().machine != "x86_64", reason="-m32 is an option of x86")
+def test_a_32_bit_system_is_refused_in_one_sentence(tmp_path):
+    done = subprocess.run(
+        [CMAKE, "-S", ROOT, "-B", tmp_path, "-DCMAKE_C_FLAGS=-m32", "-DCMAKE_CXX_FLAGS=-m32",
+         "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY"], text=True, capture_output=True)
+    assert done.returncode == 1 and done.stderr.count("CMake Error") == 1
+    assert "needs a 64-bit system" in done.stderr
