@@ -3,6 +3,9 @@
 
 A definition's only hook is an assertion, which can just fail with its own source as the
 message. So review() finds the editor's block among its callers, and reports there.
+
+That uses Companion's insides. Where they are not as we know them, review() is a plain
+assertion: a good block loses its summary, and a bad one is refused with no reason given.
 """
 
 from __future__ import annotations
@@ -10,6 +13,7 @@ from __future__ import annotations
 import re
 import sys
 import traceback
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Callable, Hashable
@@ -75,7 +79,7 @@ def _calling_block() -> Any:
     for frame, _ in traceback.walk_stack(sys._getframe(1)):
         if getattr(frame.f_locals.get("self"), "is_block", False):
             return frame.f_locals["self"]
-    return None
+    raise LookupError("no block of Companion's is among the callers")
 
 
 def _mark(block: Any, reason: str) -> None:
@@ -119,19 +123,16 @@ def _plot_requested(block: Any) -> bool:
     return requested
 
 
-def review(make: Maker, **arguments: Any) -> bool:
-    """Turns red the field that make(**arguments) refuses, or shows the plan it gives.
+def _name_cpp_type(block: Any) -> None:
+    """The C++ generator knows no variables but numbers, strings and their containers."""
+    if block.key == "variable_multirate_plan":
+        block.vtype, block.format_expr = "gr::multirate::plan_sptr", lambda _: None
 
-    The argument `then` is not the maker's: it holds settings for configure().
-    """
-    block = _calling_block()
-    if block is None:
-        return not isinstance(_outcome(make, arguments), Exception)
+
+def _report(block: Any, make: Maker, arguments: dict[str, Any]) -> None:
+    _name_cpp_type(block)
     # The words in brackets are for the search box, which reads nothing but labels.
     block.label = type(block).label.partition(" (")[0]
-    if block.key == "variable_multirate_plan":
-        # The C++ generator knows no variables but numbers, strings and their containers.
-        block.vtype, block.format_expr = "gr::multirate::plan_sptr", lambda _: None
     if "plan" in block.params:
         _show(block.params["plan"], block.params["plan"].get_value())
     _show(block.params["summary"], "?")
@@ -141,15 +142,25 @@ def review(make: Maker, **arguments: Any) -> bool:
     for param in faulty:
         _keep_one_reason(param)
     if faulty or block.state != "enabled":
-        return True
+        return
     outcome = _outcome(make, arguments)
     if isinstance(outcome, Exception):
         _mark(block, str(outcome))
-        return True
+        return
     _show(block.params["summary"], _summary(outcome, arguments))
     if plot:
         from .response import open_window
 
         is_plan = isinstance(outcome, Plan)
         open_window(outcome if is_plan else Plan.from_taps(1, 1, outcome))
-    return True
+
+
+def review(make: Maker, **arguments: Any) -> bool:
+    """Turns red the field that make(**arguments) refuses, or shows the plan it gives.
+
+    The argument `then` is not the maker's: it holds settings for configure().
+    """
+    with suppress(AttributeError, LookupError, TypeError):
+        _report(_calling_block(), make, arguments)
+        return True
+    return not isinstance(_outcome(make, arguments), Exception)

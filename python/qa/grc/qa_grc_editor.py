@@ -4,9 +4,11 @@ import subprocess
 import sys
 
 import pytest
-from companion import Editor
+from companion import Editor, instantiate, write_flowgraph
 from companion_cases import DEFINITIONS, fields_of
 from gnuradio import multirate
+from gnuradio.grc.core.params import Param
+from gnuradio.multirate._grc import editor as editor_hook
 from gnuradio.multirate._grc import response
 
 WITH_FIELDS = [key for key, each in DEFINITIONS.items() if "summary" in fields_of(key)]
@@ -149,6 +151,35 @@ def test_the_window_plots_once_for_each_request(definition, monkeypatch):
     editor.set(block)
     editor.set(block)
     assert [type(each) for each in plotted] == [multirate.Plan]
+
+
+def refuse(*_):
+    raise AttributeError("this Companion has no such thing")
+
+
+@pytest.mark.parametrize("owner, name, changed", [
+    (editor_hook.traceback, "walk_stack", lambda _: []),  # No block is among the callers.
+    (Param, "pretty_print", property(lambda _: str, refuse)),
+])
+def test_other_insides_cost_only_the_summary(owner, name, changed, monkeypatch, tmp_path):
+    rates = {"in_rate": "96e3", "out_rate": "48e3"}
+    editor = Editor(write_flowgraph(tmp_path, "plain", {
+        "chosen": ("variable_multirate_plan", rates),
+        "taps": ("variable_multirate_taps", {"samp_rate": "96e3"}),
+        "source": ("blocks_null_source", {}), "sink": ("blocks_null_sink", {}),
+        "first": ("multirate_multistage_xx", {"source": "plan", "plan": "chosen"}),
+        "second": ("multirate_decimator_xxx", {"taps": "taps"}),
+    }, [("source", "first"), ("first", "second"), ("second", "sink")]))
+    second = editor.graph.get_block("second")
+    monkeypatch.setattr(owner, name, changed)
+    editor.set(second)
+    assert editor.graph.is_valid()
+    assert "latency" not in second.params["summary"].pretty_print()
+    editor.graph.parent.Generator(editor.graph, str(tmp_path)).write()
+    assert instantiate(tmp_path, "plain").first.plan().decimation == 2
+
+    editor.set(second, decimation="0")
+    assert not editor.graph.is_valid()
 
 
 def test_the_plot_is_drawn_by_another_process(monkeypatch, capfd):

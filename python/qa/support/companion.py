@@ -57,11 +57,14 @@ def _platform():
     from gnuradio import gr
     from gnuradio.grc.core import platform
 
-    with tempfile.TemporaryDirectory() as folder, \
-            mock.patch.object(platform.Constants, "CACHE_FILE", f"{folder}/cache.json"):
+    cache = platform.Cache  # The user's own is left alone.
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(
+            platform, "Cache", lambda _, **rest: cache(f"{folder}/cache.json", **rest)):
         made = platform.Platform(name="tests", prefs=gr.prefs(), version=gr.version())
         stock = [Path(path, f"{name}.block.yml") for path in made.config.block_paths
-                 for name in ("options", "variable", "filter_fir_filter_xxx")]
+                 for name in ("options", "variable", "filter_fir_filter_xxx",
+                              "blocks_null_source", "blocks_null_sink")]
+        stock += [Path(path, "stream.domain.yml") for path in made.config.block_paths]
         made.build_library([*map(str, stock), str(BUILT_DEFINITIONS)])
     return made
 
