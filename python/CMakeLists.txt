@@ -21,7 +21,7 @@ multirate_expand_keywords(blocks_stub
 file(CREATE_LINK ${CMAKE_CURRENT_BINARY_DIR}/stubs/_blocks.pyi ${package}/_blocks.pyi SYMBOLIC)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/stubs/_blocks.pyi DESTINATION ${installed})
 
-# All that an import and Companion need, without the tests.
+# All that an import, Companion and most Python tests need.
 add_custom_target(python_package)
 add_dependencies(python_package blocks_stub grc_definitions gnuradio-multirate-preload)
 
@@ -38,6 +38,7 @@ function(multirate_add_extension name library)
     target_compile_options(_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
     target_link_libraries(_${name} PRIVATE ${library} keywords)
     set_target_properties(_${name} PROPERTIES
+        SUFFIX ${MULTIRATE_MODULE_SUFFIX}
         LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH $ORIGIN/${libraries})
     add_dependencies(python_package _${name})
     install(TARGETS _${name} DESTINATION ${installed})
@@ -50,6 +51,7 @@ multirate_add_extension(blocks gnuradio-multirate)
 multirate_add_extension(filter "gnuradio-multirate;gnuradio::gnuradio-filter")
 
 if(ENABLE_TESTING)
+    add_dependencies(python_package buffer_probe)
     file(GLOB tests CONFIGURE_DEPENDS qa/*/qa_*.py)
     foreach(file IN LISTS tests)
         multirate_add_python_test(${file})

@@ -15,6 +15,9 @@ if(ENABLE_GNURADIO)
     add_executable(stock_program stock_program.cc)
     target_link_libraries(stock_program PRIVATE gnuradio::gnuradio-blocks gnuradio::gnuradio-filter)
     target_compile_options(stock_program PRIVATE $<$<CONFIG:Release>:-O1>)
+    add_library(buffer_probe MODULE buffer_probe.cc)
+    target_link_libraries(buffer_probe PRIVATE gnuradio::gnuradio-runtime)
+    target_compile_options(buffer_probe PRIVATE -O0)
 endif()
 
 foreach(function malloc calloc realloc aligned_alloc free volk_malloc volk_free

@@ -99,7 +99,7 @@ public:
         d_shape.back() = py::ssize_t(output_count(size_t(x.shape(time))));
         py::array y(d_out_type, d_shape);
         process(x, y);
-        return std::move(y);
+        return py::object(std::move(y));
     }
 
     /* A planar stream of one channel makes a whole pass, from output `first` on, for

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import (Tag, assert_close, noise, run, vector_source, wait_for_end,
-                        wait_until)
+from flowgraphs import (Tag, assert_close, buffer_items, noise, run, vector_source,
+                        wait_for_end, wait_until)
 from gnuradio import blocks, gr, multirate, pdu
 from gnuradio import filter as stock
 from gnuradio.fft import window
@@ -247,9 +247,8 @@ def test_nothing_more_is_held_back_and_no_buffer_is_larger(name, arguments):
     wait_until(lambda: mine.nitems_written(0) >= due > 0)
     top.stop()
     top.wait()
-    # Allocation leaves each buffer's size in max_output_buffer, up to GNU Radio 3.10.6.
-    assert source.max_output_buffer(0) == whole.source.max_output_buffer(0)
-    assert mine.max_output_buffer(0) == theirs.max_output_buffer(0)
+    assert buffer_items(source) == buffer_items(whole.source)
+    assert buffer_items(mine) == buffer_items(theirs)
 
 
 @pytest.mark.parametrize("name, arguments", [

@@ -5,7 +5,7 @@ import gc
 import numpy as np
 import pytest
 from driven import Driven, Sink, Source
-from flowgraphs import noise
+from flowgraphs import buffer_items, noise
 from gnuradio import filter as stock
 from gnuradio import multirate
 from gnuradio.multirate import filter as ours
@@ -54,7 +54,7 @@ def test_it_keeps_the_users_limits(make):
         block.set_min_output_buffer(0, 40_000)
         block.declare_sample_delay(7)
         arrivals(block)
-        return (block.max_noutput_items(), block.max_output_buffer(0),
+        return (block.max_noutput_items(), buffer_items(block),
                 block.sample_delay(0), block.tag_propagation_policy())
 
     assert limits(make(ours)) == limits(make(stock))

@@ -8,16 +8,12 @@ import numpy as np
 import pytest
 from driven import Driven, Sink, Source
 from flowgraphs import Tag, log, noise, vector_source, wait_for_end, wait_until
+from flowgraphs import buffer_items as items
 from gnuradio import analog, blocks, gr, multirate
 from gnuradio import filter as stock
 from gnuradio.multirate import filter
 
 TAPS = np.hanning(41).tolist()
-
-
-def items(block, port=0):
-    """What GNU Radio has really allocated. It writes that here, up to 3.10.6."""
-    return block.max_output_buffer(port)
 
 
 def started(top):

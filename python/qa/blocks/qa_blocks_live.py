@@ -6,7 +6,8 @@ import time
 import numpy as np
 import pytest
 from driven import Driven, Sink, Source, chain
-from flowgraphs import Tag, assert_close, log, noise, reference, vector_source, wait_until
+from flowgraphs import (Tag, assert_close, buffer_items, log, noise, reference,
+                        vector_source, wait_until)
 from gnuradio import blocks, filter, gr, multirate
 
 
@@ -160,7 +161,7 @@ def test_limit_of_the_block_before_holds(make):
     before = blocks.multiply_const_ff(1)
     before.set_max_output_buffer(1024)
     with chain(noise(10, np.float32), before, make()):
-        assert before.max_output_buffer(0) == 1024
+        assert buffer_items(before) == 1024
 
 
 @pytest.mark.parametrize("limit", [None, 1024])
@@ -175,7 +176,7 @@ def test_second_start_gets_the_buffers_of_the_first(rates, limit, capfd):
     for _ in range(3):
         source.rewind()
         top.run()
-        sizes.add((source.max_output_buffer(0), block.max_output_buffer(0)))
+        sizes.add((buffer_items(source), buffer_items(block)))
     [(before, behind)] = sizes
     assert behind == limit if limit else max(before, behind) > 65_536
     assert log() == ""

@@ -50,7 +50,7 @@ def test_random_designs_are_optimal_and_no_worse_than_scipys(band_count, trials)
         error = weighted_error(taps, *bands)
         assert is_equiripple(taps, error)
         try:
-            theirs = signal.remez(count, *bands, fs=1)
+            theirs = signal.remez(count, *bands[:2], weight=bands[2], fs=1)
         except ValueError:
             continue
         if np.isfinite(theirs).all():

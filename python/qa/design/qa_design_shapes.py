@@ -61,7 +61,7 @@ def test_random_designs_are_optimal_and_no_worse_than_scipys(kind):
         error = weighted_error(taps, *bands, kind)
         assert_optimal(taps, error, kind)
         try:
-            theirs = signal.remez(count, *bands, type=kind, fs=1)
+            theirs = signal.remez(count, *bands[:2], weight=bands[2], type=kind, fs=1)
         except ValueError:
             continue
         if np.isfinite(theirs).all():

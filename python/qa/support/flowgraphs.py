@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Real flowgraphs around one block, and double-precision references, for the tests."""
+import ctypes
 import os
 import re
 import threading
@@ -59,6 +60,13 @@ def assert_close(y, expected, tolerance=2e-6):
 def mapped(n, delay, L, M):
     """Where a tag belongs, in exact arithmetic."""
     return floor((n + Fraction(delay).limit_denominator(10**9)) * L / M + Fraction(1, 2))
+
+
+def buffer_items(block, port=0):
+    """The size that GNU Radio has really allocated behind a block that has started."""
+    assert 0 <= port < block.detail().noutputs()
+    probe = ctypes.CDLL(f"{os.environ['MULTIRATE_BUILD_DIR']}/lib/qa/libbuffer_probe.so")
+    return probe.buffer_items(block.symbol_name().encode(), port)
 
 
 def to_gr_tag(tag):

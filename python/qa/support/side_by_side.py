@@ -8,7 +8,8 @@ import threading
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import SINKS, to_gr_tag, vector_source, wait_for_end, wait_until
+from flowgraphs import (SINKS, buffer_items, to_gr_tag, vector_source, wait_for_end,
+                        wait_until)
 from gnuradio import gr
 
 
@@ -80,7 +81,7 @@ class Trial:
         self.top.connect(self.source, block, self.sink)
         self.top.connect(block, self.gate)
         self.top.start()
-        self.room = block.max_output_buffer(0) - 1
+        self.room = buffer_items(block) - 1
 
     def run_to(self, output):
         """Returns where the block stopped, which its output multiple may make earlier."""
