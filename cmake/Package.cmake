@@ -15,14 +15,21 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 
+if(CMAKE_CROSSCOMPILING)
+    set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS
+        ${CMAKE_SYSROOT}/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE})
+    set(CPACK_MULTIRATE_SYSROOT ${CMAKE_SYSROOT})
+    set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/debian/sysroot_shlibs.cmake)
+endif()
+
 if(ENABLE_GNURADIO)
     set(CPACK_PACKAGE_DESCRIPTION
         "Decimators, interpolators and resamplers as GNU Radio blocks, a Python\npackage, a command and a C library.")
     set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
-    set(python ${PYTHON_VERSION_MAJOR}.${PYTHON_VERSION_MINOR})
-    math(EXPR next_minor "${PYTHON_VERSION_MINOR} + 1")
+    set(python ${Python_VERSION_MAJOR}.${Python_VERSION_MINOR})
+    math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
     string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
-        gnuradio "python3 (>= ${python}~)" "python3 (<< ${PYTHON_VERSION_MAJOR}.${next_minor})"
+        gnuradio "python3 (>= ${python}~)" "python3 (<< ${Python_VERSION_MAJOR}.${next_minor})"
         python3-numpy python3-matplotlib python3-soundfile python3-tqdm)
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-dask")
     set(CPACK_DEBIAN_PACKAGE_CONFLICTS libmultirate)

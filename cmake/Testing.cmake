@@ -4,7 +4,7 @@
 set(MULTIRATE_PYTHON_ROOT ${PROJECT_BINARY_DIR}/python)
 
 if(ENABLE_TESTING)
-    find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+    find_package(Boost CONFIG REQUIRED COMPONENTS unit_test_framework)
 endif()
 
 # A Boost.Test program from NAME.cc, linked with the targets that follow.

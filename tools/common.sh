@@ -26,6 +26,15 @@ configure() {
     CMAKE_GENERATOR=Ninja cmake -S "$root" -B "$tree" --log-level=WARNING "$@"
 }
 
+# configure_arm64 [OPTION...]. The tree is $build/arm64, and it builds against $sysroot.
+sysroot=$build/arm64-sysroot
+configure_arm64() {
+    need cross
+    "$root/tools/sysroot" "$sysroot" sysroot
+    CMAKE_TOOLCHAIN_FILE=$root/cmake/arm64.cmake configure "$build/arm64" \
+        "-DCMAKE_SYSROOT=$sysroot" "$@"
+}
+
 # Configures the build tree, unless the named options are on there already.
 turn_on() {
     local option
