@@ -32,7 +32,8 @@ def run(tmp_path):
     def run(program):
         done = subprocess.run(
             [sys.executable, "-c", PRELUDE + program], capture_output=True, text=True,
-            env={**os.environ, "HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)},
+            env={**os.environ, "HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path),
+                 "GR_CONF_LOG_LOG_LEVEL": "warn"},  # Or it remarks on a new home.
             timeout=300)
         assert done.returncode == 0, done.stderr
         assert "wisdom" not in done.stdout + done.stderr

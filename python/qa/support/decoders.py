@@ -24,7 +24,8 @@ def decode(program, *arguments):
     if not shutil.which(program):
         pytest.skip(f"{program} is not installed")
     with tempfile.TemporaryDirectory() as home:
-        environment = {**os.environ, "HOME": home, "GR_SATELLITES_SUBMIT_TLM": "0"}
+        environment = {**os.environ, "HOME": home, "GR_SATELLITES_SUBMIT_TLM": "0",
+                       "GR_CONF_LOG_LOG_LEVEL": "warn"}  # Or it remarks on a new home.
         return subprocess.run([program, *arguments], env=environment, check=True,
                               capture_output=True, text=True, timeout=120)
 
