@@ -17,6 +17,7 @@
 #include <cmath>
 #include <functional>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 namespace gr::multirate {
@@ -25,11 +26,16 @@ namespace gr::multirate {
 struct MR_API grc_field {
     grc_field(const char* name, double value);
     grc_field(const char* name, bool value);
-    grc_field(const char* name, int value) : grc_field(name, double(value)) {}
     grc_field(const char* name, const char* choice);
     grc_field(const char* name, const plan_sptr& plan);
     grc_field(const char* name, const std::vector<gr_complex>& values);
     grc_field(const char* name, const std::vector<double>& values);
+
+    //! Companion declares a whole number as `int` or, in later versions, as `long`.
+    template <class T, class = std::enable_if_t<std::is_integral_v<T>>>
+    grc_field(const char* name, T value) : grc_field(name, double(value))
+    {
+    }
 
     template <class T>
     grc_field(const char* name, const std::vector<T>& values)

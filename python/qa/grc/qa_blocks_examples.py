@@ -83,14 +83,14 @@ def test_fm_script_takes_a_capture(tmp_path):
 
 
 def test_fm_script_plays_from_a_pipe(tmp_path):
-    """Into ALSA's null device. It has no clock, which the bridge finds out."""
+    """Into ALSA's null device. Whether that outruns real time is up to the machine."""
     write_capture(tmp_path / "air.cu8", 440, 0)
     command = [sys.executable, APPS / "fm_receiver.py", "--play", "--device=null", "-"]
     result = subprocess.run(command, input=(tmp_path / "air.cu8").read_bytes(),
                             cwd=tmp_path, capture_output=True, timeout=120)
     assert result.returncode == 0, result.stderr
     assert b"0 slips" in result.stdout
-    assert b"no clock downstream" in result.stdout + result.stderr
+    assert float(result.stdout.split(b"Played ")[1].split()[0]) >= 0.5
     assert not (tmp_path / "fm_receiver.wav").exists()
 
 

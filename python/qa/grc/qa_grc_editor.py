@@ -7,8 +7,6 @@ import pytest
 from companion import Editor, instantiate, write_flowgraph
 from companion_cases import DEFINITIONS, fields_of
 from gnuradio import multirate
-from gnuradio.grc.core.params import Param
-from gnuradio.multirate._grc import editor as editor_hook
 from gnuradio.multirate._grc import response
 
 WITH_FIELDS = [key for key, each in DEFINITIONS.items() if "summary" in fields_of(key)]
@@ -157,11 +155,11 @@ def refuse(*_):
     raise AttributeError("this Companion has no such thing")
 
 
-@pytest.mark.parametrize("owner, name, changed", [
-    (editor_hook.traceback, "walk_stack", lambda _: []),  # No block is among the callers.
-    (Param, "pretty_print", property(lambda _: str, refuse)),
+@pytest.mark.parametrize("inside, changed", [
+    ("gnuradio.multirate._grc.editor.traceback.walk_stack", lambda _: []),  # No caller.
+    ("gnuradio.grc.core.params.Param.pretty_print", property(lambda _: str, refuse)),
 ])
-def test_other_insides_cost_only_the_summary(owner, name, changed, monkeypatch, tmp_path):
+def test_other_insides_cost_only_the_summary(inside, changed, monkeypatch, tmp_path):
     rates = {"in_rate": "96e3", "out_rate": "48e3"}
     editor = Editor(write_flowgraph(tmp_path, "plain", {
         "chosen": ("variable_multirate_plan", rates),
@@ -171,7 +169,8 @@ def test_other_insides_cost_only_the_summary(owner, name, changed, monkeypatch, 
         "second": ("multirate_decimator_xxx", {"taps": "taps"}),
     }, [("source", "first"), ("first", "second"), ("second", "sink")]))
     second = editor.graph.get_block("second")
-    monkeypatch.setattr(owner, name, changed)
+    vars(second.params["summary"]).pop("pretty_print", None)
+    monkeypatch.setattr(inside, changed)
     editor.set(second)
     assert editor.graph.is_valid()
     assert "latency" not in second.params["summary"].pretty_print()
