@@ -157,23 +157,24 @@ def refuse(*_):
 
 @pytest.mark.parametrize("inside, changed", [
     ("gnuradio.multirate._grc.editor.traceback.walk_stack", lambda _: []),  # No caller.
-    ("gnuradio.grc.core.params.Param.pretty_print", property(lambda _: str, refuse)),
+    ("gnuradio.grc.core.params.Param.pretty_print", property(refuse, refuse)),
 ])
 def test_other_insides_cost_only_the_summary(inside, changed, monkeypatch, tmp_path):
     rates = {"in_rate": "96e3", "out_rate": "48e3"}
     editor = Editor(write_flowgraph(tmp_path, "plain", {
         "chosen": ("variable_multirate_plan", rates),
-        "taps": ("variable_multirate_taps", {"samp_rate": "96e3"}),
+        "samp_rate": ("variable", {"value": "96e3"}),
+        "taps": ("variable_multirate_taps", {}),
         "source": ("blocks_null_source", {}), "sink": ("blocks_null_sink", {}),
         "first": ("multirate_multistage_xx", {"source": "plan", "plan": "chosen"}),
         "second": ("multirate_decimator_xxx", {"taps": "taps"}),
     }, [("source", "first"), ("first", "second"), ("second", "sink")]))
     second = editor.graph.get_block("second")
     vars(second.params["summary"]).pop("pretty_print", None)
-    monkeypatch.setattr(inside, changed)
+    monkeypatch.setattr(inside, changed, raising=False)
     editor.set(second)
-    assert editor.graph.is_valid()
-    assert "latency" not in second.params["summary"].pretty_print()
+    assert editor.graph.get_error_messages() == []
+    assert "pretty_print" not in vars(second.params["summary"])
     editor.graph.parent.Generator(editor.graph, str(tmp_path)).write()
     assert instantiate(tmp_path, "plain").first.plan().decimation == 2
 

@@ -64,7 +64,8 @@ def _platform():
         stock = [Path(path, f"{name}.block.yml") for path in made.config.block_paths
                  for name in ("options", "variable", "filter_fir_filter_xxx",
                               "blocks_null_source", "blocks_null_sink")]
-        stock += [Path(path, "stream.domain.yml") for path in made.config.block_paths]
+        stock += [Path(path, f"{name}.domain.yml") for path in made.config.block_paths
+                  for name in ("stream", "message")]
         made.build_library([*map(str, stock), str(BUILT_DEFINITIONS)])
     return made
 
