@@ -106,8 +106,9 @@ def test_uninstall_removes_ours_and_nothing_else(tmp_path):
 
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="-m32 is an option of x86")
 def test_a_32_bit_system_is_refused_in_one_sentence(tmp_path):
-    done = subprocess.run(
-        [CMAKE, "-S", ROOT, "-B", tmp_path, "-DCMAKE_C_FLAGS=-m32", "-DCMAKE_CXX_FLAGS=-m32",
-         "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY"], text=True, capture_output=True)
+    options = ["-DCMAKE_C_FLAGS=-m32", "-DCMAKE_CXX_FLAGS=-m32",
+               "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY"]
+    done = subprocess.run([CMAKE, "-S", ROOT, "-B", tmp_path, *options], text=True,
+                          capture_output=True)
     assert done.returncode == 1 and done.stderr.count("CMake Error") == 1
     assert "needs a 64-bit system" in done.stderr
