@@ -35,6 +35,7 @@ bridge_loop::bridge_loop(ports& io, resampler_control& setting, const logger_ptr
       d_sink_buffer(setting.parts.fixed.sink_buffer.value_or(0)),
       d_steering(make_steering(d_sink_buffer))
 {
+    ask_for_equal_outputs(io.block);
 }
 
 bridge_loop::steering_ptr bridge_loop::make_steering(double sink_buffer) const
@@ -54,6 +55,8 @@ void bridge_loop::resume()
 {
     resampler_loop::resume();
     d_queue = sink_queue(d_io.block);
+    if (d_queue.hides_jack() && !std::exchange(d_reported_clock, true))
+        d_warn(hidden_jack_warning(d_queue));
     double sink_buffer = d_control.parts.fixed.sink_buffer.value_or(0);
     if (d_queue.ends_in_sound_card())
         sink_buffer = std::max({ sink_buffer,

@@ -13,16 +13,20 @@ double rounded_up_to_two_digits(double value)
     return step * std::ceil(value / step);
 }
 
+std::string obstacle_cure(const sink_queue& queue)
+{
+    return "The bridge cannot see past " + queue.obstacle() +
+           ": move that in front of the bridge";
+}
+
 std::string sink_cure(const sink_queue& queue, std::optional<double> sink_buffer)
 {
     if (queue.ends_in_sound_card())
         return "The audio sink takes all that it is given: set its OK to Block "
-               "(ok_to_block) to Yes. If it is so, the device keeps no time, or holds "
-               "more "
-               "than sink_buffer";
+               "(ok_to_block) to Yes. If it is Yes already, the device keeps no time, "
+               "or holds more than a second: give that as sink_buffer";
     if (!queue.obstacle().empty())
-        return "The bridge cannot see past " + queue.obstacle() +
-               ": move that in front of the bridge";
+        return obstacle_cure(queue);
     if (sink_buffer)
         return fmt::format("If the sink has a clock, it holds more than the {:g} s of "
                            "sink_buffer: raise that",
@@ -42,6 +46,12 @@ std::string missing_clock_warning(mr_steering_state state,
                "sets the pace";
     return "there is no clock downstream, so the ratio stays nominal. " +
            sink_cure(queue, sink_buffer);
+}
+
+std::string hidden_jack_warning(const sink_queue& queue)
+{
+    return "a JACK sink of several channels may hang if it is shown the whole queue. " +
+           obstacle_cure(queue);
 }
 
 std::string latency_warning(double latency, double cure)

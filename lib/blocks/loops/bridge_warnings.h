@@ -16,6 +16,7 @@ std::string missing_clock_warning(mr_steering_state state,
                                   const sink_queue& queue,
                                   std::optional<double> sink_buffer);
 
+std::string hidden_jack_warning(const sink_queue& queue);
 std::string latency_warning(double latency, double cure);
 std::string max_ppm_warning(double max_ppm, double estimate, double cure);
 

@@ -2,8 +2,10 @@
 
 #include "blocks/scheduler/sink_queue.h"
 
+#include "blocks/scheduler/buffers.h"
 #include "blocks/scheduler/graph.h"
 #include "blocks/scheduler/insides.h"
+#include "blocks/scheduler/limits.h"
 
 #include <algorithm>
 
@@ -23,25 +25,68 @@ bool is_one_to_one(gr::block& block)
            block.relative_rate() == 1; // [17]
 }
 
+bool is_jack(const gr::block& block) { return block.name() == "audio_jack_sink"; }
+
+bool can_hang(gr::block& block)
+{
+    return is_jack(block) && block.detail()->ninputs() > 1; // [16]
+}
+
+bool is_bridge(gr::block& block)
+{
+    const our_filter* ours = our_filter::of(block);
+    return ours && ours->latency > 0;
+}
+
+// Another bridge sees to its own sink.
+bool leads_to_hang(gr::block& block)
+{
+    bool found = false;
+    for (int k = 0; k < block.detail()->noutputs() && !is_bridge(block); k++) {
+        walk_down(*block.detail()->output(unsigned(k)), [&](buffer_reader& reader) {
+            found |= can_hang(*reader.link());
+            return !is_bridge(*reader.link());
+        });
+    }
+    return found;
+}
+
+// The most that the one-to-one blocks before a reader may leave unread, each for want of
+// a whole batch.
+std::int64_t held_before(buffer_reader& reader, const gr::block& start)
+{
+    gr::block& writer = *reader.buffer()->link();
+    if (&writer == &start || !is_one_to_one(writer))
+        return 0;
+    std::int64_t held = 0;
+    for (int k = 0; k < writer.detail()->ninputs(); k++)
+        held = std::max(held, held_before(*writer.detail()->input(unsigned(k)), start));
+    return held + writer.output_multiple() - 1;
+}
+
 } // namespace
+
+void ask_for_equal_outputs(gr::block& block)
+{
+    const int outputs = block.output_signature()->max_streams();
+    if (outputs > 1)
+        request_buffers(*our_filter::of(block));
+    for (int k = 1; k < outputs; k++)
+        show_limits(block, k, block.min_output_buffer(0));
+}
 
 sink_queue::sink_queue(gr::block& block)
 {
     std::vector<buffer_reader*> cards;
-    std::int64_t batches = 0; // What the blocks on the way may leave unread.
     bool can_withhold = true;
     const auto visit = [&](buffer_reader& reader) {
         gr::block& next = *reader.link();
-        if (is_one_to_one(next)) {
-            batches = std::max<std::int64_t>(batches, next.output_multiple() - 1);
+        if (is_one_to_one(next))
             return true;
-        }
         (is_sound_card(next) ? cards : d_ends).push_back(&reader);
-        if (next.detail()->noutputs() > 0)
+        if (next.detail()->noutputs() > 0 && !d_hides_jack) {
             d_obstacle = next.alias();
-        if (next.name() == "audio_jack_sink") {
-            d_card_items = jack_periods * next.output_multiple();
-            d_most_unread = next.detail()->ninputs() > 1 ? d_card_items / 2 : 0;
+            d_hides_jack = leads_to_hang(next);
         }
         return false;
     };
@@ -50,7 +95,21 @@ sink_queue::sink_queue(gr::block& block)
         can_withhold &= !wraps(samples);
         walk_down(samples, visit);
     }
-    d_most_unread = can_withhold && d_most_unread > 0 ? d_most_unread + batches : 0;
+
+    std::int64_t most = INT64_MAX; // That may be unread,
+    std::int64_t needed = 0;       // and that must be, for every card to get a batch.
+    for (buffer_reader* reader : cards) {
+        gr::block& card = *reader->link();
+        const std::int64_t period = card.output_multiple();
+        const std::int64_t held = held_before(*reader, block);
+        needed = std::max(needed, held + period);
+        if (is_jack(card))
+            d_card_items = std::max(d_card_items, jack_periods * period);
+        if (can_hang(card))
+            most = std::min(
+                { most, held + jack_periods / 2 * period, (jack_periods - 1) * period });
+    }
+    d_most_unread = can_withhold && most < INT64_MAX ? std::max(most, needed) : 0;
     d_has_card = !cards.empty();
     if (d_has_card)
         d_ends = std::move(cards);

@@ -9,6 +9,10 @@
 
 namespace gr::multirate {
 
+// For a bridge of several streams, before it is connected: each needs room for the queue,
+// and request_buffers() asks only for the first.
+void ask_for_equal_outputs(gr::block& block);
+
 class sink_queue
 {
 public:
@@ -26,6 +30,8 @@ public:
     std::int64_t most_unread() const { return d_most_unread; }
     // The name of a block at which the queue ends though it is no sink, or nothing.
     const std::string& obstacle() const { return d_obstacle; }
+    // Whether a sink that may hang lies behind that block, where nothing can prevent it.
+    bool hides_jack() const { return d_hides_jack; }
 
 private:
     std::vector<buffer_reader*> d_ends;
@@ -33,6 +39,7 @@ private:
     std::int64_t d_card_items = 0;
     std::int64_t d_most_unread = 0;
     std::string d_obstacle;
+    bool d_hides_jack = false;
 };
 
 } // namespace gr::multirate
