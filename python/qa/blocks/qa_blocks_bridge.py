@@ -13,8 +13,26 @@ from clocked import LEVEL, Radio, SoundCard, breaks
 from flowgraphs import (Tag, log, noise, run, to_gr_tag, vector_source, wait_for_end,
                         wait_until)
 from gnuradio import blocks, gr, multirate
+from real_time import report, side_by_side
 
 RATE = 8000
+SCENES = []
+
+
+def scene(function):
+    """Marks a test that runs by the clock. They all run at once."""
+    SCENES.append(function)
+    return function
+
+
+@contextmanager
+def running(top):
+    top.start()
+    try:
+        yield top
+    finally:
+        top.stop()
+        top.wait()
 
 
 @contextmanager
@@ -24,12 +42,24 @@ def playing(*chains):
     for source, bridge, *between, card in chains:
         for port in range(bridge.input_signature().max_streams()):
             top.connect(source, (bridge, port), *between, (card, port))
-    top.start()
-    try:
-        yield
-    finally:
-        top.stop()
-        top.wait()
+    with running(top):
+        yield top
+
+
+class StuckCard(gr.sync_block):
+    """Takes nothing, and notes the longest call."""
+
+    PERIOD = 80
+
+    def __init__(self, channels, name="sound card"):
+        super().__init__(name, [np.float32] * channels, None)
+        self.set_output_multiple(self.PERIOD)
+        self.channels, self.longest = channels, 0
+
+    def work(self, input_items, output_items):
+        self.longest = max(self.longest, len(input_items[0]))
+        time.sleep(0.01)
+        return 0
 
 
 def play_for(card, seconds):
@@ -43,8 +73,9 @@ def slip_tags(card):
 
 
 def warning_with(words):
-    [line] = [line for line in log().splitlines() if words in line]
-    return line
+    lines = [line for line in log().splitlines() if words in line]
+    assert len(lines) == 1
+    return lines[0]
 
 
 def tone_breaks(card, hertz):
@@ -54,7 +85,8 @@ def tone_breaks(card, hertz):
     return int(np.sum(np.diff(found, prepend=-RATE) > 200))
 
 
-def test_a_fast_and_a_slow_radio_play_without_a_break():
+@scene
+def a_fast_and_a_slow_radio_play_without_a_break():
     chains = [(Radio(3 * RATE, ppm, hertz=97),
                multirate.clock_bridge_ff(3 * RATE, RATE, 0.6, max_ppm=200_000, streams=2),
                SoundCard(RATE, channels=2)) for ppm in (60_000, -60_000)]
@@ -67,7 +99,8 @@ def test_a_fast_and_a_slow_radio_play_without_a_break():
         assert np.array_equal(*card.sound())
 
 
-def test_a_stall_is_one_slip_with_true_tags():
+@scene
+def a_stall_is_one_slip_with_true_tags():
     stamp = Tag(0, "rx_time", pmt.from_double(0))
     marks = [Tag(n, "mark", n) for n in range(0, 20 * RATE, 500)]
     chains = [(Radio(RATE, hertz=3, tags=map(to_gr_tag, [stamp, *marks])),
@@ -93,7 +126,8 @@ def test_a_stall_is_one_slip_with_true_tags():
         assert tagged("rx_time")[-1][0] > tagged("multirate_slip")[-1][0] - 1
 
 
-def test_what_it_cannot_hold_is_counted_and_said_once_with_the_cure(capfd):
+@scene
+def what_it_cannot_hold_is_counted_and_said_once_with_the_cure():
     def chain(radio, latency, **keywords):
         return (radio, multirate.clock_bridge_ff(RATE, RATE, latency, **keywords),
                 SoundCard(RATE, holds=0.1, name="audio_mock"))
@@ -117,7 +151,8 @@ def test_what_it_cannot_hold_is_counted_and_said_once_with_the_cure(capfd):
             assert bridge.slips() > 0 and bridge.ppm() == pytest.approx(-least, rel=0.2)
 
 
-def test_it_finds_its_queue_or_says_what_hides_it(capfd):
+@scene
+def it_finds_its_queue_or_says_what_hides_it():
     def chain(*rest, **keywords):
         bridge = multirate.clock_bridge_ff(RATE, RATE, 0.6, max_ppm=200_000, **keywords)
         return Radio(RATE, 60_000), bridge, *rest
@@ -138,7 +173,8 @@ def test_it_finds_its_queue_or_says_what_hides_it(capfd):
     assert all("no clock downstream" in warning_with(cure) for cure in blind)
 
 
-def test_a_jack_sink_in_stereo_is_given_every_sample_in_short_calls():
+@scene
+def a_jack_sink_in_stereo_is_given_every_sample_in_short_calls():
     class Jack(SoundCard):
         longest = 0
 
@@ -162,17 +198,8 @@ def test_a_jack_sink_in_stereo_is_given_every_sample_in_short_calls():
         == list(range(0, len(x), 1000))
 
 
-def test_buffer_time_leaves_the_buffers_of_its_queue():
-    top, volume = gr.top_block(), blocks.multiply_const_ff(1)
-    top.connect(Radio(RATE), multirate.clock_bridge_ff(RATE, 48e3), volume,
-                blocks.multiply_const_ff(1), blocks.throttle(4, 48e3),
-                blocks.null_sink(4))
-    rows = multirate.size_buffers(top, 0.02)
-    assert volume.alias() in [row.writer for row in rows]
-    assert all(row.after >= row.before for row in rows)
-
-
-def test_without_a_clock_downstream_it_says_so_once(capfd):
+@scene
+def without_a_clock_downstream_it_says_so_once():
     bridge = multirate.clock_bridge_cc(48e3, 44.1e3, latency=2)
     x = noise(400_000)
     y = run(bridge, x).y
@@ -182,7 +209,8 @@ def test_without_a_clock_downstream_it_says_so_once(capfd):
     assert log().count("no clock downstream") == 1
 
 
-def test_a_file_plays_whole(capfd):
+@scene
+def a_file_plays_whole():
     x, card = noise(4 * RATE, np.float32), SoundCard(RATE)
     bridge = multirate.clock_bridge_ff(RATE, RATE)
     top = gr.top_block()
@@ -195,6 +223,96 @@ def test_a_file_plays_whole(capfd):
     assert len(y) > len(x) - card.period
     assert np.array_equal(y, multirate.resample(x, bridge.plan())[:len(y)])
     assert log().count("no clock upstream") == 1
+
+
+@scene
+def it_steers_on_after_a_lock_and_after_a_stop():
+    bridge = multirate.clock_bridge_ff(RATE, RATE, 0.6, max_ppm=200_000)
+    card = SoundCard(RATE)
+    with playing((Radio(RATE, 60_000), bridge, blocks.multiply_const_ff(1), card)) as top:
+        play_for(card, 5)
+        top.lock()
+        top.unlock()
+        play_for(card, 4)
+        top.stop()
+        top.wait()
+        top.start()
+        play_for(card, 4)
+    assert (bridge.slips(), log()) == (0, "")
+    assert bridge.ppm() == pytest.approx(-56_604, rel=0.25)
+    assert bridge.queued() == pytest.approx(0.6, rel=0.4)
+
+
+@pytest.fixture(scope="module")
+def played(request):
+    return side_by_side([item.callspec.params["name"] for item in request.session.items
+                         if item.function is test_in_real_time])
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_in_real_time(played, name):
+    report(played[name])
+
+
+def joined(sinks, bridge, *between):
+    """The first ports feed each sink, through blocks that `between` make."""
+    top, source = gr.top_block(), blocks.null_source(4)
+    for port in range(bridge.input_signature().max_streams()):
+        top.connect(source, (bridge, port))
+    for sink in sinks:
+        for port in range(sink.channels):
+            top.connect((bridge, port), *(make() for make in between), (sink, port))
+    return top
+
+
+def show_queue(sinks, *between):
+    bridge = multirate.clock_bridge_ff(RATE, RATE, 1, streams=2)
+    with running(joined(sinks, bridge, *between)):
+        wait_until(lambda: all(sink.longest for sink in sinks))
+
+
+@pytest.mark.parametrize("channels", [(2, 1), (1, 2)])
+def test_a_jack_sink_in_stereo_is_spared_beside_one_in_mono(channels):
+    sinks = [StuckCard(count, "audio_jack_sink") for count in channels]
+    show_queue(sinks)
+    assert sinks[channels.index(2)].longest <= 15 * StuckCard.PERIOD
+
+
+def test_a_jack_sink_in_stereo_is_fed_through_blocks_that_each_wait_for_a_batch():
+    def batcher(items):
+        block = blocks.multiply_const_ff(1)
+        block.set_output_multiple(items)
+        return block
+
+    sink = StuckCard(2, "audio_jack_sink")
+    show_queue([sink], lambda: batcher(1000), lambda: batcher(1001))
+    assert sink.longest <= 15 * StuckCard.PERIOD
+
+
+def test_a_jack_sink_that_cannot_be_spared_is_named_at_the_start(capfd):
+    show_queue([StuckCard(2, "audio_jack_sink")], lambda: blocks.delay(4, 1))
+    assert "may hang" in warning_with("cannot see past delay")
+
+
+@pytest.mark.parametrize("sized", [False, True])
+def test_each_stream_has_room_for_a_long_queue(sized):
+    bridge = multirate.clock_bridge_ff(48e3, 48e3, 2, streams=2)
+    card = StuckCard(2)
+    top = joined([card], bridge)
+    if sized:
+        multirate.size_buffers(top, 0.02)
+    with running(top):
+        wait_until(lambda: bridge.nitems_written(1) >= 2 * 2 * 48e3)
+
+
+def test_buffer_time_leaves_the_buffers_of_its_queue():
+    top, volume = gr.top_block(), blocks.multiply_const_ff(1)
+    top.connect(Radio(RATE), multirate.clock_bridge_ff(RATE, 48e3), volume,
+                blocks.multiply_const_ff(1), blocks.throttle(4, 48e3),
+                blocks.null_sink(4))
+    rows = multirate.size_buffers(top, 0.02)
+    assert volume.alias() in [row.writer for row in rows]
+    assert all(row.after >= row.before for row in rows)
 
 
 def test_bad_arguments_are_named():

@@ -3,6 +3,7 @@
 
 Underruns are counted as the sink prints them, and on PulseAudio also as breaks in the
 tone that the server plays. The lag is all that the radio has taken and the sink has not.
+"Lost" is the time that JACK's own clock lost on a busy machine, which a bridge must drop.
 """
 import argparse
 import itertools
@@ -77,7 +78,8 @@ def shows(seconds, ppm):
 
 def row(name, show, r):
     line = (f"{name:20}{show.ppm:+7.0f}{r['underruns']:10}{r.get('breaks', ''):>7}"
-            f"{1e3 * r['first']:7.0f} ms{1e3 * r['last']:7.0f} ms")
+            f"{1e3 * r['first']:7.0f} ms{1e3 * r['last']:7.0f} ms"
+            f"{1e3 * r['lost']:5.0f} ms")
     if show.bridged:
         dropped = sum(-each for each in r["tags"] if each < 0)
         line += (f"{r['ppm']:+9.0f}{len(show.pauses):7}{r['slips']:6}{len(r['tags']):5}"
@@ -103,8 +105,8 @@ def main():
         for name, show in cases.items():
             jobs[name] = pool.submit(judge, name, show, pulse if name in sinks else jack)
             time.sleep(1)  # Starting them all at once would starve the first.
-    print(f"{'':20} source underruns breaks first lag  last lag estimate pauses slips "
-          "tags dropped")
+    print(f"{'':20} source underruns breaks first lag  last lag    lost estimate "
+          "pauses slips tags dropped")
     for name, show in cases.items():
         print(row(name, show, jobs[name].result()))
     if not all(has_passed(show, jobs[name].result())

@@ -19,6 +19,11 @@ class Radio(gr.sync_block):
         self.tags = list(tags)
         self.began = None
 
+    def start(self):
+        """A flowgraph that starts again numbers its samples from 0."""
+        self.began = None
+        return True
+
     def due(self):
         """The samples that the radio has taken by now."""
         return (time.monotonic() - self.began) * self.rate

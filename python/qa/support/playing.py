@@ -2,24 +2,31 @@
 """Plays a radio through a volume control into GNU Radio's audio sink, in a process of its
 own, since the sink finds its server in the environment, and may hang."""
 import json
+import multiprocessing
 import os
 import random
-import subprocess
-import sys
+import tempfile
 import time
-from dataclasses import asdict, dataclass, field
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pmt
 from clocked import Radio
 from gnuradio import audio, blocks, filter as stock, gr, multirate
-from sound_server import share_priority
+from real_time import stalls
+from sound_server import jack_clock, share_priority
 
 IN_RATE, OUT_RATE, HERTZ = 240_000, 48_000, 997
 VOLUME = 0.5
 # An RTL-SDR's at 2.4 MS/s.
 TRANSFER = 131_072 / 2.4e6
 START_MARK, END_MARK = "judged from here", "judged to here"
+
+# To import GNU Radio anew for each would stall those that already play.
+FORKS = multiprocessing.get_context("forkserver")
+FORKS.set_forkserver_preload([__name__])
 
 
 @dataclass
@@ -37,15 +44,27 @@ class Show:
 
     def run(self, environment):
         """Returns what play() found, with the log and the underruns that were printed."""
-        done = subprocess.run(
-            [sys.executable, "-B", __file__, json.dumps(asdict(self))], env=environment,
-            capture_output=True, text=True, timeout=self.start + self.seconds + 60)
-        if done.returncode != 0:
-            raise RuntimeError(done.stderr)
-        judged = done.stderr.partition(START_MARK)[2].partition(END_MARK)[0]
-        return json.loads(done.stdout.splitlines()[-1]) | {
-            "underruns": judged.count("aU") + judged.count("jU"),
-            "log": done.stdout + done.stderr}
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            player = FORKS.Process(target=self.play_in, args=(environment, folder))
+            player.start()
+            player.join(self.start + self.seconds + 60)
+            log, ending = (folder / "log").read_text(), player.exitcode
+            if ending != 0:
+                player.kill()
+                raise RuntimeError(f"{'it hangs' if ending is None else ending}: {log}")
+            judged = log.partition(START_MARK)[2].partition(END_MARK)[0]
+            return json.loads((folder / "result").read_text()) | {
+                "underruns": judged.count("aU") + judged.count("jU"), "log": log}
+
+    def play_in(self, environment, folder):
+        os.environ.update(environment)
+        with open(folder / "log", "w") as log:
+            for stream in 1, 2:
+                os.dup2(log.fileno(), stream)
+        on_jack = environment["GR_CONF_AUDIO_AUDIO_MODULE"] == "jack"
+        with jack_clock(OUT_RATE) if on_jack else nullcontext(lambda: 0) as server_lag:
+            (folder / "result").write_text(json.dumps(self.play(server_lag)))
 
     def watch(self, radio, block, sink):
         """Returns the lags: all that the radio has taken and the sink has not."""
@@ -59,7 +78,7 @@ class Show:
                         + (block.nitems_written(0) - sink.nitems_read(0)) / OUT_RATE)
         return lags
 
-    def play(self):
+    def play(self, server_lag):
         radio = Radio(IN_RATE, self.ppm, TRANSFER, HERTZ)
         sink = audio.sink(OUT_RATE, self.device, self.ok_to_block)
         block = (multirate.clock_bridge_ff(IN_RATE, OUT_RATE, self.latency,
@@ -73,20 +92,19 @@ class Show:
             volume = [blocks.multiply_const_ff(VOLUME)] if self.volume else []
             top.connect(radio, (block, port), *volume, (sink, port))
         top.connect(block, slips)
-        top.start()
-        began = time.monotonic()
-        share_priority(os.getpid())
-        time.sleep(self.start)
-        print(START_MARK, file=sys.stderr, flush=True)
-        first, first_played = block.nitems_written(0), sink.nitems_read(0)
-        lags = self.watch(radio, block, sink)
-        print(END_MARK, file=sys.stderr, flush=True)
+        with stalls() as naps:
+            first_lag = server_lag()
+            top.start()
+            share_priority(os.getpid())
+            time.sleep(self.start)
+            os.write(2, START_MARK.encode())
+            first, first_played = block.nitems_written(0), sink.nitems_read(0)
+            lags = self.watch(radio, block, sink)
+            os.write(2, END_MARK.encode())
         tenth = len(lags) // 10 + 1
         result = {"first": np.mean(lags[:tenth]), "last": np.mean(lags[-tenth:]),
-                  "played": (sink.nitems_read(0) - first_played) / OUT_RATE}
-        leads = [time.sleep(0.01) or sink.nitems_read(0) / OUT_RATE
-                 - (time.monotonic() - began) for _ in range(30)]
-        result["lead"] = max(leads)  # Of the sink on time: its buffer, less time lost.
+                  "played": (sink.nitems_read(0) - first_played) / OUT_RATE,
+                  "stall": max(naps), "lost": server_lag() - first_lag}
         if self.bridged:
             result |= {"ppm": block.ppm(), "slips": block.slips(),
                        "queued": block.queued()}
@@ -94,7 +112,3 @@ class Show:
         top.wait()
         return result | {"tags": [pmt.to_long(tag.value) / OUT_RATE
                                   for tag in slips.current_tags() if tag.offset >= first]}
-
-
-if __name__ == "__main__":
-    print(json.dumps(Show(**json.loads(sys.argv[1])).play()))

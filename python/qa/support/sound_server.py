@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sound servers of our own, with no hardware, for GNU Radio's audio sink."""
 import contextlib
+import ctypes
 import os
 import subprocess
 import tempfile
@@ -59,11 +60,12 @@ def jack_server(rate, period=1024):
             "DBUS_SESSION_BUS_ADDRESS": "disabled:",
         }
         # In step with its clients, it skips none of their periods on a busy machine.
+        # Its usual number of ports would not fit a container's 64 MB of shared memory.
         command = ["jackd", "--name", name, "--no-realtime", "--sync", "--timeout=5000",
+                   "--port-max", "64",
                    "-d", "dummy", "--rate", str(rate), "--period", str(period)]
-        with open(Path(folder, "log"), "w") as log, \
-                subprocess.Popen(command, env=environment, stdout=log,
-                                 stderr=log) as server:
+        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL,
+                              stderr=subprocess.DEVNULL) as server:
             try:
                 subprocess.run(["jack_wait", "--wait", "--timeout", "30"],
                                env=environment, check=True, capture_output=True)
@@ -73,6 +75,21 @@ def jack_server(rate, period=1024):
                 server.terminate()
 
 
-def jack_was_late(environment):
-    """The dummy driver never makes up for a period that it began late."""
-    return "XRun" in Path(environment["HOME"], "log").read_text()
+@contextlib.contextmanager
+def jack_clock(rate):
+    """Yields a function for how far the server in the environment is behind the
+    computer's clock. The dummy driver never makes up for a period that it began late."""
+    jack, no_start_server = ctypes.CDLL("libjack.so.0"), 1
+    jack.jack_client_open.restype = ctypes.c_void_p
+    jack.jack_last_frame_time.restype = ctypes.c_uint32
+    client = ctypes.c_void_p(jack.jack_client_open(b"clock", no_start_server, None))
+
+    def lag():
+        time.sleep(0.003)
+        frames = jack.jack_last_frame_time(client)
+        return time.monotonic() - frames / rate
+
+    try:
+        yield lambda: min(lag() for _ in range(30))  # It moves a period at a time.
+    finally:
+        jack.jack_client_close(client)
