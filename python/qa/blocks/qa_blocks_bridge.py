@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """clock_bridge between paced blocks. The loop's precision is tested in simulation, and a
 real audio sink in qa_blocks_bridge_servers.py. Here the errors and the queue are large,
-so that a few seconds tell, however busy the machine is."""
+so that a few seconds tell, even on a busy machine."""
 import re
 import time
 from contextlib import contextmanager

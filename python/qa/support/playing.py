@@ -5,9 +5,9 @@ import json
 import multiprocessing
 import os
 import random
+import signal
 import tempfile
 import time
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,7 +16,7 @@ import pmt
 from clocked import Radio
 from gnuradio import audio, blocks, filter as stock, gr, multirate
 from real_time import stalls
-from sound_server import jack_clock, share_priority
+from sound_server import server_lag, share_priority
 
 IN_RATE, OUT_RATE, HERTZ = 240_000, 48_000, 997
 VOLUME = 0.5
@@ -49,10 +49,10 @@ class Show:
             player = FORKS.Process(target=self.play_in, args=(environment, folder))
             player.start()
             player.join(self.start + self.seconds + 60)
-            log, ending = (folder / "log").read_text(), player.exitcode
-            if ending != 0:
-                player.kill()
-                raise RuntimeError(f"{'it hangs' if ending is None else ending}: {log}")
+            player.kill()
+            log = (folder / "log").read_text()
+            if not (folder / "result").exists():
+                raise RuntimeError(f"it hung or crashed: {log}")
             judged = log.partition(START_MARK)[2].partition(END_MARK)[0]
             return json.loads((folder / "result").read_text()) | {
                 "underruns": judged.count("aU") + judged.count("jU"), "log": log}
@@ -62,9 +62,9 @@ class Show:
         with open(folder / "log", "w") as log:
             for stream in 1, 2:
                 os.dup2(log.fileno(), stream)
-        on_jack = environment["GR_CONF_AUDIO_AUDIO_MODULE"] == "jack"
-        with jack_clock(OUT_RATE) if on_jack else nullcontext(lambda: 0) as server_lag:
-            (folder / "result").write_text(json.dumps(self.play(server_lag)))
+        top = gr.top_block()
+        (folder / "result").write_text(json.dumps(self.play(top)))
+        signal.alarm(5)  # libjack can deadlock if two clients close at once.
 
     def watch(self, radio, block, sink):
         """Returns the lags: all that the radio has taken and the sink has not."""
@@ -78,7 +78,7 @@ class Show:
                         + (block.nitems_written(0) - sink.nitems_read(0)) / OUT_RATE)
         return lags
 
-    def play(self, server_lag):
+    def play(self, top):
         radio = Radio(IN_RATE, self.ppm, TRANSFER, HERTZ)
         sink = audio.sink(OUT_RATE, self.device, self.ok_to_block)
         block = (multirate.clock_bridge_ff(IN_RATE, OUT_RATE, self.latency,
@@ -87,7 +87,6 @@ class Show:
         slips = blocks.tag_debug(gr.sizeof_float, "slips", "multirate_slip")
         slips.set_display(False)
         slips.set_save_all(True)
-        top = gr.top_block()
         for port in range(self.streams):
             volume = [blocks.multiply_const_ff(VOLUME)] if self.volume else []
             top.connect(radio, (block, port), *volume, (sink, port))

@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import os
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -37,16 +38,13 @@ def sound_server(sinks, rate, channels=1):
         command = ["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1",
                    "--use-pid-file=no", "--realtime=no", "--high-priority=no",
                    "--log-level=error", *(f"--load={module}" for module in modules[::-1])]
-        with subprocess.Popen(command, env=environment) as server:
-            try:
-                while not socket.exists():
-                    if server.poll() is not None:
-                        raise RuntimeError("pulseaudio did not start")
-                    time.sleep(0.05)
-                share_priority(server.pid)
-                yield environment
-            finally:
-                server.terminate()
+        with running(command, environment) as server:
+            while not socket.exists():
+                if server.poll() is not None:
+                    raise RuntimeError("pulseaudio did not start")
+                time.sleep(0.05)
+            share_priority(server.pid)
+            yield environment
 
 
 @contextlib.contextmanager
@@ -64,32 +62,58 @@ def jack_server(rate, period=1024):
         command = ["jackd", "--name", name, "--no-realtime", "--sync", "--timeout=5000",
                    "--port-max", "64",
                    "-d", "dummy", "--rate", str(rate), "--period", str(period)]
-        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL,
-                              stderr=subprocess.DEVNULL) as server:
-            try:
-                subprocess.run(["jack_wait", "--wait", "--timeout", "30"],
-                               env=environment, check=True, capture_output=True)
-                share_priority(server.pid)
-                yield environment
-            finally:
-                server.terminate()
+        watch = [sys.executable, "-B", __file__, str(rate)]
+        # The server ends first: it can hang if a client dies just as it ends.
+        with running(watch, environment, subprocess.DEVNULL) as clock, \
+                running(command, environment, subprocess.DEVNULL) as server:
+            while not Path(folder, "lag").exists():
+                if server.poll() is not None or clock.poll() is not None:
+                    raise RuntimeError("jackd did not start")
+                time.sleep(0.05)
+            share_priority(server.pid)
+            yield environment
+        for semaphore in Path("/dev/shm").glob(f"jack_sem.*_{name}_*"):
+            semaphore.unlink()
 
 
 @contextlib.contextmanager
-def jack_clock(rate):
-    """Yields a function for how far the server in the environment is behind the
-    computer's clock. The dummy driver never makes up for a period that it began late."""
+def running(command, environment, output=None):
+    with subprocess.Popen(command, env=environment, stdout=output,
+                          stderr=output) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(20)
+            process.kill()
+
+
+def server_lag():
+    """How far the JACK server of this environment is behind the computer's clock, or 0.
+    The dummy driver never makes up for a period that it began late."""
+    path = Path.home() / "lag"
+    return float(path.read_text()) if path.exists() else 0
+
+
+def watch_jacks_clock(rate):
+    """In a process of its own, since two clients in one can deadlock libjack."""
     jack, no_start_server = ctypes.CDLL("libjack.so.0"), 1
     jack.jack_client_open.restype = ctypes.c_void_p
     jack.jack_last_frame_time.restype = ctypes.c_uint32
-    client = ctypes.c_void_p(jack.jack_client_open(b"clock", no_start_server, None))
+    while not (client := jack.jack_client_open(b"clock", no_start_server, None)):
+        time.sleep(0.1)
 
     def lag():
-        time.sleep(0.003)
-        frames = jack.jack_last_frame_time(client)
+        time.sleep(0.007)
+        frames = jack.jack_last_frame_time(ctypes.c_void_p(client))
         return time.monotonic() - frames / rate
 
-    try:
-        yield lambda: min(lag() for _ in range(30))  # It moves a period at a time.
-    finally:
-        jack.jack_client_close(client)
+    latest, parent = Path.home() / "latest", os.getppid()
+    while os.getppid() == parent:
+        latest.write_text(str(min(lag() for _ in range(15))))  # It moves by periods.
+        latest.replace(Path.home() / "lag")
+
+
+if __name__ == "__main__":
+    watch_jacks_clock(int(sys.argv[1]))
