@@ -13,7 +13,7 @@ from clocked import LEVEL, Radio, SoundCard, breaks
 from flowgraphs import (Tag, log, noise, run, to_gr_tag, vector_source, wait_for_end,
                         wait_until)
 from gnuradio import blocks, gr, multirate
-from real_time import report, side_by_side
+from real_time import report, all_at_once
 
 RATE = 8000
 SCENES = []
@@ -245,8 +245,8 @@ def it_steers_on_after_a_lock_and_after_a_stop():
 
 @pytest.fixture(scope="module")
 def played(request):
-    return side_by_side([item.callspec.params["name"] for item in request.session.items
-                         if item.function is test_in_real_time])
+    return all_at_once([item.callspec.params["name"] for item in request.session.items
+                        if item.function is test_in_real_time])
 
 
 @pytest.mark.parametrize("name", SCENES)

@@ -73,7 +73,7 @@ def _play(scene):
     return despite_stalls(trial)
 
 
-def side_by_side(scenes):
+def all_at_once(scenes):
     """Returns their futures, all done. Each has a process, and so a log(), of its own."""
     with ProcessPoolExecutor(len(scenes), get_context("fork")) as pool:
         return {scene: pool.submit(_play, scene) for scene in scenes}
