@@ -129,8 +129,10 @@ double request_buffers(const our_filter& own)
 
     const double lead = spread(paths, own.align);
     double input = 0;
-    for (int k = 0; k < int(paths.size()); k++) {
-        const mr_plan_info plan = describe(paths[size_t(k)]);
+    // A bank has a path for each channel, and a block of several streams one for all.
+    for (int k = 0; k < std::max(int(paths.size()), outputs); k++) {
+        const plan_sptr& path = paths[std::min(size_t(k), paths.size() - 1)];
+        const mr_plan_info plan = describe(path);
         const side in = { plan.in_rate,
                           double(block.input_signature()->sizeof_stream_item(0)) };
         const side out = { plan.out_rate,
@@ -138,8 +140,7 @@ double request_buffers(const our_filter& own)
         const double seconds = limited ? 0 : affordable_seconds(in, out);
         // A bridge leaves input waiting while it primes.
         const double waiting = own.latency / 2 + (has_inputs_apart ? lead : 0);
-        const double delay =
-            mr_plan_delay(paths[size_t(k)].get(), own.align) - in.span(waiting);
+        const double delay = mr_plan_delay(path.get(), own.align) - in.span(waiting);
         const double needed = std::min(needed_input(block, plan, delay), most_items);
         input = std::max({ input, in.items(seconds), needed });
         if (k >= outputs)

@@ -133,3 +133,20 @@ def test_streams_share_their_bursts(key, tags):
 def test_bad_number_of_streams(streams):
     with pytest.raises(ValueError, match="streams is .*1 to 4096"):
         multirate.decimator_ccf(2, streams=streams)
+
+
+@pytest.mark.parametrize("sized", [False, True])
+def test_each_stream_gets_the_buffer_that_one_alone_gets(sized):
+    def buffers(streams):
+        block, top = multirate.multistage_cc(40e6, 20e6, streams=streams), gr.top_block()
+        for port in range(streams):
+            top.connect(vector_source(noise(100)), (block, port),
+                        blocks.null_sink(gr.sizeof_gr_complex))
+        if sized:
+            multirate.size_buffers(top, 0.002)
+        top.run()
+        return [block.min_output_buffer(port) for port in range(streams)]
+
+    alone = buffers(1)
+    assert alone[0] > 16384  # Twice the usual.
+    assert buffers(3) == 3 * alone
