@@ -26,6 +26,9 @@ typedef struct mr_steering_options {
     /** The most that the sink may take at once to fill a buffer of its own, which is then
      * filled with silence; 0 by default. A sink that takes more has no clock. */
     double sink_buffer;
+    /** The sink takes only whole periods of this length, up to 60. It must be given if it
+     * is more than 0.05; 0 by default. */
+    double sink_period;
 } mr_steering_options;
 
 /** The queue at one moment. Its length is unread + waiting. */

@@ -11,11 +11,13 @@
 #include <memory>
 #include <random>
 #include <utility>
+#include <vector>
 
 namespace {
 
 constexpr double hour = 3600;
 constexpr double never = INFINITY;
+constexpr int ring_periods = 16; // Of GNU Radio's JACK sink, which fills all but one.
 
 // Seconds in 260 KiB of 8-bit I/Q.
 constexpr double transfer(double rate) { return 260 * 1024 / 2.0 / rate; }
@@ -31,7 +33,8 @@ struct scene {
     double sink_buffer = 1; // What the loop is told, if the card has a buffer.
     double card_buffer = 0; // That the card fills at once, before it keeps time.
     bool gulps = false;     // It takes all that is queued, and tells when that is played.
-    double capacity = 1.2;  // Of the queue, and
+    int ring = 0; // Or it is JACK's sink, and takes up to so many periods in a call.
+    double capacity = 1.2;       // Of the queue, and
     double input_capacity = 0.1; // of what waits to be converted.
     double poll = 0.004;
 
@@ -60,6 +63,7 @@ public:
         mr_steering_options_defaults(&options, sizeof options);
         options.latency = s.latency;
         options.sink_buffer = s.card_buffer > 0 ? s.sink_buffer : 0;
+        options.sink_period = s.period;
         options.max_ppm = s.max_ppm;
         mr_steering* made = nullptr;
         BOOST_REQUIRE_EQUAL(mr_steering_create(&options, &made, nullptr), MR_OK);
@@ -76,7 +80,7 @@ public:
         // NOLINTNEXTLINE(cert-flp30-c): a clock, which need not land on its end
         for (double second = d_time + 1; d_time < end; d_time += s.poll) {
             run_radio();
-            run_card();
+            s.ring > 0 ? run_ring() : run_card();
             run_bridge();
             queue_sum += d_written - d_taken + d_waiting;
             readings++;
@@ -147,6 +151,27 @@ private:
         }
     }
 
+    // The server plays a period from the ring at each tick, or runs out, and its ticks
+    // never stop. The sink tells of a call's periods once they are all in the ring.
+    void run_ring()
+    {
+        for (; d_time >= d_tick + d_card_jitter; d_tick += s.period) {
+            underruns += d_playing && d_in_ring == 0;
+            d_playing = d_in_ring > 0;
+            d_in_ring -= d_playing;
+            d_card_jitter = jitter();
+        }
+        if (d_gulp == 0) {
+            d_in_hand = std::min(int((d_written - d_taken) / s.period + 1e-9), s.ring);
+            d_gulp = d_in_hand * s.period;
+        }
+        const int moved = std::min(d_in_hand, ring_periods - 1 - d_in_ring);
+        d_in_ring += moved;
+        d_in_hand -= moved;
+        if (d_in_hand == 0)
+            d_taken += std::exchange(d_gulp, 0);
+    }
+
     void run_bridge()
     {
         const double unread = std::max(d_written - d_taken, 0.0);
@@ -181,6 +206,8 @@ private:
     double d_time = 0;
     double d_radio_rate = s.radio_rate(0), d_radio_clock = 0, d_radio_due;
     double d_card_due, d_card_jitter = 0, d_gulp = 0;
+    double d_tick = 0;
+    int d_in_ring = 0, d_in_hand = 0; // Periods.
     bool d_playing = false, d_flowing = false;
     double d_waiting = 0, d_to_drop = 0, d_written = 0, d_taken = 0;
 };
@@ -227,11 +254,42 @@ std::array<scene, 3> cards()
     return all;
 }
 
+// With what the block allows that sink, and the buffers that it asks for.
+scene jack(double period, double latency, int periods_in_a_call)
+{
+    scene s;
+    s.period = period;
+    s.latency = latency;
+    s.ring = periods_in_a_call;
+    s.card_buffer = ring_periods * period;
+    s.sink_buffer = std::max(s.card_buffer, 1.0);
+    s.capacity = 2 * latency + 1;
+    s.input_capacity = latency;
+    return s;
+}
+
+// A volume control's buffer lets few periods through at once, stereo eight, and mono any.
+std::vector<scene> jacks()
+{
+    std::vector<scene> all;
+    for (const auto& [period, latency] : { std::pair(0.01, 0.1),
+                                           std::pair(1024 / 48e3, 0.1),
+                                           std::pair(2048 / 48e3, 0.1),
+                                           std::pair(4096 / 48e3, 0.15),
+                                           std::pair(8192 / 48e3, 0.3),
+                                           std::pair(0.2, 0.35) }) {
+        for (const int most : { std::max(int(0.33 / period), 1), 8, 1000 })
+            all.push_back(jack(period, latency, most));
+    }
+    return all;
+}
+
 std::ostream& operator<<(std::ostream& out, const scene& s)
 {
     return out << "error " << s.error << ", lump " << s.lump << ", latency " << s.latency
-               << ", buffer " << s.card_buffer << ", gulps " << s.gulps << ", stall "
-               << s.radio_stall << " in " << s.upset_cycle;
+               << ", buffer " << s.card_buffer << ", period " << s.period << ", gulps "
+               << s.gulps << ", ring " << s.ring << ", stall " << s.radio_stall << " in "
+               << s.upset_cycle;
 }
 
 } // namespace
@@ -384,6 +442,95 @@ BOOST_AUTO_TEST_CASE(too_short_a_latency_is_named_with_one_that_does)
     }
 }
 
+BOOST_AUTO_TEST_CASE(jacks_ring_is_filled_before_the_signal_plays)
+{
+    unsigned seed = 0;
+    for (scene s : jacks()) {
+        // A transfer's length sets where in a period the first samples come.
+        for (const double lump : { 0.002, 0.02, 0.04, transfer(2.4e6) }) {
+            s.error = seed % 2 ? 500 : -500, s.lump = lump;
+            BOOST_TEST_INFO_SCOPE(s);
+            simulation sim(s, ++seed);
+            sim.run(180);
+            BOOST_CHECK_EQUAL(sim.advice.slips + sim.gaps + sim.underruns, 0);
+            BOOST_CHECK_CLOSE(sim.advice.queue, s.latency, 5);
+            BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 50);
+            BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(one_piece_of_silence_refills_jacks_ring)
+{
+    for (scene s : jacks()) {
+        for (const double pause : { 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0 }) {
+            s.error = 500, s.upset_time = 120;
+            s.radio_stall = pause, s.upset_cycle = 15;
+            BOOST_TEST_INFO_SCOPE(s);
+            simulation sim(s);
+            sim.run(120 + 20 * s.upset_cycle - 0.1);
+            BOOST_CHECK_EQUAL(sim.advice.slips, 20);
+            BOOST_CHECK_EQUAL(sim.gaps, 20);
+            BOOST_CHECK_LE(sim.underruns, 20);
+            BOOST_CHECK_EQUAL(sim.dropped, 0);
+            BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 50);
+            BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+        }
+    }
+}
+
+// The first silence must leave no surplus that would hide it.
+BOOST_AUTO_TEST_CASE(a_short_pause_soon_after_jacks_start_is_one_slip)
+{
+    for (scene s : jacks()) {
+        for (const double lump : { 0.002, 0.02, 0.04, transfer(2.4e6) }) {
+            s.error = 500, s.lump = lump, s.upset_time = 10, s.radio_stall = 0.2;
+            BOOST_TEST_INFO_SCOPE(s);
+            simulation sim(s);
+            sim.run(30);
+            BOOST_CHECK_EQUAL(sim.advice.slips, 1);
+            BOOST_CHECK_EQUAL(sim.gaps, 1);
+            BOOST_CHECK_EQUAL(sim.dropped, 0);
+        }
+    }
+}
+
+// Two short pauses may share a slip, if the queue outlasts the first.
+BOOST_AUTO_TEST_CASE(a_gate_before_jack_is_not_blamed_on_the_clocks)
+{
+    for (scene s : jacks()) {
+        for (const double pause : { 0.2, 0.3, 2.0 }) {
+            s.error = 500, s.upset_time = 120;
+            s.radio_stall = pause, s.upset_cycle = pause + 0.7;
+            BOOST_TEST_INFO_SCOPE(s);
+            simulation sim(s);
+            sim.run(120 + 40 * s.upset_cycle - 0.1);
+            BOOST_CHECK_LE(sim.gaps, 40);
+            BOOST_CHECK_EQUAL(sim.advice.slips, sim.gaps);
+            BOOST_CHECK_EQUAL(sim.dropped, 0);
+            BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 50);
+            BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_latency_too_short_for_a_period_is_named_with_one_that_does)
+{
+    for (const auto& [period, latency] : { std::pair(4096 / 48e3, 0.05),
+                                           std::pair(8192 / 48e3, 0.02),
+                                           std::pair(8192 / 48e3, 0.1),
+                                           std::pair(0.2, 0.1) }) {
+        scene s = jack(period, latency, 8);
+        s.error = 300, s.input_capacity = 0.3;
+        BOOST_TEST_INFO_SCOPE(s);
+        simulation sim(s);
+        sim.run(60);
+        BOOST_REQUIRE_EQUAL(sim.fault, MR_STEERING_LATENCY_TOO_SHORT);
+        BOOST_CHECK_LT(sim.cure, s.lump + period + 0.05);
+        check_plays(jack(period, sim.cure, 8));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(an_error_far_beyond_the_range_is_measured_and_named)
 {
     for (scene s : cards()) {
@@ -413,6 +560,18 @@ BOOST_AUTO_TEST_CASE(a_transmitters_buffer_must_be_declared)
         simulation sim(s);
         sim.run(10);
         BOOST_CHECK_EQUAL(sim.advice.state, MR_STEERING_NO_SINK_CLOCK);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(what_is_short_of_a_period_is_no_sign_of_a_clock)
+{
+    for (scene s : jacks()) {
+        s.ring = 0, s.card_buffer = hour;
+        BOOST_TEST_INFO_SCOPE(s);
+        simulation sim(s);
+        sim.run(60);
+        BOOST_CHECK_EQUAL(sim.advice.state, MR_STEERING_NO_SINK_CLOCK);
+        BOOST_CHECK_EQUAL(sim.gaps, 0);
     }
 }
 
@@ -463,4 +622,15 @@ BOOST_AUTO_TEST_CASE(bad_options_are_named)
     mr_error error;
     BOOST_CHECK_EQUAL(mr_steering_create(&options, &loop, &error), MR_ERROR_ARGUMENT);
     BOOST_CHECK_EQUAL(error.message, "latency is nan; it must be from 0.001 to 60");
+}
+
+BOOST_AUTO_TEST_CASE(a_bad_period_is_named)
+{
+    mr_steering_options options;
+    mr_steering_options_defaults(&options, sizeof options);
+    options.sink_period = -1;
+    mr_steering* loop = nullptr;
+    mr_error error;
+    BOOST_CHECK_EQUAL(mr_steering_create(&options, &loop, &error), MR_ERROR_ARGUMENT);
+    BOOST_CHECK_EQUAL(error.message, "sink_period is -1; it must be from 0 to 60");
 }

@@ -11,9 +11,12 @@ static const double LEAST_ARRIVAL = 5e-4;
 /* Seconds by which a sink may be late for its next period. */
 static const double SINK_JITTER = 0.02;
 
-void mr_gauge_start(mr_gauge* gauge, const mr_steering_reading* reading)
+void mr_gauge_start(mr_gauge* gauge,
+                    const mr_steering_reading* reading,
+                    double sink_period)
 {
-    *gauge = (mr_gauge){ .last = *reading,
+    *gauge = (mr_gauge){ .longest_period = fmax(sink_period, MR_USUAL_PERIOD),
+                         .last = *reading,
                          .supplied = reading->taken + reading->unread,
                          .arrival_time = reading->time,
                          .move_time = reading->time };
@@ -28,8 +31,8 @@ static void note_source(mr_gauge* gauge, const mr_steering_reading* now)
         gauge->supplied = supplied;
     const mr_steering_reading* before = &gauge->last;
     const double left = before->unread + fmax(before->waiting, 0);
-    const double period = fmin(gauge->move_length, MR_LONGEST_PERIOD);
-    gauge->starved = gauge->arrival > 0 && left < MR_LONGEST_PERIOD &&
+    const double period = fmin(gauge->move_length, gauge->longest_period);
+    gauge->starved = gauge->arrival > 0 && left < gauge->longest_period &&
                      now->time - gauge->move_time > fmax(left, period) + SINK_JITTER;
     if (gauge->arrival > 0) {
         gauge->gap = now->time - gauge->arrival_time;
@@ -62,7 +65,7 @@ void mr_gauge_read(mr_gauge* gauge, const mr_steering_reading* reading)
 double mr_gauge_queue(const mr_gauge* gauge)
 {
     const mr_steering_reading* now = &gauge->last;
-    const double period = fmin(gauge->move_length, MR_LONGEST_PERIOD);
+    const double period = fmin(gauge->move_length, gauge->longest_period);
     const double played = fmin(now->time - gauge->move_time, gauge->move_unread + period);
     return now->unread + now->waiting + period / 2 - played;
 }

@@ -12,8 +12,8 @@
 
 #include <multirate/steering.h>
 
-/* Seconds. A sink that moves further than this at once has taken several periods. */
-#define MR_LONGEST_PERIOD 0.05
+/* Seconds. No sink's period is taken to be longer, unless it is declared. */
+#define MR_USUAL_PERIOD 0.05
 
 /* The averages over one stretch of time. */
 typedef struct mr_stretch_mean {
@@ -26,6 +26,8 @@ typedef struct mr_stretch_mean {
 } mr_stretch_mean;
 
 typedef struct mr_gauge {
+    double longest_period; /* A sink that moves further at once has taken several. */
+
     mr_steering_reading last;
     double slipped;  /* Silence advised, less drops. */
     double supplied; /* By the source, in all. */
@@ -42,7 +44,9 @@ typedef struct mr_gauge {
     mr_stretch_mean sums;
 } mr_gauge;
 
-void mr_gauge_start(mr_gauge* gauge, const mr_steering_reading* reading);
+void mr_gauge_start(mr_gauge* gauge,
+                    const mr_steering_reading* reading,
+                    double sink_period);
 void mr_gauge_read(mr_gauge* gauge, const mr_steering_reading* reading);
 
 /* The queue now, with the sink's lumps smoothed out but not the source's. */

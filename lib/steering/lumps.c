@@ -13,7 +13,7 @@ static void open_window(mr_lumps* lumps, const mr_gauge* gauge)
     lumps->start = gauge->last.time;
     lumps->supplied = gauge->supplied - gauge->arrival;
     lumps->gap = 0;
-    lumps->period = MR_LONGEST_PERIOD;
+    lumps->period = gauge->longest_period;
     lumps->full = false;
 }
 

@@ -7,11 +7,12 @@ void mr_priming_begin(mr_steering* s)
     enter(s, MR_STEERING_PRIMING);
     s->priming = (priming){ .begun = true,
                             .first = !s->priming.begun,
-                            .paused = s->gauge.gap > s->last_gap + HICCUP,
+                            .paused = s->gauge.gap > s->usual_gap + HICCUP,
                             .start = now(s),
                             .supplied = s->gauge.supplied - s->gauge.arrival,
                             .taken = s->gauge.last.taken,
                             .dry_since = s->gauge.move_time };
+    s->has_paused |= s->priming.paused && !s->priming.first;
     /* The sink has had nothing to play. */
     s->gauge.move_length = s->gauge.move_unread = 0;
 }
@@ -30,6 +31,41 @@ static double primed_queue(const mr_steering* s)
     return mr_gauge_queue(&s->gauge) - lead(s) + mean_lead;
 }
 
+/* Whether one of the sink's periods is so much of the queue that the first silence must
+ * be fitted to them. Less than a period would not fill the sink's buffer, and the queue's
+ * length is not known until the sink has shown when its periods begin. */
+static bool fits_periods(const mr_steering* s)
+{
+    return s->priming.first && s->options.sink_period > s->options.latency / 4;
+}
+
+static void time_sink(mr_steering* s)
+{
+    priming* p = &s->priming;
+    const bool has_moved = s->gauge.move_time == now(s);
+    if (p->silence > 0 && has_moved)
+        p->is_timed = now(s) - p->offer_time > s->options.sink_period / 4;
+    if (has_moved || p->silence < s->options.sink_period)
+        p->offer_time = now(s);
+}
+
+/* A sink that has stalled is not waited for. */
+static bool awaits_period(const mr_steering* s)
+{
+    const priming* p = &s->priming;
+    return fits_periods(s) && !p->is_timed &&
+           now(s) - p->offer_time < s->options.latency + s->options.sink_period;
+}
+
+/* The silence that makes a whole period of what the sink has left, with a little over
+ * against rounding. */
+static double rest_of_period(const mr_steering* s)
+{
+    const priming* p = &s->priming;
+    const double left = p->silence - (s->gauge.last.taken - p->taken);
+    return left < s->options.sink_period ? 1.01 * s->options.sink_period - left : 0;
+}
+
 /* Whether the sink takes the silence as it comes, sooner than it could play it. It may
  * leave what is short of a period. */
 static bool swallows(const mr_steering* s)
@@ -37,10 +73,12 @@ static bool swallows(const mr_steering* s)
     const mr_steering_reading* last = &s->gauge.last;
     const double taken = last->taken - s->priming.taken - s->priming.refill;
     const double played = now(s) - s->priming.silence_time;
+    if (fits_periods(s))
+        return s->gauge.move_time == now(s) && !s->priming.is_timed;
     if (last->unread == 0)
         return taken > 2 * played;
     return s->gauge.move_time == now(s) && last->unread < s->options.latency / 4 &&
-           taken > played + 1.25 * MR_LONGEST_PERIOD;
+           taken > played + 1.25 * s->gauge.longest_period;
 }
 
 static bool lump_has_come(const mr_steering* s)
@@ -76,13 +114,15 @@ static double silence_after_pause(mr_steering* s)
     const double latency = s->options.latency;
     if (!lump_has_come(s) || p->silence > 0)
         return 0;
-    p->refill = fmin(now(s) - p->dry_since, s->sink_holds + unseen_buffer(s));
+    /* Even a sink with no buffer holds the period that it plays, and half of that counts
+     * as queued. One that has run out may be anywhere in its period. */
+    const double half = s->options.sink_period / 2;
+    const double room = fmax(s->sink_holds + unseen_buffer(s), half);
+    p->refill = fmin(now(s) - p->dry_since - half, room);
     const double wanted = latency + p->refill - primed_queue(s);
     if (wanted < TOLERATED_ERROR * latency)
         return 0;
-    if (p->paused)
-        s->upset_end = -INFINITY; /* Each pause counts. */
-    s->grace = fmin(p->refill, latency + unseen_buffer(s));
+    s->grace = fmin(p->refill, fmax(latency, 3 * half) + unseen_buffer(s));
     return wanted;
 }
 
@@ -90,7 +130,7 @@ static double silence_after_pause(mr_steering* s)
 static double priming_time(const mr_steering* s)
 {
     const priming* p = &s->priming;
-    const double least = p->first ? 2 * MR_LONGEST_PERIOD : 0;
+    const double least = p->first ? 2 * s->gauge.longest_period : 0;
     return fmin(fmax(p->silence, least), s->options.latency) / 2;
 }
 
@@ -115,11 +155,16 @@ void mr_priming_step(mr_steering* s)
     priming* p = &s->priming;
     const double latency = s->options.latency;
     p->lump = fmax(p->lump, lead(s));
+    time_sink(s);
     const bool swallowed = p->silence > 0 && swallows(s);
     if (p->silence == 0)
         p->silence_time = now(s);
     double wanted = p->first ? first_silence(s) : silence_after_pause(s);
-    if (swallowed && lump_has_come(s)) {
+    if (fits_periods(s)) {
+        if (awaits_period(s) && lump_has_come(s))
+            wanted = fmax(wanted, rest_of_period(s));
+        s->grace = 2 * s->options.sink_period;
+    } else if (swallowed && lump_has_come(s)) {
         wanted = fmax(wanted, latency / 2);
         s->grace = fmax(s->grace, latency / 2);
     }
@@ -128,11 +173,19 @@ void mr_priming_step(mr_steering* s)
     if (given > 0)
         begin_upset(s);
 
-    if (swallowed && given == 0 && allowance(s) == 0) {
+    const bool has_no_more = fits_periods(s) ? rest_of_period(s) > 0 : given == 0;
+    if (swallowed && has_no_more && allowance(s) == 0) {
         enter(s, MR_STEERING_NO_SINK_CLOCK);
-    } else if (!swallowed && lump_has_come(s) && now(s) - p->start >= priming_time(s)) {
+    } else if (!swallowed && !awaits_period(s) && lump_has_come(s) &&
+               now(s) - p->start >= priming_time(s)) {
         end_priming(s);
     }
+}
+
+double mr_priming_refill_due(const mr_steering* s)
+{
+    const priming* p = &s->priming;
+    return p->silence > 0 ? fmax(p->refill - (s->gauge.last.taken - p->taken), 0) : 0;
 }
 
 /* By how much the sink has gained on time, soon after it began with an empty buffer. It

@@ -31,6 +31,8 @@ typedef struct priming {
     double silence_time; /* When it was first given. */
     double least_gain;   /* Of the sink on time, since then. */
     double dry_since;    /* When the sink last took any, before the start. */
+    double offer_time;   /* From when the sink has had a period to take, and has not. */
+    bool is_timed;       /* Its last move was by its clock, and not to fill its buffer. */
     double refill;       /* The part of the silence that is for the sink's own buffer. */
 } priming;
 
@@ -45,6 +47,7 @@ struct mr_steering {
     priming priming;
     bool has_reading;
     bool settling;       /* The present stretch is the first after a pause. */
+    bool has_paused;     /* The source has, since the last slip. */
     double upset_end;    /* Until then, slips are not counted apart. */
     uint64_t uncounted;  /* Those slips. */
     double allowance;    /* The silence that may still be added, */
@@ -52,7 +55,8 @@ struct mr_steering {
     double sink_holds;   /* What the sink has been seen to keep in its own buffer. */
     bool filled_slowly;  /* That needed a slip once the signal played. */
     double grace;        /* A surplus that may be our own silence, and is steered away. */
-    double last_gap;     /* The longest of the last stretch. */
+    double last_gap;     /* The longest of the last stretch, */
+    double usual_gap;    /* or of the one before if that is less, as after a pause. */
     double paced_since;  /* From when the source is taken to have a clock, */
     double paced_supply; /* and what it had given by then. */
     int clock_evidence;
@@ -63,7 +67,7 @@ static inline double now(const mr_steering* s) { return s->gauge.last.time; }
 /* Silence that fails to lengthen the queue shows that the sink has no clock. */
 static inline double full_allowance(const mr_steering* s)
 {
-    return s->options.latency + s->options.sink_buffer;
+    return s->options.latency + s->options.sink_buffer + s->options.sink_period;
 }
 
 static inline double allowance(const mr_steering* s)
@@ -79,10 +83,11 @@ static inline double slip(mr_steering* s, double amount)
         return 0;
     s->allowance = allowance(s) - fmax(amount, 0);
     s->renewal = now(s) + UPSET;
-    if (now(s) > s->upset_end)
+    if (now(s) > s->upset_end || (s->has_paused && amount > 0))
         s->advice.slips++;
     else if (s->advice.state != MR_STEERING_PRIMING || !s->priming.first)
         s->uncounted++;
+    s->has_paused = false;
     s->advice.slip += amount;
     s->gauge.slipped += amount;
     return amount;

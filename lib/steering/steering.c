@@ -41,6 +41,7 @@ static void start_queue(mr_steering* s)
     begin_upset(s);
     s->allowance = full_allowance(s);
     s->grace = 0;
+    s->has_paused = false;
     trust_source(s);
     mr_lumps_start(&s->lumps, &s->gauge);
 }
@@ -74,6 +75,13 @@ static bool sink_keeps_time(const mr_stretch_mean* mean)
     return mean->taken < 2 * mean->duration + STRETCH;
 }
 
+/* Even a sink without a clock leaves what is short of a period. */
+static bool leaves_backlog(const mr_steering* s, const mr_stretch_mean* mean)
+{
+    const mr_steering_options* options = &s->options;
+    return mean->unread > CLOCKED_BACKLOG * options->latency + options->sink_period / 2;
+}
+
 /* Whether the source has given more than one with a clock could have. After a stall,
  * such a one only catches up. This must show before its samples make a flood. */
 static bool source_outruns_time(const mr_steering* s)
@@ -92,15 +100,18 @@ static void track(mr_steering* s, const mr_stretch_mean* mean)
                                     : MR_STEERING_NO_SINK_CLOCK);
         return;
     }
+    if (mean->gap > s->usual_gap + HICCUP) {
+        s->tracker.jumps = 0;
+        s->has_paused |= s->usual_gap > 0;
+    }
+    s->usual_gap = fmin(mean->gap, s->last_gap);
+    s->last_gap = mean->gap;
     if (s->settling) {
         s->settling = false;
         return;
     }
-    if (mean->unread > CLOCKED_BACKLOG * s->options.latency)
+    if (leaves_backlog(s, mean))
         s->allowance = full_allowance(s);
-    if (mean->gap > s->last_gap + HICCUP)
-        s->tracker.jumps = 0;
-    s->last_gap = mean->gap;
     mr_tracker_update(&s->tracker, mean->queue, mean->duration, 1e-6 * s->advice.ppm);
     /* A queue that keeps running out says nothing of the clocks. */
     if (mr_lumps_least_latency(&s->lumps) > s->options.latency)
@@ -116,7 +127,7 @@ static void track(mr_steering* s, const mr_stretch_mean* mean)
 static void stem_flood(mr_steering* s)
 {
     const double latency = s->options.latency;
-    const double surplus = mr_gauge_queue(&s->gauge) - latency;
+    const double surplus = mr_gauge_queue(&s->gauge) - mr_priming_refill_due(s) - latency;
     if (surplus <= latency + FLOOD || source_outruns_time(s))
         return;
     slip(s, fmin(s->options.sink_buffer, 0.75 * FLOOD) - surplus);
@@ -129,8 +140,7 @@ static void stem_flood(mr_steering* s)
 /* A clock may show later: the sink was catching up, or the source had a backlog. */
 static void look_for_clocks(mr_steering* s, const mr_stretch_mean* mean)
 {
-    const bool clocks = !mean->full && sink_keeps_time(mean) &&
-                        mean->unread > CLOCKED_BACKLOG * s->options.latency;
+    const bool clocks = !mean->full && sink_keeps_time(mean) && leaves_backlog(s, mean);
     s->clock_evidence = clocks ? s->clock_evidence + 1 : 0;
     if (s->clock_evidence < CLOCK_EVIDENCE)
         return;
@@ -204,7 +214,8 @@ mr_status mr_steering_create(const mr_steering_options* options,
     if (mr_sized_import(&o, sizeof o, options, "options", error) ||
         check_range("latency", o.latency, 0.001, 60, error) ||
         check_range("max_ppm", o.max_ppm, 1, MR_MAX_PPM, error) ||
-        check_range("sink_buffer", o.sink_buffer, 0, 60, error))
+        check_range("sink_buffer", o.sink_buffer, 0, 60, error) ||
+        check_range("sink_period", o.sink_period, 0, 60, error))
         return MR_ERROR_ARGUMENT;
     mr_steering* made = calloc(1, sizeof *made);
     if (!made)
@@ -251,7 +262,7 @@ mr_status mr_steering_update(mr_steering* steering,
         return MR_ERROR_ARGUMENT;
 
     if (!last)
-        mr_gauge_start(&steering->gauge, &r);
+        mr_gauge_start(&steering->gauge, &r, steering->options.sink_period);
     steering->has_reading = true;
     mr_gauge_read(&steering->gauge, &r);
     steering->advice.slip = 0;

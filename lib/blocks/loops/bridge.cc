@@ -33,18 +33,18 @@ bool lacks_clock(mr_steering_state state)
 bridge_loop::bridge_loop(ports& io, resampler_control& setting, const logger_ptr& log)
     : resampler_loop(io, setting, log), d_plan(time().info()),
       d_sink_buffer(setting.parts.fixed.sink_buffer.value_or(0)),
-      d_steering(make_steering(d_sink_buffer))
+      d_steering(make_steering())
 {
-    ask_for_equal_outputs(io.block);
 }
 
-bridge_loop::steering_ptr bridge_loop::make_steering(double sink_buffer) const
+bridge_loop::steering_ptr bridge_loop::make_steering() const
 {
     mr_steering_options options;
     mr_steering_options_defaults(&options, sizeof options);
     options.latency = *d_control.parts.fixed.latency;
     options.max_ppm = d_plan.max_ppm;
-    options.sink_buffer = sink_buffer;
+    options.sink_buffer = d_sink_buffer;
+    options.sink_period = d_sink_period;
     mr_steering* made = nullptr;
     call(mr_steering_create, &options, &made);
     return { made, mr_steering_destroy };
@@ -62,8 +62,12 @@ void bridge_loop::resume()
         sink_buffer = std::max({ sink_buffer,
                                  largest_audio_buffer,
                                  double(d_queue.card_items()) / d_plan.out_rate });
-    if (std::exchange(d_sink_buffer, sink_buffer) != sink_buffer)
-        d_steering = make_steering(sink_buffer);
+    const double sink_period = double(d_queue.card_period()) / d_plan.out_rate;
+    if (sink_buffer != d_sink_buffer || sink_period != d_sink_period) {
+        d_sink_buffer = sink_buffer;
+        d_sink_period = sink_period;
+        d_steering = make_steering();
+    }
     mr_steering_restart(d_steering.get());
     d_taken = 0;
     d_silence = d_surplus = d_withheld = 0;

@@ -28,7 +28,7 @@ public:
 private:
     using steering_ptr = std::unique_ptr<mr_steering, void (*)(mr_steering*)>;
 
-    steering_ptr make_steering(double sink_buffer) const;
+    steering_ptr make_steering() const;
     mr_steering_reading read_queue(std::int64_t offered);
     void follow_advice(const mr_steering_reading& reading);
     void report_missing_clock();
@@ -40,6 +40,7 @@ private:
     const mr_plan_info d_plan; // For the output rate and max_ppm, which do not change.
 
     double d_sink_buffer;
+    double d_sink_period = 0;
     steering_ptr d_steering;
     sink_queue d_queue;
     std::uint64_t d_taken = 0;

@@ -2,10 +2,9 @@
 
 #include "blocks/scheduler/sink_queue.h"
 
-#include "blocks/scheduler/buffers.h"
 #include "blocks/scheduler/graph.h"
 #include "blocks/scheduler/insides.h"
-#include "blocks/scheduler/limits.h"
+#include "blocks/scheduler/our_filter.h"
 
 #include <algorithm>
 
@@ -66,15 +65,6 @@ std::int64_t held_before(buffer_reader& reader, const gr::block& start)
 
 } // namespace
 
-void ask_for_equal_outputs(gr::block& block)
-{
-    const int outputs = block.output_signature()->max_streams();
-    if (outputs > 1)
-        request_buffers(*our_filter::of(block));
-    for (int k = 1; k < outputs; k++)
-        show_limits(block, k, block.min_output_buffer(0));
-}
-
 sink_queue::sink_queue(gr::block& block)
 {
     std::vector<buffer_reader*> cards;
@@ -103,6 +93,7 @@ sink_queue::sink_queue(gr::block& block)
         const std::int64_t period = card.output_multiple();
         const std::int64_t held = held_before(*reader, block);
         needed = std::max(needed, held + period);
+        d_card_period = std::max(d_card_period, period);
         if (is_jack(card))
             d_card_items = std::max(d_card_items, jack_periods * period);
         if (can_hang(card))

@@ -9,10 +9,6 @@
 
 namespace gr::multirate {
 
-// For a bridge of several streams, before it is connected: each needs room for the queue,
-// and request_buffers() asks only for the first.
-void ask_for_equal_outputs(gr::block& block);
-
 class sink_queue
 {
 public:
@@ -26,6 +22,8 @@ public:
     bool ends_in_sound_card() const { return d_has_card; }
     // The items that such a card is known to hold itself, or 0.
     std::int64_t card_items() const { return d_card_items; }
+    // The items of which it takes only whole multiples, or 0 without a card.
+    std::int64_t card_period() const { return d_card_period; }
     // The most that may be unread at once, lest the sink hang [16]; or 0 for any number.
     std::int64_t most_unread() const { return d_most_unread; }
     // The name of a block at which the queue ends though it is no sink, or nothing.
@@ -37,6 +35,7 @@ private:
     std::vector<buffer_reader*> d_ends;
     bool d_has_card = false;
     std::int64_t d_card_items = 0;
+    std::int64_t d_card_period = 0;
     std::int64_t d_most_unread = 0;
     std::string d_obstacle;
     bool d_hides_jack = false;

@@ -195,6 +195,7 @@ void steer_at_random(arguments& draw)
     mr_steering_options_defaults(&options, sizeof options);
     options.latency = draw.real(0.001, 0.5);
     options.sink_buffer = draw.real(0, 1);
+    options.sink_period = draw.real(0, 0.2);
     mr_steering* loop = nullptr;
     mr_error error{};
     if (!succeeded(mr_steering_create(&options, &loop, &error), error))
