@@ -18,6 +18,7 @@ from clocked import LEVEL, breaks
 from playing import HERTZ, OUT_RATE, VOLUME, Show
 from sound_server import jack_server, sound_server
 
+SERVERS = ("pulse", "jack")
 PAUSES = (0.2, 5, 0.5, 2, 0.3, 1)
 PAUSE_CYCLE = 15  # Seconds.
 
@@ -61,11 +62,17 @@ def has_passed(show, result):
             and result["last"] < result["first"] + 0.02)
 
 
-def shows(seconds, ppm):
+def jack_latency(period):
+    """The default, or with long periods 1.75 of them, to the nearest 10 ms."""
+    return max(Show.latency, round(1.75 * period / OUT_RATE, 2))
+
+
+def shows(options):
     """By name. Each server has a fast and a slow radio, with pauses and without."""
+    seconds, ppm = options.seconds, options.ppm
     pauses = list(zip(range(5, seconds - 10, PAUSE_CYCLE), itertools.cycle(PAUSES)))
     found = {}
-    for server, streams, paused in itertools.product(("pulse", "jack"), (1, 2), (0, 1)):
+    for server, streams, paused in itertools.product(SERVERS, (1, 2), (0, 1)):
         name = f"{server}_{'mono' if streams == 1 else 'stereo'}{'_pauses' * paused}"
         found[name] = Show(seconds, ppm=ppm * (-1)**(streams + paused), streams=streams,
                            pauses=pauses if paused else [])
@@ -73,7 +80,10 @@ def shows(seconds, ppm):
         found[name] = Show(seconds, ppm=sign * ppm, bridged=False)
     for name, show in found.items():
         show.device = f"pulse:{name}" if name.startswith("pulse") else name
-    return found
+        if name.startswith("jack"):
+            show.latency = jack_latency(options.jack_period)
+    return {name: show for name, show in found.items()
+            if name.startswith(options.server or SERVERS)}
 
 
 def row(name, show, r):
@@ -91,15 +101,22 @@ def main():
     parser = argparse.ArgumentParser("tools/soak-audio", description=__doc__)
     parser.add_argument("--seconds", type=int, default=600)
     parser.add_argument("--ppm", type=float, default=500)
+    parser.add_argument("--server", choices=SERVERS, help="play into this one only")
+    parser.add_argument("--jack-period", type=int, default=1024, metavar="SAMPLES",
+                        choices=(512, 1024, 2048, 4096, 8192),
+                        help="a power of two from 512 to 8192; the latency grows with it")
     options = parser.parse_args()
     if options.seconds < 20:
         parser.error(f"--seconds is {options.seconds}; it must be 20 or more")
 
-    cases = shows(options.seconds, options.ppm)
+    cases = shows(options)
     with ExitStack() as stack:
         sinks = [name for name in cases if name.startswith("pulse")]
-        pulse = stack.enter_context(sound_server(sinks, OUT_RATE, channels=2))
-        jack = stack.enter_context(jack_server(OUT_RATE))
+        pulse = jack = None
+        if options.server != "jack":
+            pulse = stack.enter_context(sound_server(sinks, OUT_RATE, channels=2))
+        if options.server != "pulse":
+            jack = stack.enter_context(jack_server(OUT_RATE, options.jack_period))
         pool = stack.enter_context(ThreadPoolExecutor(len(cases)))
         jobs = {}
         for name, show in cases.items():

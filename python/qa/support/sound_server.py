@@ -62,7 +62,7 @@ def jack_server(rate, period=1024):
         command = ["jackd", "--name", name, "--no-realtime", "--sync", "--timeout=5000",
                    "--port-max", "64",
                    "-d", "dummy", "--rate", str(rate), "--period", str(period)]
-        watch = [sys.executable, "-B", __file__, str(rate)]
+        watch = [sys.executable, "-B", __file__, str(rate), str(period)]
         # The server ends first: it can hang if a client dies just as it ends.
         with running(watch, environment, subprocess.DEVNULL) as clock, \
                 running(command, environment, subprocess.DEVNULL) as server:
@@ -96,7 +96,7 @@ def server_lag():
     return float(path.read_text()) if path.exists() else 0
 
 
-def watch_jacks_clock(rate):
+def watch_jacks_clock(rate, period):
     """In a process of its own, since two clients in one can deadlock libjack."""
     jack, no_start_server = ctypes.CDLL("libjack.so.0"), 1
     jack.jack_client_open.restype = ctypes.c_void_p
@@ -110,10 +110,11 @@ def watch_jacks_clock(rate):
         return time.monotonic() - frames / rate
 
     latest, parent = Path.home() / "latest", os.getppid()
+    looks = max(15, 2 * period // round(0.007 * rate))
     while os.getppid() == parent:
-        latest.write_text(str(min(lag() for _ in range(15))))  # It moves by periods.
+        latest.write_text(str(min(lag() for _ in range(looks))))  # It moves by periods.
         latest.replace(Path.home() / "lag")
 
 
 if __name__ == "__main__":
-    watch_jacks_clock(int(sys.argv[1]))
+    watch_jacks_clock(*map(int, sys.argv[1:]))
