@@ -93,12 +93,14 @@ class Builder:
             kind = rng.randrange(len(kinds) + 4) - len(kinds)
             if kind >= 0:
                 self.gain *= [1 / factor, factor, factor, 3 / factor][kind]
-                # The stock resampler tags samples that have left, so some get lost.
-                self.keeps_tags &= kind < 3 or filters is stand_ins
+                # The stock resampler tags samples that have left, so some get lost. If it
+                # raises the rate, it now and then reads a sample that has not come.
+                resamplers = filters if factor > 3 else stand_ins
+                self.keeps_tags &= kind < 3 or resamplers is stand_ins
                 return [[lambda: filters.fir_filter_fff(factor, self.taps()),
                          lambda: filters.interp_fir_filter_fff(factor, self.taps()),
                          lambda: blocks.repeat(4, factor),
-                         lambda: filters.rational_resampler_fff(3, factor)][kind]()]
+                         lambda: resamplers.rational_resampler_fff(3, factor)][kind]()]
         return rng.choice(kinds)()
 
     def fork(self, start):
