@@ -68,19 +68,26 @@ INLINE twiddle load_twiddle(const float* table, size_t node, int count)
     };
 }
 
+/* Makes a + wb of a, and a - wb of b. The second is 2a less the first, so the two take
+ * six operations for eight. */
+INLINE void split_pair(cvec* a, cvec* b, cvec w)
+{
+    const vec two = v_splat(2);
+    const cvec sum = c_add_product(*a, *b, w);
+    *b = (cvec){ v_fma(two, a->re, -sum.re), v_fma(two, a->im, -sum.im) };
+    *a = sum;
+}
+
 /* One butterfly of radix 1, 2 or 4. */
 INLINE void split(cvec* x, int radix, const twiddle* w)
 {
     if (radix == 2) {
-        const cvec b = c_times(x[1], w->powers[1]);
-        x[1] = c_sub(x[0], b);
-        x[0] = c_add(x[0], b);
+        split_pair(x, x + 1, w->powers[1]);
     } else if (radix == 4) {
-        const cvec b = c_times(x[1], w->powers[0]);
-        const cvec c = c_times(x[2], w->powers[1]);
-        const cvec d = c_times(x[3], w->powers[2]);
-        const cvec evens[2] = { c_add(x[0], c), c_sub(x[0], c) };
-        const cvec odds[2] = { c_add(b, d), c_sub(b, d) };
+        cvec evens[2] = { x[0], x[2] };
+        cvec odds[2] = { c_times(x[1], w->powers[0]), x[3] };
+        split_pair(evens, evens + 1, w->powers[1]);
+        split_pair(odds, odds + 1, w->powers[2]);
         x[0] = c_add(evens[0], odds[0]);
         x[1] = c_sub(evens[0], odds[0]);
         x[2] = c_add_j(evens[1], odds[1]);
@@ -141,13 +148,12 @@ INLINE void turn_fours(cvec* x, bool quads)
  * and its odd ones jv. */
 INLINE void split_quads(cvec* x, cvec v)
 {
-    const cvec lows[2] = { c_pick_quads(x[0], x[2], 0), c_pick_quads(x[1], x[3], 0) };
-    const cvec turned[2] = { c_times(c_pick_quads(x[0], x[2], 1), v),
-                             c_times(c_pick_quads(x[1], x[3], 1), v) };
-    x[0] = c_add(lows[0], turned[0]);
-    x[1] = c_sub(lows[0], turned[0]);
-    x[2] = c_add_j(lows[1], turned[1]);
-    x[3] = c_sub_j(lows[1], turned[1]);
+    const cvec from[4] = { x[0], x[1], x[2], x[3] };
+    UNROLLED
+    for (int i = 0; i < 4; i++)
+        x[i] = c_pick_quads(from[i / 2], from[i / 2 + 2], i % 2);
+    split_pair(x, x + 1, v);
+    split_pair(x + 2, x + 3, (cvec){ -v.im, v.re });
 }
 
 INLINE void join_quads(cvec* x, cvec v)

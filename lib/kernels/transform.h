@@ -22,6 +22,8 @@ INLINE void pass(const float* table, size_t node, float* p, size_t floats, bool 
         UNROLLED
         for (int i = 0; i < 4; i++)
             x[i] = c_load(p + i * quarter);
+        IN_REGISTERS(x[0].re, x[0].im, x[1].re, x[1].im);
+        IN_REGISTERS(x[2].re, x[2].im, x[3].re, x[3].im);
         if (inverse)
             join(x, 4, &w);
         else
