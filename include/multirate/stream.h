@@ -65,6 +65,12 @@ typedef struct mr_stream_options {
     /** Each `in` and `out` is an array of `channels` pointers, one to each channel's
      * samples. False by default: each is one buffer of interleaved frames. */
     bool planar;
+    /** If above 0, outputs are needed only in whole portions of so many, counted from
+     * output 0. A portion leaves at the latest once the inputs up to its end have come,
+     * but none of it need leave sooner, which allows fast convolution. It is for a plan
+     * of one stage that neither interpolates nor holds back, without `align`; any other
+     * stream ignores it. */
+    size_t portion;
 } mr_stream_options;
 
 MR_API void mr_stream_options_defaults(mr_stream_options* options, size_t size);

@@ -12,7 +12,7 @@ enum { MIN_FFT_DEPTH = 8, MIN_PARTITIONED_DEPTH = 64, MAX_FIRST_BLOCK = 128 };
 
 /* Short calls count for so many to each usual one, for each float of a sample. That is
  * enough to choose for them among ways that are about as fast. */
-enum { SHORT_CALLS = 5 };
+enum { SHORT_CALLS = 5, SHORT_PART = MR_USUAL_CALL / 64 };
 
 typedef struct choice {
     mr_layout layout;
@@ -48,8 +48,11 @@ fastest_direct(const mr_stage_info* stage, int in_floats, mr_duty duty, bool pla
         const double cost = mr_layout_cost(stage, layout, duty.call);
         const double short_calls = SHORT_CALLS * in_floats / fmax(duty.call, 1);
         if (cost < best.cost)
-            keep_cheaper(
-                &best, *layout, cost, short_calls * mr_layout_wait(stage, layout));
+            keep_cheaper(&best,
+                         *layout,
+                         cost,
+                         short_calls *
+                             mr_layout_wait(stage, layout, duty.call / SHORT_PART));
     }
     return best;
 }
@@ -168,6 +171,35 @@ mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, mr_duty du
 {
     return stage->fft_size > 0 ? fft_layout(in_floats, stage->fft_size)
                                : fastest_prompt(stage, in_floats, duty).layout;
+}
+
+/* The longest hop that divides the portion, or 0 if it would waste most of the transform.
+ */
+static size_t hop_within(size_t portion, size_t most)
+{
+    for (size_t hop = (size_t)mr_min(portion, most); hop > most / 4; hop--)
+        if (portion % hop == 0)
+            return hop;
+    return 0;
+}
+
+mr_layout mr_choose_for_portions(const mr_stage_info* stage,
+                                 int in_floats,
+                                 size_t portion,
+                                 mr_duty duty)
+{
+    choice best = fastest_prompt(stage, in_floats, duty);
+    for (size_t size = MR_MIN_FFT_SIZE;
+         mr_fft_size_fits(stage, size) && size / 4 < portion;
+         size *= 2) {
+        const mr_fft_shape shape = mr_shape_fft(stage, size);
+        mr_layout layout = fft_layout(in_floats, size);
+        layout.hop = shape.parts == 1 ? hop_within(portion, shape.hop) : 0;
+        if (layout.hop > 0 && mr_layout_rounding(stage, &layout) <= duty.rounding)
+            keep_cheaper(
+                &best, layout, mr_layout_cost(stage, &layout, duty.call), best.waits);
+    }
+    return best.layout;
 }
 
 mr_layout mr_choose_direct(const mr_stage_info* stage, int in_floats, mr_duty duty)

@@ -15,6 +15,13 @@ typedef struct mr_duty {
 /* The fastest layout that holds nothing back, unless the stage has an fft_size. */
 mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, mr_duty duty);
 
+/* The same for a stage that does not interpolate, and may hold back outputs until a whole
+ * `portion` of them has its inputs. */
+mr_layout mr_choose_for_portions(const mr_stage_info* stage,
+                                 int in_floats,
+                                 size_t portion,
+                                 mr_duty duty);
+
 /* The fastest layout with no transforms at all. */
 mr_layout mr_choose_direct(const mr_stage_info* stage, int in_floats, mr_duty duty);
 

@@ -256,7 +256,8 @@ static void count_fft(const mr_stage_info* stage, const mr_layout* layout, doubl
     const int floats = stage->complex_taps ? 2 : layout->in_floats;
     const mr_fft_shape shape = mr_shape_fft(stage, layout->fft_size);
     const double parts = (double)shape.parts;
-    const double rate = 1 / ((double)shape.hop * (double)period.inputs);
+    const double hop = (double)(layout->hop > 0 ? layout->hop : shape.hop);
+    const double rate = 1 / (hop * (double)period.inputs);
     count_blocks(
         period, mr_transform_size(layout->fft_size, floats), rate, parts, parts, terms);
     if (mr_fft_is_fused(stage, layout)) {
@@ -272,7 +273,7 @@ static void count_fft(const mr_stage_info* stage, const mr_layout* layout, doubl
         count_split(
             (double)period.inputs, rate * (double)layout->fft_size, floats, terms);
     if (period.outputs > 1)
-        count_split((double)period.outputs, rate * (double)shape.hop, floats, terms);
+        count_split((double)period.outputs, rate * hop, floats, terms);
 }
 
 static void count_tail(const mr_stage_info* stage, const mr_layout* layout, double* terms)
@@ -355,13 +356,20 @@ double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout, doubl
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-double mr_layout_wait(const mr_stage_info* stage, const mr_layout* layout)
+double mr_layout_wait(const mr_stage_info* stage, const mr_layout* layout, double call)
 {
-    const double steps =
-        layout->engine == MR_ENGINE_BANDED     ? shape_block(stage, layout).steps
-        : layout->engine == MR_ENGINE_HALFBAND ? (double)stage->tap_count / 4
-                                               : 0;
-    return step_latency * steps;
+    if (layout->engine != MR_ENGINE_BANDED)
+        return layout->engine == MR_ENGINE_HALFBAND
+                   ? step_latency * (double)stage->tap_count / 4
+                   : 0;
+    /* Periods of one block share a pass, but a period's blocks go one after another. */
+    const block_shape block = shape_block(stage, layout);
+    const double outputs =
+        call * (double)stage->interpolation / (double)stage->decimation;
+    const bool is_one =
+        (double)mr_stage_period(stage).outputs * layout->repeats <= block.rows;
+    return step_latency * block.steps *
+           (is_one ? 1 : larger(1, outputs / block.rows / 2));
 }
 
 double mr_mixing_cost(void)

@@ -71,9 +71,9 @@ void mr_layout_terms(const mr_stage_info* stage,
 
 double mr_layout_cost(const mr_stage_info* stage, const mr_layout* layout, double call);
 
-/* The cycles that a call takes however few its outputs, since each step of a sum waits
- * for the one before. */
-double mr_layout_wait(const mr_stage_info* stage, const mr_layout* layout);
+/* The cycles that a call of so few inputs takes, since each step of a sum waits for the
+ * one before. */
+double mr_layout_wait(const mr_stage_info* stage, const mr_layout* layout, double call);
 
 /* Cycles to multiply a sample by an oscillator, in a pass of its own. */
 double mr_mixing_cost(void);

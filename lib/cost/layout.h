@@ -29,6 +29,9 @@ typedef struct mr_layout {
     bool precise;    /* banded, interpolated: the sums are in double precision */
     size_t fft_size; /* periods in the longest transform */
     size_t block;    /* partitioned: periods in the shortest block */
+    /* Fast convolution: if not 0, a transform yields only so many periods, and takes no
+     * input past the last of them. */
+    size_t hop;
     /* Partitioned: the head takes only the inputs of an output's own shortest block, half
      * as many on average. It then repeats with that block, and cannot slide. */
     bool triangular;

@@ -96,6 +96,14 @@ fold_oscillator(mr_chain* chain, mr_stage_info* filter, const chain_arguments* a
     return chain->links->heterodyne != NULL;
 }
 
+static bool works_in_portions(const chain_arguments* a)
+{
+    const mr_stage_info* stage = a->plan->stages;
+    return a->options->portion > 0 && !a->options->align &&
+           a->plan->info.stage_count == 1 && stage->interpolation == 1 &&
+           stage->fft_size == 0 && a->plan->info.max_ppm == 0;
+}
+
 static bool make_stage(mr_chain* chain, size_t i, const chain_arguments* a)
 {
     mr_link* link = &chain->links[i];
@@ -109,11 +117,14 @@ static bool make_stage(mr_chain* chain, size_t i, const chain_arguments* a)
     if (copies)
         return mr_stage_create(
             &link->stage, NULL, &(mr_layout){ .in_floats = floats }, 0, a->arena);
-    if (!a->layouts && !link->heterodyne)
+    if (!a->layouts && !link->heterodyne && !works_in_portions(a))
         return mr_stage_share(&link->stage, a->plan, i, floats, align);
+    const mr_duty duty = mr_plan_duty(a->plan, i);
     const mr_layout layout =
         a->layouts ? a->layouts[i]
-                   : mr_choose_direct(&filter, floats, mr_plan_duty(a->plan, i));
+        : link->heterodyne
+            ? mr_choose_direct(&filter, floats, duty)
+            : mr_choose_for_portions(&filter, floats, a->options->portion, duty);
     return mr_stage_of_plan(&link->stage, a->plan, i, filter, &layout, align, a->arena);
 }
 

@@ -26,9 +26,7 @@ void report_progress(gr::block& block) { block.detail()->d_produce_or |= 1; }
 
 int largest_batch(gr::block& block)
 {
-    const double in = block.detail()->input(0)->buffer()->bufsize();
-    const double out = block.detail()->output(0)->bufsize();
-    return std::max(int(std::min(in * block.relative_rate(), out) / 2), 1);
+    return std::max(int(block.detail()->output(0)->bufsize() / 2), 1);
 }
 
 ports::ports(gr::block& owner)

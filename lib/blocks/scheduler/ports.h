@@ -21,7 +21,7 @@ enum class outcome {
 // For the end of a work() that may have given nothing [2].
 void report_progress(gr::block& block);
 
-// The largest output multiple that a running block's two buffers can serve [11].
+// The largest output multiple that a running block's output buffer can serve [11].
 int largest_batch(gr::block& block);
 
 class ports

@@ -19,25 +19,14 @@ void set_stock_alignment(gr::block& block)
     block.set_alignment(std::max(1, int(volk_get_alignment() / sizeof(float))));
 }
 
-// These two hold the borders of where we measured faster. A stock FIR filter is quick
-// where each output has few taps for its inputs, as the outputs of a call are then too
-// few for our kernels.
+// This is the border of where we measured faster. A stock FIR filter is quick where each
+// output has few taps for its inputs, as the outputs of a call are then too few for our
+// kernels.
 void require_faster_than_direct(unsigned decimation, size_t tap_count)
 {
     const double M = decimation;
     if (M >= 24 && double(tap_count) / M < 4 + M / 100)
         throw std::invalid_argument("it is as fast with so few taps for its decimation");
-}
-
-// The stock FFT filter holds a block of samples back and we do not, so we win only with
-// few taps, or because it computes the outputs that it drops.
-void require_faster_than_fft(unsigned decimation, const complex_taps& taps, size_t floats)
-{
-    const std::string isa = mr_isa();
-    const size_t lanes = isa == "avx512" ? 16 : isa == "avx2" ? 8 : 4;
-    const size_t products = packed_taps(taps, true).floats.size() * floats;
-    if (products > 16 * lanes * decimation && decimation * lanes < 64)
-        throw std::invalid_argument("it is as fast with so many taps for its decimation");
 }
 
 auto decimating_by(int decimation)
@@ -53,7 +42,10 @@ void run(window_filter& filter,
          const gr_vector_void_star& out)
 {
     const filter_shape& shape = filter.shape();
-    filter.run(in[0], count * shape.decimation + shape.depth - 1, out[0], count);
+    filter.run(in[0],
+               filter.rounded_up(count) * shape.decimation + shape.depth - 1,
+               out[0],
+               count);
 }
 
 template <class Stock, class In, class Out, class Tap>
@@ -110,7 +102,7 @@ private:
 
 // Unlike the others it has no history: its past lasts over a restart, and new taps start
 // from silence. It takes its input in the stock block's portions, so that changes fall on
-// the same samples and the buffers have the same size.
+// the same samples and the buffers have the same size. A transform may take each whole.
 template <class Stock, class T, class Tap>
 class fft_filter final : public decimating<Stock, T, T, Tap>
 {
@@ -124,9 +116,6 @@ public:
     {
         if (nthreads > 1)
             throw std::invalid_argument("it is asked for more than one thread");
-        require_faster_than_fft(this->decimation(),
-                                { taps.begin(), taps.end() },
-                                std::is_same_v<T, float> ? 1 : 2);
         this->begin_with(taps);
         set_portion(std::numeric_limits<int>::max());
     }
@@ -147,7 +136,25 @@ public:
 private:
     window_filter lay_out(const complex_taps& taps) const override
     {
-        return { this->shape(1, this->decimation(), 1), taps };
+        size_t transform = 2;
+        while (transform < 2 * taps.size())
+            transform *= 2;
+        filter_shape shape = this->shape(1, this->decimation(), 1);
+        shape.portion = std::int64_t(transform - taps.size() + 1);
+        return { shape, taps };
+    }
+
+    // A portion may leave in parts, if the output multiple is another.
+    int inputs_for(int outputs) override
+    {
+        return this->fixed_rate_noutput_to_ninput(
+            int(this->filter().rounded_up(outputs)));
+    }
+
+    int outputs_from(int inputs) override
+    {
+        return int(
+            this->filter().rounded_down(this->fixed_rate_ninput_to_noutput(inputs)));
     }
 
     bool update() override
@@ -160,11 +167,8 @@ private:
 
     void set_portion(int most)
     {
-        const size_t count = this->running_taps().size();
-        size_t transform = 2;
-        while (transform < 2 * count)
-            transform *= 2;
-        this->set_output_multiple(std::min(int(transform - count + 1), most));
+        this->set_output_multiple(
+            int(std::min<std::int64_t>(this->filter().shape().portion, most)));
     }
 
     std::atomic<int> d_nthreads;

@@ -57,7 +57,7 @@ public:
     }
 
 protected:
-    // These two are right for a block of a fixed rate, and any other has its own.
+    // These three are right for a block of a fixed rate.
     virtual progress work_on(int room,
                              int available,
                              gr_vector_const_void_star& in,
@@ -65,10 +65,10 @@ protected:
     {
         progress made;
         if constexpr (std::is_base_of_v<sync_block, Stock>) {
-            const int most =
-                std::min(room, this->fixed_rate_ninput_to_noutput(available));
+            const int most = std::min(room, outputs_from(available));
             made.produced = this->work(most - most % portion(), in, out);
-            made.consumed = inputs_for(made.produced) - inputs_for(0);
+            made.consumed = this->fixed_rate_noutput_to_ninput(made.produced) -
+                            this->fixed_rate_noutput_to_ninput(0);
         }
         return made;
     }
@@ -77,6 +77,11 @@ protected:
     virtual int inputs_for(int outputs)
     {
         return this->fixed_rate_noutput_to_ninput(outputs);
+    }
+
+    virtual int outputs_from(int inputs)
+    {
+        return this->fixed_rate_ninput_to_noutput(inputs);
     }
 
     // For a resampler, which otherwise works on any input: it waits for a batch that the

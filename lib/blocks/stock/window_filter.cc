@@ -69,6 +69,7 @@ window_filter::window_filter(const filter_shape& shape, const complex_taps& taps
     options.out_format = is_complex(shape.out_format) ? MR_FORMAT_FC32 : MR_FORMAT_F32;
     options.align = options.tail = false;
     options.tunable = shape.tunable;
+    options.portion = shape.portion > 1 ? size_t(shape.portion) : 0;
     mr_stream* stream = nullptr;
     call(mr_stream_create, plan.get(), &options, &stream);
     d_stream.reset(stream);
@@ -89,10 +90,21 @@ std::int64_t window_filter::position() const
 // To the same phase of the filter, late enough for the window to lie after input 0.
 void window_filter::seek()
 {
-    const std::int64_t periods = d_shape.depth / d_shape.decimation + 1;
+    const std::int64_t periods =
+        (d_shape.depth / d_shape.decimation / d_shape.portion + 1) * d_shape.portion;
     d_next = d_next % d_shape.interpolation + periods * d_shape.interpolation;
     std::int64_t first_input = 0;
     call(mr_stream_seek, d_stream.get(), d_next, &first_input);
+}
+
+std::int64_t window_filter::rounded_up(std::int64_t count) const
+{
+    return rounded_down(count + d_shape.portion - 1);
+}
+
+std::int64_t window_filter::rounded_down(std::int64_t count) const
+{
+    return std::max<std::int64_t>(count - (d_next + count) % d_shape.portion, 0);
 }
 
 void window_filter::go_on_from(std::int64_t outputs)

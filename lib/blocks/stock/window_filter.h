@@ -25,6 +25,8 @@ struct filter_shape {
     // further back meet the samples of earlier calls, or zeros after a restart.
     std::int64_t depth = 1;
     bool tunable = false;
+    // If above 1, outputs come only once all of such a portion has its inputs.
+    std::int64_t portion = 1;
 };
 
 class window_filter
@@ -36,6 +38,10 @@ public:
     const filter_shape& shape() const { return d_shape; }
     // Only its remainder by the interpolation is the block's own.
     std::int64_t outputs() const { return d_next; }
+    // The next `count` outputs, with the rest of the last one's portion.
+    std::int64_t rounded_up(std::int64_t count) const;
+    // And without those of a portion that they leave incomplete.
+    std::int64_t rounded_down(std::int64_t count) const;
     // Takes over from a filter that has made so many, at the same phase of the taps.
     void go_on_from(std::int64_t outputs);
 

@@ -23,7 +23,8 @@ public:
     {
         auto made = std::make_shared<design>(
             design{ taps, lay_out({ taps.begin(), taps.end() }) });
-        this->d_store.expect(size_t(made->filter.shape().depth));
+        const filter_shape& laid = made->filter.shape();
+        this->d_store.expect(size_t(laid.depth + laid.portion * laid.decimation));
         d_box.post(std::move(made), [](auto&, const design&) {});
     }
 
@@ -53,7 +54,6 @@ protected:
     virtual window_filter lay_out(const complex_taps& taps) const = 0;
 
     window_filter& filter() const { return d_running.design->filter; }
-    const std::vector<Tap>& running_taps() const { return d_running.design->taps; }
 
     // Returns whether there is a new filter.
     bool take() { return d_box.take(d_running); }

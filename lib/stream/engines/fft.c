@@ -40,6 +40,15 @@ static size_t align_blocks(mr_stage* stage, size_t hop)
     return aligned;
 }
 
+/* Has each transform's inputs end with the last period that it yields. */
+static size_t end_blocks_early(mr_stage* stage, const mr_layout* layout)
+{
+    const int64_t inputs = mr_stage_period(&stage->filter).inputs;
+    const int64_t earlier = (int64_t)(layout->fft_size - layout->hop) * inputs;
+    stage->lead = stage->lookback = (int64_t)mr_stage_oldest(stage, 0) + earlier;
+    return layout->hop;
+}
+
 static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
 {
     fft_tables* tables = stage->tables = mr_arena_take(arena, 1, sizeof *tables);
@@ -48,7 +57,9 @@ static bool create(mr_stage* stage, const mr_layout* layout, mr_arena* arena)
     const mr_period period = mr_stage_period(&stage->filter);
     mr_fft_shape shape = mr_shape_fft(&stage->filter, layout->fft_size);
     tables->fused = mr_fft_is_fused(&stage->filter, layout);
-    if (tables->fused)
+    if (layout->hop > 0)
+        shape.hop = end_blocks_early(stage, layout);
+    else if (tables->fused)
         shape.hop = align_blocks(stage, shape.hop);
     const size_t lags = shape.parts > 1 ? shape.hop : layout->fft_size - shape.hop + 1;
     tables->length = layout->fft_size;

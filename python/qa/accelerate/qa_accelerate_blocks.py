@@ -71,8 +71,8 @@ def draw(name, rng):
     if family == "fir_filter":
         changes.append(setter("set_decimation", max(M // 2, 1)))
         return Case({"decimation": M, "taps": taps()}, 1 / M, changes)
-    if family == "fft_filter":  # With more taps at first, it might stay stock.
-        return Case({"decimation": M, "taps": taps(16 * M)}, 1 / M, changes)
+    if family == "fft_filter":
+        return Case({"decimation": M, "taps": taps()}, 1 / M, changes)
     if family == "interp_fir_filter":
         return Case({"interpolation": L, "taps": taps()}, L, changes)
     if family == "rational_resampler":
@@ -295,7 +295,6 @@ def test_what_crashes_the_stock_block_is_a_value_error(action, cause):
 @pytest.mark.parametrize("name, arguments, reason", [
     ("fir_filter_fff", (1, [1, np.nan]), "not finite"),
     ("fir_filter_fff", (1, []), "no taps"), ("fft_filter_fff", (1, [1], 2), "thread"),
-    ("fft_filter_ccf", (1, [1] * 500), "as fast"),
     ("fir_filter_ccf", (100, [1] * 100), "as fast"),
     ("freq_xlating_fir_filter_ccf", (100, [1], 0, 1), "as fast"),
     ("pfb_arb_resampler_fff", (1.5, [1] * 100, 4097), "phases")])

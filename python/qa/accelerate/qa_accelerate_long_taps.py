@@ -69,8 +69,21 @@ def test_an_fft_filter_takes_smaller_portions():
         graph.feed(40_000)
         assert graph.finish()
     after = graph.sink.y[before:]
-    assert len(after) > 20_000 - before - 256
+    assert len(after) == 16384 - 4999 - (16384 - 4999) % 256
     assert_close(after, fftconvolve(X[2 * before:], taps(5000))[::2][:len(after)], 1e-4)
+
+
+@pytest.mark.parametrize("multiple", [1, 100, 4000])
+def test_an_fft_filter_works_with_any_output_multiple(multiple):
+    block = ours.fft_filter_ccf(2, taps(500))
+    block.set_output_multiple(multiple)
+    block.set_max_noutput_items(max(multiple, 300))
+    with chain(X, block) as graph:
+        graph.feed(len(X))
+        assert graph.finish()
+    y = graph.sink.y
+    assert len(y) > len(X) // 2 - 525 - multiple
+    assert_close(y, fftconvolve(X, taps(500))[::2][:len(y)], 1e-5)
 
 
 @pytest.mark.parametrize("by_lock", [False, True])
