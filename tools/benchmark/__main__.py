@@ -6,28 +6,25 @@ over the fastest peer's. Every output is checked before it is timed.
 """
 
 import argparse
-import dataclasses
 import functools
-import multiprocessing
 import os
 import platform
 import re
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Callable
-from unittest import mock
 
 from . import (
-    big_file, channels, endurance, flowgraphs, paced, planning, python_calls, rejection,
-    small_calls, starting, streams, trimmed,
+    big_file, channels, endurance, fft_blocks, flowgraphs, paced, planning, python_calls,
+    rejection, small_calls, starting, streams, trimmed,
 )
+from .capped import Section, run_both
 from .cases import GROUPS
 from .checks import WrongOutput
 from .library import load
 from .options import Options
 from .programs.trial import COLUMNS
-from .report import Table, draw_chart, markdown, verdict
+from .report import Table, draw_chart, markdown
 
 
 def run_group(letter: str, options: Options, drawn: bool = False) -> list[Table]:
@@ -35,32 +32,15 @@ def run_group(letter: str, options: Options, drawn: bool = False) -> list[Table]
     return module.run(GROUPS[letter], options, drawn)
 
 
-def run_capped(options: Options) -> list[Table]:
-    """The instruction set is chosen once in a process, so this takes another."""
-    if load(options).mr_isa() != b"avx512" or not options.peers:
-        return []
-    context = multiprocessing.get_context("spawn")
-    options = dataclasses.replace(options, types=("ccf",))
-    with mock.patch.dict(os.environ, MULTIRATE_ISA="avx2"), \
-            ProcessPoolExecutor(1, context) as pool:
-        jobs = [pool.submit(flowgraphs.run if letter == "E" else streams.run, group,
-                            options) for letter, group in GROUPS.items() if letter <= "F"]
-        tables = [table for job in jobs for table in job.result()]
-    for table in tables:
-        least = min(table.bars.values())
-        table.title += ", ours capped to AVX2"
-        table.notes = [f"Least {least:.2f}× (target 1×: {verdict(least > 1)})."]
-        table.bars = {}
-    return tables
-
-
-Section = Callable[[Options], list[Table]]
 DRAWN: dict[str, tuple[str, Callable[..., list[Table]]]] = {
     **{letter: (group.title[3:], functools.partial(run_group, letter))
        for letter, group in GROUPS.items()},
     "H": ("Calls of 64 and 256 samples", small_calls.run),
     "J": ("The time to get a plan, against libsoxr's to convert", starting.run),
     "L": ("A ratio that is trimmed at every call", trimmed.run),
+    "N": ("The accelerated FFT filter, against the stock one", fft_blocks.run),
+    "candidates": ("The default plan against the planner's ten best",
+                   planning.run_candidates),
 }
 """The sections that can run a draw of neighbours in place of their cases."""
 SECTIONS: dict[str, tuple[str, Section]] = {
@@ -68,26 +48,26 @@ SECTIONS: dict[str, tuple[str, Section]] = {
     **{f"near-{letter}": (f"A seeded draw of cases near {letter}'s",
                           functools.partial(run, drawn=True))
        for letter, (_, run) in DRAWN.items()},
-    "avx2": ("A to F with our kernels capped to AVX2", run_capped),
     "I": ("From Python: the cost of a call, and many short rows", python_calls.run),
     "K": ("Many channels of one stream", channels.run),
     "P": ("Whole programs of stock blocks, paced by the clock", paced.run),
     "delay": ("What buffer_time does to delay and lag", paced.run_delay),
     "rejection": ("Near, far and summed rejection, against the peers'", rejection.run),
     "file": ("The command on a 2 GiB file, against SoX and SciPy", big_file.run),
-    "candidates": ("The default plan against the planner's ten best",
-                   planning.run_candidates),
     "memory": ("A Stream's memory and time over a long run", endurance.run_memory),
     "denormals": ("Input that decays to denormal numbers", endurance.run_denormals),
     "planning": ("The time to make plans", planning.run_planning),
     "remez": ("The time to design long equiripple filters", planning.run_remez),
 }
+NOT_CAPPED = {"delay", "rejection", "file", "memory", "denormals", "planning", "remez"}
+"""The sections that get no columns for AVX2."""
 BUNDLES = {"near": [f"near-{letter}" for letter in DRAWN], "all": list(SECTIONS)}
+TYPES = ("ccf", "ccc", "fff")
 
 
 def parse() -> argparse.Namespace:
-    listing = [f"  {name:<12}{text}" for name, (text, _) in SECTIONS.items()]
-    listing += [f"  {'near':<12}Every near- section", f"  {'all':<12}Everything"]
+    listing = [f"  {name:<16}{text}" for name, (text, _) in SECTIONS.items()]
+    listing += [f"  {'near':<16}Every near- section", f"  {'all':<16}Everything"]
     parser = argparse.ArgumentParser(
         "tools/bench", description=__doc__, epilog="\n".join(["sections:", *listing]),
         formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -96,7 +76,9 @@ def parse() -> argparse.Namespace:
     add("--quick", action="store_true", help="fewer and shorter runs")
     add("--case", dest="pattern", default="", metavar="REGEX",
         help="only cases whose names match, as '1/2 N=31' or '^2.4M'")
-    add("--type", choices=["ccf", "fff"], help="only one sample type in A, B and G")
+    add("--type", choices=TYPES, help="only one sample type in A, B, G and N")
+    add("--no-avx2", dest="avx2", action="store_false",
+        help="on a processor with AVX-512, leave out the columns for AVX2")
     add("--columns", nargs="+", choices=COLUMNS, default=COLUMNS,
         help="only these ways to run the programs in P and delay")
     add("--no-peers", dest="peers", action="store_false", help="time only ours")
@@ -127,14 +109,16 @@ def main() -> None:
         build=arguments.build, jobs=arguments.jobs, quick=arguments.quick,
         repeats=arguments.repeats or (3 if arguments.quick else 100),
         pattern=arguments.pattern, draws=arguments.draws, seed=arguments.seed,
-        types=(arguments.type,) if arguments.type else ("ccf", "fff"),
+        types=(arguments.type,) if arguments.type else TYPES,
         peers=arguments.peers, columns=tuple(arguments.columns))
     machine = describe_machine(options)
     heading = f"{machine}. Speeds are in MS/s at the higher rate.\n"
     print(heading, flush=True)
     tables = []
+    both = arguments.avx2 and load(options).mr_isa() == b"avx512"
     for name in arguments.sections:
-        for table in SECTIONS[name][1](options):
+        section, is_capped = SECTIONS[name][1], both and name not in NOT_CAPPED
+        for table in run_both(section, options) if is_capped else section(options):
             print(markdown(table), flush=True)
             tables.append(table)
     if not tables:

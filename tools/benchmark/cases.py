@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Callable, Sequence
 
-from .options import Options
+from .options import Options, is_capped
 
 
 @dataclass(frozen=True)
@@ -126,11 +126,19 @@ def near_narrow(case: Case, rng: random.Random) -> Case:
 class Group:
     title: str
     types: tuple[str, ...]
-    """The first is held to the targets, and the other is reported."""
+    """The first is held to the targets, and others are reported."""
     mean_target: float
     least_target: float
     listed: Sequence[Case]
     neighbour: Callable[[Case, random.Random], Case]
+    avx2_targets: tuple[float, float] = (1, 1)
+    """The mean and the least, with our kernels capped to AVX2."""
+    judges_all: bool = False
+    """Whether every type is held to the targets."""
+
+    @property
+    def targets(self) -> tuple[float, float]:
+        return self.avx2_targets if is_capped() else (self.mean_target, self.least_target)
 
     def drawn(self, options: Options) -> list[Case]:
         rng = random.Random(options.seed)
@@ -152,12 +160,12 @@ GROUPS = {
     "B": Group("B. Interpolators and L/M, same taps", ("ccf", "fff"), 13, 5, [
         given(2, 1, 31), given(4, 1, 63), given(50, 1, 1641), given(3, 2, 99),
         given(160, 147, 5280), given(12, 125, 4104),
-    ], near_given),
+    ], near_given, (2.7, 2.7)),
     "C": Group("C. Radio rate pairs", ("ccf",), 13, 4, [
         Case(2_400_000, 48_000), Case(2_048_000, 48_000), Case(2_500_000, 48_000),
         Case(10_000_000, 24_000), Case(20_000_000, 200_000), Case(2_000_000, 500_000),
         Case(48_000, 2_400_000),
-    ], near_rates),
+    ], near_rates, (2.4, 2.4)),
     "D": Group("D. Audio at libsoxr's HQ", ("fff",), 2.5, 1.8, [
         audio(in_rate, out_rate, channels) for channels in (1, 2, 8)
         for in_rate, out_rate in [(44_100, 48_000), (48_000, 44_100), (192_000, 48_000),
@@ -167,13 +175,13 @@ GROUPS = {
         Case(2_400_000, 48_000), Case(2_048_000, 48_000), Case(48_000, 2_400_000),
         Case(2_400_000, 48_000, center=250_000),
     ], near_rates),
-    "F": Group("F. Steep small ratios", ("ccf",), 4, 2.5, [
+    "F": Group("F. Steep small ratios", ("ccf",), 5, 3.4, [
         Case(2_000_000, 1_000_000), Case(3_000_000, 1_000_000),
         Case(1_000_000, 2_000_000), Case(61_440_000, 20_000_000),
-    ], near_steep),
-    "G": Group("G. Nothing held back", ("ccf", "fff"), 1.2, 0.8, [
+    ], near_steep, (3, 2)),
+    "G": Group("G. Nothing held back", ("ccf", "fff"), 1.6, 1.15, [
         Case(M, 1, N, prompt=True) for M in (1, 4) for N in (500, 2000, 20_000)
-    ], near_given),
+    ], near_given, (0.7, 0.7)),
     "M": Group("M. Narrow filters", ("ccf",), 8, 5, [
         narrow(2_400_000, 5000, 6000), narrow(48_000, 100, 150),
     ], near_narrow),

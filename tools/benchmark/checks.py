@@ -22,7 +22,7 @@ def check_taps(name: str, converter: Converter, taps: np.ndarray) -> None:
     x = noise(converter.call_size * (2 + held_back // converter.call_size),
               converter.is_complex)
     y = converter.convert(x)
-    h, exact = taps.astype(float), x.astype(complex if converter.is_complex else float)
+    h, exact = (values.astype(np.result_type(values, float)) for values in (taps, x))
     expected = fftconvolve(h, exact)[::M] if L == 1 else upfirdn(h, exact, L, M)
     expected = expected[:len(y)]
     if not (len(x) - held_back) * L // M <= len(y) <= math.ceil(len(x) * L / M):

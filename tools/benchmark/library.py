@@ -39,6 +39,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "bench_stream": (c_void_p, c_void_p, c_bool, c_bool, c_int),
     "bench_stock_fir": FROM_TAPS,
     "bench_stock_fft": FROM_TAPS,
+    "bench_fft_block": (c_void_p, c_bool, c_char_p, c_int, c_void_p, c_size_t),
     "bench_liquid_fir": FROM_TAPS,
     "bench_liquid_multistage": (c_void_p, c_double, c_double),
     "bench_soxr": (c_void_p, c_bool, c_double, c_double, c_int),

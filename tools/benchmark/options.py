@@ -1,11 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the command line asks of every section."""
 
+import os
 import re
 import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+
+
+def is_capped() -> bool:
+    """Whether this process keeps our kernels to AVX2, whose targets are lower."""
+    return os.environ.get("MULTIRATE_ISA") == "avx2"
 
 
 @dataclass(frozen=True)

@@ -113,8 +113,8 @@ def race_candidates(options: Options, cases: list[Case], is_complex: bool) -> Ta
     return table
 
 
-def run_candidates(options: Options) -> list[Table]:
-    radio = GROUPS["C"].cases(options) + GROUPS["F"].cases(options)
-    mono = [case for case in GROUPS["D"].cases(options) if case.channels == 1]
+def run_candidates(options: Options, drawn: bool = False) -> list[Table]:
+    radio = GROUPS["C"].cases(options, drawn) + GROUPS["F"].cases(options, drawn)
+    mono = [case for case in GROUPS["D"].cases(options, drawn) if case.channels == 1]
     return [race_candidates(options, cases, is_complex)
             for cases, is_complex in [(radio, True), (radio + mono, False)] if cases]

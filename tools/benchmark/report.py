@@ -13,6 +13,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     bars: dict[str, float] = field(default_factory=dict)
     """Our speed over the fastest peer's, for the cases that the chart shows."""
+    avx2_bars: dict[str, float] = field(default_factory=dict)
 
 
 def titled(title: str, drawn: bool) -> str:
@@ -50,6 +51,8 @@ def draw_chart(tables: list[Table], caption: str, path: Path) -> None:
         places = range(len(names) + 1, len(names) + 1 + len(table.bars))
         bars = axes.barh(places, list(table.bars.values()))
         axes.bar_label(bars, fmt="%.1f×", padding=3, fontsize=8)
+        axes.scatter(list(table.avx2_bars.values()), places[:len(table.avx2_bars)],
+                     color="black", marker="|", zorder=2)
         axes.annotate(table.title, (0, len(names)), (4, 0), textcoords="offset points",
                       va="center", fontsize=9, fontweight="bold", backgroundcolor="white")
         names += ["", *table.bars]
@@ -59,6 +62,7 @@ def draw_chart(tables: list[Table], caption: str, path: Path) -> None:
     axes.axvline(1, color="black", linewidth=0.8, zorder=1)
     axes.margins(x=0.08)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.set_xlabel("Times the speed of the fastest peer")
+    marks = "; the marks are AVX2's" if any(t.avx2_bars for t in tables) else ""
+    axes.set_xlabel("Times the speed of the fastest peer" + marks)
     axes.set_title(caption, fontsize=9)
     figure.savefig(path, dpi=110)

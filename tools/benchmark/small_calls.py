@@ -5,13 +5,13 @@ import random
 
 from .cases import Case, Group, audio, given, near_audio, near_given, near_rates
 from .library import Converter, Plan, load
-from .options import Options
+from .options import Options, is_capped
 from .report import Table, titled, verdict
 from .streams import check, make_peers
 from .timing import best_rates
 
 PEERS = ("Stock FIR", "libsoxr")
-TARGETS = {64: 1, 256: 2}
+TARGETS = {64: 1 if is_capped() else 1.2, 256: 2}
 """The least ratio, for calls of so many inputs."""
 
 

@@ -32,8 +32,9 @@ def tabulate(group: Group, results: list[Result], sample_type: str, drawn: bool)
                  for name in names]
         table.rows.append([result.case.name, *rates])
     if len(names) > 1:
-        add_ratios(table, group, results, judged=sample_type == group.types[0])
-    if drawn:
+        add_ratios(table, group, results,
+                   group.judges_all or sample_type == group.types[0])
+    if drawn or sample_type != group.types[0]:
         table.bars.clear()
     table.columns += results[0].remarks
     for row, result in zip(table.rows, results):
@@ -49,10 +50,11 @@ def add_ratios(table: Table, group: Group, results: list[Result], judged: bool) 
         row.append(f"{ratio:.2f}")
     mean, least = geometric_mean(ratios.values()), min(ratios.values())
     if judged:
+        mean_target, least_target = group.targets
         table.bars = ratios
         table.notes.append(
-            f"Geometric mean {mean:.2f}× (target {group.mean_target}×: "
-            f"{verdict(mean >= group.mean_target)}); least {least:.2f}× (target "
-            f"{group.least_target}×: {verdict(least >= group.least_target)}).")
+            f"Geometric mean {mean:.2f}× (target {mean_target}×: "
+            f"{verdict(mean >= mean_target)}); least {least:.2f}× (target "
+            f"{least_target}×: {verdict(least >= least_target)}).")
     else:
         table.notes.append(f"Geometric mean {mean:.2f}×; least {least:.2f}×.")

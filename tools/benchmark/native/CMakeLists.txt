@@ -7,11 +7,11 @@ pkg_check_modules(SOXR REQUIRED IMPORTED_TARGET soxr)
 pkg_check_modules(FFTWF REQUIRED IMPORTED_TARGET fftw3f)
 
 add_library(benchmark MODULE EXCLUDE_FROM_ALL
-    banks.cc converter.cc ours.cc peak.c peers.cc trimmed.cc)
+    banks.cc converter.cc fft_blocks.cc ours.cc peak.c peers.cc trimmed.cc)
 target_link_libraries(benchmark PRIVATE
-    multirate_objects gnuradio::gnuradio-filter ${LIQUID_LIBRARY} PkgConfig::SOXR
-    ${ZITA_LIBRARY} PkgConfig::FFTWF)
-# The process may hold libmultirate too, with the same names.
+    multirate_objects gnuradio-multirate gnuradio::gnuradio-filter ${LIQUID_LIBRARY}
+    PkgConfig::SOXR ${ZITA_LIBRARY} PkgConfig::FFTWF)
+# The process holds libmultirate too, with the same names.
 target_link_options(benchmark PRIVATE LINKER:-Bsymbolic)
 set_source_files_properties(peak.c PROPERTIES COMPILE_OPTIONS "-O3;-ffp-contract=fast")
 set_target_properties(benchmark PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tools)
