@@ -101,8 +101,6 @@ static void count_steps(const mr_stage_info* stage,
     terms[MR_COST_SPLIT_LOAD] = whole || layout->twin ? split : 0;
     terms[MR_COST_EXCESS_LOAD] =
         larger(0, loads + split_delay * split + steps / registers.periods - steps);
-    if (whole && !layout->twin && !aligned)
-        terms[MR_COST_WALKED_FLOAT] = terms[MR_COST_INPUT];
     if (layout->twin && !layout->slides)
         terms[MR_COST_TWIN_FLOAT] = terms[MR_COST_INPUT];
 }
@@ -184,7 +182,7 @@ count_halfband(const mr_stage_info* stage, const mr_layout* layout, double* term
 {
     const double lanes = mr_isa_registers(mr_isa_active()).lanes;
     const double vectors = layout->in_floats / lanes / (double)stage->decimation;
-    terms[stage->decimation == 2 ? MR_COST_DOWN_VECTOR : MR_COST_UP_VECTOR] = vectors;
+    terms[MR_COST_DOWN_VECTOR] = stage->decimation == 2 ? vectors : 0;
     terms[MR_COST_DIRECT_CALL] = terms[MR_COST_CALL];
     terms[MR_COST_PAIR] = vectors * floor((double)(stage->tap_count + 1) / 4);
     terms[MR_COST_SPARE_PAIR] = larger(0, hidden_pairs * vectors - terms[MR_COST_PAIR]);

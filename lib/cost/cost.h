@@ -20,7 +20,6 @@ typedef enum mr_cost_term {
     MR_COST_SPLIT_LOAD,      /* banded: wide ones that cross a cache line */
     MR_COST_EXCESS_LOAD,     /* banded: loads that the multiply-adds cannot hide */
     MR_COST_BARE_FLOAT,      /* direct: floats in and out, as far as no steps hide them */
-    MR_COST_WALKED_FLOAT,    /* banded: those in uneven columns, not fetched ahead */
     MR_COST_TWIN_FLOAT,      /* banded: floats read by flat twins, not fetched ahead */
     MR_COST_FOLDED_STEP,     /* folded: vector additions with their multiply-adds */
     MR_COST_FOLDED_COLUMN,   /* folded: columns begun */
@@ -40,7 +39,6 @@ typedef enum mr_cost_term {
     MR_COST_PRECISE_STEP,    /* vectors of multiply-adds in double precision */
     MR_COST_PRECISE_SUM,     /* and those that are added up for an output */
     MR_COST_DOWN_VECTOR,     /* half-band: vectors of output */
-    MR_COST_UP_VECTOR,       /* half-band: vectors of input */
     MR_COST_PAIR,            /* half-band: vectors of symmetric pairs */
     MR_COST_SPARE_PAIR,      /* half-band: more that would fit in the wait for memory */
     MR_COST_PLACE,           /* interpolated: outputs */

@@ -27,13 +27,9 @@ from .programs.trial import COLUMNS
 from .report import Table, draw_chart, markdown
 
 
-def run_group(letter: str, options: Options, drawn: bool = False) -> list[Table]:
-    module = flowgraphs if letter == "E" else streams
-    return module.run(GROUPS[letter], options, drawn)
-
-
 DRAWN: dict[str, tuple[str, Callable[..., list[Table]]]] = {
-    **{letter: (group.title[3:], functools.partial(run_group, letter))
+    **{letter: (group.title[3:],
+                functools.partial((flowgraphs if letter == "E" else streams).run, group))
        for letter, group in GROUPS.items()},
     "H": ("Calls of 64 and 256 samples", small_calls.run),
     "J": ("The time to get a plan, against libsoxr's to convert", starting.run),

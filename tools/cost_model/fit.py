@@ -10,10 +10,10 @@ from math import gcd
 from pathlib import Path
 
 import numpy
-from emulation import FIRST_TERM, MEASURED, STAGE, Array, emulate
+from emulation import FIRST_TERM, MEASURED, Array, emulate
 from loops import print_loops
 from pipelines import PROCESSORS
-from scipy.optimize import nnls
+from regression import fit, predict_unseen, report, worth_of_terms
 
 ISAS = ["generic", "neon", "avx2", "avx512"]  # in the order of mr_isa_level
 PASSES = 6
@@ -22,10 +22,11 @@ LONG_STAGES = 40
 CALL = 32768  # MR_USUAL_CALL
 # The 512-bit additions, multiplications and shuffles in one of each term.
 OPERATIONS = {"STEP": 1, "FOLDED_STEP": 2.125, "FOLDED_COLUMN": 0.875, "REDUCTION": 3,
-              "DOWN_VECTOR": 6, "UP_VECTOR": 6, "PAIR": 3.75, "COEFFICIENT": 1,
+              "DOWN_VECTOR": 6, "PAIR": 3.75, "COEFFICIENT": 1,
               "WINDOW": 1, "BUTTERFLY": 28 / 128, "POINT": 46 / 64, "PRODUCT": 4 / 16,
               "FUSED_POINT": 4 / 16, "FUSED_SPLIT": 2 / 16, "SPLIT": 1 / 16}
 ESTIMATE_SHARE = 0.25  # an estimate counts for less than a timing
+LEAST_WORTH = 0.0003  # of a term, in the rms error
 BEST_PORT_USE = 0.9  # as in the longest banded loops
 
 HEADER = """/* SPDX-License-Identifier: GPL-3.0-or-later */
@@ -139,25 +140,6 @@ def towards_intel(rows: Array, terms: dict[str, str]) -> Array:
     return blended
 
 
-def fit(rows: Array) -> Array:
-    """Least squares on the relative error, with no weight below zero."""
-    terms, cycles = rows[:, FIRST_TERM:], rows[:, MEASURED]
-    # The layouts that come close to a stage's best are the ones to tell apart.
-    fastest = numpy.array([cycles[rows[:, STAGE] == s].min() for s in rows[:, STAGE]])
-    care = fastest / cycles
-    weights: Array = nnls(terms * (care / cycles)[:, None], care)[0]
-    return weights
-
-
-def report(name: str, rows: Array, weights: Array) -> None:
-    modelled, cycles = rows[:, FIRST_TERM:] @ weights, rows[:, MEASURED]
-    losses = [cycles[own][modelled[own].argmin()] / cycles[own].min() - 1
-              for own in (rows[:, STAGE] == s for s in numpy.unique(rows[:, STAGE]))]
-    print(f"{name}: {len(rows)} layouts; median error "
-          f"{numpy.median(abs(modelled / cycles - 1)):.1%}; the chosen layout loses "
-          f"{numpy.mean(losses):.1%} on average and {max(losses):.0%} at worst")
-
-
 def estimate_neon(folder: Path, terms: dict[str, str], generic: Array) -> Array:
     """One column for all PROCESSORS, fitted to the geometric mean of their cycles."""
     stages = draw_stages().splitlines(keepends=True)
@@ -177,12 +159,13 @@ def estimate_neon(folder: Path, terms: dict[str, str], generic: Array) -> Array:
         print(f"neon: no emulated stage has {name}, so it takes the generic weight")
     rows[:, FIRST_TERM:] *= ~cached
     weights = fit(rows)
-    report("neon, estimated", rows, weights)
+    unseen = predict_unseen(rows)
+    report("neon, estimated", rows, unseen)
     mean = rows[:, MEASURED].copy()
     for processor, own in zip(PROCESSORS, cycles.T):
         rows[:, MEASURED] = own
         scale = numpy.median(own / mean)
-        report(f"  {processor.name}, at {scale:.2f} times those", rows, scale * weights)
+        report(f"  {processor.name}, at {scale:.2f} times those", rows, scale * unseen)
     return numpy.where(cached | unused, generic, weights)
 
 
@@ -207,13 +190,18 @@ def main() -> None:
         columns["neon"][:] = estimate_neon(asked.emulate, terms, columns["generic"])
         is_estimated = True
     else:
+        worths = []
         for isa in asked.isas or ISAS:
             rows = measure(asked.time, isa)
             if rows is not None:
                 both = towards_intel(rows, terms) if isa == "avx512" else rows
                 columns[isa][:] = fit(both)
-                report(isa, rows, columns[isa])
+                report(isa, rows, predict_unseen(both))
+                worths.append(worth_of_terms(both))
                 is_estimated &= isa != "neon"
+        for name, *worth in zip(terms, *worths):
+            if worth and max(worth) < LEAST_WORTH:
+                print(f"{name} hardly lowers the error for any of these")
     lines = [f"    {f'[{name}]':26}= {{ {', '.join(f'{w:8.4f}'[:8] for w in row)} }},"
              for name, row in zip(terms, table)]
     heading = " " * 27 + "  ".join(f"{isa:>8}" for isa in ISAS)
