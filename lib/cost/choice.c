@@ -12,7 +12,7 @@ enum { MIN_FFT_DEPTH = 8, MIN_PARTITIONED_DEPTH = 64, MAX_FIRST_BLOCK = 128 };
 
 /* Short calls count for so many to each usual one, for each float of a sample. That is
  * enough to choose for them among ways that are about as fast. */
-enum { SHORT_CALLS = 5, SHORT_PART = MR_USUAL_CALL / 64 };
+enum { SHORT_CALLS = 7, SHORT_PART = MR_USUAL_CALL / 64 };
 
 typedef struct choice {
     mr_layout layout;

@@ -360,14 +360,11 @@ double mr_layout_wait(const mr_stage_info* stage, const mr_layout* layout, doubl
         return layout->engine == MR_ENGINE_HALFBAND
                    ? step_latency * (double)stage->tap_count / 4
                    : 0;
-    /* Periods of one block share a pass, but a period's blocks go one after another. */
+    /* A decimator's periods share a pass if each is one block, and else go one by one. */
     const block_shape block = shape_block(stage, layout);
-    const double outputs =
-        call * (double)stage->interpolation / (double)stage->decimation;
-    const bool is_one =
-        (double)mr_stage_period(stage).outputs * layout->repeats <= block.rows;
-    return step_latency * block.steps *
-           (is_one ? 1 : larger(1, outputs / block.rows / 2));
+    const bool is_serial = stage->interpolation == 1 && layout->repeats > block.rows;
+    const double blocks = call / (double)stage->decimation / block.rows;
+    return step_latency * block.steps * (is_serial ? larger(1, blocks / 2) : 1);
 }
 
 double mr_mixing_cost(void)

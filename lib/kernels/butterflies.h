@@ -68,14 +68,20 @@ INLINE twiddle load_twiddle(const float* table, size_t node, int count)
     };
 }
 
-/* Makes a + wb of a, and a - wb of b. The second is 2a less the first, so the two take
- * six operations for eight. */
+/* Makes a + wb of a, and a - wb of b. As 2a less the first, the second takes fewer
+ * operations, but more of the multipliers. Only with eight lanes is that faster. */
 INLINE void split_pair(cvec* a, cvec* b, cvec w)
 {
-    const vec two = v_splat(2);
-    const cvec sum = c_add_product(*a, *b, w);
-    *b = (cvec){ v_fma(two, a->re, -sum.re), v_fma(two, a->im, -sum.im) };
-    *a = sum;
+    if (LANES == 8) {
+        const vec two = v_splat(2);
+        const cvec sum = c_add_product(*a, *b, w);
+        *b = (cvec){ v_fma(two, a->re, -sum.re), v_fma(two, a->im, -sum.im) };
+        *a = sum;
+    } else {
+        const cvec turned = c_times(*b, w);
+        *b = c_sub(*a, turned);
+        *a = c_add(*a, turned);
+    }
 }
 
 /* One butterfly of radix 1, 2 or 4. */
