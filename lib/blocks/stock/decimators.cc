@@ -134,13 +134,21 @@ public:
     int nthreads() const override { return d_nthreads; }
 
 private:
-    window_filter lay_out(const complex_taps& taps) const override
+    static std::int64_t stock_portion(size_t tap_count)
     {
         size_t transform = 2;
-        while (transform < 2 * taps.size())
+        while (transform < 2 * tap_count)
             transform *= 2;
+        return std::int64_t(transform - tap_count + 1);
+    }
+
+    // A portion that the buffer cannot hold is stored, so a huge one is not waited for.
+    window_filter lay_out(const complex_taps& taps) const override
+    {
+        constexpr std::int64_t most_stored = 1 << 24;
         filter_shape shape = this->shape(1, this->decimation(), 1);
-        shape.portion = std::int64_t(transform - taps.size() + 1);
+        const std::int64_t portion = stock_portion(taps.size());
+        shape.portion = portion * shape.decimation <= most_stored ? portion : 1;
         return { shape, taps };
     }
 
@@ -159,16 +167,21 @@ private:
 
     bool update() override
     {
-        const bool changed = this->take();
-        if (changed)
-            set_portion(largest_batch(*this));
-        return changed;
+        if (!this->take())
+            return false;
+        int most = largest_batch(*this);
+        if (this->filter().shape().portion == 1) {
+            const std::int64_t half = (look_at_input(*this, 0).capacity + 1) / 2;
+            most = int(std::clamp<std::int64_t>(half / this->decimation(), 1, most));
+        }
+        set_portion(most);
+        return true;
     }
 
     void set_portion(int most)
     {
-        this->set_output_multiple(
-            int(std::min<std::int64_t>(this->filter().shape().portion, most)));
+        const std::int64_t portion = stock_portion(this->running_taps().size());
+        this->set_output_multiple(int(std::min<std::int64_t>(portion, most)));
     }
 
     std::atomic<int> d_nthreads;

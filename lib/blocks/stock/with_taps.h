@@ -54,6 +54,7 @@ protected:
     virtual window_filter lay_out(const complex_taps& taps) const = 0;
 
     window_filter& filter() const { return d_running.design->filter; }
+    const std::vector<Tap>& running_taps() const { return d_running.design->taps; }
 
     // Returns whether there is a new filter.
     bool take() { return d_box.take(d_running); }

@@ -73,6 +73,36 @@ def test_an_fft_filter_takes_smaller_portions():
     assert_close(after, fftconvolve(X[2 * before:], taps(5000))[::2][:len(after)], 1e-4)
 
 
+@pytest.mark.parametrize("M, count", [(1000, 20_000), (10_000, 140_000)])
+def test_an_fft_filter_does_not_wait_for_a_huge_portion(M, count):
+    """It would be of 45 million inputs, or of more than an int can count."""
+    block = ours.fft_filter_ccf(M, [1])
+    with chain(X, block) as graph:
+        graph.feed(1)
+        block.set_taps(taps(count))
+        graph.feed(len(X))
+        assert graph.finish()
+    y = graph.sink.y
+    assert len(y) >= len(X) // M - 4
+    assert_close(y, fftconvolve(X, taps(count))[::M][:len(y)], 1e-4)
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_an_fft_filter_recovers_from_a_sample_that_is_not_finite(bad):
+    x = X.copy()
+    x[10_000], x[10_100:12_000] = 0, 0
+    expected = fftconvolve(x, taps(500))[::2]
+    x[10_000] = bad
+    with chain(x, ours.fft_filter_ccf(2, taps(500))) as graph:
+        graph.feed(len(x))
+        assert graph.finish()
+    y = graph.sink.y
+    good = np.isfinite(y)
+    assert not good[5000:5250].any() and np.count_nonzero(~good) <= 2 * 525
+    assert not y[5300:6000].any()
+    assert_close(y[good], expected[:len(y)][good], 1e-5)
+
+
 @pytest.mark.parametrize("multiple", [1, 100, 4000])
 def test_an_fft_filter_works_with_any_output_multiple(multiple):
     block = ours.fft_filter_ccf(2, taps(500))
