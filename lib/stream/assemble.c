@@ -13,6 +13,7 @@ typedef struct chain_arguments {
     const mr_plan* plan;
     const mr_stream_options* options;
     const mr_layout* layouts;
+    const mr_chain* sibling;
     mr_arena* arena;
 } chain_arguments;
 
@@ -119,6 +120,11 @@ static bool make_stage(mr_chain* chain, size_t i, const chain_arguments* a)
             &link->stage, NULL, &(mr_layout){ .in_floats = floats }, 0, a->arena);
     if (!a->layouts && !link->heterodyne && !works_in_portions(a))
         return mr_stage_share(&link->stage, a->plan, i, floats, align);
+    /* A heterodyne rewrites its stage's tables. */
+    if (a->sibling && !a->layouts && !link->heterodyne) {
+        link->stage = a->sibling->links[i].stage;
+        return true;
+    }
     const mr_duty duty = mr_plan_duty(a->plan, i);
     const mr_layout layout =
         a->layouts ? a->layouts[i]
@@ -167,9 +173,10 @@ bool mr_chain_create(mr_chain* chain,
                      const mr_plan* plan,
                      const mr_stream_options* options,
                      const mr_layout* layouts,
+                     const mr_chain* sibling,
                      mr_arena* arena)
 {
-    const chain_arguments a = { plan, options, layouts, arena };
+    const chain_arguments a = { plan, options, layouts, sibling, arena };
     mr_port* in = &chain->ports[MR_SIDE_INPUT];
     mr_port* out = &chain->ports[MR_SIDE_OUTPUT];
     *in = (mr_port){ .format = options->in_format,

@@ -50,10 +50,11 @@ check_formats(const mr_plan* plan, const mr_stream_options* options, mr_error* e
 }
 
 /* False if memory ran out. */
-static bool assemble(mr_stream* stream, const mr_layout* layouts)
+static bool assemble(mr_stream* stream, const mr_layout* layouts, const mr_chain* sibling)
 {
     const mr_plan* plan = stream->plan;
-    if (!mr_chain_create(&stream->chain, plan, &stream->options, layouts, &stream->arena))
+    if (!mr_chain_create(
+            &stream->chain, plan, &stream->options, layouts, sibling, &stream->arena))
         return false;
     if (plan->info.max_ppm == 0)
         return true;
@@ -74,7 +75,7 @@ static bool make_channels(const mr_plan* plan,
             return false;
         made->plan = mr_plan_share(plan);
         made->options = *options;
-        if (!assemble(made, layouts))
+        if (!assemble(made, layouts, k > 0 ? &(*first)->chain : NULL))
             return false;
         link = &made->next_channel;
     }
