@@ -173,8 +173,7 @@ mr_layout mr_choose_layout(const mr_stage_info* stage, int in_floats, mr_duty du
                                : fastest_prompt(stage, in_floats, duty).layout;
 }
 
-/* The longest hop that divides the portion, or 0 if it would waste most of the transform.
- */
+/* The longest hop that divides the portion, or 0 if most of the transform is wasted. */
 static size_t hop_within(size_t portion, size_t most)
 {
     for (size_t hop = (size_t)mr_min(portion, most); hop > most / 4; hop--)
