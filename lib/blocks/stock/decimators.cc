@@ -29,6 +29,16 @@ void require_faster_than_direct(unsigned decimation, size_t tap_count)
         throw std::invalid_argument("it is as fast with so few taps for its decimation");
 }
 
+// With vectors of four floats our transforms are no faster than FFTW's. We win there only
+// with few taps, or because the stock filter computes the outputs that it drops.
+void require_faster_than_fft(unsigned decimation, const complex_taps& taps, size_t floats)
+{
+    const std::string isa = mr_isa();
+    const size_t products = packed_taps(taps, true).floats.size() * floats;
+    if (isa != "avx512" && isa != "avx2" && products > 64 * size_t(decimation) && decimation < 16)
+        throw std::invalid_argument("it is as fast with so many taps for its decimation");
+}
+
 auto decimating_by(int decimation)
 {
     return [decimation](auto& block) {
@@ -116,6 +126,7 @@ public:
     {
         if (nthreads > 1)
             throw std::invalid_argument("it is asked for more than one thread");
+        require_faster_than_fft(this->decimation(), { taps.begin(), taps.end() }, std::is_same_v<T, float> ? 1 : 2);
         this->begin_with(taps);
         set_portion(std::numeric_limits<int>::max());
     }
