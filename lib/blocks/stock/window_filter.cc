@@ -174,6 +174,9 @@ void window_filter::run_floats(
     if (produced != count)
         throw std::logic_error("a stream held back outputs whose inputs had all come");
     d_next += std::int64_t(count);
+    // The next window may start past inputs that its taps reach, and the stream has left.
+    if (d_shape.portion > 1 && position() < newest_input())
+        run_floats(in, first, newest_input(), nullptr, 0);
     if (d_spoilt)
         std::fill_n(static_cast<float*>(out), size * count, NAN);
 }

@@ -71,8 +71,8 @@ def draw(name, rng):
     if family == "fir_filter":
         changes.append(setter("set_decimation", max(M // 2, 1)))
         return Case({"decimation": M, "taps": taps()}, 1 / M, changes)
-    if family == "fft_filter":
-        return Case({"decimation": M, "taps": taps()}, 1 / M, changes)
+    if family == "fft_filter":  # With more taps at first, it may stay stock on ARM.
+        return Case({"decimation": M, "taps": taps(16 * M)}, 1 / M, changes)
     if family == "interp_fir_filter":
         return Case({"interpolation": L, "taps": taps()}, L, changes)
     if family == "rational_resampler":

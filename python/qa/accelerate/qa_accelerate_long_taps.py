@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from driven import chain
 from flowgraphs import Tag, assert_close, noise
-from gnuradio import blocks
+from gnuradio import blocks, multirate
 from gnuradio import filter as stock
 from gnuradio.multirate import filter as ours
 from scipy.signal import fftconvolve
 
+HAS_AVX2 = multirate.isa() in ("avx2", "avx512")
 X = noise(60_000)
 TAGS = [Tag(n, "n", n) for n in range(50, 40_000, 997)]
 
@@ -60,6 +61,11 @@ def test_the_samples_and_tags_are_those_of_long_buffers(phases, make, bite):
     assert len(numbered[1]) == len(TAGS) and set(numbered[0]) <= set(numbered[1])
 
 
+def test_a_long_fft_filter_stays_stock_only_without_avx2():
+    ours.fft_filter_ccf(1, taps(5000))
+    assert multirate.accelerated()[-1].replaced == HAS_AVX2
+
+
 def test_an_fft_filter_takes_smaller_portions():
     block = ours.fft_filter_ccf(2, taps(9))
     with between_buffers(block, 512, 10_000) as graph:
@@ -93,7 +99,9 @@ def test_an_fft_filter_recovers_from_a_sample_that_is_not_finite(bad):
     x[10_000], x[10_100:12_000] = 0, 0
     expected = fftconvolve(x, taps(500))[::2]
     x[10_000] = bad
-    with chain(x, ours.fft_filter_ccf(2, taps(500))) as graph:
+    block = ours.fft_filter_ccf(2, [1])
+    block.set_taps(taps(500))
+    with chain(x, block) as graph:
         graph.feed(len(x))
         assert graph.finish()
     y = graph.sink.y
@@ -104,8 +112,10 @@ def test_an_fft_filter_recovers_from_a_sample_that_is_not_finite(bad):
 
 
 @pytest.mark.parametrize("multiple", [1, 100, 4000])
-def test_an_fft_filter_works_with_any_output_multiple(multiple):
-    block = ours.fft_filter_ccf(2, taps(500))
+@pytest.mark.parametrize("count", [9, 500 if HAS_AVX2 else 60])
+def test_an_fft_filter_works_with_any_output_multiple(multiple, count):
+    h = taps(count)
+    block = ours.fft_filter_ccf(2, h)
     block.set_output_multiple(multiple)
     block.set_max_noutput_items(max(multiple, 300))
     with chain(X, block) as graph:
@@ -113,7 +123,7 @@ def test_an_fft_filter_works_with_any_output_multiple(multiple):
         assert graph.finish()
     y = graph.sink.y
     assert len(y) > len(X) // 2 - 525 - multiple
-    assert_close(y, fftconvolve(X, taps(500))[::2][:len(y)], 1e-5)
+    assert_close(y, fftconvolve(X, h)[::2][:len(y)], 1e-5)
 
 
 @pytest.mark.parametrize("by_lock", [False, True])
