@@ -6,10 +6,12 @@
 #define MR_BLOCKS_LINUX_H
 
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <ctime>
 #include <dlfcn.h>
 #include <link.h>
+#include <string_view>
 
 namespace gr::multirate::os {
 
@@ -23,8 +25,10 @@ inline long wakeups_of(clockid_t clock)
     std::snprintf(text, sizeof text, "/proc/self/task/%d/status", ~clock >> 3);
     long count = 0;
     if (std::FILE* status = std::fopen(text, "re")) {
-        while (std::fgets(text, sizeof text, status) &&
-               std::sscanf(text, "voluntary_ctxt_switches: %ld", &count) != 1) {
+        constexpr std::string_view key = "voluntary_ctxt_switches:";
+        while (std::fgets(text, sizeof text, status)) {
+            if (std::string_view(text).substr(0, key.size()) == key)
+                count = std::strtol(text + key.size(), nullptr, 10);
         }
         std::fclose(status);
     }
