@@ -11,7 +11,6 @@
 #include <ctime>
 #include <dlfcn.h>
 #include <link.h>
-#include <string_view>
 
 namespace gr::multirate::os {
 
@@ -25,10 +24,10 @@ inline long wakeups_of(clockid_t clock)
     std::snprintf(text, sizeof text, "/proc/self/task/%d/status", ~clock >> 3);
     long count = 0;
     if (std::FILE* status = std::fopen(text, "re")) {
-        constexpr std::string_view key = "voluntary_ctxt_switches:";
+        constexpr char key[] = "voluntary_ctxt_switches:";
         while (std::fgets(text, sizeof text, status)) {
-            if (std::string_view(text).substr(0, key.size()) == key)
-                count = std::strtol(text + key.size(), nullptr, 10);
+            if (std::strncmp(text, key, sizeof key - 1) == 0)
+                count = std::strtol(text + sizeof key - 1, nullptr, 10);
         }
         std::fclose(status);
     }
