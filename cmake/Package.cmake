@@ -11,8 +11,6 @@ set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 
 if(CMAKE_CROSSCOMPILING)
@@ -34,9 +32,18 @@ if(ENABLE_GNURADIO)
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-dask")
     set(CPACK_DEBIAN_PACKAGE_CONFLICTS libmultirate)
     set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/prerm)
+    set(CPACK_PACKAGE_NAME gr-multirate)
+    set(libraries libgnuradio-multirate libmultirate)
 else()
     set(CPACK_PACKAGE_NAME libmultirate)
     set(CPACK_PACKAGE_DESCRIPTION "Decimators, interpolators and resamplers as a C library.")
     set(CPACK_DEBIAN_PACKAGE_SECTION libs)
+    set(libraries libmultirate)
 endif()
+
+# CPack could write this file, but would warn of each module that has no soname.
+list(TRANSFORM libraries APPEND
+     " ${PROJECT_VERSION_MAJOR} ${CPACK_PACKAGE_NAME} (>= ${PROJECT_VERSION})\n")
+file(WRITE ${PROJECT_BINARY_DIR}/packages/shlibs ${libraries})
+list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/packages/shlibs)
 include(CPack)
