@@ -10,9 +10,9 @@
  * floats. Counts, alignment and flushing are those of stream.h, and the output is
  * bit-identical however the samples are cut into calls and shared among threads.
  *
- * One thread at a time may use a bank. It takes all its memory when it is made: to
- * process, flush, tune, enable or reset never allocates or frees, and locks only to hand
- * work to the bank's own threads.
+ * One thread at a time may use a bank. It takes all its memory when it or a filter for
+ * it is made: to process, flush, change a channel or reset never allocates or frees, and
+ * locks only to hand work to the bank's own threads.
  */
 #ifndef MULTIRATE_BANK_H
 #define MULTIRATE_BANK_H
@@ -28,6 +28,7 @@ extern "C" {
 #endif
 
 typedef struct mr_bank mr_bank;
+typedef struct mr_channel_filter mr_channel_filter;
 
 typedef struct mr_bank_options {
     size_t size;
@@ -40,11 +41,18 @@ typedef struct mr_bank_options {
     const double* rates;
     const double* passbands;
     const double* stopbands;
+    /* Likewise, with a lower and an upper edge for every channel; zeros for none. */
+    const double* passband_edges;
+    const double* stopband_edges;
+    /* Each is NULL, or has for every channel what mr_bank_set_channel would set. */
+    const double* gains;
+    const double* freq_slopes;
+    const bool* enabled;
 } mr_bank_options;
 
 MR_API void mr_bank_options_defaults(mr_bank_options* options, size_t size);
 
-/** Plans and makes a channelizer, with all `count` channels on.
+/** Plans and makes a channelizer of `count` channels.
  *
  * Centres lie from -in_rate / 2 to in_rate / 2, and may overlap. `spec` and `options` may
  * be NULL for the defaults. The bank keeps no pointer to any argument.
@@ -151,6 +159,73 @@ MR_API mr_status mr_bank_tune(
 MR_API mr_status
 mr_bank_enable(mr_bank* bank, size_t channel, bool on, int64_t* output, mr_error* error);
 
+/** What a channel's own filter is to do. The rest of its specification is the bank's. */
+typedef struct mr_channel_filter_options {
+    size_t size;
+    /* As in mr_plan_options, within the channel's rate; zeros by default. */
+    double passband;
+    double stopband;
+    double passband_edges[2];
+    double stopband_edges[2];
+    /** Allows a slope; false by default. The channel then mixes and filters the wide
+     * stream by itself. With the edges that it was made with, it keeps its plan. */
+    bool sweeps;
+} mr_channel_filter_options;
+
+MR_API void mr_channel_filter_options_defaults(mr_channel_filter_options* options,
+                                               size_t size);
+
+/** Plans a filter that mr_bank_set_channel can give to one channel of this bank.
+ *
+ * This and the next two may be called on any thread, while another uses the bank.
+ */
+MR_API mr_status mr_channel_filter_create(mr_bank* bank,
+                                          size_t channel,
+                                          const mr_channel_filter_options* options,
+                                          mr_channel_filter** filter,
+                                          mr_error* error);
+
+/** The channel's whole path with this filter, which owns it. */
+MR_API const mr_plan* mr_channel_filter_plan(const mr_channel_filter* filter);
+
+/** Gives up the handle, which must not outlive the bank. A channel keeps the filter for
+ * as long as it needs it. NULL is ignored. */
+MR_API void mr_channel_filter_destroy(mr_channel_filter* filter);
+
+/** What to change of a channel. The defaults, which are NaN, NULL and -1, change nothing.
+ */
+typedef struct mr_channel_changes {
+    size_t size;
+    /** Hz at the next wide sample. Without a slope, it ends a sweep. */
+    double center_freq;
+    /** Hz a second. Without a centre, it goes on from the frequency that has been
+     * reached. Any but 0 needs a filter that sweeps. After a reset or a skip, each sample
+     * has the frequency that this line gives for its index. */
+    double freq_slope;
+    double gain; /**< In place of the specification's, and in the same range. */
+    mr_channel_filter* filter;
+    int enabled; /**< 0 or 1. */
+} mr_channel_changes;
+
+MR_API void mr_channel_changes_defaults(mr_channel_changes* changes, size_t size);
+
+/** Makes all these changes as one, or none, and has no effect on any other channel.
+ *
+ * A channelizer takes them as it takes mr_bank_tune, and `output` is the first that has
+ * them all. No sample is lost or doubled: where the new filter looks further ahead than
+ * the old, the channel pauses before that output, and where less far, it catches up
+ * there.
+ *
+ * A combiner's gain holds from the next input. Its old filter rings out beside the new
+ * one, until `output`. Meanwhile a tuning waits, and a third filter is MR_ERROR_STATE.
+ * So is a new filter for either kind of bank between a flush and a reset.
+ */
+MR_API mr_status mr_bank_set_channel(mr_bank* bank,
+                                     size_t channel,
+                                     const mr_channel_changes* changes,
+                                     int64_t* output,
+                                     mr_error* error);
+
 /* These take a channel below the count, and describe its path as stream.h's functions of
  * the same names describe a stream, whether or not it is on. */
 
@@ -159,12 +234,13 @@ MR_API size_t mr_bank_input_count(const mr_bank* bank, size_t channel, size_t ou
 MR_API size_t mr_bank_flush_count(const mr_bank* bank, size_t channel, size_t in_count);
 MR_API int64_t mr_bank_position(const mr_bank* bank, size_t channel, mr_side side);
 
-/** A channel's whole path, with its delay and what is proven of it at any centre. The
- * bank owns it. A shared split is the stage at the wide end. NULL for no such channel. */
+/** A channel's whole path, with its delay and what is proven of it at any centre. It has
+ * the channel's latest filter and the specification's gain, and lasts until that filter
+ * is replaced. A shared split is the stage at the wide end. NULL for no such channel. */
 MR_API const mr_plan* mr_bank_plan(const mr_bank* bank, size_t channel);
 
-/** A few lines on the method that was chosen, its cost and its latency. The bank owns
- * them. */
+/** A few lines on the method that was chosen, its cost and its latency, as the bank
+ * was made. The bank owns them. */
 MR_API const char* mr_bank_report(const mr_bank* bank);
 
 #ifdef __cplusplus

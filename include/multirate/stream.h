@@ -35,12 +35,13 @@ extern "C" {
 typedef struct mr_stream mr_stream;
 
 typedef enum mr_format {
-    MR_FORMAT_F32 = 0,  /**< Real float. */
-    MR_FORMAT_FC32 = 1, /**< Complex float. */
-    MR_FORMAT_S16 = 2,  /**< Real int16_t, unscaled, as GNU Radio's `s`. */
-    MR_FORMAT_SC16 = 3, /**< Complex int16_t: v / 32768. Input only. */
-    MR_FORMAT_SC8 = 4,  /**< Complex int8_t: v / 128. Input only. */
-    MR_FORMAT_CU8 = 5   /**< Complex uint8_t: (v - 127.5) / 127.5. Input only. */
+    MR_FORMAT_F32 = 0,       /**< Real float. */
+    MR_FORMAT_FC32 = 1,      /**< Complex float. */
+    MR_FORMAT_S16 = 2,       /**< Real int16_t, unscaled, as GNU Radio's `s`. */
+    MR_FORMAT_SC16 = 3,      /**< Complex int16_t: v / 32768. Input only. */
+    MR_FORMAT_SC8 = 4,       /**< Complex int8_t: v / 128. Input only. */
+    MR_FORMAT_CU8 = 5,       /**< Complex uint8_t: (v - 127.5) / 127.5. Input only. */
+    MR_FORMAT_S16_SCALED = 6 /**< Real int16_t: v / 32768. Input only. */
 } mr_format;
 
 /** The two ends of a stream, each with an oscillator that multiplies its samples. */

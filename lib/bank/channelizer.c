@@ -3,7 +3,7 @@
 /* From the wide stream to its channels, a tile at a time. A flush is more steps, whose
  * input is zeros. */
 
-#include "bank/bank.h"
+#include "bank/moves.h"
 #include "core/error.h"
 #include "kernels/float_mode.h"
 #include "stream/port.h"
@@ -22,16 +22,32 @@ typedef struct call {
     mr_route* route;
 } call;
 
+/* Takes the next `count` places in a channel's buffer. */
+static float* claim(const call* c, const mr_channel* channel, size_t count)
+{
+    const size_t k = (size_t)(channel - c->bank->channels);
+    float* y = c->outs[k] + 2 * c->produced[k];
+    c->produced[k] += count;
+    return y;
+}
+
 /* Where a slot's output goes, or NULL if it is not yet heard. */
 static float* claim_output(const call* c, const mr_route* route, size_t slot)
 {
-    const mr_slot* own = &route->slots[slot];
-    if (own->channel->heard != slot || route->outputs == 0)
+    const mr_channel* channel = route->slots[slot].channel;
+    const int64_t first = route->position[MR_SIDE_OUTPUT];
+    if (route->outputs == 0)
         return NULL;
-    const size_t k = mr_channel_index(c->bank, own);
-    float* y = c->outs[k] + 2 * c->produced[k];
-    c->produced[k] += route->outputs;
-    return y;
+    if (route != channel->route) {
+        const bool shows =
+            first >= channel->change && channel->change <= channel->route->total;
+        return shows ? mr_backlog(channel, channel->route, first - channel->change)
+                     : NULL;
+    }
+    if (channel->heard != slot ||
+        (channel->move.under_way && first < channel->move.position))
+        return NULL;
+    return claim(c, channel, route->outputs);
 }
 
 static void analyse_batch(void* context, size_t batch, size_t worker)
@@ -41,8 +57,7 @@ static void analyse_batch(void* context, size_t batch, size_t worker)
     const size_t first = mr_split_batch_start(split, batch);
     const size_t count = mr_split_batch_start(split, batch + 1) - first;
     const float* points = mr_split_analyse(split, batch, worker);
-    for (const mr_route* route = bank->routes; route < bank->routes + bank->route_count;
-         route++)
+    for (const mr_route* route = bank->routes; route; route = route->link)
         for (size_t g = 0; route->runs && g < mr_group_count(route); g++)
             split->kernels->pick(points,
                                  route->tuners[g].places,
@@ -79,20 +94,22 @@ static void run_stream(void* context, size_t slot, size_t worker)
     const call* c = context;
     const mr_route* route = c->route;
     float* y = claim_output(c, route, slot);
-    mr_slot_run(c->bank, &route->slots[slot], c->x, route->inputs, y);
+    const mr_slot* own = &route->slots[slot];
+    mr_slot_run(c->bank, route, own, c->x, route->inputs, y);
+    if (y && own->gain != 1)
+        mr_scale(y, y, own->gain, route->outputs);
 }
 
 /* Tells the split which bands the slots take, if that may have changed. */
 static void select_bands(mr_bank* bank)
 {
-    mr_route* const end = bank->routes + bank->route_count;
     bool changed = false;
-    for (const mr_route* route = bank->routes; route < end; route++)
+    for (const mr_route* route = bank->routes; route; route = route->link)
         changed |= route->slots_changed;
     if (!changed)
         return;
     mr_split_select_none(bank->split);
-    for (mr_route* route = bank->routes; route < end; route++) {
+    for (mr_route* route = bank->routes; route; route = route->link) {
         route->slots_changed = false;
         for (size_t s = 0; route->path.shared && s < route->slot_count; s++)
             mr_split_select(bank->split,
@@ -106,8 +123,8 @@ static void split_input(call* c, int64_t index, size_t count)
     select_bands(bank);
     c->frames = mr_split_feed(bank->split, index, c->x, count);
     size_t groups = 0;
-    for (size_t i = 0; i < bank->route_count; i++)
-        groups += bank->routes[i].runs ? mr_group_count(&bank->routes[i]) : 0;
+    for (const mr_route* route = bank->routes; route; route = route->link)
+        groups += route->runs ? mr_group_count(route) : 0;
     mr_pool_run(bank->pool, analyse_batch, c, groups > 0 ? bank->split->step.batches : 0);
 }
 
@@ -129,10 +146,73 @@ static void run_route(call* c, mr_route* route)
     mr_route_advance(route);
 }
 
-/* The output that a route must stop at in the next step. */
-static int64_t step_limit(const mr_route* route)
+/* Gives a moving channel what its route has got ahead by, as far as there is room. Where
+ * no backlog holds that, the channel was silent. */
+static void catch_up(const call* c, mr_channel* channel)
 {
-    return (int64_t)mr_min(route->limit, route->change);
+    mr_move* move = &channel->move;
+    const int64_t reached = channel->route->position[MR_SIDE_OUTPUT];
+    const mr_wide end = mr_min(reached, (mr_wide)move->call_start + c->room);
+    const size_t count = (size_t)mr_max(end - move->position, 0);
+    if (move->holder && count > 0)
+        memcpy(claim(c, channel, count),
+               mr_backlog(channel, move->holder, move->position - move->first),
+               2 * count * sizeof(float));
+    move->position += (int64_t)count;
+    if (move->position >= reached)
+        mr_move_drop_backlog(c->bank, channel);
+}
+
+static void hand_over(const call* c, mr_channel* channel)
+{
+    catch_up(c, channel);
+    if (!mr_has_two_routes(channel) || channel->move.position < channel->change)
+        return;
+    channel->move.holder = channel->route;
+    channel->move.first = channel->change;
+    mr_move_take_over(c->bank, channel);
+    catch_up(c, channel);
+}
+
+/* A slot's outputs in one step all go to one place, so steps end where that changes. */
+static void limit_moving(const call* c, const mr_channel* channel)
+{
+    mr_route* route = channel->route;
+    const int64_t reached = route->position[MR_SIDE_OUTPUT];
+    const int64_t position = channel->move.position;
+    if (position == reached)
+        mr_limit_step(route, (mr_wide)channel->move.call_start + c->room);
+    else
+        mr_limit_step(route, mr_max(position, reached));
+    if (!mr_has_two_routes(channel))
+        return;
+    mr_limit_step(route, channel->change);
+    if (channel->next->position[MR_SIDE_OUTPUT] < channel->change)
+        mr_limit_step(channel->next, channel->change);
+}
+
+/* Sets the output that each route must stop at in the next step. */
+static void limit_step(const call* c)
+{
+    mr_bank* bank = c->bank;
+    for (size_t i = 0; i < bank->moving_count; i++)
+        hand_over(c, bank->moving[i]);
+    for (mr_route* route = bank->routes; route; route = route->link)
+        route->step_limit = (int64_t)mr_min(route->limit, route->change);
+    for (size_t i = 0; i < bank->moving_count; i++)
+        limit_moving(c, bank->moving[i]);
+}
+
+/* After a step, for the channels whose routes have written straight to the caller. */
+static void follow_routes(const mr_bank* bank)
+{
+    for (size_t i = 0; i < bank->moving_count; i++) {
+        mr_channel* channel = bank->moving[i];
+        const mr_route* route = channel->route;
+        const int64_t reached = route->position[MR_SIDE_OUTPUT];
+        if (route->runs && channel->move.position == reached - (int64_t)route->outputs)
+            channel->move.position = reached;
+    }
 }
 
 static const float* as_floats(const mr_bank* bank, const void* in, size_t count)
@@ -150,12 +230,12 @@ static const float* as_floats(const mr_bank* bank, const void* in, size_t count)
 static bool step(call* c, const void* in, size_t* count)
 {
     mr_bank* bank = c->bank;
-    mr_route* const end = bank->routes + bank->route_count;
+    limit_step(c);
     const mr_route* running = NULL;
-    for (mr_route* route = bank->routes; route < end; route++) {
+    for (mr_route* route = bank->routes; route; route = route->link) {
         route->runs = route->position[MR_SIDE_OUTPUT] < route->total;
         if (route->runs) {
-            *count = mr_route_intake(route, *count, step_limit(route));
+            *count = mr_route_intake(route, *count, route->step_limit);
             running = route;
         }
     }
@@ -163,9 +243,9 @@ static bool step(call* c, const void* in, size_t* count)
         return false;
     const int64_t index = running->position[MR_SIDE_INPUT];
     bool moves = *count > 0;
-    for (mr_route* route = bank->routes; route < end; route++) {
+    for (mr_route* route = bank->routes; route; route = route->link) {
         const mr_wide until =
-            mr_min(mr_route_due(route, (mr_wide)index + *count), step_limit(route));
+            mr_min(mr_route_due(route, (mr_wide)index + *count), route->step_limit);
         route->inputs = *count;
         route->outputs = (size_t)(until - route->position[MR_SIDE_OUTPUT]);
         moves |= route->runs && route->outputs > 0;
@@ -176,11 +256,12 @@ static bool step(call* c, const void* in, size_t* count)
     c->x = in && *count > 0 ? as_floats(bank, in, *count) : bank->zeros;
     if (bank->split)
         split_input(c, index, *count);
-    for (mr_route* route = bank->routes; route < end; route++)
+    for (mr_route* route = bank->routes; route; route = route->link)
         if (route->runs)
             run_route(c, route);
     if (bank->split)
         mr_split_finish(bank->split);
+    follow_routes(bank);
     return true;
 }
 
@@ -197,15 +278,17 @@ static mr_status begin_call(const call* c, bool flush, mr_error* error)
     for (size_t k = 0; k < bank->channel_count; k++)
         if (!c->outs[k] && bank->channels[k].on && c->room > 0)
             return MR_BAD_ARGUMENT(error, "outs[%zu] is NULL, but the channel is on", k);
-    for (size_t i = 0; i < bank->route_count; i++) {
-        mr_route* route = &bank->routes[i];
+    for (mr_route* route = bank->routes; route; route = route->link) {
         if (flush && !bank->flushing) {
             route->end = route->position[MR_SIDE_INPUT];
             route->total = mr_route_total(route, route->end);
         }
         const mr_wide filled = (mr_wide)route->position[MR_SIDE_OUTPUT] + c->room;
-        route->limit = (int64_t)mr_min(filled, route->total);
+        route->limit =
+            route->settled > 0 ? (int64_t)mr_min(filled, route->total) : route->total;
     }
+    for (size_t i = 0; i < bank->moving_count; i++)
+        bank->moving[i]->move.call_start = bank->moving[i]->move.position;
     bank->flushing = flush;
     return MR_OK;
 }
@@ -235,6 +318,7 @@ mr_status mr_channelizer_process(mr_bank* bank,
             break;
         *consumed += count;
     }
+    mr_moves_settle(bank);
     mr_float_mode_leave(mode);
     return MR_OK;
 }

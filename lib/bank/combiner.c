@@ -3,7 +3,7 @@
 /* From channels to their sum, a tile at a time. Slots are added in the order of their
  * numbers, whichever threads compute them. */
 
-#include "bank/bank.h"
+#include "bank/moves.h"
 #include "core/error.h"
 #include "kernels/float_mode.h"
 
@@ -23,19 +23,51 @@ typedef struct call {
     size_t first_slot;
 } call;
 
-static size_t taken(const mr_route* route)
+/* The number of the first input in the channel's buffer, and of the one after its last.
+ */
+static int64_t buffer_start(const mr_channel* channel)
 {
-    return (size_t)(route->position[MR_SIDE_INPUT] - route->call_start);
+    return channel->move.under_way ? channel->move.call_start
+                                   : channel->route->call_start;
 }
 
-/* A slot's input for the step: `count` samples, and then zeros. */
-static const float* input_of(const call* c, const mr_slot* slot, size_t* count)
+static int64_t buffer_end(const call* c, const mr_channel* channel)
 {
-    const mr_route* route = slot->channel->route;
-    const size_t k = mr_channel_index(c->bank, slot);
-    const mr_wide left = slot->channel->on ? (mr_wide)c->in_counts[k] - taken(route) : 0;
-    *count = (size_t)mr_min(mr_max(left, 0), route->inputs);
-    return *count > 0 ? c->ins[k] + 2 * taken(route) : NULL;
+    const size_t count = c->in_counts[channel - c->bank->channels];
+    return (int64_t)mr_min((mr_wide)buffer_start(channel) + count, MR_NEVER - 1);
+}
+
+static const float* in_buffer(const call* c, const mr_channel* channel, int64_t input)
+{
+    return c->ins[channel - c->bank->channels] + 2 * (input - buffer_start(channel));
+}
+
+/* A slot's input for the step: `count` samples times a gain, and then zeros. */
+typedef struct slot_input {
+    const float* x;
+    size_t count;
+    float gain;
+} slot_input;
+
+static slot_input input_of(const call* c, const mr_route* route, size_t slot)
+{
+    const mr_channel* channel = route->slots[slot].channel;
+    const mr_move* move = &channel->move;
+    const int64_t first = route->position[MR_SIDE_INPUT];
+    const bool rings_out = route != channel->next;
+    int64_t end = channel->on ? buffer_end(c, channel) : first;
+    if (rings_out)
+        end = (int64_t)mr_min(move->position, move->seam);
+    else if (mr_has_two_routes(channel) && first < move->seam)
+        end = first;
+    const size_t count = (size_t)mr_min(mr_max(end - first, 0), route->inputs);
+    if (count == 0)
+        return (slot_input){ NULL, 0, 1 };
+    if (rings_out)
+        return (slot_input){ mr_backlog(channel, move->holder, first - move->first),
+                             count,
+                             1 };
+    return (slot_input){ in_buffer(c, channel, first), count, channel->gain };
 }
 
 static void filter_group(void* context, size_t group, size_t worker)
@@ -47,10 +79,9 @@ static void filter_group(void* context, size_t group, size_t worker)
     float* rows = mr_rows_input(&route->filters, group);
     memset(rows, 0, route->inputs * MR_ROW_FLOATS * sizeof *rows);
     for (size_t column = 0; column < mr_group_size(route, group); column++) {
-        size_t count = 0;
-        const float* x = input_of(c, &route->slots[group * MR_GROUP + column], &count);
-        for (size_t part = 0; part < 2 * count; part++)
-            rows[part * MR_GROUP + column] = x[part];
+        const slot_input in = input_of(c, route, group * MR_GROUP + column);
+        for (size_t part = 0; part < 2 * in.count; part++)
+            rows[part * MR_GROUP + column] = in.gain * in.x[part];
     }
     if (route->shifter)
         mr_shifter_turn(route->shifter, split->kernels, rows, route->inputs);
@@ -65,8 +96,7 @@ static void synthesise_batch(void* context, size_t batch, size_t worker)
     const mr_split* split = bank->split;
     const size_t offset = batch * split->batch;
     float* points = mr_split_clear(split, worker);
-    for (const mr_route* route = bank->routes; route < bank->routes + bank->route_count;
-         route++)
+    for (const mr_route* route = bank->routes; route; route = route->link)
         for (size_t g = 0; g < mr_group_count(route); g++)
             split->kernels->put(mr_rows_output(&route->filters, g) +
                                     offset * MR_ROW_FLOATS,
@@ -87,8 +117,7 @@ static void write_shared(call* c)
     mr_bank* bank = c->bank;
     mr_split* split = bank->split;
     c->frames = c->end > c->first ? mr_split_expect(split, c->end) : 0;
-    for (c->route = bank->routes; c->route < bank->routes + bank->route_count;
-         c->route++) {
+    for (c->route = bank->routes; c->route; c->route = c->route->link) {
         if (!c->route->path.shared)
             continue;
         mr_rows_begin(&c->route->filters, c->route->inputs, c->frames);
@@ -117,10 +146,16 @@ static void run_stream(void* context, size_t index, size_t worker)
 {
     (void)worker;
     const call* c = context;
-    const mr_slot* slot = &c->route->slots[c->first_slot + index];
-    size_t count = 0;
-    const float* x = input_of(c, slot, &count);
-    mr_slot_run(c->bank, slot, x, count, addend(c->bank, index));
+    const mr_route* route = c->route;
+    const size_t slot = c->first_slot + index;
+    slot_input in = input_of(c, route, slot);
+    if (in.gain != 1) {
+        float* scaled = route->scaled + 2 * index * (size_t)route->tile;
+        mr_scale(scaled, in.x, in.gain, in.count);
+        in.x = scaled;
+    }
+    mr_slot_run(
+        c->bank, route, &route->slots[slot], in.x, in.count, addend(c->bank, index));
 }
 
 static void add(float* restrict sum, const float* restrict x, size_t count)
@@ -143,24 +178,73 @@ static void add_streams(call* c, mr_route* route)
 
 static size_t offered(const mr_route* route)
 {
-    return (size_t)mr_min(route->limit - route->position[MR_SIDE_INPUT], route->tile);
+    return (size_t)mr_min(mr_max(route->step_limit - route->position[MR_SIDE_INPUT], 0),
+                          route->tile);
+}
+
+/* Takes the old filter's last inputs, since the new one needs those behind them first. */
+static void fill_backlog(const call* c, mr_channel* channel)
+{
+    mr_move* move = &channel->move;
+    const mr_wide end =
+        channel->on ? mr_min(buffer_end(c, channel), move->seam) : move->seam;
+    if (!mr_has_two_routes(channel) || end <= move->position)
+        return;
+    const size_t count = (size_t)(end - move->position);
+    float* y = mr_backlog(channel, move->holder, move->position - move->first);
+    if (channel->on)
+        mr_scale(y, in_buffer(c, channel, move->position), channel->gain, count);
+    else
+        memset(y, 0, 2 * count * sizeof *y);
+    move->position = (int64_t)end;
+}
+
+/* A step ends at the seam and at the change, and waits for a backlog that is not full. */
+static void limit_moving(call* c, const mr_channel* channel)
+{
+    const mr_move* move = &channel->move;
+    if (!mr_has_two_routes(channel))
+        return;
+    c->end = (int64_t)mr_min(c->end, channel->change);
+    if (move->position < move->seam && !c->bank->flushing) {
+        c->end = c->first;
+        mr_limit_step(channel->route->pace, move->position);
+    }
+    if (channel->next->position[MR_SIDE_INPUT] < move->seam)
+        mr_limit_step(channel->next->pace, move->seam);
+}
+
+static void follow_route(const call* c, mr_channel* channel)
+{
+    mr_move* move = &channel->move;
+    const int64_t reached = channel->next->position[MR_SIDE_INPUT];
+    if (move->position >= move->seam)
+        move->position = (int64_t)mr_max(move->position, reached);
+    if (!mr_has_two_routes(channel) || c->end < channel->change)
+        return;
+    mr_move_take_over(c->bank, channel);
+    mr_channel_resume(c->bank, channel, channel->route->slots[channel->heard].tuning);
 }
 
 /* Writes outputs until `limit` at most. Returns false if nothing could be done. */
 static bool step(call* c, int64_t limit)
 {
     mr_bank* bank = c->bank;
-    mr_route* const end = bank->routes + bank->route_count;
     c->first = c->end;
     c->end = (int64_t)mr_min(limit, (mr_wide)c->first + bank->tile);
-    for (const mr_route* route = bank->routes; route < end; route++) {
+    for (mr_route* route = bank->routes; route; route = route->link)
+        route->step_limit = route->limit;
+    for (size_t i = 0; i < bank->moving_count; i++)
+        limit_moving(c, bank->moving[i]);
+    for (mr_route* route = bank->routes; route; route = route->link) {
+        route->step_limit = route->pace->step_limit;
         const mr_wide inputs = (mr_wide)route->position[MR_SIDE_INPUT] + offered(route);
         c->end =
             (int64_t)mr_min(mr_min(c->end, route->change), mr_route_due(route, inputs));
     }
     const size_t count = (size_t)(c->end - c->first);
     bool moves = count > 0;
-    for (mr_route* route = bank->routes; route < end; route++) {
+    for (mr_route* route = bank->routes; route; route = route->link) {
         route->inputs = mr_route_intake(route, offered(route), c->end);
         route->outputs = count;
         moves |= route->inputs > 0;
@@ -172,44 +256,73 @@ static bool step(call* c, int64_t limit)
         write_shared(c);
     else if (count > 0)
         memset(c->y, 0, 2 * count * sizeof *c->y);
-    for (mr_route* route = bank->routes; route < end; route++) {
+    for (mr_route* route = bank->routes; route; route = route->link) {
         if (!route->path.shared)
             add_streams(c, route);
         mr_route_advance(route);
     }
+    for (size_t i = 0; i < bank->moving_count; i++)
+        follow_route(c, bank->moving[i]);
     if (count > 0)
         c->y += 2 * count;
     return true;
+}
+
+static void extend(mr_route* route, mr_wide end)
+{
+    if (route->end == MR_NEVER || end > route->end)
+        route->end = (int64_t)end;
+}
+
+/* Ends the input with what the call has, and returns the sum's length. */
+static int64_t begin_flush(const call* c)
+{
+    mr_bank* bank = c->bank;
+    mr_channel* const end = bank->channels + bank->channel_count;
+    for (const mr_channel* channel = bank->channels; channel < end && !bank->flushing;
+         channel++) {
+        if (!channel->on)
+            continue;
+        extend(channel->next, buffer_end(c, channel));
+        if (mr_has_two_routes(channel))
+            extend(channel->route, mr_min(buffer_end(c, channel), channel->move.seam));
+    }
+    /* Where all of a route's channels are off, their input ends here. */
+    for (const mr_channel* channel = bank->channels; channel < end; channel++)
+        if (channel->next->end == MR_NEVER)
+            channel->next->end = buffer_start(channel);
+    if (!bank->flushing) {
+        bank->length = 0;
+        for (const mr_route* route = bank->routes; route; route = route->link)
+            if (route->end != MR_NEVER)
+                bank->length =
+                    (int64_t)mr_max(bank->length, mr_route_total(route, route->end));
+    }
+    bank->flushing = true;
+    return bank->length;
 }
 
 /* Sets how far each route's input goes, and returns the sum's length if it is known. */
 static int64_t begin_call(const call* c, bool flush)
 {
     mr_bank* bank = c->bank;
-    for (size_t i = 0; i < bank->route_count; i++) {
-        bank->routes[i].call_start = bank->routes[i].position[MR_SIDE_INPUT];
-        bank->routes[i].limit = MR_NEVER;
+    for (mr_route* route = bank->routes; route; route = route->link) {
+        route->call_start = route->position[MR_SIDE_INPUT];
+        route->limit = MR_NEVER;
     }
-    for (size_t k = 0; k < bank->channel_count && !bank->flushing; k++) {
-        mr_route* route = bank->channels[k].route;
-        const int64_t end =
-            (int64_t)mr_min((mr_wide)route->call_start + c->in_counts[k], MR_NEVER - 1);
-        if (!bank->channels[k].on)
-            continue;
-        if (!flush)
-            route->limit = (int64_t)mr_min(route->limit, end);
-        else if (route->end == MR_NEVER || end > route->end)
-            route->end = end;
+    for (size_t i = 0; i < bank->moving_count; i++) {
+        bank->moving[i]->move.call_start = bank->moving[i]->move.position;
+        fill_backlog(c, bank->moving[i]);
     }
-    bank->flushing = flush;
-    int64_t length = flush ? 0 : MR_NEVER;
-    for (size_t i = 0; i < bank->route_count && flush; i++) {
-        mr_route* route = &bank->routes[i];
-        if (route->end == MR_NEVER)
-            route->end = route->call_start;
-        length = (int64_t)mr_max(length, mr_route_total(route, route->end));
+    if (flush)
+        return begin_flush(c);
+    for (size_t k = 0; k < bank->channel_count; k++) {
+        const mr_channel* channel = &bank->channels[k];
+        mr_route* pace = channel->next->pace;
+        if (channel->on)
+            pace->limit = (int64_t)mr_min(pace->limit, buffer_end(c, channel));
     }
-    return length;
+    return MR_NEVER;
 }
 
 static mr_status combine(
@@ -237,9 +350,11 @@ static mr_status combine(
     *produced = (size_t)(c->end - start);
     for (size_t k = 0; k < bank->channel_count; k++) {
         const mr_channel* channel = &bank->channels[k];
-        consumed[k] = (size_t)mr_min(taken(channel->route),
-                                     channel->on ? c->in_counts[k] : SIZE_MAX);
+        consumed[k] =
+            (size_t)mr_min(mr_channel_position(bank, channel) - buffer_start(channel),
+                           channel->on ? c->in_counts[k] : SIZE_MAX);
     }
+    mr_moves_settle(bank);
     return MR_OK;
 }
 

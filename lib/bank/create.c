@@ -6,10 +6,12 @@
 #include "core/error.h"
 #include "core/sized.h"
 #include "plan/validate.h"
-#include "stream/assemble.h"
+#include "planner/edges.h"
+#include "stream/port.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 void mr_bank_options_defaults(mr_bank_options* options, size_t size)
 {
@@ -34,7 +36,7 @@ check_arguments(const mr_bank* bank, const double* center_freqs, mr_error* error
                                center_freqs ? bank->channel_count : 0,
                                MR_MAX_CHANNELS);
     if (bank->combines ? options->in_format != MR_FORMAT_FC32
-                       : (unsigned)options->in_format > MR_FORMAT_CU8)
+                       : (unsigned)options->in_format > MR_FORMAT_S16_SCALED)
         return MR_BAD_ARGUMENT(error,
                                "in_format is %d; it must be %s",
                                (int)options->in_format,
@@ -42,24 +44,46 @@ check_arguments(const mr_bank* bank, const double* center_freqs, mr_error* error
     return mr_validate_whole("threads", options->threads, 1, MR_MAX_THREADS, error);
 }
 
+/* A pair takes the place of the one edge for all channels. */
+static void take_edges(const double* singles,
+                       const double* pairs,
+                       size_t channel,
+                       double* single,
+                       double* pair)
+{
+    if (pairs)
+        memcpy(pair, pairs + 2 * channel, 2 * sizeof *pair);
+    if (singles)
+        *single = singles[channel];
+    else if (pairs && mr_is_pair(pair))
+        *single = 0;
+}
+
 /* The route of a channel, which is new if no earlier one has its rate and edges. */
 static mr_route* find_route(mr_bank* bank, mr_channel_spec spec, size_t channel)
 {
     const mr_bank_options* lists = &bank->options;
+    mr_plan_options* own = &spec.options;
     if (lists->rates)
         spec.hertz = lists->rates[channel];
-    if (lists->passbands)
-        spec.options.passband = lists->passbands[channel];
-    if (lists->stopbands)
-        spec.options.stopband = lists->stopbands[channel];
+    take_edges(lists->passbands,
+               lists->passband_edges,
+               channel,
+               &own->passband,
+               own->passband_edges);
+    take_edges(lists->stopbands,
+               lists->stopband_edges,
+               channel,
+               &own->stopband,
+               own->stopband_edges);
     mr_route* route = bank->routes;
     for (; route < bank->routes + bank->route_count; route++)
-        if (route->spec.hertz == spec.hertz &&
-            route->spec.options.passband == spec.options.passband &&
-            route->spec.options.stopband == spec.options.stopband)
+        if (route->spec.hertz == spec.hertz && mr_same_edges(&route->spec.options, own))
             return route;
-    bank->route_count++;
+    if (bank->route_count++ > 0)
+        route[-1].link = route;
     route->spec = spec;
+    route->pace = route;
     return route;
 }
 
@@ -93,62 +117,6 @@ static bool make_wide_side(mr_bank* bank)
     return bank->wide && bank->zeros;
 }
 
-static bool make_filters(mr_bank* bank, mr_route* route)
-{
-    const mr_plan* plan = route->path.plan;
-    const mr_split* split = bank->split;
-    const size_t groups = (size_t)mr_ceil_div(route->slot_room, MR_GROUP);
-    /* A combiner's first step makes a prototype's length of frames more than the rest. */
-    const mr_wide lead =
-        mr_ceil_div((mr_wide)split->shape.depth * route->tile, split->tile);
-    const mr_row_load load = {
-        .tile = bank->combines ? (size_t)(route->tile + lead) : split->tile,
-        .groups = groups,
-        .outlets = bank->combines ? groups : (size_t)bank->options.threads,
-    };
-    route->tuners = mr_arena_take(&bank->arena, groups, sizeof *route->tuners);
-    return route->tuners && mr_rows_create(&route->filters,
-                                           plan,
-                                           bank->combines ? 0 : 1,
-                                           plan->info.stage_count - 1,
-                                           bank->options.align,
-                                           load,
-                                           &bank->arena);
-}
-
-static bool make_shifter(mr_bank* bank, mr_route* route)
-{
-    const mr_side side = bank->combines ? MR_SIDE_INPUT : MR_SIDE_OUTPUT;
-    const mr_ramp ramp = mr_planned_ramp(route->path.plan, bank->options.align, side);
-    const size_t tile =
-        bank->combines ? (size_t)route->tile : route->filters.most_outputs;
-    if (ramp.step != 0)
-        route->shifter = mr_shifter_create(ramp, tile, &bank->arena);
-    return ramp.step == 0 || route->shifter;
-}
-
-static mr_status make_route(mr_bank* bank, mr_route* route, mr_error* error)
-{
-    const mr_plan* plan = route->path.plan;
-    route->tile = (int64_t)mr_ceil_div((mr_wide)bank->tile * plan->info.decimation,
-                                       plan->info.interpolation);
-    route->slot_room = route->channels * (bank->combines ? 1 : 2);
-    route->slots = mr_arena_take(&bank->arena, route->slot_room, sizeof(mr_slot));
-    if (!route->slots ||
-        (route->path.shared && !(make_filters(bank, route) && make_shifter(bank, route))))
-        return MR_NO_MEMORY(error);
-    mr_stream_options options;
-    mr_stream_options_defaults(&options, sizeof options);
-    options.in_format = bank->wide_floats == 1 ? MR_FORMAT_F32 : MR_FORMAT_FC32;
-    options.align = bank->options.align;
-    options.tail = bank->options.tail;
-    options.tunable = true;
-    mr_status status = mr_stream_create(plan, &options, &route->counter, error);
-    for (size_t s = 0; s < route->slot_room && !route->path.shared && !status; s++)
-        status = mr_stream_create(plan, &options, &route->slots[s].stream, error);
-    return status;
-}
-
 static mr_status make_channels(mr_bank* bank,
                                const double* center_freqs,
                                const mr_channel_spec* spec,
@@ -157,38 +125,65 @@ static mr_status make_channels(mr_bank* bank,
     const size_t count = bank->channel_count;
     bank->channels = mr_arena_take(&bank->arena, count, sizeof *bank->channels);
     bank->routes = mr_arena_take(&bank->arena, count, sizeof *bank->routes);
-    if (!bank->channels || !bank->routes)
+    bank->moving = mr_arena_take(&bank->arena, count, sizeof(mr_channel*));
+    if (!bank->channels || !bank->routes || !bank->moving)
         return MR_NO_MEMORY(error);
     for (size_t k = 0; k < count; k++) {
         double frequency = 0;
         if (mr_bank_frequency(bank, k, center_freqs[k], &frequency, error))
             return MR_ERROR_ARGUMENT;
-        bank->channels[k] = (mr_channel){ .route = find_route(bank, *spec, k),
-                                          .frequency = frequency,
-                                          .ramp = { 0, mr_cycles(frequency) },
+        mr_route* home = find_route(bank, *spec, k);
+        bank->channels[k] = (mr_channel){ .route = home,
+                                          .next = home,
+                                          .gain = 1,
+                                          .tuning.ramp.step = mr_cycles(frequency),
                                           .heard = MR_NO_SLOT,
                                           .primed = MR_NO_SLOT,
-                                          .change = MR_NEVER };
-        bank->channels[k].route->channels++;
+                                          .change = MR_NEVER,
+                                          .home = home,
+                                          .seat = home->channels++ };
+        home->settled++;
     }
-    bank->options.rates = bank->options.passbands = bank->options.stopbands = NULL;
     return mr_bank_plan_routes(bank, error);
 }
 
-/* Gives a planned bank its memory and threads, and switches its channels on. */
+static mr_status start_channel(mr_bank* bank, size_t k, mr_error* error)
+{
+    const mr_bank_options* lists = &bank->options;
+    mr_channel_changes first;
+    mr_channel_changes_defaults(&first, sizeof first);
+    first.enabled = !lists->enabled || lists->enabled[k];
+    first.gain = lists->gains ? lists->gains[k] : NAN;
+    first.freq_slope = lists->freq_slopes ? lists->freq_slopes[k] : 0;
+    if ((lists->gains && isnan(first.gain)) || isnan(first.freq_slope))
+        return MR_BAD_ARGUMENT(error,
+                               "channel %zu: %s is nan; it must be a number",
+                               k,
+                               isnan(first.freq_slope) ? "freq_slope" : "gain");
+    mr_status status = MR_OK;
+    if (first.freq_slope != 0)
+        status = mr_filter_create(
+            bank, k, &bank->channels[k].home->spec.options, true, &first.filter, error);
+    if (status == MR_OK)
+        status = mr_bank_set_channel(bank, k, &first, NULL, error);
+    mr_channel_filter_destroy(first.filter);
+    return status;
+}
+
+/* Gives a planned bank its memory and threads, and sets its channels. */
 static mr_status start(mr_bank* bank, mr_error* error)
 {
     if (!(make_wide_side(bank) && mr_bank_write_report(bank)))
         return MR_NO_MEMORY(error);
-    for (size_t i = 0; i < bank->route_count; i++) {
-        const mr_status status = make_route(bank, &bank->routes[i], error);
-        if (status != MR_OK)
-            return status;
-    }
-    mr_bank_reset(bank);
-    for (size_t k = 0; k < bank->channel_count; k++)
-        mr_bank_enable(bank, k, true, NULL, NULL);
-    return mr_pool_create((size_t)bank->options.threads, &bank->pool, error);
+    mr_status status = MR_OK;
+    for (size_t i = 0; i < bank->route_count && !status; i++)
+        status = mr_route_create(bank, &bank->routes[i], &bank->arena, error);
+    if (status == MR_OK)
+        mr_bank_reset(bank);
+    for (size_t k = 0; k < bank->channel_count && !status; k++)
+        status = start_channel(bank, k, error);
+    return status ? status
+                  : mr_pool_create((size_t)bank->options.threads, &bank->pool, error);
 }
 
 /* `rate` is that of the channels that have none of their own. */
@@ -215,6 +210,7 @@ static mr_status create(mr_bank blank,
     if (!made)
         return MR_NO_MEMORY(error);
     *made = blank;
+    pthread_mutex_init(&made->filters_mutex, NULL);
     mr_status status = make_channels(made, center_freqs, &all, error);
     if (status == MR_OK)
         status = start(made, error);
@@ -258,20 +254,17 @@ void mr_bank_destroy(mr_bank* bank)
     if (!bank)
         return;
     mr_pool_destroy(bank->pool);
-    for (size_t i = 0; i < bank->route_count; i++) {
-        const mr_route* route = &bank->routes[i];
-        for (size_t s = 0; route->slots && s < route->slot_room; s++)
-            mr_stream_destroy(route->slots[s].stream);
-        mr_stream_destroy(route->counter);
-        mr_plan_destroy(route->path.plan);
-    }
+    mr_bank_free_filters(bank);
+    pthread_mutex_destroy(&bank->filters_mutex);
+    for (size_t i = 0; i < bank->route_count; i++)
+        mr_route_destroy(&bank->routes[i]);
+    mr_prototype_destroy(&bank->prototype);
     mr_arena_release(&bank->arena);
     free(bank);
 }
 
 const mr_plan* mr_bank_plan(const mr_bank* bank, size_t channel)
 {
-    return bank && channel < bank->channel_count
-               ? bank->channels[channel].route->path.plan
-               : NULL;
+    return bank && channel < bank->channel_count ? bank->channels[channel].next->path.plan
+                                                 : NULL;
 }

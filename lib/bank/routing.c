@@ -210,7 +210,6 @@ static bool try_split(mr_bank* bank, size_t factor, double* least)
                           : tuned_estimate(route);
         cost += trial->cost;
     }
-    mr_prototype_destroy(&prototype);
 
     const bool cheaper = status != MR_ERROR_MEMORY && cost < *least;
     for (size_t i = 0; i < bank->route_count; i++) {
@@ -219,8 +218,10 @@ static bool try_split(mr_bank* bank, size_t factor, double* least)
         if (cheaper)
             route->path = route->trial;
     }
+    mr_prototype_destroy(cheaper ? &bank->prototype : &prototype);
     if (cheaper) {
         *least = cost;
+        bank->prototype = prototype;
         bank->split_factor = factor;
         bank->split_cost = split;
     }
@@ -241,6 +242,16 @@ static bool choose_split(mr_bank* bank)
             return false;
     }
     return true;
+}
+
+/* Where the routes differ, a refusal names the first channel of the one at fault. */
+static mr_status
+blame(const mr_bank* bank, const mr_route* route, mr_status status, mr_error* error)
+{
+    size_t k = 0;
+    while (bank->channels[k].home != route)
+        k++;
+    return bank->route_count > 1 ? mr_blame_channel(k, status, error) : status;
 }
 
 /* One max_latency holds for all routes, so a refusal is that of the slowest. */
@@ -265,7 +276,11 @@ static mr_status plan_tuned(mr_bank* bank, mr_error* error)
             latency = least;
         }
     }
-    return refused ? mr_refuse(&refused->spec.arguments, latency, error) : MR_OK;
+    return refused ? blame(bank,
+                           refused,
+                           mr_refuse(&refused->spec.arguments, latency, error),
+                           error)
+                   : MR_OK;
 }
 
 mr_status mr_bank_plan_routes(mr_bank* bank, mr_error* error)
@@ -274,8 +289,29 @@ mr_status mr_bank_plan_routes(mr_bank* bank, mr_error* error)
         mr_route* route = &bank->routes[i];
         if (mr_channel_spec_complete(
                 &route->spec, bank->combines, bank->wide_rate, error))
-            return MR_ERROR_ARGUMENT;
+            return blame(bank, route, MR_ERROR_ARGUMENT, error);
         bank->all_tuned_cost += tuned_estimate(route);
     }
     return choose_split(bank) ? plan_tuned(bank, error) : MR_NO_MEMORY(error);
+}
+
+mr_status mr_bank_plan_late_route(const mr_bank* bank, mr_route* route, mr_error* error)
+{
+    if (mr_channel_spec_complete(&route->spec, bank->combines, bank->wide_rate, error))
+        return MR_ERROR_ARGUMENT;
+    mr_path* path = &route->path;
+    mr_prototype_spec alone = { 0 };
+    mr_status status = MR_ERROR_INFEASIBLE;
+    /* The proof fails for a band that is too wide for the prototype. */
+    if (bank->split && !route->sweeps &&
+        mr_prototype_spec_add(&alone, &route->spec, bank->split_factor) &&
+        shared_estimate(route, bank->split_factor) < tuned_estimate(route))
+        status = mr_plan_shared_path(&bank->prototype, &route->spec, &path->plan);
+    path->shared = status == MR_OK;
+    double least = 0;
+    if (status != MR_OK && status != MR_ERROR_MEMORY)
+        status = mr_plan_by_any_means(&route->spec.arguments, &path->plan, &least);
+    if (status == MR_ERROR_MEMORY)
+        return MR_NO_MEMORY(error);
+    return status == MR_OK ? MR_OK : mr_refuse(&route->spec.arguments, least, error);
 }

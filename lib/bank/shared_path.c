@@ -59,6 +59,15 @@ mr_status mr_channel_spec_complete(mr_channel_spec* spec,
     return MR_OK;
 }
 
+bool mr_same_edges(const mr_plan_options* a, const mr_plan_options* b)
+{
+    for (int side = 0; side < 2; side++)
+        if (a->passband_edges[side] != b->passband_edges[side] ||
+            a->stopband_edges[side] != b->stopband_edges[side])
+            return false;
+    return a->passband == b->passband && a->stopband == b->stopband;
+}
+
 bool mr_prototype_spec_add(mr_prototype_spec* joint,
                            const mr_channel_spec* spec,
                            size_t factor)

@@ -46,6 +46,8 @@ mr_status mr_channel_spec_complete(mr_channel_spec* spec,
                                    double wide_rate,
                                    mr_error* error);
 
+bool mr_same_edges(const mr_plan_options* a, const mr_plan_options* b);
+
 /* False, with nothing added, if no split of this factor can serve the channel. */
 bool mr_prototype_spec_add(mr_prototype_spec* joint,
                            const mr_channel_spec* spec,

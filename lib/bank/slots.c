@@ -7,33 +7,43 @@
 
 #include <math.h>
 
-void mr_slot_tune(const mr_bank* bank, mr_route* route, size_t slot)
+static double as_cycles(mr_uwide step) { return ldexp((double)(mr_wide)step, -128); }
+
+void mr_slot_tune(const mr_bank* bank, mr_route* route, size_t slot, mr_chirp tuning)
 {
     mr_slot* own = &route->slots[slot];
-    own->ramp = own->channel->ramp;
+    own->tuning = tuning;
+    own->gain = bank->combines ? 1 : own->channel->gain;
     const mr_side side = bank->combines ? MR_SIDE_OUTPUT : MR_SIDE_INPUT;
     if (route->path.shared) {
         const mr_ramp shift =
             mr_planned_ramp(route->path.plan, bank->options.align, side);
-        const mr_ramp both = { own->ramp.origin + shift.origin,
-                               own->ramp.step + shift.step };
+        const mr_ramp both = { tuning.ramp.origin + shift.origin,
+                               tuning.ramp.step + shift.step };
         mr_tuner_set(&route->tuners[slot / MR_GROUP],
                      slot % MR_GROUP,
                      mr_split_tap(bank->split, both),
+                     own->gain,
                      bank->split->frame);
         route->slots_changed = true;
         return;
     }
-    const mr_uwide phase =
-        own->ramp.origin +
-        own->ramp.step * (mr_uwide)mr_stream_position(own->stream, side);
-    mr_stream_tune(own->stream, side, own->channel->frequency, NULL);
+    const int64_t next = mr_stream_position(own->stream, side);
+    const mr_uwide phase = mr_chirp_phase(tuning, next);
+    mr_stream_sweep(own->stream,
+                    side,
+                    as_cycles(mr_chirp_step(tuning, next)),
+                    2 * as_cycles(tuning.bend),
+                    NULL);
     mr_stream_set_phase(own->stream, side, ldexp((double)(phase >> 75), -53), NULL);
 }
 
-size_t mr_slot_begin(const mr_bank* bank, mr_channel* channel, int64_t output)
+size_t mr_slot_begin(const mr_bank* bank,
+                     mr_route* route,
+                     mr_channel* channel,
+                     mr_chirp tuning,
+                     int64_t output)
 {
-    mr_route* route = channel->route;
     const size_t slot = route->slot_count++;
     int64_t input = 0;
     if (route->path.shared)
@@ -41,7 +51,7 @@ size_t mr_slot_begin(const mr_bank* bank, mr_channel* channel, int64_t output)
     else
         mr_stream_seek(route->slots[slot].stream, output, &input, NULL);
     route->slots[slot].channel = channel;
-    mr_slot_tune(bank, route, slot);
+    mr_slot_tune(bank, route, slot, tuning);
     return slot;
 }
 
@@ -56,8 +66,9 @@ void mr_slot_end(mr_route* route, size_t* slot)
     const mr_slot moved = route->slots[last];
     route->slots[last] = route->slots[hole];
     route->slots[hole] = moved;
-    *(moved.channel->heard == last ? &moved.channel->heard : &moved.channel->primed) =
-        hole;
+    mr_channel* channel = moved.channel;
+    *(channel->route == route && channel->heard == last ? &channel->heard
+                                                        : &channel->primed) = hole;
     if (route->path.shared) {
         mr_rows_copy_slot(&route->filters, hole, last);
         mr_tuner_copy(&route->tuners[hole / MR_GROUP],
@@ -69,10 +80,13 @@ void mr_slot_end(mr_route* route, size_t* slot)
 
 /* A stream that has just begun may be behind the route's input, and then takes zeros, or
  * need none of it yet. */
-void mr_slot_run(
-    const mr_bank* bank, const mr_slot* slot, const float* x, size_t count, float* y)
+void mr_slot_run(const mr_bank* bank,
+                 const mr_route* route,
+                 const mr_slot* slot,
+                 const float* x,
+                 size_t count,
+                 float* y)
 {
-    const mr_route* route = slot->channel->route;
     const int64_t first = route->position[MR_SIDE_INPUT];
     const int64_t end = first + (int64_t)route->inputs;
     size_t room = y ? route->outputs : 0;

@@ -20,14 +20,15 @@ static void start_run(mr_tuner* tuner, size_t column, mr_wide frame)
         tuner->factor[at] = (float)tuner->phasors[at];
 }
 
-void mr_tuner_set(mr_tuner* tuner, size_t column, mr_tap_point tap, mr_wide frame)
+void mr_tuner_set(
+    mr_tuner* tuner, size_t column, mr_tap_point tap, double gain, mr_wide frame)
 {
     tuner->places[column] = tap.place;
     tuner->ramps[column] = tap.ramp;
     for (size_t t = 0; t < MR_TUNER_RUN; t++) {
         const mr_phasor value = mr_phasor_at(tap.ramp.step * t);
-        tuner->table[t][column] = (float)value.real;
-        tuner->table[t][column + MR_GROUP] = (float)value.imag;
+        tuner->table[t][column] = (float)(gain * value.real);
+        tuner->table[t][column + MR_GROUP] = (float)(gain * value.imag);
     }
     store(tuner->steps, column, tap.ramp.step * MR_TUNER_RUN);
     start_run(tuner, column, mr_floor_div(frame - 1, MR_TUNER_RUN) * MR_TUNER_RUN);
@@ -100,7 +101,7 @@ void mr_shifter_begin(mr_shifter* shifter,
                       size_t count)
 {
     for (size_t column = 0; column < MR_GROUP && first == 0; column++)
-        mr_tuner_set(&shifter->tuner, column, (mr_tap_point){ 0, shifter->ramp }, 0);
+        mr_tuner_set(&shifter->tuner, column, (mr_tap_point){ 0, shifter->ramp }, 1, 0);
     for (size_t i = 0; i < (count + 1) * MR_ROW_FLOATS; i++)
         shifter->rows[i] = i % MR_ROW_FLOATS < MR_GROUP ? 1 : 0;
     mr_tuner_turn(&shifter->tuner, kernels, first, shifter->rows + MR_ROW_FLOATS, count);

@@ -21,7 +21,8 @@ typedef struct mr_tuner {
 } mr_tuner;
 
 /* `frame` is the next to be turned. */
-void mr_tuner_set(mr_tuner* tuner, size_t column, mr_tap_point tap, mr_wide frame);
+void mr_tuner_set(
+    mr_tuner* tuner, size_t column, mr_tap_point tap, double gain, mr_wide frame);
 
 void mr_tuner_copy(mr_tuner* to, size_t column, const mr_tuner* from, size_t from_column);
 

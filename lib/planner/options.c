@@ -63,6 +63,17 @@ static mr_status check_range(const char* name,
         error, "%s is %.15g; it must be from %g to %g%s", name, value, least, most, note);
 }
 
+mr_status mr_check_gain(double gain, mr_error* error)
+{
+    if (!(fabs(gain) >= 1 / MOST_GAIN && fabs(gain) <= MOST_GAIN))
+        return MR_BAD_ARGUMENT(error,
+                               "gain is %.15g; its magnitude must be from %g to %g",
+                               gain,
+                               1 / MOST_GAIN,
+                               MOST_GAIN);
+    return MR_OK;
+}
+
 mr_status mr_check_tolerances(const mr_plan_options* options, mr_error* error)
 {
     if (check_range("attenuation", options->attenuation, 20, 140, " dB", error))
@@ -107,12 +118,8 @@ static mr_status check_response(const mr_plan_options* o, mr_error* error)
                                                 " dB, so no less than attenuation",
                                                 error)))
         return MR_ERROR_ARGUMENT;
-    if (!(fabs(o->gain) >= 1 / MOST_GAIN && fabs(o->gain) <= MOST_GAIN))
-        return MR_BAD_ARGUMENT(error,
-                               "gain is %.15g; its magnitude must be from %g to %g",
-                               o->gain,
-                               1 / MOST_GAIN,
-                               MOST_GAIN);
+    if (mr_check_gain(o->gain, error))
+        return MR_ERROR_ARGUMENT;
     if (o->phase == MR_PHASE_MINIMUM &&
         (o->method == MR_METHOD_HALFBAND || o->method == MR_METHOD_GOODMAN_CAREY))
         return MR_BAD_ARGUMENT(error,

@@ -18,6 +18,8 @@ const mr_quality_defaults* mr_quality_of(mr_quality quality);
 /* Checks attenuation and ripple, taking 0 for no default. */
 mr_status mr_check_tolerances(const mr_plan_options* options, mr_error* error);
 
+mr_status mr_check_gain(double gain, mr_error* error);
+
 /* Checks `given`, which may be NULL, and fills in attenuation, ripple and gain. */
 mr_status mr_options_complete(const mr_plan_options* given,
                               bool has_rate,

@@ -78,6 +78,41 @@ struct design {
     }
 };
 
+inline mr_channel_changes no_changes()
+{
+    mr_channel_changes changes;
+    mr_channel_changes_defaults(&changes, sizeof changes);
+    return changes;
+}
+
+// A passband from `low` to `high`, or up to `high` on both sides if `low` is 0.
+inline mr_channel_filter_options band(double low, double high, bool sweeps = false)
+{
+    mr_channel_filter_options options;
+    mr_channel_filter_options_defaults(&options, sizeof options);
+    options.passband = low == 0 ? high : 0;
+    options.passband_edges[0] = low;
+    options.passband_edges[1] = low == 0 ? 0 : high;
+    options.sweeps = sweeps;
+    return options;
+}
+
+// The changes together with a new filter, whose handle is given up at once.
+inline mr_status set_band(mr_bank* bank,
+                          size_t k,
+                          const mr_channel_filter_options& options,
+                          mr_channel_changes changes,
+                          int64_t* output = nullptr,
+                          mr_error* error = nullptr)
+{
+    mr_status status =
+        mr_channel_filter_create(bank, k, &options, &changes.filter, error);
+    if (status == MR_OK)
+        status = mr_bank_set_channel(bank, k, &changes, output, error);
+    mr_channel_filter_destroy(changes.filter);
+    return status;
+}
+
 // Every buffer has its exact size, so that a sanitizer sees any access past its end.
 struct channelizer {
     bank_ptr bank;
@@ -140,9 +175,12 @@ private:
         bool fitted = true;
         std::vector<samples> buffers;
         std::vector<float*> outs;
+        std::vector<int64_t> ends;
         for (size_t k = 0; k < y.size(); k++) {
             const size_t owed = due(bank.get(), k, offered);
             fitted &= owed <= room;
+            ends.push_back(mr_bank_position(bank.get(), k, MR_SIDE_OUTPUT) +
+                           int64_t(owed));
             outs.push_back(
                 floats(buffers.emplace_back(std::max<size_t>(std::min(owed, room), 1))));
         }
@@ -150,6 +188,8 @@ private:
         EXPECT(run(outs.data(), room, made.data()) == MR_OK);
         for (size_t k = 0; k < y.size(); k++) {
             EXPECT(made[k] <= std::min(room, buffers[k].size()));
+            const int64_t end = mr_bank_position(bank.get(), k, MR_SIDE_OUTPUT);
+            EXPECT(fitted ? end == ends[k] : end <= ends[k]);
             y[k].insert(
                 y[k].end(), buffers[k].begin(), buffers[k].begin() + long(made[k]));
         }

@@ -219,8 +219,9 @@ mr_plan_options mild(mr_method method, mr_objective objective = MR_OBJECTIVE_SPE
     return options;
 }
 
-// Moves every channel at once, switches all off and on, flushes and resets.
-void exercise(mr_bank* bank, bool combines, size_t count)
+// Gives channel 0 the filter, moves every channel at once, switches all off and on,
+// flushes and resets.
+void exercise(mr_bank* bank, bool combines, size_t count, mr_channel_filter* filter)
 {
     constexpr size_t wide = 4000;
     std::vector<float> samples(2 * wide), rows(2 * wide * count);
@@ -238,6 +239,13 @@ void exercise(mr_bank* bank, bool combines, size_t count)
                         : mr_channelizer_process(
                               bank, x, wide, y, wide, used, made, nullptr)) == MR_OK);
     };
+    flow();
+    mr_channel_changes changes;
+    mr_channel_changes_defaults(&changes, sizeof changes);
+    changes.filter = filter;
+    changes.gain = 2;
+    changes.freq_slope = count == 4 ? 0.1 : 0;
+    BOOST_TEST(mr_bank_set_channel(bank, 0, &changes, nullptr, nullptr) == MR_OK);
     flow();
     for (const bool on : { true, false, true }) {
         for (size_t k = 0; k < count; k++) {
@@ -332,18 +340,26 @@ BOOST_AUTO_TEST_CASE(banks)
             fail_each_allocation([&](mr_error* error) {
                 const auto create = combines ? mr_combiner_create : mr_channelizer_create;
                 mr_bank* bank = nullptr;
-                const mr_status status = create(combines ? 1 : 100,
-                                                combines ? 100 : 1,
-                                                centres.data(),
-                                                shape.first,
-                                                &spec,
-                                                &options,
-                                                &bank,
-                                                error);
+                mr_status status = create(combines ? 1 : 100,
+                                          combines ? 100 : 1,
+                                          centres.data(),
+                                          shape.first,
+                                          &spec,
+                                          &options,
+                                          &bank,
+                                          error);
+                mr_channel_filter_options band;
+                mr_channel_filter_options_defaults(&band, sizeof band);
+                band.passband = 0.2;
+                band.sweeps = shape.first == 4;
+                mr_channel_filter* filter = nullptr;
+                if (status == MR_OK)
+                    status = mr_channel_filter_create(bank, 0, &band, &filter, error);
                 const size_t calls = heap.calls + heap.releases;
                 if (status == MR_OK)
-                    exercise(bank, combines, shape.first);
+                    exercise(bank, combines, shape.first, filter);
                 later_calls += heap.calls + heap.releases - calls;
+                mr_channel_filter_destroy(filter);
                 mr_bank_destroy(bank);
                 mr_plan_cache_clear();
                 return status;

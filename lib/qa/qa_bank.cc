@@ -1,62 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // Banks against tones, whose right outputs are known in closed form.
-#include "bank_harness.h"
-#include "stream_harness.h"
+#include "bank_signals.h"
 
 #include <boost/test/unit_test.hpp>
 
 using namespace banks;
-using harness::dice;
-using harness::same_bits;
-using reference::number;
 
 namespace {
 
 const int rounds = std::getenv("MULTIRATE_SLOW_TESTS") ? 100 : 8;
-
-double uniform(dice& d, double low, double high)
-{
-    return low + (high - low) * double(d.between(0, 1000000)) / 1e6;
-}
-
-number turn(double cycles)
-{
-    return std::polar(1.0, 2 * M_PI * std::remainder(cycles, 1));
-}
-
-samples tone(double frequency, size_t count)
-{
-    samples x(count);
-    for (size_t n = 0; n < count; n++)
-        x[n] = turn(frequency * double(n));
-    return x;
-}
-
-samples noise(dice& d, size_t count)
-{
-    samples x(count);
-    const harness::floats values = d.noise(2 * count);
-    std::copy(values.begin(), values.end(), floats(x));
-    return x;
-}
-
-cutter ragged(dice& d, int64_t most)
-{
-    return [&d, most] { return size_t(d.up_to(most + 1) - 1); };
-}
-
-mr_plan_info path(const bank_ptr& bank, size_t k)
-{
-    mr_plan_info info;
-    mr_plan_describe(mr_bank_plan(bank.get(), k), &info, sizeof info);
-    return info;
-}
-
-bool is_shared(const bank_ptr& bank)
-{
-    return std::strstr(mr_bank_report(bank.get()), "shared split") != nullptr;
-}
 
 // A few channels get tuned streams and many a split. The odd rates take L/M stages and
 // interpolated ones, and a wide channel keeps a stream beside the split.
@@ -463,7 +416,7 @@ BOOST_AUTO_TEST_CASE(bad_arguments_are_named)
     BOOST_TEST(refusal(plain(50)).find("center_freqs[41]") == 0U);
     design given = plain(2);
     given.rates[1] = -1;
-    BOOST_TEST(refusal(given).find("out_rate") == 0U);
+    BOOST_TEST(refusal(given).find("channel 1: out_rate") == 0U);
     given.options.threads = 0;
     BOOST_TEST(refusal(given).find("threads") == 0U);
 

@@ -24,7 +24,7 @@ void mr_stream_options_defaults(mr_stream_options* options, size_t size)
 static mr_status
 check_formats(const mr_plan* plan, const mr_stream_options* options, mr_error* error)
 {
-    if ((unsigned)options->in_format > MR_FORMAT_CU8)
+    if ((unsigned)options->in_format > MR_FORMAT_S16_SCALED)
         return MR_BAD_ARGUMENT(
             error, "in_format is %d; it must be an mr_format", (int)options->in_format);
     if ((unsigned)options->out_format > MR_FORMAT_S16)

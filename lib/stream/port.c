@@ -9,14 +9,16 @@
 
 bool mr_format_is_complex(mr_format format)
 {
-    return format != MR_FORMAT_F32 && format != MR_FORMAT_S16;
+    return format != MR_FORMAT_F32 && format != MR_FORMAT_S16 &&
+           format != MR_FORMAT_S16_SCALED;
 }
 
 size_t mr_format_bytes(mr_format format)
 {
     static const size_t bytes[] = {
-        [MR_FORMAT_F32] = 4,  [MR_FORMAT_FC32] = 8, [MR_FORMAT_S16] = 2,
-        [MR_FORMAT_SC16] = 4, [MR_FORMAT_SC8] = 2,  [MR_FORMAT_CU8] = 2
+        [MR_FORMAT_F32] = 4,       [MR_FORMAT_FC32] = 8, [MR_FORMAT_S16] = 2,
+        [MR_FORMAT_SC16] = 4,      [MR_FORMAT_SC8] = 2,  [MR_FORMAT_CU8] = 2,
+        [MR_FORMAT_S16_SCALED] = 2
     };
     return bytes[format];
 }
@@ -64,6 +66,7 @@ static void to_floats(mr_format format, const void* in, float* x, size_t numbers
 {
     switch (format) {
     case MR_FORMAT_S16:
+    case MR_FORMAT_S16_SCALED:
     case MR_FORMAT_SC16:
         volk_16i_s32f_convert_32f_u(
             x, in, format == MR_FORMAT_S16 ? 1 : 32768, (unsigned)numbers);
@@ -88,8 +91,9 @@ static void to_complex(mr_format format, const void* in, float* restrict x, size
         }
         return;
     }
+    const float scale = format == MR_FORMAT_S16 ? 1 : 0x1p-15F;
     for (size_t i = 0; i < count; i++) {
-        x[2 * i] = ((const int16_t*)in)[i];
+        x[2 * i] = scale * (float)((const int16_t*)in)[i];
         x[2 * i + 1] = 0;
     }
 }

@@ -42,17 +42,44 @@ samples ramp(size_t count)
     return x;
 }
 
+// Sometimes the band that the bank was made with.
+mr_channel_filter_options draw_band(arguments& draw, const design& given)
+{
+    const double low = draw.flag() ? 0 : draw.real(-0.2, 0.05);
+    const double high = draw.flag() ? given.spec.passband : draw.real(0.1, 0.24);
+    mr_channel_filter_options options = band(low, high, draw.flag());
+    options.stopband = draw.rarely() ? draw.real(0.25, 0.5) : 0;
+    return options;
+}
+
 void change(arguments& draw, const design& given, mr_bank* bank)
 {
     const auto k = size_t(draw.whole(1, int64_t(given.rates.size())));
     mr_error error{};
-    if (k > 0)
-        succeeded(
-            draw.flag()
-                ? mr_bank_enable(bank, k, draw.flag(), nullptr, &error)
-                : mr_bank_tune(
-                      bank, k, given.wide_rate * draw.real(-0.5, 0.5), nullptr, &error),
-            error);
+    if (k == 0)
+        return;
+    mr_channel_changes changes = no_changes();
+    changes.center_freq = draw.flag() ? given.wide_rate * draw.real(-0.5, 0.5) : NAN;
+    changes.freq_slope = draw.flag() ? draw.real(-0.1, 0.1) : NAN;
+    changes.gain = draw.flag() ? draw.real(-1, 1) : NAN;
+    changes.enabled = int(draw.whole(-1, 1));
+    // A larger gain would be no fault, but the sum's size could then tell nothing.
+    if (std::abs(changes.gain) > 1 && std::abs(changes.gain) <= 1e12)
+        changes.gain = 1;
+    switch (draw.between(0, 3)) {
+    case 0:
+        succeeded(set_band(bank, k, draw_band(draw, given), changes, nullptr, &error),
+                  error);
+        break;
+    case 1:
+        succeeded(mr_bank_set_channel(bank, k, &changes, nullptr, &error), error);
+        break;
+    case 2:
+        succeeded(mr_bank_enable(bank, k, draw.flag(), nullptr, &error), error);
+        break;
+    default:
+        succeeded(mr_bank_tune(bank, k, changes.center_freq, nullptr, &error), error);
+    }
 }
 
 void try_channelizer(arguments& draw,
@@ -89,7 +116,15 @@ void try_combiner(arguments& draw,
     }
     combiner run(bank, x, cut);
     for (size_t i = 0; i < 16; i++) {
-        run.run_until(length * i / 16);
+        // A new filter may look further ahead than the one that the length was for.
+        size_t reach = length * i / 16;
+        for (size_t k = 0; k < x.size(); k++) {
+            const auto taken = size_t(mr_bank_position(bank.get(), k, MR_SIDE_INPUT));
+            const size_t left = x[k].size() - std::min(taken, x[k].size());
+            reach =
+                std::min(reach, run.y.size() + mr_bank_output_count(bank.get(), k, left));
+        }
+        run.run_until(reach);
         change(draw, given, bank.get());
     }
     run.flush();

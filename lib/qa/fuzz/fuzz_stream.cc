@@ -296,7 +296,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 
     mr_stream_options options;
     mr_stream_options_defaults(&options, sizeof options);
-    draw.choose(options.in_format, MR_FORMAT_CU8);
+    draw.choose(options.in_format, MR_FORMAT_S16_SCALED);
     draw.choose(options.out_format, MR_FORMAT_S16);
     options.align = draw.flag();
     options.tail = draw.flag();
