@@ -18,11 +18,25 @@ pmt::pmt_t to_setting(const keyword& key, Field field)
     return key.nonzero && field == 0 ? pmt::PMT_NIL : pmt::from_double(field);
 }
 
-inline pmt::pmt_t to_setting(const keyword& /*key*/, edges field)
+inline pmt::pmt_t to_setting(edges field)
 {
     return field.is_pair() ? pmt::make_tuple(pmt::from_double(field.pair[0]),
                                              pmt::from_double(field.pair[1]))
                            : pmt::from_double(field.single);
+}
+
+inline pmt::pmt_t to_setting(const keyword& /*key*/, edges field)
+{
+    return to_setting(field);
+}
+
+// A bank's edges, for each channel.
+inline pmt::pmt_t to_setting(const std::vector<edges>& each)
+{
+    pmt::pmt_t list = pmt::make_vector(each.size(), pmt::PMT_NIL);
+    for (size_t k = 0; k < each.size(); k++)
+        pmt::vector_set(list, k, to_setting(each[k]));
+    return list;
 }
 
 } // namespace gr::multirate

@@ -7,12 +7,16 @@
 #include "blocks/loops/banks.h"
 #include "blocks/shell/specification.h"
 
+#include <keyword_settings.h>
+
 namespace gr::multirate {
 namespace {
 
 // The caller's struct may be an older and shorter one.
 bank_options completed(const bank_options& given, size_t size)
 {
+    if (size >= sizeof given)
+        return given;
     bank_options whole = { given.align,   given.flush, given.in_format, given.vector,
                            given.threads, given.rates, given.passbands, given.stopbands };
     if (size > offsetof(bank_options, when_off))
@@ -55,18 +59,66 @@ io_signature::sptr signature(const fixed_bank_settings& fixed, mr_side side)
         count, count, int(fixed.channels / size_t(count) * sizeof(gr_complex)));
 }
 
+pmt::pmt_t as_setting(const std::vector<double>& list)
+{
+    return list.empty() ? pmt::PMT_NIL : pmt::init_f64vector(list.size(), list);
+}
+
+// A channel that has neither an edge nor a pair of its own takes those of all.
+pmt::pmt_t as_setting(const std::vector<double>& singles,
+                      const std::vector<std::array<double, 2>>& pairs,
+                      double common)
+{
+    if (pairs.empty())
+        return as_setting(singles);
+    if (!singles.empty() && singles.size() != pairs.size())
+        throw std::invalid_argument("the lists of edges and of their pairs differ in "
+                                    "length; each must have one for each channel");
+    std::vector<edges> each(pairs.size());
+    for (size_t k = 0; k < each.size(); k++)
+        each[k] = { singles.empty() ? common : singles[k], { pairs[k][0], pairs[k][1] } };
+    return to_setting(each);
+}
+
 settings initial_settings(double in_rate,
                           double out_rate,
+                          const std::vector<double>& center_freqs,
                           const spec& tolerances,
                           const bank_options& options)
 {
     settings all = rate_settings(in_rate, out_rate, tolerances);
-    for (const auto& [key, list] : { std::pair("rates", &options.rates),
-                                     std::pair("passbands", &options.passbands),
-                                     std::pair("stopbands", &options.stopbands) })
-        all.set(key,
-                list->empty() ? pmt::PMT_NIL : pmt::init_f64vector(list->size(), *list));
+    all.set("center_freqs", as_setting(center_freqs));
+    all.set("rates", as_setting(options.rates));
+    all.set("passbands",
+            as_setting(options.passbands, options.passband_edges, tolerances.passband));
+    all.set("stopbands",
+            as_setting(options.stopbands, options.stopband_edges, tolerances.stopband));
+    all.set("gains", as_setting(options.gains));
+    all.set("freq_slopes", as_setting(options.freq_slopes));
+    all.set("enabled", as_setting({ options.enabled.begin(), options.enabled.end() }));
     return all;
+}
+
+// A copy of the plan, whose first stage makes up the difference.
+plan_sptr with_gain(const plan_sptr& plan, double gain)
+{
+    mr_plan_info info = describe(plan);
+    const float one = 1;
+    std::vector<mr_stage_info> stages(std::max<size_t>(info.stage_count, 1));
+    stages[0] = {
+        sizeof stages[0], MR_STAGE_GIVEN, 1, 1, &one, 1, false, 0, 0, 0, 0, 0, 0
+    };
+    for (size_t i = 0; i < info.stage_count; i++)
+        call(mr_plan_describe_stage, plan.get(), i, &stages[i], sizeof stages[i]);
+    mr_stage_info& first = stages[0];
+    std::vector<float> taps(first.taps,
+                            first.taps + first.tap_count * (first.complex_taps ? 2 : 1));
+    for (float& tap : taps)
+        tap = float(tap * gain / info.gain);
+    first.taps = taps.data();
+    info.gain = gain;
+    info.stage_count = stages.size();
+    return make_plan(mr_plan_restore, &info, stages.data());
 }
 
 } // namespace
@@ -75,9 +127,8 @@ struct bank::impl {
     impl(bank& owner,
          const fixed_bank_settings& fixed,
          const settings& initial,
-         const spec& tolerances,
-         const std::vector<double>& center_freqs)
-        : setting(fixed, initial, tolerances, center_freqs),
+         const spec& tolerances)
+        : setting(fixed, initial, tolerances),
           life(owner, owner.d_logger, setting, fixed.align)
     {
         const auto make_loop =
@@ -121,11 +172,11 @@ bank::bank(mr_side wide_side,
     for (int k = 0; k < output_signature()->max_streams(); k++)
         expand_minmax_buffer(k);
     const spec whole = completed(tolerances);
-    d_impl = std::make_unique<impl>(*this,
-                                    fixed,
-                                    initial_settings(in_rate, out_rate, whole, options),
-                                    whole,
-                                    center_freqs);
+    d_impl = std::make_unique<impl>(
+        *this,
+        fixed,
+        initial_settings(in_rate, out_rate, center_freqs, whole, options),
+        whole);
 }
 
 bank::bank(mr_side wide_side,
@@ -170,6 +221,13 @@ bool bank::enabled(int channel) const
     return d_impl->channels()[d_impl->setting.checked(channel)].on;
 }
 
+void bank::set_channel(int channel, const pmt::pmt_t& changes)
+{
+    settings own = settings::parse(changes);
+    own.set("channel", pmt::from_long(channel));
+    d_impl->life.configure(own);
+}
+
 void bank::configure(const pmt::pmt_t& changes)
 {
     d_impl->life.configure(settings::parse(changes));
@@ -182,8 +240,12 @@ bool bank::try_configure(const pmt::pmt_t& changes)
 
 plan_sptr bank::plan(int channel) const
 {
-    const plan_sptr path =
-        path_of(d_impl->setting.box.design(), d_impl->setting.checked(channel));
+    const size_t k = d_impl->setting.checked(channel);
+    const auto [path, gain] = d_impl->setting.box.read([k](const auto& latest) {
+        return std::pair(latest.design->paths[k], latest.quick[k].gain);
+    });
+    if (gain != describe(path).gain)
+        return with_gain(path, gain);
     return { mr_plan_share(path.get()), mr_plan_destroy };
 }
 

@@ -15,6 +15,20 @@ pmt::pmt_t named(const char* name, const pmt::pmt_t& value)
     return pmt::cons(pmt::intern(name), value);
 }
 
+void take_edges(const settings& all,
+                const char* key,
+                std::vector<double>& singles,
+                std::vector<std::array<double, 2>>& pairs)
+{
+    singles.clear();
+    if (!all.has(key))
+        return;
+    for (const edges& each : edges_of_each(key, all.at(key))) {
+        singles.push_back(each.single);
+        pairs.push_back({ each.pair[0], each.pair[1] });
+    }
+}
+
 } // namespace
 
 grc_field::grc_field(const char* name, double value)
@@ -47,6 +61,17 @@ grc_field::grc_field(const char* name, const std::vector<double>& values)
 {
 }
 
+grc_field::grc_field(const char* name, const std::vector<std::vector<double>>& edges)
+    : entry(named(name, pmt::make_vector(edges.size(), pmt::PMT_NIL)))
+{
+    for (size_t k = 0; k < edges.size(); k++)
+        pmt::vector_set(pmt::cdr(entry),
+                        k,
+                        edges[k].size() == 1
+                            ? pmt::from_double(edges[k][0])
+                            : pmt::init_f64vector(edges[k].size(), edges[k]));
+}
+
 pmt::pmt_t grc_settings(grc_fields fields)
 {
     pmt::pmt_t all = pmt::make_dict();
@@ -76,14 +101,23 @@ void grc_fill(bank_options& options, size_t size, grc_fields fields)
     options.vector = all.flag("vector");
     options.threads = int(all.whole("threads", "a whole number"));
     options.rates = list("rates");
-    options.passbands = list("passbands");
-    options.stopbands = list("stopbands");
+    std::vector<std::array<double, 2>> passband_edges, stopband_edges;
+    take_edges(all, "passbands", options.passbands, passband_edges);
+    take_edges(all, "stopbands", options.stopbands, stopband_edges);
     if (all.has("when_off") && size > offsetof(bank_options, when_off)) {
         const std::string choice = pmt::symbol_to_string(all.at("when_off"));
         options.when_off = choice == "zeros"     ? off_output::zeros
                            : choice == "nothing" ? off_output::nothing
                                                  : off_output::automatic;
     }
+    if (size < sizeof options)
+        return;
+    options.passband_edges = passband_edges;
+    options.stopband_edges = stopband_edges;
+    options.gains = list("gains");
+    options.freq_slopes = list("freq_slopes");
+    const std::vector<double> switches = list("enabled");
+    options.enabled.assign(switches.begin(), switches.end());
 }
 
 // Programs that were built before `bank_options` first grew call this, and have room for

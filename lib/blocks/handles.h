@@ -49,7 +49,8 @@ inline mr_plan_info describe(const plan_sptr& plan)
 
 inline bool is_complex(mr_format format)
 {
-    return format != MR_FORMAT_F32 && format != MR_FORMAT_S16;
+    return format != MR_FORMAT_F32 && format != MR_FORMAT_S16 &&
+           format != MR_FORMAT_S16_SCALED;
 }
 
 inline size_t item_size(mr_format format)

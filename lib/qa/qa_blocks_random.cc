@@ -314,6 +314,22 @@ void check_times(const recording& got, double rate, size_t reach)
     }
 }
 
+// Any band passes both tones, and the slope is too slow to move them. A band may change
+// the count of outputs and their times, unless the block aligns and flushes.
+pmt::pmt_t own_settings(dice& roll, double centre, const bank_setup& setup)
+{
+    pmt::pmt_t changes = pmt::make_dict();
+    const auto add = [&](const char* key, double value) {
+        changes = pmt::dict_add(changes, pmt::intern(key), pmt::from_double(value));
+    };
+    add("center_freq", centre);
+    add("gain", roll.pick({ 1, -1 }));
+    add("freq_slope", roll.pick({ 0.0, 0.0, 1e-13 }));
+    if (!setup.options.vector && setup.options.align && setup.options.flush)
+        add("passband", roll.pick({ 0, 500, 1500 }));
+    return changes;
+}
+
 void try_channelizer(scenario& s)
 {
     bank_setup setup(s.roll, false);
@@ -367,7 +383,9 @@ void try_channelizer(scenario& s)
 
     s.run([&](dice& own) {
         const double centre = own.pick({ home, away });
-        if (own.chance(0.4))
+        if (own.chance(0.3))
+            block->set_channel(0, own_settings(own, centre, setup));
+        else if (own.chance(0.4))
             block->set_enabled(0, own.chance(0.6));
         else if (own.chance(0.5))
             block->set_center_freq(0, centre);
@@ -499,7 +517,10 @@ void try_round_trip(scenario& s)
     s.drain(sum, 0, to);
     s.run([&](dice& own) {
         const bank::sptr block = own.chance(0.5) ? bank::sptr(split) : sum;
-        block->set_enabled(0, own.chance(0.5));
+        if (own.chance(0.3))
+            block->set_channel(0, own_settings(own, home, setup));
+        else
+            block->set_enabled(0, own.chance(0.5));
     });
 
     const samples& y = to->streams[0].y;

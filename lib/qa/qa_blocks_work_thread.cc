@@ -290,11 +290,21 @@ BOOST_AUTO_TEST_CASE(banks)
         if (!vector)
             both.push_back(
                 combiner_cc::make(60e3, 240e3, centres(size_t(count)), {}, options));
+        const bool has_bands = !vector;
         for (const bank::sptr& block : both) {
             check_changes(block, [&](int turn) {
                 block->set_center_freq(0, 100.0 * turn);
                 block->set_enabled(1, turn % 4 < 2);
                 post(block, "freq", { { "channel", 1 }, { "freq", 50 * turn } });
+                post(block,
+                     "freq",
+                     { { "channel", 0 },
+                       { "freq_slope", turn > 12 ? turn : 0 },
+                       { "gain", 1 + turn } });
+                if (has_bands && turn % 3 == 0)
+                    post(block,
+                         "config",
+                         { { "channel", turn % 2 }, { "passband", 1e3 + 10 * turn } });
                 if (turn % 20 == 9)
                     post(block, "config", { { "attenuation", 50 + turn } });
             });

@@ -263,6 +263,12 @@ class clock_bridge_ff(clock_bridge):
 
 
 class bank(block):
+    def set_channel(
+        self, channel: int, *, center_freq: Real | None = ...,
+        freq_slope: Real | None = ..., passband: Real | Sequence[Real] | None = ...,
+        stopband: Real | Sequence[Real] | None = ..., gain: Real | None = ...,
+        enabled: bool | None = ...,
+    ) -> None: ...
     def set_center_freq(self, channel: int, center_freq: Real) -> None: ...
     def set_center_freqs(self, center_freqs: Sequence[Real] | ArrayLike) -> None: ...
     def center_freqs(self) -> list[float]: ...
@@ -275,12 +281,14 @@ class bank(block):
 
 
 class _channelizer(bank):
-    # The edges may be lists here, so the specification is left open.
+    # The edges and the gain may be lists here, so the specification is left open.
     def __init__(
         self, in_rate: Real, out_rate: Real | Sequence[Real] | ArrayLike,
         center_freqs: Sequence[Real] | ArrayLike, *,
         align: bool = ..., flush: bool = ..., in_format: str = ...,
-        vector: bool = ..., threads: int = ..., when_off: str = ..., **keywords: object,
+        vector: bool = ..., threads: int = ..., when_off: str = ...,
+        freq_slopes: ArrayLike | None = ..., enabled: ArrayLike | None = ...,
+        **keywords: object,
     ) -> None: ...
 
 
@@ -297,5 +305,7 @@ class combiner_cc(bank):
         self, in_rate: Real | Sequence[Real] | ArrayLike, out_rate: Real,
         center_freqs: Sequence[Real] | ArrayLike, *,
         align: bool = ..., flush: bool = ...,
-        vector: bool = ..., threads: int = ..., **keywords: object,
+        vector: bool = ..., threads: int = ...,
+        freq_slopes: ArrayLike | None = ..., enabled: ArrayLike | None = ...,
+        **keywords: object,
     ) -> None: ...

@@ -39,6 +39,7 @@ class Format:
     SC16: ClassVar[Format]
     SC8: ClassVar[Format]
     CU8: ClassVar[Format]
+    S16: ClassVar[Format]
 
     def __int__(self) -> int: ...
 

@@ -6,6 +6,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/multirate/types.h>
 
+#include <array>
 #include <vector>
 
 namespace gr::multirate {
@@ -23,7 +24,7 @@ struct bank_options {
     bool align = true;
     bool flush = true;
     //! A complex channelizer's input may be MR_FORMAT_SC16, MR_FORMAT_SC8 or
-    //! MR_FORMAT_CU8.
+    //! MR_FORMAT_CU8, and a real one's MR_FORMAT_S16_SCALED.
     mr_format in_format = MR_FORMAT_FC32;
     //! One port of vectors, in place of a port for each channel.
     bool vector = false;
@@ -34,6 +35,14 @@ struct bank_options {
     std::vector<double> passbands;
     std::vector<double> stopbands;
     off_output when_off = off_output::automatic;
+    //! Likewise, with a band's lower and upper edges, or zeros for a channel that has
+    //! none.
+    std::vector<std::array<double, 2>> passband_edges = {};
+    std::vector<std::array<double, 2>> stopband_edges = {};
+    //! Likewise, with what set_channel() would set.
+    std::vector<double> gains = {};
+    std::vector<double> freq_slopes = {};
+    std::vector<bool> enabled = {};
 };
 
 /*!
@@ -41,8 +50,9 @@ struct bank_options {
  *
  * Any thread may call the getters and setters, which throw std::invalid_argument for a
  * bad value; the old setting then runs on. The port `config` takes what configure() does.
- * The port `freq` takes a dictionary of `channel`, `freq` and `enabled`. Without a
- * `channel`, as in the stock message, it is for the channel whose centre is nearest.
+ * The port `freq` takes a dictionary of `channel`, `freq` and set_channel()'s keys.
+ * Without a `channel`, as in the stock message, it is for the channel whose centre is
+ * nearest.
  */
 class MR_API bank : public gr::block
 {
@@ -61,13 +71,23 @@ public:
     bool enabled(int channel) const;
 
     /*!
+     * \brief Changes one channel, and leaves every bit of the others as it was.
+     *
+     * \param changes a PMT dictionary, or one (key . value) pair. The keys are
+     * `center_freq`, `freq_slope`, `passband`, `stopband`, `gain` and `enabled`. An edge
+     * is a number, 0 for the default, or a pair. A centre without a slope ends a sweep.
+     */
+    void set_channel(int channel, const pmt::pmt_t& changes);
+
+    /*!
      * \brief Changes several settings as one.
      *
      * \param changes a PMT dictionary, or one (key . value) pair. The keys are `in_rate`,
-     * `out_rate`, the specification's, and these, each a vector with a number for every
-     * channel: `center_freqs`, `enabled`, `rates`, `passbands` and `stopbands`. Any but
-     * `center_freqs` and `enabled` plans anew, and ends the stream as a burst ends.
-     * With the key `channel`, `center_freq` and `enabled` are those of one channel.
+     * `out_rate`, the specification's, and these, each a vector with a value for every
+     * channel: `center_freqs`, `freq_slopes`, `gains`, `enabled`, `rates`, `passbands`
+     * and `stopbands`. A new rate or specification plans anew, and ends the stream as a
+     * burst ends; so do new edges for more than one channel. With the key `channel`, the
+     * others are those of set_channel().
      */
     void configure(const pmt::pmt_t& changes);
 

@@ -101,7 +101,7 @@ protected:
  * \brief Multiplies input n by exp(-j 2 pi center_freq n / in_rate), then converts.
  *
  * `in_format` lets a complex input be a radio's integers: MR_FORMAT_SC16, MR_FORMAT_SC8
- * or MR_FORMAT_CU8, one I/Q pair to an item.
+ * or MR_FORMAT_CU8, one I/Q pair to an item. A real one may be MR_FORMAT_S16_SCALED.
  */
 template <class IN_T>
 class downconverter : public converter

@@ -30,6 +30,8 @@ struct MR_API grc_field {
     grc_field(const char* name, const plan_sptr& plan);
     grc_field(const char* name, const std::vector<gr_complex>& values);
     grc_field(const char* name, const std::vector<double>& values);
+    //! One edge or two for each channel.
+    grc_field(const char* name, const std::vector<std::vector<double>>& edges);
 
     //! Companion declares a whole number as `int` or, in later versions, as `long`.
     template <class T, class = std::enable_if_t<std::is_integral_v<T>>>

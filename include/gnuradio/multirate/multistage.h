@@ -11,7 +11,7 @@ namespace gr::multirate {
  * \brief Converts between any two rates, in Hz, by the stages that the planner picks.
  *
  * `in_format` lets a complex input be a radio's integers: MR_FORMAT_SC16, MR_FORMAT_SC8
- * or MR_FORMAT_CU8, one I/Q pair to an item.
+ * or MR_FORMAT_CU8, one I/Q pair to an item. A real one may be MR_FORMAT_S16_SCALED.
  */
 class MR_API multistage_base : public resampler
 {

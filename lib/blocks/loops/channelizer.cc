@@ -13,6 +13,12 @@
 namespace gr::multirate {
 namespace {
 
+// The output of the burst that a channel's last change shows in, or -1.
+struct showing {
+    std::int64_t output = -1;
+    bool starts = false; // It only comes on then, so one change may take its place.
+};
+
 class channelizer_loop final : public loop
 {
 public:
@@ -24,7 +30,7 @@ public:
     outcome work() override;
 
 private:
-    mr_bank* bank() const { return d_running.design->bank.get(); }
+    mr_bank* bank() const { return d_running.get(); }
     bool gives(size_t port) const
     {
         return d_tags[port].gives_zeros || d_wanted.quick[port].on;
@@ -52,10 +58,9 @@ private:
     framer d_framer{ 1 };
 
     bank_control::contents d_wanted;
-    bank_control::contents d_running;
+    running_bank d_running;
     bool d_unsettled = true; // Whether their channels may differ.
-    // The output of the burst that each channel's last retune shows in, or -1.
-    std::vector<std::int64_t> d_shows_at;
+    std::vector<showing> d_showing;
 
     bool d_in_burst = false;
     bool d_flushing = false;
@@ -70,8 +75,8 @@ private:
 
 channelizer_loop::channelizer_loop(ports& io, bank_control& setting, const reporter& warn)
     : d_io(io), d_in(io.in[0]), d_control(setting), d_fixed(setting.fixed),
-      d_shows_at(d_fixed.channels), d_pointers(d_fixed.channels),
-      d_produced(d_fixed.channels)
+      d_running(d_fixed.channels), d_showing(d_fixed.channels),
+      d_pointers(d_fixed.channels), d_produced(d_fixed.channels)
 {
     if (d_fixed.vector)
         d_vector.emplace(d_fixed.channels);
@@ -79,7 +84,6 @@ channelizer_loop::channelizer_loop(ports& io, bank_control& setting, const repor
     for (size_t port = 0; port < io.out.size(); port++)
         d_tags.emplace_back(port == 0 ? warn : [](const std::string&) {});
     d_control.box.take(d_wanted);
-    d_running.quick = d_wanted.quick;
 }
 
 void channelizer_loop::resume()
@@ -178,7 +182,7 @@ outcome channelizer_loop::work()
 
 std::int64_t channelizer_loop::burst_end() const
 {
-    if (d_flushing || d_wanted.design != d_running.design)
+    if (d_flushing || !d_running.serves(d_wanted))
         return d_in.consumed();
     return d_in.state().final ? std::min(d_framer.end(), d_in.seen()) : d_framer.end();
 }
@@ -211,62 +215,54 @@ bool channelizer_loop::step()
 
 void channelizer_loop::begin_burst()
 {
-    const bool new_plan = d_running.design != d_wanted.design;
-    d_running.design = d_wanted.design;
-    mr_bank_reset(bank());
-    for (size_t k = 0; k < d_fixed.channels; k++) {
-        const channel_setting& wanted = d_wanted.quick[k];
-        call(mr_bank_enable, bank(), k, wanted.on, nullptr);
-        if (new_plan || wanted.center_freq != d_running.quick[k].center_freq)
-            call(mr_bank_tune, bank(), k, wanted.center_freq, nullptr);
-        d_shows_at[k] = -1;
-    }
-    d_running.quick = d_wanted.quick;
-    for (size_t port = 0; port < d_tags.size(); port++) {
-        const channel_setting shown = d_vector ? channel_setting() : d_wanted.quick[port];
-        d_tags[port].begin_burst(path_of(d_running.design, port),
+    const bool new_plan = !d_running.serves(d_wanted);
+    d_running.begin_burst(d_wanted, d_in.consumed());
+    std::fill(d_showing.begin(), d_showing.end(), showing());
+    for (size_t port = 0; port < d_tags.size(); port++)
+        d_tags[port].begin_burst(d_wanted.design->paths[port],
                                  d_fixed.align,
                                  d_in.consumed(),
                                  d_in.shift(),
-                                 shown,
+                                 d_vector ? tuning() : d_running.line(port),
+                                 d_vector || d_running.is_on(port),
                                  new_plan);
-    }
     if (d_vector)
-        d_vector->begin_burst(d_tags[0].written(), d_running.quick);
+        d_vector->begin_burst(d_tags[0].written(), d_running);
     d_in_burst = true;
 }
 
-// A retune waits until the one before it has shown, or a fast slider would show nothing.
+// A change waits until the one before it has shown, or a fast slider would show nothing.
 void channelizer_loop::change_channel(size_t k)
 {
-    const channel_setting& wanted = d_wanted.quick[k];
-    channel_setting& running = d_running.quick[k];
-    std::int64_t output = 0;
-    if (running.on && !wanted.on) {
-        call(mr_bank_enable, bank(), k, running.on = false, nullptr);
-        d_shows_at[k] = -1;
+    const bool on = d_wanted.quick[k].on;
+    showing& last = d_showing[k];
+    if (d_running.is_on(k) && !on) {
+        d_running.enable(k, false);
+        last = {};
         if (!d_vector)
             d_tags[k].stop();
     }
     if (d_flushing)
         return;
-    if (wanted.center_freq != running.center_freq) {
-        if (d_shows_at[k] >= position(k)) {
+    if (d_running.differs(k, d_wanted)) {
+        const bool gives_way = last.starts && last.output > position(k);
+        if (last.output >= position(k) && !gives_way) {
             d_unsettled = true;
             return;
         }
-        call(mr_bank_tune, bank(), k, running.center_freq = wanted.center_freq, &output);
-        d_shows_at[k] = running.on ? output : -1;
+        const std::int64_t output = d_running.change(k, d_wanted, d_in.consumed());
+        last = { d_running.is_on(k) ? output : -1, false };
         if (d_vector)
             d_vector->retune(
-                d_tags[0].written() - position(k) + output, k, wanted.center_freq);
+                d_tags[0].written() - position(k) + output, k, d_running.line(k));
         else
-            d_tags[k].retune(output, wanted.center_freq, d_in.shift());
+            d_tags[k].change(
+                output, d_wanted.design->paths[k], d_running.line(k), d_in.shift());
     }
-    if (wanted.on && !running.on) {
-        call(mr_bank_enable, bank(), k, running.on = true, &output);
+    if (on && !d_running.is_on(k)) {
+        last = { d_running.enable(k, true), true };
         if (!d_vector)
-            d_tags[k].start(output);
+            d_tags[k].start(last.output);
     }
 }
 
@@ -326,7 +322,7 @@ bool channelizer_loop::send_tags(size_t port)
     const bool last = end <= d_in.end() && mr_bank_flush_count(bank(), port, left) == 0;
     tags.advance(position(port), std::min(end, d_in.end()), end, last, d_placed);
     if (d_vector)
-        d_vector->list_frequencies(d_placed, tags.written());
+        d_vector->list_frequencies(d_placed, tags);
     for (const tag_t& tag : d_placed)
         d_io.out[port].add(tag, tags.written());
     return tags.written() > before;

@@ -39,6 +39,9 @@ struct feed {
     tag_mapper tags;
     timeline time;
     tuning tuned;
+    // The tags of the inputs from the seam on go by a new filter's delay.
+    plan_sptr next_plan;
+    std::int64_t seam = 0;
     std::int64_t stop =
         0; // The input after the burst's last, and the next burst's first.
     std::int64_t first_heard = 0;
@@ -61,7 +64,7 @@ public:
     outcome work() override;
 
 private:
-    mr_bank* bank() const { return d_running.design->bank.get(); }
+    mr_bank* bank() const { return d_running.get(); }
     bool is_on(size_t port) const { return d_feeds[port].on; }
     // The input that the sum takes next.
     std::int64_t position(size_t port) const
@@ -78,11 +81,13 @@ private:
     bool step();
     bool begin_burst();
     void change_channel(size_t k);
+    void follow_tuning(size_t k);
     void find_end();
     void note_who_ended();
     void set_end(double seconds, double tolerance);
     bool convert();
     bool keep_pace();
+    void cross_seam(feed& f, std::int64_t earliest) const;
     void send_tags(std::int64_t earliest, bool last);
 
     ports& d_io;
@@ -95,7 +100,9 @@ private:
     std::vector<framer::progress> d_progress;
 
     bank_control::contents d_wanted;
-    bank_control::contents d_running;
+    running_bank d_running;
+    // The output of the burst at which each channel's last filter but one has rung out.
+    std::vector<std::int64_t> d_rings_until;
     bool d_unsettled = false; // Whether their channels may differ.
 
     bool d_in_burst = false;
@@ -113,16 +120,15 @@ private:
 
 combiner_loop::combiner_loop(ports& io, bank_control& setting, const reporter& warn)
     : d_io(io), d_out(io.out[0]), d_control(setting), d_fixed(setting.fixed),
-      d_framer(io.in.size()), d_progress(io.in.size()), d_zeros(zeros_tile),
-      d_pointers(d_fixed.channels), d_counts(d_fixed.channels),
-      d_consumed(d_fixed.channels)
+      d_framer(io.in.size()), d_progress(io.in.size()), d_running(d_fixed.channels),
+      d_rings_until(d_fixed.channels), d_zeros(zeros_tile), d_pointers(d_fixed.channels),
+      d_counts(d_fixed.channels), d_consumed(d_fixed.channels)
 {
     if (d_fixed.vector)
         d_vector.emplace(d_fixed.channels);
     for (inlet& in : io.in)
         d_feeds.emplace_back(in, warn);
     take_change();
-    d_running.quick = d_wanted.quick;
 }
 
 // What was late has gone with the buffers.
@@ -318,21 +324,20 @@ bool combiner_loop::begin_burst()
     }
     if (has_ended())
         return false;
-    const bool new_plan = d_running.design != d_wanted.design;
-    d_running.design = d_wanted.design;
-    mr_bank_reset(bank());
-    if (new_plan)
-        std::fill(
-            d_running.quick.begin(), d_running.quick.end(), channel_setting{ NAN, true });
+    const bool new_plan = !d_running.serves(d_wanted);
+    d_running.begin_burst(d_wanted, d_written);
+    std::fill(d_rings_until.begin(), d_rings_until.end(), 0);
     for (size_t k = 0; k < d_feeds.size(); k++) {
         feed& f = d_feeds[k];
         const std::int64_t first = std::exchange(f.stop, unknown);
-        f.time = timeline(path_of(d_running.design, k), d_fixed.align, first, d_written);
+        f.time = timeline(d_wanted.design->paths[k], d_fixed.align, first, d_written);
+        f.next_plan = nullptr;
         const bool tells = new_plan && d_written > 0 && k == 0;
         f.tags.change_at_output(
             tells ? d_written : 0, f.time, f.tuned, first + f.in.shift());
         if (tells)
             f.tags.restate_time(d_written, f.time);
+        follow_tuning(k);
         f.tags.begin_burst(first);
     }
     d_in_burst = d_unsettled = true;
@@ -340,21 +345,37 @@ bool combiner_loop::begin_burst()
     return true;
 }
 
+// The sum as a whole has not been retuned, so this is followed and not told.
+void combiner_loop::follow_tuning(size_t k)
+{
+    if (d_vector)
+        return;
+    feed& f = d_feeds[k];
+    const tuning& line = d_running.line(k);
+    const double slope = line.slope * f.time.info().out_rate / f.rate();
+    f.tuned = { -line.hertz_at(d_written), 0, 0, f.time.input_at(d_written), -slope };
+    f.tags.change_at_output(0, f.time, f.tuned, 0);
+}
+
 void combiner_loop::change_channel(size_t k)
 {
-    const channel_setting& wanted = d_wanted.quick[k];
-    channel_setting& running = d_running.quick[k];
-    if (wanted.center_freq != running.center_freq &&
-        d_running.design == d_wanted.design) {
-        call(mr_bank_tune, bank(), k, running.center_freq = wanted.center_freq, nullptr);
-        // The sum as a whole has not been retuned, so this is followed and not told.
-        if (!d_vector) {
-            feed& f = d_feeds[k];
-            f.tags.change_at_output(0, f.time, f.tuned = { -wanted.center_freq }, 0);
-        }
+    if (d_wanted.quick[k].on != d_running.is_on(k))
+        d_running.enable(k, d_wanted.quick[k].on);
+    if (!d_running.serves(d_wanted) || !d_running.differs(k, d_wanted))
+        return;
+    const bool new_filter = d_running.has_new_filter(k, d_wanted);
+    if (new_filter && mr_bank_position(bank(), k, MR_SIDE_OUTPUT) < d_rings_until[k]) {
+        d_unsettled = true;
+        return;
     }
-    if (wanted.on != running.on)
-        call(mr_bank_enable, bank(), k, running.on = wanted.on, nullptr);
+    const std::int64_t output = d_running.change(k, d_wanted, d_written);
+    follow_tuning(k);
+    if (new_filter)
+        d_rings_until[k] = output;
+    if (new_filter && !d_vector) {
+        d_feeds[k].next_plan = d_wanted.design->paths[k];
+        d_feeds[k].seam = position(k);
+    }
 }
 
 void combiner_loop::note_who_ended()
@@ -384,7 +405,7 @@ void combiner_loop::find_end()
     }
     if (!any_on)
         now = d_feeds[0].seconds(position(0));
-    if (d_running.design != d_wanted.design || (!any_on && has_ended()))
+    if (!d_running.serves(d_wanted) || (!any_on && has_ended()))
         end = std::min(end, now);
 
     d_closing.reset();
@@ -462,13 +483,25 @@ bool combiner_loop::convert()
                                        [](size_t count) { return count > 0; });
 }
 
+void combiner_loop::cross_seam(feed& f, std::int64_t earliest) const
+{
+    if (f.on)
+        f.tags.place(f.time, std::min(f.seam, f.stop), f.stop, earliest, d_written);
+    if (f.tags.waiting_before(f.seam))
+        return;
+    f.time = timeline(f.next_plan, d_fixed.align, f.origin(), f.time.first_output());
+    f.next_plan = nullptr;
+}
+
 void combiner_loop::send_tags(std::int64_t earliest, bool last)
 {
     d_placed.clear();
     for (size_t k = 0; k < d_feeds.size(); k++) {
         feed& f = d_feeds[k];
         const std::int64_t input_end = std::min(f.in.seen(), f.stop);
-        if (is_on(k))
+        if (f.next_plan)
+            cross_seam(f, earliest);
+        if (is_on(k) && !f.next_plan)
             f.tags.place(f.time, input_end, f.stop, earliest, d_written);
         if (is_on(k) && last && d_written > f.time.first_output())
             f.tags.place_rest(f.time, input_end, d_written - 1);

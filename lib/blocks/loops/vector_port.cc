@@ -29,33 +29,33 @@ void vector_port::gather(const std::vector<size_t>& produced,
     }
 }
 
-void vector_port::begin_burst(std::int64_t output,
-                              const std::vector<channel_setting>& channels)
+void vector_port::begin_burst(std::int64_t output, const running_bank& bank)
 {
     d_moves.clear();
     for (size_t k = 0; k < d_channels; k++) {
         if (output == 0)
-            d_centres[k] = channels[k].center_freq;
-        else if (d_centres[k] != channels[k].center_freq)
-            retune(output, k, channels[k].center_freq);
+            d_lines[k] = bank.line(k);
+        else if (!(d_lines[k] == bank.line(k)))
+            retune(output, k, bank.line(k));
     }
 }
 
-void vector_port::retune(std::int64_t output, size_t channel, double center_freq)
+void vector_port::retune(std::int64_t output, size_t channel, const tuning& line)
 {
-    d_moves.insert({ output, { channel, center_freq } });
+    d_moves.insert({ output, { channel, line } });
 }
 
-pmt::pmt_t vector_port::frequencies() const
+pmt::pmt_t vector_port::frequencies(const channel_tags& port, std::int64_t output) const
 {
-    std::vector<double> all = d_centres;
-    for (double& frequency : all)
-        frequency += d_input_freq;
+    std::vector<double> all(d_channels);
+    for (size_t k = 0; k < d_channels; k++)
+        all[k] = d_input_freq + port.at_output(d_lines[k], output).hertz;
     return pmt::init_f64vector(all.size(), all);
 }
 
-void vector_port::list_frequencies(std::vector<tag_t>& tags, std::int64_t end)
+void vector_port::list_frequencies(std::vector<tag_t>& tags, const channel_tags& port)
 {
+    const std::int64_t end = port.written();
     const pmt::pmt_t& rx_freq = keys().rx_freq;
     for (auto next = d_moves.begin(); next != d_moves.end() && next->first < end;
          next = d_moves.upper_bound(next->first)) {
@@ -74,8 +74,8 @@ void vector_port::list_frequencies(std::vector<tag_t>& tags, std::int64_t end)
         for (auto due = d_moves.begin();
              due != d_moves.end() && due->first <= std::int64_t(tag.offset);
              due = d_moves.erase(due))
-            d_centres[due->second.channel] = due->second.center_freq;
-        tag.value = frequencies();
+            d_lines[due->second.channel] = due->second.line;
+        tag.value = frequencies(port, std::int64_t(tag.offset));
     }
 }
 

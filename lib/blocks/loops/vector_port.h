@@ -4,7 +4,8 @@
 #ifndef MR_BLOCKS_LOOPS_VECTOR_PORT_H
 #define MR_BLOCKS_LOOPS_VECTOR_PORT_H
 
-#include "blocks/shell/bank_control.h"
+#include "blocks/loops/running_bank.h"
+#include "blocks/tags/channel_tags.h"
 
 namespace gr::multirate {
 
@@ -15,7 +16,7 @@ class vector_port
 {
 public:
     explicit vector_port(size_t channels)
-        : d_channels(channels), d_planes(channels * vector_tile), d_centres(channels)
+        : d_channels(channels), d_planes(channels * vector_tile), d_lines(channels)
     {
     }
 
@@ -27,23 +28,23 @@ public:
     void gather(const std::vector<size_t>& produced, size_t count, gr_complex* items);
 
     // A channelizer's rx_freq is a vector too. These tell from which output on the
-    // centres hold.
-    void begin_burst(std::int64_t output, const std::vector<channel_setting>& channels);
-    void retune(std::int64_t output, size_t channel, double center_freq);
-    // Rewrites and completes the tags of the outputs before `end`.
-    void list_frequencies(std::vector<tag_t>& tags, std::int64_t end);
+    // tunings hold.
+    void begin_burst(std::int64_t output, const running_bank& bank);
+    void retune(std::int64_t output, size_t channel, const tuning& line);
+    // Rewrites and completes the tags of the outputs that the port has written.
+    void list_frequencies(std::vector<tag_t>& tags, const channel_tags& port);
 
 private:
     struct move {
         size_t channel;
-        double center_freq;
+        tuning line;
     };
 
-    pmt::pmt_t frequencies() const;
+    pmt::pmt_t frequencies(const channel_tags& port, std::int64_t output) const;
 
     const size_t d_channels;
     std::vector<gr_complex> d_planes;
-    std::vector<double> d_centres;
+    std::vector<tuning> d_lines;
     std::multimap<std::int64_t, move> d_moves; // By output.
     double d_input_freq = 0;
 };

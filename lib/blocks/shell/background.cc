@@ -60,7 +60,7 @@ bool background::will_set(const settings& keys)
 void background::run()
 {
     // Messages may come faster than designs. Beyond a few, one that a later one would
-    // undo anyway is passed over. That for one of a bank's channels may be for another.
+    // undo anyway is passed over. One that names no channel of a bank may be for any.
     constexpr size_t patience = 4;
 
     std::unique_lock guard(d_mutex);
@@ -76,9 +76,12 @@ void background::run()
         }
         const settings& changes = d_queue.front();
         const auto undoes = [&](const settings& later) {
-            return later.same_keys(changes);
+            return later.same_keys(changes) &&
+                   (!changes.has("channel") ||
+                    (!pmt::is_null(changes.at("channel")) &&
+                     pmt::eqv(later.at("channel"), changes.at("channel"))));
         };
-        const bool stale = d_queue.size() > patience && !changes.has("channel") &&
+        const bool stale = d_queue.size() > patience &&
                            std::any_of(std::next(d_queue.begin()), d_queue.end(), undoes);
         guard.unlock();
         if (!stale)

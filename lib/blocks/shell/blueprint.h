@@ -75,17 +75,18 @@ inline char type_letter(mr_format format)
     return format == MR_FORMAT_S16 ? 's' : 'f';
 }
 
-// `format` is the block's own input type. Only a complex one has alternatives.
+// `format` is the block's own input type.
 inline mr_format checked_format(mr_format in_format, mr_format format)
 {
     const bool valid =
         in_format == format ||
-        (is_complex(format) && in_format >= MR_FORMAT_SC16 && in_format <= MR_FORMAT_CU8);
+        (is_complex(format) ? in_format >= MR_FORMAT_SC16 && in_format <= MR_FORMAT_CU8
+                            : in_format == MR_FORMAT_S16_SCALED);
     if (!valid)
         refuse("in_format",
                pmt::from_long(in_format),
                is_complex(format) ? "MR_FORMAT_FC32, _SC16, _SC8 or _CU8"
-                                  : "MR_FORMAT_F32");
+                                  : "MR_FORMAT_F32 or _S16_SCALED");
     return in_format;
 }
 

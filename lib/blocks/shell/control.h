@@ -10,6 +10,11 @@
 
 namespace gr::multirate {
 
+inline bool starts_sweep(const settings& changes)
+{
+    return changes.has("freq_slope") && changes.real("freq_slope") != 0;
+}
+
 // What the shell needs of it.
 class control
 {

@@ -39,9 +39,16 @@ public:
         d_draft = d_latest.quick;
         adjust(d_draft, design ? *design : *d_latest.design);
         if (design)
-            d_latest.design = d_kept.emplace_back(design);
+            d_kept.emplace_back(d_latest.design = design);
         std::swap(d_latest.quick, d_draft);
         d_has_news = true;
+    }
+
+    // For a part of a design that the work thread may hold for longer than the whole.
+    void keep(std::shared_ptr<const void> part)
+    {
+        const std::lock_guard guard(d_mutex);
+        d_kept.push_back(std::move(part));
     }
 
     // What look(contents) returns of the latest.
@@ -73,7 +80,7 @@ public:
     // Frees the designs that nobody uses any more.
     void tidy()
     {
-        std::vector<std::shared_ptr<Design>> unused; // Outlives the lock.
+        std::vector<std::shared_ptr<const void>> unused; // Outlives the lock.
         const std::lock_guard guard(d_mutex);
         const auto is_used = [](const auto& each) { return each.use_count() > 1; };
         const auto first = std::partition(d_kept.begin(), d_kept.end(), is_used);
@@ -85,7 +92,7 @@ private:
     mutable std::mutex d_mutex;
     contents d_latest;
     Quick d_draft{};
-    std::vector<std::shared_ptr<Design>> d_kept;
+    std::vector<std::shared_ptr<const void>> d_kept;
     std::atomic<bool> d_has_news{ false };
 };
 

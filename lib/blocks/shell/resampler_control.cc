@@ -19,11 +19,6 @@ constexpr std::pair<const char*, double quick_settings::*> quick_members[] = {
     { "time_offset", &quick_settings::time_offset },
 };
 
-bool starts_sweep(const settings& changes)
-{
-    return changes.has("freq_slope") && changes.real("freq_slope") != 0;
-}
-
 void check_finite(const settings& changes, const char* key, const char* expected)
 {
     if (changes.has(key) && !std::isfinite(changes.real(key)))

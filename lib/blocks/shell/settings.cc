@@ -108,6 +108,12 @@ settings tuning_in(const pmt::pmt_t& message, const settings& keys)
         if (keys.has(key) && pmt::is_pair(entry))
             found.set(key, pmt::cdr(entry));
     }
+    // A radio's own commands have a gain too, but no such channel.
+    for (const char* key : { "passband", "stopband", "gain" }) {
+        const pmt::pmt_t entry = pmt::assq(pmt::intern(key), entries);
+        if (found.has("channel") && pmt::is_pair(entry))
+            found.set(key, pmt::cdr(entry));
+    }
     const pmt::pmt_t frequency = stock_frequency_in(message);
     if (frequency && !(is_entry(message) && found.size() > 0))
         found.set("center_freq", frequency);

@@ -67,7 +67,7 @@ private:
 pmt::pmt_t stock_frequency_in(const pmt::pmt_t& message);
 
 // What ours read there: that, a bare number, and those of `keys` that belong to a tuning.
-// A bank's channel is nil if the message names none.
+// A bank's channel is nil if the message names none, and otherwise has its band and gain.
 settings tuning_in(const pmt::pmt_t& message, const settings& keys);
 
 } // namespace gr::multirate

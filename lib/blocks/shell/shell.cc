@@ -40,7 +40,7 @@ shell::shell(
     d_filter.latency = latency;
     block.set_tag_propagation_policy(gr::block::TPP_DONT);
     show_ratio();
-    warn_of_open_sideband(*d_log, setting.paths().front());
+    warn_of_open_sidebands(*d_log, setting.paths());
     listen("config", &shell::on_config);
     if (setting.keys.has("center_freq"))
         listen("freq", &shell::on_freq);
@@ -78,11 +78,13 @@ void shell::apply_or_post(settings changes, const settings& may_not_overtake)
 
 void shell::configure(const settings& changes)
 {
-    const bool quick = d_control.is_quick(changes);
-    d_control.configure(changes);
-    if (!quick) {
+    if (d_control.is_quick(changes)) {
+        d_control.configure(changes);
+    } else {
+        const std::vector<plan_sptr> before = d_control.paths();
+        d_control.configure(changes);
         show_ratio();
-        warn_of_open_sideband(*d_log, d_control.paths().front());
+        warn_of_open_sidebands(*d_log, d_control.paths(), before);
     }
     io.wake();
 }

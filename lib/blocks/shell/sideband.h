@@ -9,6 +9,8 @@
 #include <gnuradio/logger.h>
 
 #include <cmath>
+#include <set>
+#include <vector>
 
 namespace gr::multirate {
 
@@ -24,7 +26,6 @@ inline bool leaves_mirror_open(const mr_plan_info& plan, int side)
            std::abs(edge - stop - width / 10) < 1e-9 * width;
 }
 
-// A bank's channels all have the same band, so any one path tells.
 inline void warn_of_open_sideband(gr::logger& log, const plan_sptr& path)
 {
     const mr_plan_info plan = describe(path);
@@ -34,6 +35,17 @@ inline void warn_of_open_sideband(gr::logger& log, const plan_sptr& path)
                      "passband that reaches so near to 0 leaves no room for a "
                      "transition: move its edge away from 0",
                      plan.stopband_edges[side]);
+}
+
+// Once for each of the plans that is not among those from `before`.
+inline void warn_of_open_sidebands(gr::logger& log,
+                                   const std::vector<plan_sptr>& paths,
+                                   const std::vector<plan_sptr>& before = {})
+{
+    std::set<plan_sptr> seen(before.begin(), before.end());
+    for (const plan_sptr& path : paths)
+        if (seen.insert(path).second)
+            warn_of_open_sideband(log, path);
 }
 
 } // namespace gr::multirate

@@ -31,21 +31,44 @@ void read_setting(const keyword& key, const settings& all, Field& field)
 
 void read_setting(const keyword& key, const settings& all, edges& field)
 {
-    const pmt::pmt_t& value = all.at(key.name);
-    field = {};
+    field = edges_in(key.name, all.at(key.name));
+}
+
+} // namespace
+
+edges edges_in(const std::string& name, const pmt::pmt_t& value)
+{
+    edges field;
     if (is_real_number(value)) {
         field.single = to_real_number(value);
-        return;
+        return field;
     }
     const pmt::pmt_t list =
         pmt::is_pair(value) ? pmt::make_tuple(pmt::car(value), pmt::cdr(value)) : value;
     if (is_list(list) && pmt::length(list) == 2)
-        std::copy_n(list_in<double>(key.name, list).begin(), 2, field.pair);
+        std::copy_n(list_in<double>(name, list).begin(), 2, field.pair);
     if (!(field.pair[0] < field.pair[1]))
-        refuse(key.name, value, "a real number, or a pair of them with the lower first");
+        refuse(name, value, "a real number, or a pair of them with the lower first");
+    return field;
 }
 
-} // namespace
+std::vector<edges> edges_of_each(const std::string& name, const pmt::pmt_t& list)
+{
+    std::vector<edges> all;
+    if (!pmt::is_vector(list) && !pmt::is_tuple(list)) {
+        for (const double edge : list_in<double>(name, list))
+            all.push_back({ edge });
+        return all;
+    }
+    const pmt::pmt_t items = pmt::to_tuple(list);
+    for (size_t k = 0; k < pmt::length(items); k++) {
+        const pmt::pmt_t item = pmt::tuple_ref(items, k);
+        all.push_back(pmt::is_null(item)
+                          ? edges()
+                          : edges_in(name + "[" + std::to_string(k) + "]", item));
+    }
+    return all;
+}
 
 spec completed(const spec& given)
 {

@@ -6,10 +6,16 @@
 
 #include "blocks/shell/blueprint.h"
 
+#include <keywords.h>
+
 namespace gr::multirate {
 
 // The caller's struct may be an older and shorter one.
 spec completed(const spec& given);
+
+// A passband or a stopband; and a list of them, in which nil is the default.
+edges edges_in(const std::string& name, const pmt::pmt_t& value);
+std::vector<edges> edges_of_each(const std::string& name, const pmt::pmt_t& list);
 
 // in_rate, out_rate, and each keyword that blocks have.
 settings rate_settings(double in_rate, double out_rate, const spec& tolerances);

@@ -7,7 +7,6 @@
 #ifndef MR_BLOCKS_TAGS_CHANNEL_TAGS_H
 #define MR_BLOCKS_TAGS_CHANNEL_TAGS_H
 
-#include "blocks/shell/bank_control.h"
 #include "blocks/tags/tag_mapper.h"
 
 namespace gr::multirate {
@@ -30,13 +29,20 @@ public:
                      bool align,
                      std::int64_t input,
                      std::int64_t shift,
-                     const channel_setting& setting,
+                     const tuning& line,
+                     bool on,
                      bool new_plan);
 
     // `output` counts from the burst's start. It is the first that shows the change.
-    void retune(std::int64_t output, double center_freq, std::int64_t shift);
+    void change(std::int64_t output,
+                const plan_sptr& plan,
+                const tuning& line,
+                std::int64_t shift);
     void start(std::int64_t output);
     void stop();
+
+    // A tuning by the block's inputs, as it is for the signal in an output.
+    tuning at_output(tuning line, std::int64_t output) const;
 
     // Follows the bank, which has reached `position` in the burst, and gives the tags of
     // the new outputs. With `last`, those are the burst's last.
@@ -47,19 +53,22 @@ public:
                  std::vector<tag_t>& tags);
 
 private:
-    struct change {
+    struct mark {
         std::int64_t output;
         bool starts;
     };
 
-    void show_tuning(std::int64_t output);
+    bool take_plan();
+    void show_change(std::int64_t output);
 
     tag_mapper d_mapper;
     timeline d_time;
     double d_delay = 0;
-    double d_center_freq = 0;
+    bool d_align = false;
+    plan_sptr d_next_plan; // Null once the timeline has it.
+    tuning d_line;
     std::int64_t d_shift = 0;
-    std::optional<change> d_change;
+    std::optional<mark> d_change;
     std::int64_t d_written = 0;
     std::int64_t d_first_heard = 0; // INT64_MAX while the channel is off.
 };

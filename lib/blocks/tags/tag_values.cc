@@ -140,7 +140,7 @@ tag_values::convert(const tag_t& tag, const timeline& time, std::int64_t output)
     if (tag.key == keys().rx_freq && is_real_number(tag.value)) {
         d_tagged_freq = to_real_number(tag.value);
         const std::int64_t input = time.input_at(output);
-        d_tuned.hertz += d_tuned.slope * double(input - d_tuned.input);
+        d_tuned.hertz = d_tuned.hertz_at(input);
         d_tuned.input = input;
         d_shown_shift = 0;
         if (shift() != 0 && !std::isnan(shift()))

@@ -22,6 +22,16 @@ struct tuning {
     // In a sweep, `hertz` is that of this input, and grows by `slope` with each.
     std::int64_t input = 0;
     double slope = 0;
+
+    double hertz_at(std::int64_t other) const
+    {
+        return hertz + slope * double(other - input);
+    }
+    bool operator==(const tuning& other) const
+    {
+        return hertz == other.hertz && cycles == other.cycles && band == other.band &&
+               slope == other.slope && (slope == 0 || input == other.input);
+    }
 };
 
 class tag_values

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._bank import Bank
+from .._core import Format
 from .._keywords import KEYWORDS
+from .._plans.plan import Plan
 from .._plans.report import warn_of_open_sideband
 from .array_stream import FLOAT_FORMATS, working_type
 
@@ -31,6 +33,29 @@ def _as_signal(x: Any, name: str) -> NDArray[Any]:
     return signal
 
 
+def _input_format(x: NDArray[Any], in_format: str | None) -> tuple[Any, Format]:
+    """The type to give the bank, and its name for it."""
+    if in_format is None:
+        dtype = working_type(x.dtype, "x's dtype")
+        return dtype, FLOAT_FORMATS[dtype.kind]
+    if in_format != "s16":
+        raise ValueError(f"in_format is {in_format!r}; it must be 's16' or None")
+    if x.dtype.newbyteorder("=") != np.int16:
+        raise TypeError(f"x's dtype is {x.dtype}; with in_format 's16' it must be int16")
+    return np.int16, Format.S16
+
+
+def _plans_without_stopband(bank: Bank, spec: dict[str, Any]) -> list[Plan]:
+    """One for each passband whose stopband was left to the default."""
+    stopband = spec.get("stopband")
+    if not isinstance(stopband, list):
+        # Only a list of passbands makes the channels differ.
+        differ = np.iterable(spec.get("passband")) and stopband is None
+        stopband = [stopband] * (len(bank) if differ else 1)
+    plans = (bank.plan(k) for k, given in enumerate(stopband) if given is None)
+    return list({plan.passband: plan for plan in plans}.values())
+
+
 def channelize(
     x: Any,
     in_rate: SupportsFloat,
@@ -38,6 +63,8 @@ def channelize(
     center_freqs: Numbers,
     *,
     threads: int = 1,
+    freq_slopes: Numbers | None = None,
+    in_format: str | None = None,
     **spec: Any,
 ) -> Any:
     """Moves each centre of `x` to 0 Hz and converts it: n samples become ceil(nL/M).
@@ -47,7 +74,10 @@ def channelize(
         in_rate, out_rate: Hz. `out_rate` may be a list, with a rate for each channel.
         center_freqs: Hz, for each of up to 4096 channels, within half of `in_rate`.
         threads: That share the work. The result is the same.
-        spec: The keywords of plan(). `passband` and `stopband` may be lists too.
+        freq_slopes: Hz a second, by which each centre moves from the first sample on.
+        in_format: "s16" takes each v of an int16 array for v / 32768.
+        spec: The keywords of plan(). `passband`, `stopband` and `gain` may be lists too,
+            and the edges in a list may be pairs.
 
     Returns:
         A complex64 array of shape (channels, outputs), with no delay. If the channels'
@@ -55,10 +85,11 @@ def channelize(
     """
     _check_keywords("channelize", spec)
     x = _as_signal(x, "x")
-    dtype = working_type(x.dtype, "x's dtype")
-    in_format = int(FLOAT_FORMATS[dtype.kind])
-    bank = Bank(False, in_rate, out_rate, center_freqs, in_format, threads, **spec)
-    warn_of_open_sideband(bank.plan(0), spec.get("stopband"))
+    dtype, format = _input_format(x, in_format)
+    bank = Bank(False, in_rate, out_rate, center_freqs, int(format), threads,
+                freq_slopes=freq_slopes, **spec)
+    for plan in _plans_without_stopband(bank, spec):
+        warn_of_open_sideband(plan, None)
     lengths = [bank.flush_count(k, len(x)) for k in range(len(bank))]
     y = np.empty((len(bank), max(lengths)), np.complex64)
     for start in range(0, len(x), _BLOCK):
@@ -77,6 +108,7 @@ def combine(
     center_freqs: Numbers,
     *,
     threads: int = 1,
+    freq_slopes: Numbers | None = None,
     **spec: Any,
 ) -> NDArray[np.complex64]:
     """Converts each channel of `y`, moves it from 0 Hz to its centre, and sums them.
@@ -86,7 +118,9 @@ def combine(
         in_rate, out_rate: Hz. `in_rate` may be a list, with a rate for each channel.
         center_freqs: Hz, for each of up to 4096 channels, within half of `out_rate`.
         threads: That share the work. The result is the same.
-        spec: The keywords of plan(). `passband` and `stopband` may be lists too.
+        freq_slopes: Hz a second, by which each centre moves from the first sample on.
+        spec: The keywords of plan(). `passband`, `stopband` and `gain` may be lists too,
+            and the edges in a list may be pairs.
 
     Returns:
         complex64 samples with no delay, for as long as the longest channel lasts.
@@ -97,8 +131,10 @@ def combine(
         for k, x in enumerate(y)
     ]
     in_format = int(FLOAT_FORMATS["c"])
-    bank = Bank(True, in_rate, out_rate, center_freqs, in_format, threads, **spec)
-    warn_of_open_sideband(bank.plan(0), spec.get("stopband"))
+    bank = Bank(True, in_rate, out_rate, center_freqs, in_format, threads,
+                freq_slopes=freq_slopes, **spec)
+    for plan in _plans_without_stopband(bank, spec):
+        warn_of_open_sideband(plan, None)
     if len(channels) != len(bank):
         raise ValueError(
             f"y has {len(channels)} channels; it must have {len(bank)}, one for each of "

@@ -2,7 +2,6 @@
 
 /* The private module _bank: a channelizer or a combiner, over arrays. */
 #include "channels.h"
-#include "specification.h"
 
 #include <multirate/bank.h>
 #include <pybind11/numpy.h>
@@ -20,6 +19,14 @@ using samples = py::array_t<std::complex<float>, py::array::c_style>;
 const double* or_null(const std::vector<double>& list)
 {
     return list.empty() ? nullptr : list.data();
+}
+
+std::vector<double> flat(const std::vector<std::array<double, 2>>& pairs)
+{
+    std::vector<double> numbers;
+    for (const auto& pair : pairs)
+        numbers.insert(numbers.end(), pair.begin(), pair.end());
+    return numbers;
 }
 
 /* One mr_bank, with all channels on. The caller keeps it to one thread at a time. */
@@ -44,6 +51,12 @@ public:
         options.rates = or_null(given.rates);
         options.passbands = or_null(given.passbands);
         options.stopbands = or_null(given.stopbands);
+        const std::vector<double> passband_edges = flat(given.passband_edges);
+        const std::vector<double> stopband_edges = flat(given.stopband_edges);
+        options.passband_edges = or_null(passband_edges);
+        options.stopband_edges = or_null(stopband_edges);
+        options.gains = or_null(given.gains);
+        options.freq_slopes = or_null(given.freq_slopes);
         d_filled.resize(given.centres.size());
         mr_bank* made = nullptr;
         run_unlocked([&](mr_error* error) {

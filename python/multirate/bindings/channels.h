@@ -4,10 +4,11 @@
 #ifndef MULTIRATE_BINDINGS_CHANNELS_H
 #define MULTIRATE_BINDINGS_CHANNELS_H
 
-#include "plan_handle.h"
+#include "specification.h"
 
 #include <multirate/bank.h>
 
+#include <array>
 #include <string_view>
 #include <vector>
 
@@ -19,15 +20,33 @@ inline bool is_list(py::handle value)
            !py::getattr(value, "ndim", py::int_(1)).equal(py::int_(0));
 }
 
-/* For a passband or a stopband, where a tuple of two is one band's edges. */
+/* For a passband or a stopband, where a tuple of two numbers is one band's edges. */
 inline bool is_list_of_edges(py::handle value)
 {
-    return is_list(value) && !(py::isinstance<py::tuple>(value) && py::len(value) == 2);
+    if (!py::isinstance<py::tuple>(value) || py::len(value) != 2)
+        return is_list(value);
+    return is_list(value[py::int_(0)]) || is_list(value[py::int_(1)]);
 }
 
-/* `count` is the length that it must have, or 0 for any. With `optional`, None is 0. */
-inline std::vector<double>
-to_list(const char* name, py::handle value, size_t count = 0, bool optional = false)
+/* Runs `action`, and names the channel in its refusal. */
+template <class Action>
+auto for_channel(std::int64_t channel, Action action)
+{
+    const auto named = [channel](const std::exception& refusal) {
+        return "channel " + std::to_string(channel) + ": " + refusal.what();
+    };
+    try {
+        return action();
+    } catch (const py::value_error& refusal) {
+        throw py::value_error(named(refusal));
+    } catch (const py::type_error& refusal) {
+        throw py::type_error(named(refusal));
+    }
+}
+
+/* `count` is the length that it must have, or 0 for any. */
+template <class Convert>
+auto to_each(const char* name, py::handle value, size_t count, Convert convert)
 {
     const bool switches = std::string_view(name) == "enabled";
     if (!is_list(value))
@@ -43,10 +62,30 @@ to_list(const char* name, py::handle value, size_t count = 0, bool optional = fa
                               (count > 0
                                    ? std::to_string(count) + ", one for each channel"
                                    : "from 1 to " + std::to_string(MR_MAX_CHANNELS)));
-    std::vector<double> numbers;
+    std::vector<decltype(convert(value))> each;
     for (const py::handle item : value)
-        numbers.push_back(optional && item.is_none() ? 0 : to_real(name, item));
-    return numbers;
+        each.push_back(
+            for_channel(std::int64_t(each.size()), [&] { return convert(item); }));
+    return each;
+}
+
+inline std::vector<double> to_list(const char* name, py::handle value, size_t count = 0)
+{
+    return to_each(
+        name, value, count, [name](py::handle item) { return to_real(name, item); });
+}
+
+/* None is the default. */
+inline std::vector<edges> to_edges(const char* name, py::handle value, size_t count)
+{
+    return to_each(name, value, count, [name](py::handle item) {
+        edges own;
+        if (is_list(item))
+            to_pair(name, item, own.pair);
+        else if (!item.is_none())
+            own.single = to_real(name, item);
+        return own;
+    });
 }
 
 inline int to_threads(py::handle threads)
@@ -69,8 +108,11 @@ struct channel_arguments {
     {
         in_rate = take_rate("in_rate", in, combines);
         out_rate = take_rate("out_rate", out, !combines);
-        passbands = take_edges("passband");
-        stopbands = take_edges("stopband");
+        take_edges("passband", passbands, passband_edges);
+        take_edges("stopband", stopbands, stopband_edges);
+        if (keywords.contains("gain") && is_list(keywords["gain"]))
+            gains = take_list("gain");
+        freq_slopes = take_list("freq_slopes");
     }
 
     std::vector<double> centres;
@@ -80,6 +122,18 @@ struct channel_arguments {
     std::vector<double> rates;
     std::vector<double> passbands;
     std::vector<double> stopbands;
+    std::vector<std::array<double, 2>> passband_edges;
+    std::vector<std::array<double, 2>> stopband_edges;
+    std::vector<double> gains;
+    std::vector<double> freq_slopes;
+
+    /* Takes a keyword that is None or has a number for each channel. */
+    std::vector<double> take_list(const char* name)
+    {
+        const py::object value = keywords.attr("pop")(name, py::none());
+        return value.is_none() ? std::vector<double>()
+                               : to_list(name, value, centres.size());
+    }
 
 private:
     double take_rate(const char* name, py::handle value, bool of_channels)
@@ -90,11 +144,17 @@ private:
         return rates.front();
     }
 
-    std::vector<double> take_edges(const char* name)
+    void take_edges(const char* name,
+                    std::vector<double>& singles,
+                    std::vector<std::array<double, 2>>& pairs)
     {
         if (!keywords.contains(name) || !is_list_of_edges(keywords[name]))
-            return {};
-        return to_list(name, keywords.attr("pop")(name), centres.size(), true);
+            return;
+        for (const edges& own :
+             to_edges(name, keywords.attr("pop")(name), centres.size())) {
+            singles.push_back(own.single);
+            pairs.push_back({ own.pair[0], own.pair[1] });
+        }
     }
 };
 

@@ -212,7 +212,8 @@ void bind_streams(py::module_& module)
         .value("FC32", MR_FORMAT_FC32)
         .value("SC16", MR_FORMAT_SC16)
         .value("SC8", MR_FORMAT_SC8)
-        .value("CU8", MR_FORMAT_CU8);
+        .value("CU8", MR_FORMAT_CU8)
+        .value("S16", MR_FORMAT_S16_SCALED);
     py::class_<stream>(module, "Stream", py::module_local())
         .def(py::init<py::handle,
                       mr_format,

@@ -87,7 +87,7 @@ class PacedSource(gr.sync_block):
     """Pauses at given samples until `reader` has taken all before, and may then act."""
 
     def __init__(self, x, tags, reader, pauses):
-        super().__init__("paced", None, [x.dtype.type])
+        super().__init__("paced", None, [(x.dtype.type, x.shape[1:])])
         self.x, self.reader = x, reader
         self.tags = [to_gr_tag(tag) for tag in tags]
         self.tags.sort(key=lambda tag: tag.offset)

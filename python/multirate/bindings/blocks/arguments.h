@@ -77,14 +77,17 @@ inline int to_streams(py::handle streams)
     return int(count);
 }
 
-// `usual` is the block's own input type. Only a complex one has alternatives.
+// `usual` is the block's own input type.
 inline mr_format to_format(py::handle name, mr_format usual)
 {
     const auto is = [name](const char* known) { return name.equal(py::str(known)); };
     if (usual == MR_FORMAT_F32) {
         if (is("f32"))
             return usual;
-        throw py::value_error(complaint("in_format", name, "'f32' for a real input"));
+        if (is("s16"))
+            return MR_FORMAT_S16_SCALED;
+        throw py::value_error(
+            complaint("in_format", name, "'f32' or 's16' for a real input"));
     }
     for (const auto& [known, format] : { std::pair("fc32", MR_FORMAT_FC32),
                                          std::pair("sc16", MR_FORMAT_SC16),

@@ -32,7 +32,10 @@ constexpr char shared_doc[] =
     R"(    align: Take out the filters' delay.
     flush: Run the filters past the end of the input, and of each burst.
     vector: Have one port of vectors, in place of a port for each channel. With ports,
-        the channels' rate, passband and stopband may each be a list.
+        the channels' rate, passband and stopband may each be a list, and the edges in
+        such a list may be pairs. Gain may be a list with either.
+    freq_slopes: Hz a second, for each channel; by default none moves.
+    enabled: True or False for each channel; by default all are on.
     threads: That share the work, the block's own included. The output is the same.
 
 Raises:
@@ -47,9 +50,23 @@ constexpr char when_off_doc[] =
 constexpr char configure_bank_doc[] =
     R"(Changes several settings as one, while samples flow.
 
-The keywords are center_freqs, enabled (a list of bools), the two rates and the
-specification's. Any but the first two plans anew, and ends the stream as a burst ends.
+The keywords are the lists center_freqs, freq_slopes and enabled, the two rates and the
+specification's. A new rate or specification plans anew, and ends the stream as a burst
+ends; but not a list of gains, nor lists of edges that change one channel.
 A bad value raises ValueError, and the old setting runs on.)";
+
+constexpr char set_channel_doc[] =
+    R"(Changes any of one channel's settings, and leaves every bit of the others.
+
+What is None stays as it is. A bad value raises ValueError, and nothing changes.
+
+Args:
+    center_freq: Hz. Without freq_slope, it ends a sweep.
+    freq_slope: Hz a second. Without center_freq, it goes on from where the channel is.
+    passband, stopband: One edge, a pair of them, or 0 for the default. Between one edge
+        and a pair, a stopband that is not given becomes the default.
+    gain: In the passband, as a factor.
+    enabled: Whether the channel is on.)";
 
 off_output to_off_output(arg name)
 {
@@ -69,43 +86,23 @@ auto make_bank(arg in_rate,
                bank_options options,
                const py::kwargs& keywords)
 {
-    const channel_arguments given(
+    channel_arguments given(
         std::is_same_v<Block, combiner_cc>, in_rate, out_rate, center_freqs, keywords);
     options.rates = given.rates;
     options.passbands = given.passbands;
     options.stopbands = given.stopbands;
+    options.passband_edges = given.passband_edges;
+    options.stopband_edges = given.stopband_edges;
+    options.gains = given.gains;
+    options.freq_slopes = given.freq_slopes;
+    const std::vector<double> switches = given.take_list("enabled");
+    options.enabled.assign(switches.begin(), switches.end());
     return unlocked(Block::make,
                     given.in_rate,
                     given.out_rate,
                     given.centres,
                     to_spec(given.keywords),
                     options);
-}
-
-// A list goes under the setting that takes one.
-void configure_bank(bank& block, const py::dict& settings)
-{
-    const size_t count = block.center_freqs().size();
-    const std::string rate = dynamic_cast<combiner_cc*>(&block) ? "in_rate" : "out_rate";
-    py::dict plain;
-    std::vector<std::pair<std::string, std::vector<double>>> lists;
-    for (const auto& [key, value] : settings) {
-        const auto name = key.cast<std::string>();
-        const bool is_edge = name == "passband" || name == "stopband";
-        if (name == "center_freqs" ||
-            (name == "enabled" && !settings.contains("channel")))
-            lists.emplace_back(name, to_list(name.c_str(), value, count));
-        else if (is_edge ? is_list_of_edges(value) : name == rate && is_list(value))
-            lists.emplace_back(is_edge ? name + "s" : "rates",
-                               to_list(name.c_str(), value, count, is_edge));
-        else
-            plain[key] = value;
-    }
-    pmt::pmt_t changes = to_settings(plain);
-    for (const auto& [name, list] : lists)
-        changes = pmt::dict_add(
-            changes, pmt::intern(name), pmt::init_f64vector(list.size(), list));
-    unlocked([&] { block.configure(changes); });
 }
 
 int to_channel(arg channel)
@@ -116,9 +113,81 @@ int to_channel(arg channel)
     return int(number);
 }
 
+// A list goes under the setting that takes one.
+pmt::pmt_t settings_for_all(const bank& block, const py::dict& settings)
+{
+    const size_t count = block.center_freqs().size();
+    const std::string rate =
+        dynamic_cast<const combiner_cc*>(&block) ? "in_rate" : "out_rate";
+    pmt::pmt_t changes = pmt::make_dict();
+    for (const auto& [key, value] : settings) {
+        const auto name = key.cast<std::string>();
+        const auto add = [&](text setting, const pmt::pmt_t& converted) {
+            changes = pmt::dict_add(changes, pmt::intern(setting), converted);
+        };
+        const auto numbers = [&, given = value] {
+            return pmt::init_f64vector(count, to_list(name.c_str(), given, count));
+        };
+        if (name == "center_freqs" || name == "freq_slopes" || name == "enabled")
+            add(name, numbers());
+        else if ((name == "passband" || name == "stopband") && is_list_of_edges(value))
+            add(name + "s",
+                gr::multirate::to_setting(to_edges(name.c_str(), value, count)));
+        else if ((name == rate || name == "gain") && is_list(value))
+            add(name == rate ? "rates" : "gains", numbers());
+        else
+            add(name, to_setting(name, value));
+    }
+    return changes;
+}
+
+void configure_bank(bank& block, const py::dict& settings)
+{
+    const pmt::pmt_t changes = settings.contains("channel")
+                                   ? for_channel(to_channel(settings["channel"]),
+                                                 [&] { return to_settings(settings); })
+                                   : settings_for_all(block, settings);
+    unlocked([&] { block.configure(changes); });
+}
+
+void set_channel(bank& block,
+                 arg channel,
+                 arg center_freq,
+                 arg freq_slope,
+                 arg passband,
+                 arg stopband,
+                 arg gain,
+                 arg enabled)
+{
+    const int k = to_channel(channel);
+    py::dict given;
+    for (const auto& [name, value] : { std::pair("center_freq", center_freq),
+                                       { "freq_slope", freq_slope },
+                                       { "passband", passband },
+                                       { "stopband", stopband },
+                                       { "gain", gain },
+                                       { "enabled", enabled } }) {
+        if (!value.is_none())
+            given[name] = value;
+    }
+    const pmt::pmt_t changes = for_channel(k, [&] { return to_settings(given); });
+    unlocked([&] { block.set_channel(k, changes); });
+}
+
 void bind_bank(py::module_& module)
 {
     add_class<bank, gr::block>(module, "bank", "What a channelizer and a combiner share.")
+        .def("set_channel",
+             set_channel,
+             "channel"_a,
+             py::kw_only(),
+             "center_freq"_a = py::none(),
+             "freq_slope"_a = py::none(),
+             "passband"_a = py::none(),
+             "stopband"_a = py::none(),
+             "gain"_a = py::none(),
+             "enabled"_a = py::none(),
+             set_channel_doc)
         .def(
             "set_center_freq",
             [](bank& block, arg channel, arg center_freq) {

@@ -19,6 +19,7 @@ inline std::string rates()
 constexpr char in_format[] =
     R"(    in_format: For a complex input, "fc32" or a radio's integers, one I/Q pair to an
         item: "sc16" (v / 32768), "sc8" (v / 128) or "cu8" ((v - 127.5) / 127.5).
+        For a real input, "f32" or "s16" (v / 32768).
 )";
 
 constexpr char max_buffering[] =
