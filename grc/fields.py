@@ -29,6 +29,11 @@ class Field:
     live: bool = True  # and whether it follows its variables.
     cpp: str = ""  # The template of its argument of make(), where that is not plain.
     cpp_key: str = ""  # And that of its name as a setting.
+    passed_as: str = ""  # Its keyword, where that is not its ID.
+
+    @property
+    def keyword(self) -> str:
+        return self.passed_as or self.id
 
     def only_if(self, used: str) -> Field:
         return replace(self, used=used)
@@ -148,15 +153,23 @@ IN_FORMAT = menu(
     "length of 2.",
     attributes={"item": ["complex", "sc16", "sc8", "sc8"]},
     hide=shown_unless("in_format", "fc32"), used="type == 'cc'", passed=True,
-    cpp="MR_FORMAT_${in_format.upper() if type == 'cc' else 'F32'}",
+    cpp="MR_FORMAT_${in_format.upper() if type == 'cc' else real_format.cpp}",
 )
+REAL_FORMAT = menu(
+    "real_format", "Input Format", {"f32": "Float", "s16": "Int16"},
+    help="So can a direct-sampling radio's real 16-bit samples, as v / 32768.",
+    attributes={"item": ["float", "short"], "cpp": ["F32", "S16_SCALED"]},
+    hide=shown_unless("real_format", "f32"), used="type != 'cc'", passed=True,
+    passed_as="in_format",
+)
+IN_FORMATS = [IN_FORMAT, REAL_FORMAT]
 MAX_BUFFERING = optional(
     "max_buffering", "Max Buffering", 0,
     "The most input samples that fast convolution may hold back. With 0, an output "
     "leaves as soon as the inputs under its filter have come. More can be faster for a "
     "long filter.", advanced=True)
 COMPLEX_OUTPUT = menu("type", "Type", {"cc": "Complex->Complex", "fc": "Float->Complex"})
-FORMATTED_INPUT = "${ in_format.item if type == 'cc' else 'float' }"
+FORMATTED_INPUT = "${ in_format.item if type == 'cc' else real_format.item }"
 
 
 STREAMS = optional(

@@ -55,7 +55,7 @@ def editor_call(function: str, maker: str, fields: list[Field]) -> str:
     """The expression multirate._grc.FUNCTION(MAKER, each field in use)."""
     parts = [maker]
     for used, group in groupby(fields, lambda each: each.used):
-        keywords = ", ".join(f"{each.id}={each.id}" for each in group)
+        keywords = ", ".join(f"{each.keyword}={each.id}" for each in group)
         parts.append(f"**(dict({keywords}) if {used} else {{}})" if used else keywords)
     return f"multirate._grc.{function}({', '.join(parts)})"
 

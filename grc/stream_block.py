@@ -48,6 +48,7 @@ def stream_block(
     id: str, label: str, summary: str, fields: list[Field], *,
     name: str, header: str, order: str, input: dict[str, str], output: dict[str, str],
     ports: dict[str, str] = {}, callbacks: Sequence[list[Field]] = (), last: str = "",
+    counted: str = "Stages",
 ) -> dict[str, Any]:
     """A live field that no constructor takes is configured as soon as the block is made.
 
@@ -60,6 +61,7 @@ def stream_block(
         input, output: Its stream ports.
         ports: Message inputs besides `config`, with their help.
         callbacks: The fields that change as one; by default, all that are live.
+        counted: What the canvas shows the number of.
     """
     passed = [each for each in fields if each.passed]
     live = [each for each in fields if each.live]
@@ -71,7 +73,7 @@ def stream_block(
     typed = fields[0].id == "type"
     maker = f"getattr(multirate, '{name}_' + type)" if typed else f"multirate.{name}"
     name += "_${type}" if typed else ""
-    keywords = lines((each.used, f"{each.id}={each.python_code()},") for each in passed)
+    keywords = lines((each.used, f"{each.keyword}={each.python_code()},") for each in passed)
     make = f"multirate.{name}(\n{keywords})"
     cpp_make = (f"{IMPORT_CPP}this->${{id}} = gr::multirate::{name}::make(\n"
                 f"{_cpp_arguments(passed, order, last)});")
@@ -90,7 +92,7 @@ def stream_block(
         "setting runs on.")
     message: dict[str, Any] = {"domain": "message", "optional": True}
     return definition(
-        id, label, summary, fields + views("Stages"), [], topics,
+        id, label, summary, fields + views(counted), [], topics,
         inputs=[{"domain": "stream", **input},
                 *({"id": port, **message} for port in ports),
                 {"id": "config", **message, "hide": "${ not show_config }"}],

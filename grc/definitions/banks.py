@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from fields import (
-    COMPLEX_OUTPUT, FORMATTED_INPUT, IN_FORMAT, SHOW_CONFIG, Field, align_and_flush,
-    menu, optional, shown_unless, specification, switch,
+    COMPLEX_OUTPUT, FORMATTED_INPUT, IN_FORMAT, IN_FORMATS, SHOW_CONFIG, Field,
+    align_and_flush, menu, optional, shown_unless, specification, switch,
 )
 from stream_block import cpp_call, stream_block
 
@@ -24,7 +24,12 @@ CENTRES = Field(
 ENABLED = optional(
     "enabled", "Enabled", None,
     "True or False for each channel; by default all are on. One that is off costs "
-    "nothing.", listed=True, passed=False)
+    "nothing.", listed=True)
+SLOPES = optional(
+    "freq_slopes", "Slopes (Hz/s)", None,
+    "For each channel, moves its tuning by so much in each second of signal, as for "
+    "Doppler. A change of a channel's slope or centre starts its sweep again from there.",
+    listed=True, advanced=True)
 OPTIONS = [
     *align_and_flush(True),
     switch("vector", "Vector", False,
@@ -44,33 +49,42 @@ def channel_rate(id: str, label: str) -> Field:
     return Field(
         id, label, "samp_rate / 8",
         "That of the channels. With ports, this, Passband and Stopband may each be a "
-        "list in square brackets.",
+        "list in square brackets, whose edges may be pairs. Gain may be a list too.",
         dtype="'raw'", listed=True,
         cpp=f"${{cpp({id})}}${{'.at(0)' if is_list({id}) else ''}}",
         cpp_key=f"${{'rates' if is_list({id}) else '{id}'}}")
+
+
+def with_list(keyword: Field) -> Field:
+    """In C++, a list for each channel has a name of its own."""
+    is_edge = keyword.listed
+    if not is_edge and keyword.id != "gain":
+        return keyword
+    plural = f"${{'s' if is_list({keyword.id}, {is_edge}) else ''}}"
+    return replace(keyword, listed=True, cpp_key=keyword.id + plural)
 
 
 def bank(
     id: str, label: str, summary: str, types: list[Field], rates: list[Field],
     **more: Any,
 ) -> dict[str, Any]:
-    keywords = [
-        replace(each, cpp_key=f"{each.id}${{'s' if is_list({each.id}, True) else ''}}")
-        if each.listed else each for each in specification("max_ppm")]
+    keywords = [with_list(each) for each in specification("max_ppm")]
     design = rates + keywords
     in_format = IN_FORMAT.cpp if types else "MR_FORMAT_FC32"
     options = [*OPTIONS, WHEN_OFF] if types else OPTIONS
     return stream_block(
         id, label, summary,
-        [*types, *rates, CENTRES, ENABLED, *keywords, *options, SHOW_CONFIG],
+        [*types, *rates, CENTRES, SLOPES, ENABLED, *keywords, *options, SHOW_CONFIG],
         header="bank", order="in_rate out_rate center_freqs SPEC",
         last=cpp_call("grc_bank_options",
-                      options + [each for each in design if each.listed],
+                      [*options, SLOPES, ENABLED, *(f for f in design if f.listed)],
                       f"{in_format}, "),
-        ports={"freq": "Retunes on a dictionary of channel and freq, in Hz. The stock "
+        ports={"freq": "Retunes on a dictionary of channel and freq, in Hz, which may "
+               "also have freq_slope, passband, stopband, gain and enabled. The stock "
                "message, which names no channel, moves the nearest one."},
-        callbacks=[design, [CENTRES], [ENABLED.only_if("enabled() is not None")]],
-        **more,
+        callbacks=[design, [CENTRES, SLOPES.only_if("freq_slopes() is not None")],
+                   [ENABLED.only_if("enabled() is not None")]],
+        counted="Channels", **more,
     )
 
 
@@ -78,7 +92,7 @@ BLOCKS = [
     bank(
         "multirate_channelizer_xx", "Multirate Channelizer (PFB, Filter Bank, Scanner)",
         "Takes many channels out of one stream, each as a Downconverter would.",
-        [COMPLEX_OUTPUT, IN_FORMAT],
+        [COMPLEX_OUTPUT, *IN_FORMATS],
         [Field("in_rate", "Input Rate (Hz)", "samp_rate", "That of the wide band."),
          channel_rate("out_rate", "Output Rate (Hz)")],
         name="channelizer", input={"dtype": FORMATTED_INPUT}, output=CHANNELS,

@@ -6,7 +6,7 @@ from typing import Any
 
 from _keywords import KEYWORDS
 from fields import (
-    COMPLEX_OR_FLOAT, COMPLEX_OUTPUT, FORMATTED_INPUT, IN_FORMAT, SHOW_CONFIG, STREAMS,
+    COMPLEX_OR_FLOAT, COMPLEX_OUTPUT, FORMATTED_INPUT, IN_FORMATS, SHOW_CONFIG, STREAMS,
     Field, ends, menu, of_keyword, optional, rates, specification,
 )
 from stream_block import stream_block, streams
@@ -39,7 +39,7 @@ def multistage() -> dict[str, Any]:
         "Converts between any two rates, by the fastest stages that are measured to meet "
         "the specification. Tags stay on their samples, and rx_rate and rx_time stay "
         "true.",
-        [COMPLEX_OR_FLOAT, IN_FORMAT, source, *design, *CLOCK, BUFFERING, *ends(True)],
+        [COMPLEX_OR_FLOAT, *IN_FORMATS, source, *design, *CLOCK, BUFFERING, *ends(True)],
         name="multistage", header="multistage",
         order="plan in_rate out_rate SPEC align flush length_tag_key in_format "
         "max_buffering streams",
@@ -135,7 +135,7 @@ BLOCKS = [
         "multirate_downconverter_xx", "Downconverter (Xlating, Channel Filter)",
         "Moves Center Freq to 0 Hz and converts between any two rates. Tags stay on "
         "their samples, and rx_rate, rx_time and rx_freq stay true.",
-        [COMPLEX_OUTPUT, IN_FORMAT], rates("samp_rate", "samp_rate / 4"),
+        [COMPLEX_OUTPUT, *IN_FORMATS], rates("samp_rate", "samp_rate / 4"),
         "The input frequency that comes out at 0 Hz.",
         name="downconverter", input=FORMATTED_INPUT,
     ),

@@ -33,6 +33,19 @@ _FUNCTIONS = {
 }
 
 
+def _has_pairs(value: Any) -> bool:
+    """Whether it is a bank's list of edges, and not just of numbers."""
+    return (isinstance(value, (list, tuple)) or np.ndim(value) == 2) and any(
+        each is None or np.ndim(each) == 1 for each in value)
+
+
+def _edges(items: list[str]) -> str:
+    """Each item is the code of a number, or of a vector."""
+    vector = "std::vector<double>"
+    each = (item if item.startswith(vector) else f"{vector}{{{item}}}" for item in items)
+    return f"std::vector<{vector}>{{{', '.join(each)}}}"
+
+
 def _constant(value: Any) -> str:
     if isinstance(value, (bool, np.bool_)):
         return str(value).lower()
@@ -42,6 +55,8 @@ def _constant(value: Any) -> str:
         return repr(float(value)).replace("inf", "HUGE_VAL").replace("nan", "NAN")
     if isinstance(value, Complex):
         return f"gr_complex({_constant(value.real)}, {_constant(value.imag)})"
+    if _has_pairs(value):
+        return _edges([_constant(0 if each is None else each) for each in value])
     if np.ndim(value) != 1:
         raise ValueError(f"{value!r} has no form in C++")
     item = "gr_complex" if np.iscomplexobj(value) else "double"
@@ -66,6 +81,12 @@ class _Translator:
         other_type = isinstance(node, ast.Name) or code.startswith("(!")
         return f"double({code})" if other_type else code
 
+    def edge(self, node: ast.AST) -> str:
+        value = self.evaluate(node)
+        if isinstance(node, ast.Name) and np.ndim(value) == 1:
+            return f"std::vector<double>({node.id}.begin(), {node.id}.end())"
+        return "0.0" if value is None else self.number(node)
+
     def translate(self, node: Any) -> str:
         children = [n for n in ast.iter_child_nodes(node) if isinstance(n, ast.expr)]
         if isinstance(node, ast.Name) and node.id in self.variables:
@@ -74,6 +95,8 @@ class _Translator:
             return _OPERATORS[type(node.op)].format(*map(self.number, children))
         if isinstance(node, (ast.List, ast.Tuple)) and self.are_real(children):
             return f"std::vector<double>{{{', '.join(map(self.number, children))}}}"
+        if isinstance(node, (ast.List, ast.Tuple)) and _has_pairs(self.evaluate(node)):
+            return _edges([self.edge(child) for child in children])
         if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "window":
             return f"gr::fft::window::{node.attr}"
         if isinstance(node, ast.Call) and not node.keywords:
@@ -105,4 +128,4 @@ def is_list(field: Any, pairs: bool = False) -> bool:
     """Whether it has a value for each channel. With `pairs`, a tuple of two is one."""
     value = field()
     is_pair = pairs and isinstance(value, tuple) and len(value) == 2
-    return np.ndim(value) == 1 and not is_pair
+    return _has_pairs(value) or (np.ndim(value) == 1 and not is_pair)

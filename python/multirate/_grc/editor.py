@@ -111,6 +111,8 @@ def _summary(outcome: Any, arguments: dict[str, Any]) -> str:
     latency = f"{held:.0f} samples"
     if rate and held:
         latency = duration(float(f"{held / rate:.3g}"))
+    if "center_freqs" in arguments:
+        count = len(arguments["center_freqs"])
     return f"{count}, latency {latency}"
 
 

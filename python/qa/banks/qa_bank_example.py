@@ -25,6 +25,8 @@ def test_a_click_moves_the_nearer_channel_to_another_programme(tmp_path):
         top.receivers.to_basic_block()._post(pmt.intern("freq"), click)
         wait_until(sink.tags)
         assert pitch(sink.tags()[0].offset + 1000) == 700
+        wait_until(lambda: top.marker_0.frequency() == -400e3)
+        assert top.marker_1.frequency() == 900e3
     finally:
         top.stop()
         top.wait()

@@ -124,6 +124,8 @@ def test_the_canvas_shows_stages_and_latency():
     assert shown("multirate_multistage_xx", out_rate="4e3") == (
         f"{len(plan.stages)}, latency {plan.latency * 1e3:.3g} ms")
     assert shown("multirate_decimator_xxx", taps="[1] * 21") == "1, latency 10 samples"
+    for bank in "multirate_channelizer_xx", "multirate_combiner_cc":
+        assert shown(bank, center_freqs="[0] * 7", vector="True").startswith("7, latency")
     assert shown("multirate_multistage_xx", out_rate="0") == "?"
     count = len(multirate.design.kaiser(0.1, 0.125, float32=True))
     assert shown("variable_multirate_taps", method="kaiser") == (
@@ -136,6 +138,19 @@ def test_the_canvas_shows_an_unusual_input_format():
     assert block.params["in_format"].hide == "part"
     editor.set(block, in_format="cu8")
     assert block.params["in_format"].hide == "none"
+
+
+@pytest.mark.parametrize("family, kind", [
+    ("multistage", "ff"), ("downconverter", "fc"), ("channelizer", "fc")])
+def test_a_real_input_may_be_16_bit(family, kind):
+    editor = Editor(samp_rate="2.4e6")
+    block = editor.add(f"multirate_{family}_xx", type=kind, in_format="cu8")
+    assert block.sinks[0].dtype == "float"
+    editor.set(block, real_format="s16")
+    assert block.sinks[0].dtype == "short"
+    assert block.params["summary"].pretty_print() != "?"
+    assert "in_format='s16'" in block.templates.render("make")
+    assert "MR_FORMAT_S16_SCALED" in block.cpp_templates.render("make")
 
 
 @pytest.mark.parametrize("definition", WITH_FIELDS)

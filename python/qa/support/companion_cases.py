@@ -62,6 +62,11 @@ SPECIAL = {
         **CHANNELS, "vector": "True", "enabled": "True, no, not no"}, 1, 1,
         f"channelizer_cc(samp_rate, samp_rate/8, {CENTRES}, vector=True)"
         ";configure(enabled=[True, no, not no])"),
+    "listeners": ("channelizer_xx", {
+        **CHANNELS, "passband": "[(300, passband), None, 9e3]", "gain": "1, sps, -2",
+        "freq_slopes": "[0, sps*1e6, 0]"}, 1, 3,
+        f"channelizer_cc(samp_rate, samp_rate/8, {CENTRES}, gain=[1, sps, -2], "
+        "passband=[(300, passband), None, 9e3], freq_slopes=[0, sps*1e6, 0])"),
     "joined": ("combiner_cc", CHANNELS, 3, 1,
                f"combiner_cc(samp_rate/8, samp_rate, {CENTRES})"),
     "bridge": ("clock_bridge_xx", {
