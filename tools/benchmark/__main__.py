@@ -16,7 +16,7 @@ from typing import Callable
 
 from . import (
     big_file, channels, endurance, fft_blocks, flowgraphs, paced, planning, python_calls,
-    rejection, small_calls, starting, streams, trimmed,
+    rejection, sidebands, small_calls, starting, streams, trimmed,
 )
 from .capped import Section, run_both
 from .cases import GROUPS
@@ -46,6 +46,7 @@ SECTIONS: dict[str, tuple[str, Section]] = {
        for letter, (_, run) in DRAWN.items()},
     "I": ("From Python: the cost of a call, and many short rows", python_calls.run),
     "K": ("Many channels of one stream", channels.run),
+    "sidebands": ("Twelve sidebands from a direct-sampling radio", sidebands.run),
     "P": ("Whole programs of stock blocks, paced by the clock", paced.run),
     "delay": ("What buffer_time does to delay and lag", paced.run_delay),
     "rejection": ("Near, far and summed rejection, against the peers'", rejection.run),
