@@ -73,7 +73,7 @@ def stream_block(
     typed = fields[0].id == "type"
     maker = f"getattr(multirate, '{name}_' + type)" if typed else f"multirate.{name}"
     name += "_${type}" if typed else ""
-    keywords = lines((each.used, f"{each.keyword}={each.python_code()},") for each in passed)
+    keywords = lines((f.used, f"{f.keyword}={f.python_code()},") for f in passed)
     make = f"multirate.{name}(\n{keywords})"
     cpp_make = (f"{IMPORT_CPP}this->${{id}} = gr::multirate::{name}::make(\n"
                 f"{_cpp_arguments(passed, order, last)});")

@@ -19,7 +19,7 @@ LEVEL = 1000 / 32768
 
 
 def make_input(centres: np.ndarray) -> np.ndarray:
-    """Each listener has a tone 1 kHz into the sideband, and one 1.5 kHz into the other."""
+    """A tone 1 kHz into each listener's sideband, and one 1.5 kHz into the other."""
     turns = 2 * np.pi * np.arange(PERIOD) / IN_RATE
     x = np.random.default_rng(0).uniform(-0.5, 0.5, PERIOD)
     for centre, (edge, _) in zip(centres, PASSBANDS):
@@ -51,23 +51,29 @@ def in_an_array(x: np.ndarray, centres: np.ndarray, seconds: int) -> float:
     return used / seconds
 
 
-def in_a_flowgraph(x: np.ndarray, centres: np.ndarray, seconds: int) -> float:
-    """The same for all of a flowgraph's threads, with its source and its sinks."""
+def run_graph(source: Any, centres: np.ndarray, seconds: float) -> tuple[float, Any]:
+    """The CPU time of all its threads, and the channels."""
     from gnuradio import blocks, gr, multirate
 
     graph = gr.top_block()
     bank = multirate.channelizer_fc(IN_RATE, OUT_RATE, centres, passband=PASSBANDS,
                                     in_format="s16")
-    graph.connect(blocks.vector_source_s(x, True),
-                  blocks.head(x.itemsize, round(seconds * IN_RATE)), bank)
+    graph.connect(source, blocks.head(gr.sizeof_short, round(seconds * IN_RATE)), bank)
     sinks = [blocks.vector_sink_c() for _ in centres]
     for k, sink in enumerate(sinks):
         graph.connect((bank, k), sink)
     start = time.process_time()
     graph.run()
-    used = time.process_time() - start
-    check("channelizer_fc", [sink.data() for sink in sinks])
-    return used / seconds
+    return time.process_time() - start, [sink.data() for sink in sinks]
+
+
+def in_a_flowgraph(x: np.ndarray, centres: np.ndarray, seconds: int) -> float:
+    """A vector source copies sample by sample, so it serves only for the check. The
+    split does the same work for zeros."""
+    from gnuradio import blocks
+
+    check("channelizer_fc", run_graph(blocks.vector_source_s(x, True), centres, 0.1)[1])
+    return run_graph(blocks.null_source(x.itemsize), centres, seconds)[0] / seconds
 
 
 def run(options: Options) -> list[Table]:

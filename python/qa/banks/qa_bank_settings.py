@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each channel's own sideband, gain, slope and switch; and real 16-bit input."""
+from functools import partial
+
 import numpy as np
 import pmt
 import pytest
@@ -84,7 +86,7 @@ def test_a_slope_holds_a_chirp_still_and_rx_freq_follows_it(count, vector):
               150_000: lambda: block.set_channel(0, freq_slope=0)}
     tags = RADIO + [Tag(96_000, "rx_freq", 2e7), Tag(119_999, "tx_eob", True)]
     ports, others = split(block, x, tags, pauses), split(quiet, x, tags)
-    y, other = (ports[0].y[:, 0], ports[0].y[:, 1]) if vector else (p.y for p in ports[:2])
+    y, other = ports[0].y.T[:2] if vector else (port.y for port in ports[:2])
     assert np.array_equal(other, others[0].y[:, 1] if vector else others[1].y)
     marks = [(offset, np.ravel(hertz)[0]) for offset, hertz in ports[0].tagged("rx_freq")]
     (first, _), (told, _), (last, ended) = marks[1:]
@@ -110,7 +112,8 @@ def test_a_new_plan_keeps_each_channels_own_settings():
 def test_lists_that_change_one_band_or_any_gains_leave_the_others_bits():
     x, centres = noise(96_000), centres_of(3)
     block, quiet = (multirate.channelizer_cc(WIDE, LOW, centres) for _ in range(2))
-    pauses = {48_000: lambda: block.configure(passband=[UPPER, None, None], gain=[2, 3, 1])}
+    lists = dict(passband=[UPPER, None, None], gain=[2, 3, 1])
+    pauses = {48_000: lambda: block.configure(**lists)}
     ports, others = split(block, x, pauses=pauses), split(quiet, x)
     assert np.array_equal(ports[2].y, others[2].y) and not ports[2].tags
     (first, _), = ports[1].tagged("multirate_change")
@@ -131,7 +134,8 @@ def test_a_combiners_other_channels_play_on_through_one_channels_changes(count, 
               4000: lambda: block.set_channel(0, enabled=False)}
     port = join(block, [y.T.copy()] if vector else y, [[Tag(3000, "note", 0)]]
                 + [[]] * (count - 1), pauses)
-    own = port.y - multirate.combine(y * (np.arange(count) == 1)[:, None], LOW, WIDE, centres)
+    y[0] = 0
+    own = port.y - multirate.combine(y, LOW, WIDE, centres)
     assert np.abs(np.abs(own[60_000:150_000]) - 2).max() < 3 * RIPPLE
     assert np.abs(own[180_000:]).max() < 1e-4
     hertz = np.angle(own[140_500] / own[140_000] * tone(-101e3 / WIDE, 501)[500])
@@ -166,8 +170,8 @@ def test_a_message_takes_the_same_keys(port):
     (dict(freq_slope=1, enabled=2), "enabled is 2"),
 ])
 def test_a_refusal_names_the_channel_and_changes_nothing(change, words):
-    block, quiet = (multirate.channelizer_cc(WIDE, LOW, [0, 1], passband=3e3, stopband=4e3)
-                    for _ in range(2))
+    band = dict(passband=3e3, stopband=4e3)
+    block, quiet = (multirate.channelizer_cc(WIDE, LOW, [0, 1], **band) for _ in range(2))
     with pytest.raises(ValueError, match=f"^channel 1: {words}"):
         block.set_channel(1, **{"center_freq": 5, "enabled": False, **change})
     assert block.center_freqs() == [0, 1] and block.plan(1).passband == 3e3
@@ -175,7 +179,7 @@ def test_a_refusal_names_the_channel_and_changes_nothing(change, words):
 
 
 def test_bad_lists_name_the_channel_too():
-    for make in multirate.channelizer_cc, lambda *a, **k: multirate.channelize([1], *a, **k):
+    for make in multirate.channelizer_cc, partial(multirate.channelize, [1]):
         for spec in (dict(passband=[UPPER, (300, 7e3)]), dict(passband=[1e3, (2, 1)]),
                      dict(gain=[1, 0]), dict(gain=[1, np.nan]),
                      dict(freq_slopes=[0, np.nan])):
@@ -183,12 +187,14 @@ def test_bad_lists_name_the_channel_too():
                 make(WIDE, LOW, [0, 1], **spec)
     with pytest.raises(ValueError, match="enabled has 1 values"):
         multirate.combiner_cc(LOW, WIDE, [0, 1], enabled=[True])
+    block = multirate.channelizer_cc(WIDE, LOW, [0, 1], vector=True)
     with pytest.raises(ValueError, match="^channel 1: .* with vector"):
-        multirate.channelizer_cc(WIDE, LOW, [0, 1], vector=True).set_channel(1, passband=9)
+        block.set_channel(1, passband=9)
 
 
 def test_a_band_may_be_wider_than_any_that_the_bank_was_made_with():
-    block = multirate.channelizer_cc(WIDE, LOW, centres_of(24), passband=500, stopband=900)
+    narrow = dict(passband=500, stopband=900)
+    block = multirate.channelizer_cc(WIDE, LOW, centres_of(24), **narrow)
     block.set_channel(0, passband=5900, stopband=6100)
     y = split(block, tone(105.9e3 / WIDE, 96_000) + tone(93.9e3 / WIDE, 96_000))[0].y
     assert np.abs(y - tone(5900 / LOW, 2400))[500:-500].max() < RIPPLE + 1e-4
@@ -211,8 +217,8 @@ def test_real_16_bit_input_has_the_bits_of_its_floats():
                  lambda **k: multirate.channelizer_fc(WIDE, LOW, [1e5], **k)):
         assert np.array_equal(run(make(in_format="s16"), codes).y, run(make(), x).y)
     centres = centres_of(24)
-    assert np.array_equal(multirate.channelize(codes, WIDE, LOW, centres, in_format="s16"),
-                          multirate.channelize(x, WIDE, LOW, centres))
+    y = multirate.channelize(codes, WIDE, LOW, centres, in_format="s16")
+    assert np.array_equal(y, multirate.channelize(x, WIDE, LOW, centres))
     with pytest.raises(TypeError, match="it must be int16"):
         multirate.channelize(x, WIDE, LOW, centres, in_format="s16")
     with pytest.raises(ValueError, match="in_format is 's16'"):
