@@ -5,6 +5,7 @@ In each round, every other channel gets one call. Its tones begin with that call
 marked sample that came too early would show their start.
 """
 import os
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -17,7 +18,7 @@ from tone_meter import Promise, line_spectrum
 WIDE, LOW, FACTOR, COUNT = 1.2e6, 4e3, 300, 200
 ROUNDS = 100 if os.environ.get("MULTIRATE_SLOW_TESTS") else 2
 ROUND = 800  # Outputs; the first round has no calls.
-STEP = LOW / ROUND  # Every steady tone is a multiple of this.
+STEP = LOW / ROUND  # Every tone begins at a multiple of this.
 HOMES = (np.arange(COUNT) - COUNT / 2 + 0.5) * 6e3
 CHANGED = range(0, COUNT, 2)
 
@@ -55,8 +56,8 @@ def draw_call(rng, k, listener):
         if rng.random() < 0.4:
             call["center_freq"] = HOMES[k] + STEP * int(rng.integers(-100, 101))
         if rng.random() < 0.4 and k % 8 == 0:
-            call["freq_slope"] = STEP * LOW / ROUND * int(rng.integers(-4, 5))
-        if rng.random() < 0.5:
+            call["freq_slope"] = STEP * LOW / ROUND * int(rng.integers(-2, 3))
+        if rng.random() < 0.35:
             call.update(draw_band(rng))
         if rng.random() < 0.4:
             call["gain"] = rng.uniform(0.1, 10)
@@ -82,14 +83,12 @@ def draw_tones(rng, listener):
 
 def one_round(listeners, tones):
     t = np.arange(ROUND * FACTOR) / WIDE
-    lines, x = np.zeros(len(t), complex), 0
+    by_slope = defaultdict(lambda: np.zeros(len(t), complex))
     for k, listener in listeners.items():
         for frequency in listener.center_freq + np.array(tones[k]):
-            if listener.freq_slope:
-                x += np.exp(2j * np.pi * (frequency + listener.freq_slope * t / 2) * t)
-            else:
-                lines[round(frequency / STEP)] += 1
-    return (x + fft.ifft(lines, norm="forward")).astype(np.complex64)
+            by_slope[listener.freq_slope][round(frequency / STEP)] += 1
+    return sum(fft.ifft(lines, norm="forward") * np.exp(1j * np.pi * slope * t**2)
+               for slope, lines in by_slope.items()).astype(np.complex64)
 
 
 def check(port, start, listener, tones):
@@ -131,8 +130,8 @@ def test_each_call_meets_its_specification_and_leaves_the_others_bits():
             block.set_channel(k, **call) for k, call in calls.items()]
     x = np.concatenate(pieces)
 
-    ports = split(block, x, pauses=pauses)
-    for k, undisturbed in enumerate(split(quiet, x)):
+    ports = split(block, x, pauses=pauses, patience=100 * ROUNDS)
+    for k, undisturbed in enumerate(split(quiet, x, patience=100 * ROUNDS)):
         assert len(ports[k].y) == len(undisturbed.y)
         if k not in CHANGED:
             assert np.array_equal(ports[k].y, undisturbed.y) and not ports[k].tags

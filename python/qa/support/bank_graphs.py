@@ -23,7 +23,7 @@ class Port:
         return [(tag.offset, tag.value) for tag in self.tags if tag.key == key]
 
 
-def drain(top, block):
+def drain(top, block, patience=120):
     """Runs the flowgraph with a sink on each of the block's outputs."""
     signature = block.output_signature()
     width = signature.sizeof_stream_item(0) // 8
@@ -31,15 +31,15 @@ def drain(top, block):
     for k, sink in enumerate(sinks):
         top.connect((block, k), sink)
     top.start()
-    wait_for_end(top)
+    wait_for_end(top, patience)
     return [Port(sink, width) for sink in sinks]
 
 
-def split(block, x, tags=(), pauses=None):
+def split(block, x, tags=(), pauses=None, patience=120):
     top, tags = gr.top_block(), as_pmt(tags)
     source = PacedSource(x, tags, block, pauses) if pauses else vector_source(x, tags)
     top.connect(source, block)
-    ports = drain(top, block)
+    ports = drain(top, block, patience)
     assert not getattr(source, "failure", None)
     return ports
 
