@@ -42,12 +42,12 @@ samples ramp(size_t count)
     return x;
 }
 
-// Sometimes the band that the bank was made with.
+// Mostly the bank's own band or one of two wide ones, which the planner remembers.
 mr_channel_filter_options draw_band(arguments& draw, const design& given)
 {
-    const double low = draw.flag() ? 0 : draw.real(-0.2, 0.05);
-    const double high = draw.flag() ? given.spec.passband : draw.real(0.1, 0.24);
-    mr_channel_filter_options options = band(low, high, draw.flag());
+    const bool is_pair = draw.flag();
+    const double high = is_pair || draw.flag() ? 0.22 : given.spec.passband;
+    mr_channel_filter_options options = band(is_pair ? -0.2 : 0, high, draw.flag());
     options.stopband = draw.rarely() ? draw.real(0.25, 0.5) : 0;
     return options;
 }
