@@ -31,23 +31,29 @@ static float* claim(const call* c, const mr_channel* channel, size_t count)
     return y;
 }
 
-/* Where a slot's output goes, or NULL if it is not yet heard. */
-static float* claim_output(const call* c, const mr_route* route, size_t slot)
+static float* claim_moving(const call* c, const mr_route* route, size_t slot)
 {
     const mr_channel* channel = route->slots[slot].channel;
     const int64_t first = route->position[MR_SIDE_OUTPUT];
-    if (route->outputs == 0)
-        return NULL;
     if (route != channel->route) {
         const bool shows =
             first >= channel->change && channel->change <= channel->route->total;
         return shows ? mr_backlog(channel, channel->route, first - channel->change)
                      : NULL;
     }
-    if (channel->heard != slot ||
-        (channel->move.under_way && first < channel->move.position))
+    const bool is_heard = channel->heard == slot && first >= channel->move.position;
+    return is_heard ? claim(c, channel, route->outputs) : NULL;
+}
+
+/* Where a slot's output goes, or NULL if it is not yet heard. */
+static inline float* claim_output(const call* c, const mr_route* route, size_t slot)
+{
+    const mr_channel* channel = route->slots[slot].channel;
+    if (route->outputs == 0)
         return NULL;
-    return claim(c, channel, route->outputs);
+    if (c->bank->moving_count > 0 && channel->move.under_way)
+        return claim_moving(c, route, slot);
+    return channel->heard == slot ? claim(c, channel, route->outputs) : NULL;
 }
 
 static void analyse_batch(void* context, size_t batch, size_t worker)
