@@ -298,7 +298,7 @@ def test_a_banks_settings_and_messages_act_as_the_other_blocks_do(capfd):
     assert block.relative_rate() == pytest.approx(2 / FACTOR)
     post(block, "freq", 9e4)
     post(block, "freq", pmt.cons(pmt.intern("any"), pmt.from_long(-80_000)))
-    post(block, "freq", {"channel": 1, "freq": 5.0, "enabled": False, "gain": "radio's"})
+    post(block, "freq", {"channel": 1, "freq": 5.0, "enabled": False, "antenna": "RX2"})
     post(block, "config", {"channel": 3, "center_freq": 2e5, "enabled": False})
     post(block, "freq", {"channel": 2, "enabled": "yes"})
     top = gr.top_block()
