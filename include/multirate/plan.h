@@ -114,8 +114,8 @@ typedef struct mr_plan_info {
     double buffering;  /**< The most that fast convolution holds back, input samples. */
     double latency;    /**< Delay and buffering in seconds; NaN for given taps. */
 
-    /** How far a stream may trim the ratio. If above 0, the last stage is interpolated.
-     */
+    /** How far a stream may trim the ratio. If above 0, there is an interpolated stage,
+     * and any stages after the last such raise the rate by a whole factor. */
     double max_ppm;
 
     mr_quality quality;

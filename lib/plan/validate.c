@@ -3,7 +3,7 @@
 #include "plan/validate.h"
 
 #include "core/error.h"
-#include "plan/plan.h"
+#include "plan/trimming.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -51,6 +51,18 @@ mr_status mr_validate_max_ppm(double max_ppm, mr_error* error)
         error, "max_ppm is %.15g; it must be from 0 to %d", max_ppm, MR_MAX_PPM);
 }
 
+static bool
+can_rise(const mr_plan_info* info, const mr_stage_info* stages, size_t trimmed)
+{
+    for (size_t i = trimmed + 1; i < info->stage_count; i++)
+        if (stages[i].complex_taps || stages[i].fft_size != 0)
+            return false;
+    const mr_stage_info* stage = &stages[trimmed];
+    const mr_wide rise = mr_rise_factor(info, stages);
+    return rise > 0 && stage->interpolation * rise / mr_gcd(rise, stage->decimation) <=
+                           MR_MAX_STAGE_FACTOR;
+}
+
 mr_status mr_validate_trimming(const mr_plan_info* info,
                                const mr_stage_info* stages,
                                mr_error* error)
@@ -59,14 +71,22 @@ mr_status mr_validate_trimming(const mr_plan_info* info,
         return MR_ERROR_ARGUMENT;
     if (info->max_ppm == 0)
         return MR_OK;
-    const mr_stage_info* last = info->stage_count ? &stages[info->stage_count - 1] : NULL;
-    if (!last || last->kind != MR_STAGE_INTERPOLATED ||
-        last->decimation > (mr_wide)MOST_TRIMMED_FALL * last->interpolation)
+    const size_t index = mr_trimmed_index(info, stages);
+    if (index == info->stage_count ||
+        stages[index].decimation >
+            (mr_wide)MOST_TRIMMED_FALL * stages[index].interpolation)
         return MR_BAD_ARGUMENT(error,
-                               "max_ppm is %.15g; it must be 0 unless the last stage is "
-                               "interpolated, and lowers the rate by at most %d",
+                               "max_ppm is %.15g; it must be 0 unless there is an "
+                               "interpolated stage, and the last such lowers the rate by "
+                               "at most %d",
                                info->max_ppm,
                                MOST_TRIMMED_FALL);
+    if (!can_rise(info, stages, index))
+        return MR_BAD_ARGUMENT(error,
+                               "max_ppm is %.15g; it must be 0 unless the stages after "
+                               "the last interpolated one raise the rate by a whole "
+                               "factor, with real taps and an fft_size of 0",
+                               info->max_ppm);
     if (info->output_shift != 0 &&
         (mr_wide)2 * info->output_shift % info->shift_period == 0)
         return MR_BAD_ARGUMENT(error,

@@ -6,7 +6,7 @@
 #include "planner/band.h"
 #include "planner/cache.h"
 #include "planner/narrow.h"
-#include "planner/trimmed.h"
+#include "planner/trimmed_rise.h"
 
 #include <math.h>
 

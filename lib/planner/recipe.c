@@ -300,7 +300,7 @@ size_t mr_list_recipes(const mr_request* request,
     }
     if (step->last || method == MR_METHOD_AUTO || method == MR_METHOD_OPTIMAL) {
         offer_exact(&m);
-        if (step->up > 1) {
+        if (step->up > 1 && !request->exact_tables) {
             offer_interpolated(&m, 1);
             offer_interpolated(&m, 3);
         }

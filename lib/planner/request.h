@@ -56,6 +56,7 @@ typedef struct mr_request {
     int max_stages;
     bool odd;             /* Only odd lengths, so that an aligned stream has no delay. */
     bool direct;          /* Nothing is held back. */
+    bool exact_tables;    /* No stage is interpolated. */
     double max_latency;   /* Infinite for no limit. */
     double max_seconds;   /* The same as it was given, for an exact comparison. */
     double max_buffering; /* As in the options: input samples, or a rule's name. */

@@ -155,7 +155,7 @@ static mr_status join(const mr_request* request,
     return status;
 }
 
-mr_status mr_plan_trimmed(const mr_request* request, mr_plan** plan)
+mr_status mr_plan_trimmed_last(const mr_request* request, mr_plan** plan)
 {
     if (request->max_stages < 2)
         return MR_ERROR_INFEASIBLE;

@@ -10,7 +10,7 @@
 
 #include "planner/request.h"
 
-/* For a request with max_ppm. */
-mr_status mr_plan_trimmed(const mr_request* request, mr_plan** plan);
+/* Its errors hold at any ratio. Callers begin at mr_plan_trimmed(), in trimmed_rise.h. */
+mr_status mr_plan_trimmed_last(const mr_request* request, mr_plan** plan);
 
 #endif

@@ -87,6 +87,7 @@ outcome run(const plan_ptr& plan,
     outcome result;
     precise undelayed = 0;
     precise time = -changes[0].time_offset * info.in_rate;
+    const precise delay = mr_plan_delay(plan.get(), options.align);
     for (size_t i = 0; i < changes.size(); i++) {
         const change& now = changes[i];
         REQUIRE_QUICKLY(mr_stream_set_ppm(c.get(), now.ppm, nullptr) == MR_OK);
@@ -101,7 +102,7 @@ outcome run(const plan_ptr& plan,
         const floats y = last ? c.run(piece, cuts, 300) : c.feed(piece, cuts, 300);
         result.y.insert(result.y.end(), y.begin(), y.end());
         while (result.times.size() < result.y.size() / c.out_width) {
-            result.times.push_back(time);
+            result.times.push_back(time - delay);
             undelayed += step(now.ppm);
             time = std::clamp(undelayed - now.time_offset * info.in_rate,
                               time + step(info.max_ppm),
@@ -156,7 +157,10 @@ std::vector<std::vector<change>> courses(const mr_plan_info& info, size_t count)
     return all;
 }
 
-void check_tones(const plan_ptr& plan, std::vector<double> passed, double stopped = 0)
+void check_tones(const plan_ptr& plan,
+                 std::vector<double> passed,
+                 double stopped = 0,
+                 bool align = true)
 {
     const mr_plan_info info = info_of(plan);
     BOOST_TEST_INFO_SCOPE(info.in_rate << " to " << info.out_rate << " within "
@@ -173,7 +177,7 @@ void check_tones(const plan_ptr& plan, std::vector<double> passed, double stoppe
         const floats x = tone(count, cycles);
         for (const std::vector<change>& course : courses(info, count)) {
             const outcome got =
-                run(plan, make_options(true, true, true, true), x, course);
+                run(plan, make_options(true, true, align, true), x, course);
             const fit found = compare(got, cycles, edge, count - edge, hertz != stopped);
             BOOST_TEST_INFO_SCOPE(hertz << " Hz, " << course.size() << " changes from "
                                         << course[0].ppm);
@@ -189,6 +193,26 @@ void check_lowpass(const plan_ptr& plan)
     check_tones(plan,
                 { 0.31 * info.passband, -0.93 * info.passband, info.passband },
                 info.stopband < info.in_rate / 2 ? info.stopband : 0);
+}
+
+// The stages after the last interpolated one.
+size_t rising_stages(const plan_ptr& plan)
+{
+    const size_t count = info_of(plan).stage_count;
+    size_t found = 0;
+    for (mr_stage_info stage; found < count; found++) {
+        mr_plan_describe_stage(
+            plan.get(), count - 1 - found, &stage, sizeof stage, nullptr);
+        if (stage.kind == MR_STAGE_INTERPOLATED)
+            break;
+    }
+    return found;
+}
+
+filter interpolated(filter h, int phases)
+{
+    h.phases = phases, h.order = 1;
+    return h;
 }
 
 // Runs so many inputs of a tone with ppm changed at every call, and returns how far the
@@ -240,6 +264,124 @@ BOOST_AUTO_TEST_CASE(tones_meet_the_specification_on_the_exact_time_axis)
     check_lowpass(trimmed(48e3, 48e3, 2000, [](auto& o) { o.attenuation = 30; }));
 }
 
+// A change that reached the outputs late, through the rise's filters, would fail here.
+BOOST_AUTO_TEST_CASE(a_rise_after_the_trimmed_stage_keeps_the_exact_time_axis)
+{
+    for (const plan_ptr& plan :
+         { trimmed(48e3, 2.4e6, 2000),
+           trimmed(44.1e3, 1e6, MR_MAX_PPM),
+           trimmed(8e3, 96e3, 30000, [](auto& o) { o.stopband = 4700; }),
+           trimmed(
+               8e3, 96e3, 30000, [](auto& o) { o.objective = MR_OBJECTIVE_STORAGE; }) }) {
+        BOOST_CHECK_GT(rising_stages(plan), 0);
+        for (const bool align : { true, false })
+            check_tones(plan, { -0.8 * info_of(plan).passband }, 0, align);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_causal_rise_holds_nothing_back_at_any_ratio)
+{
+    for (const double most : { 1.0, 2000.0, double(MR_MAX_PPM) }) {
+        const plan_ptr plan =
+            trimmed(48e3, 2.4e6, most, [](auto& o) { o.max_buffering = 0; });
+        BOOST_CHECK_GT(rising_stages(plan), 0);
+        for (const double ppm : { -most, 0.0, most }) {
+            const converter c(plan, make_options(false, false, false, false));
+            mr_stream_set_ppm(c.get(), ppm, nullptr);
+            for (size_t inputs = 0; inputs < 300; inputs++) {
+                const double outputs = std::ceil(double(inputs) * 50 * (1e6 + ppm) / 1e6);
+                BOOST_REQUIRE_EQUAL(mr_stream_output_count(c.get(), inputs), outputs);
+                BOOST_REQUIRE_EQUAL(mr_stream_flush_count(c.get(), inputs), outputs);
+            }
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_rise_gives_way_to_limits_on_delay_and_stages)
+{
+    const auto plan = [](const std::function<void(mr_plan_options&)>& adjust) {
+        return trimmed(8e3, 400e3, 2000, adjust);
+    };
+    const plan_ptr prompt = plan([](auto& o) { o.max_stages = 2, o.max_buffering = 0; });
+    const double least = info_of(prompt).latency;
+    BOOST_CHECK_EQUAL(rising_stages(prompt), 0);
+    BOOST_CHECK_EQUAL(rising_stages(plan([](auto& o) { o.phase = MR_PHASE_MINIMUM; })),
+                      0);
+    BOOST_CHECK_EQUAL(rising_stages(plan([](auto& o) { o.max_stages = 3; })), 1);
+    for (const double limit : { least, 1.3 * least }) {
+        const plan_ptr timely = plan([=](auto& o) { o.max_latency = limit; });
+        BOOST_CHECK_LE(info_of(timely).latency, limit);
+        BOOST_CHECK(limit == least || rising_stages(timely) > 0);
+    }
+}
+
+// These have no zeros for the rise to stretch into, so their streams must reach further.
+BOOST_AUTO_TEST_CASE(any_stored_rise_is_its_stages_in_turn)
+{
+    dice d(6);
+    for (int trial = 0; trial < 100; trial++) {
+        const int phases = int(d.between(2, 9));
+        const int64_t down = d.between(1, 3), up = d.between(1, 9);
+        filter first = d.taps(phases, 1, phases * d.between(1, 20));
+        first.up = d.between(1, 9), first.down = d.between(1, 9);
+        const std::vector<filter> filters = {
+            interpolated(first, phases),
+            d.taps(up, down, d.up_to(200)),
+            d.taps(down * d.between(1, 5), 1, d.up_to(60))
+        };
+        mr_plan_info info = {};
+        const plan_ptr fixed = make_plan(filters);
+        info.max_ppm = MR_MAX_PPM;
+        const plan_ptr plan = make_plan(filters, {}, info);
+        const bool complex = d.coin();
+        const mr_stream_options options =
+            make_options(complex, complex, d.coin(), d.coin());
+        floats x = d.noise(size_t(d.between(300, 3000)) * (complex ? 2 : 1));
+
+        const floats y = converter(plan, options).run(x, &d, 3000);
+        const floats wanted = converter(fixed, options).run(x);
+        BOOST_REQUIRE_GT(y.size(), wanted.size() / 2);
+        for (size_t k = 0; k < std::min(y.size(), wanted.size()); k++)
+            REQUIRE_QUICKLY(std::abs(y[k] - wanted[k]) < 1e-4);
+
+        x[x.size() / 2] = NAN;
+        const std::vector<change> changes = { { 0, -MR_MAX_PPM, 0 },
+                                              { 99, MR_MAX_PPM, 0 },
+                                              { 200, -MR_MAX_PPM, 0 } };
+        const floats whole = run(plan, options, x, changes).y;
+        BOOST_REQUIRE(same_bits(whole, run(plan, options, x, changes, &d).y));
+        BOOST_REQUIRE(std::isfinite(whole.front()));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_stored_rise_must_be_whole_and_direct)
+{
+    const floats taps(64, 1);
+    const auto restore = [&](int64_t down, size_t fft_size, mr_error* error) {
+        mr_stage_info stages[2] = {};
+        for (mr_stage_info& stage : stages) {
+            stage.size = sizeof stage, stage.interpolation = stage.decimation = 1;
+            stage.taps = taps.data(), stage.tap_count = taps.size();
+        }
+        stages[0].kind = MR_STAGE_INTERPOLATED, stages[0].phases = 8, stages[0].order = 1;
+        stages[1].interpolation = 3, stages[1].decimation = down;
+        stages[1].fft_size = fft_size;
+        mr_plan_info info = {};
+        info.size = sizeof info, info.stage_count = 2, info.in_rate = 1;
+        info.interpolation = 3, info.decimation = down, info.max_ppm = 10;
+        mr_plan* plan = nullptr;
+        const mr_status status = mr_plan_restore(&info, stages, &plan, error);
+        mr_plan_destroy(plan);
+        return status;
+    };
+    mr_error error;
+    BOOST_CHECK_EQUAL(restore(1, 0, &error), MR_OK);
+    for (const auto& [down, fft_size] : { std::pair(2, 0), { 1, 256 } }) {
+        BOOST_CHECK_EQUAL(restore(down, fft_size, &error), MR_ERROR_ARGUMENT);
+        BOOST_CHECK(std::strstr(error.message, "by a whole factor"));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(deep_specifications_hold_too)
 {
     const auto audio = [](mr_plan_options& o) {
@@ -247,6 +389,7 @@ BOOST_AUTO_TEST_CASE(deep_specifications_hold_too)
     };
     check_lowpass(trimmed(44.1e3, 44.1e3, 2000, audio));
     check_lowpass(trimmed(192e3, 44.1e3, 2000, audio));
+    check_lowpass(trimmed(44.1e3, 705.6e3, 2000, audio));
 }
 
 BOOST_AUTO_TEST_CASE(a_band_stays_where_it_is)
@@ -255,13 +398,18 @@ BOOST_AUTO_TEST_CASE(a_band_stays_where_it_is)
         o.passband_edges[0] = 5e3, o.passband_edges[1] = 15e3;
     });
     check_tones(plan, { 5e3, 15e3 }, 3.9e3);
+    const plan_ptr rising = trimmed(48e3, 480e3, 20000, [](mr_plan_options& o) {
+        o.passband_edges[0] = 5e3, o.passband_edges[1] = 15e3;
+    });
+    BOOST_CHECK_GT(rising_stages(rising), 0);
+    check_tones(rising, { 5e3, 15e3 }, 3.9e3);
 }
 
 BOOST_AUTO_TEST_CASE(the_bits_do_not_depend_on_the_cuts)
 {
     dice d(1);
     for (const auto& [in_rate, out_rate] :
-         { std::pair(48e3, 48e3), { 240e3, 44.1e3 }, { 8e3, 50e3 } }) {
+         { std::pair(48e3, 48e3), { 240e3, 44.1e3 }, { 8e3, 50e3 }, { 8e3, 330e3 } }) {
         const plan_ptr plan = trimmed(in_rate, out_rate, 50000);
         for (int trial = 0; trial < 24; trial++) {
             const bool complex = d.coin();
@@ -297,14 +445,27 @@ BOOST_AUTO_TEST_CASE(counts_follow_the_trimmed_ratio)
     BOOST_CHECK_EQUAL(count(0, -1), 4410000);
     BOOST_CHECK_EQUAL(count(0, 0.99999), 4454100);
     BOOST_CHECK_EQUAL(mr_stream_flush_count(c.get(), 0), 0);
+
+    // An offset as long as the plan's delay still leaves the count alone.
+    const plan_ptr plan = trimmed(48e3, 2.4e6, 1000);
+    const converter rising(plan, make_options(false, false, true, true));
+    mr_stream_set_ppm(rising.get(), -1000, nullptr);
+    mr_stream_set_time_offset(
+        rising.get(), 0.999999 * info_of(plan).delay / 48e3, nullptr);
+    BOOST_CHECK_EQUAL(mr_stream_flush_count(rising.get(), 48000), 2397600);
 }
 
 BOOST_AUTO_TEST_CASE(a_seek_gives_the_bits_of_a_whole_pass)
 {
     dice d(2);
     const floats x = d.noise(20000);
-    for (const double time_offset : { 0.0, 1e-5, 0.05, -0.05 }) {
-        const converter c(trimmed(96e3, 44.1e3, 9000),
+    for (const auto& [out_rate, time_offset] : { std::pair(44.1e3, 0.0),
+                                                 { 44.1e3, 1e-5 },
+                                                 { 44.1e3, 0.05 },
+                                                 { 44.1e3, -0.05 },
+                                                 { 2e6, 1e-5 },
+                                                 { 2e6, -0.05 } }) {
+        const converter c(trimmed(96e3, out_rate, 9000),
                           make_options(false, false, true, true));
         mr_stream_set_ppm(c.get(), -8765.4321, nullptr);
         mr_stream_set_time_offset(c.get(), time_offset, nullptr);

@@ -2,6 +2,8 @@
 
 #include "stream/assemble.h"
 
+#include "plan/trimming.h"
+#include "stream/rise.h"
 #include "stream/shared.h"
 
 enum {
@@ -138,6 +140,8 @@ static bool make_link(mr_chain* chain, size_t i, const chain_arguments* a)
 {
     mr_link* link = &chain->links[i];
     return make_stage(chain, i, a) && mr_stage_start(&link->stage, a->arena) &&
+           (i + 1 < chain->count ||
+            mr_rise_attach(&link->stage, a->plan, a->options->align, a->arena)) &&
            make_buffer(link, i > 0 ? link - 1 : NULL, a->arena) &&
            (!link->heterodyne ||
             mr_heterodyne_attach(
@@ -183,7 +187,9 @@ bool mr_chain_create(mr_chain* chain,
                      .floats = starts_complex(plan, options) ? 2 : 1 };
     *out = (mr_port){ .format = options->out_format,
                       .floats = mr_chain_ends_complex(plan, options) ? 2 : 1 };
-    const size_t count = (size_t)mr_max(plan->info.stage_count, 1);
+    const size_t count = plan->info.max_ppm > 0
+                             ? mr_trimmed_index(&plan->info, plan->stages) + 1
+                             : (size_t)mr_max(plan->info.stage_count, 1);
     chain->links = mr_arena_take(arena, count, sizeof *chain->links);
     if (!chain->links)
         return false;

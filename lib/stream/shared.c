@@ -2,6 +2,7 @@
 
 #include "stream/shared.h"
 
+#include "plan/trimming.h"
 #include "stream/trim.h"
 
 typedef struct shared_stage {
@@ -16,6 +17,19 @@ static void destroy(mr_plan_tables* handle)
     mr_arena_release(&arena);
 }
 
+/* Drops the room that a trimmed stage has for its rise, and returns the taps that went
+ * from each end. */
+static int64_t strip_zeros(mr_stage_info* filter)
+{
+    const float* start = filter->taps;
+    while (filter->tap_count > 2 && filter->taps[0] == 0 &&
+           filter->taps[filter->tap_count - 1] == 0) {
+        filter->taps++;
+        filter->tap_count -= 2;
+    }
+    return filter->taps - start;
+}
+
 bool mr_stage_of_plan(mr_stage* stage,
                       const mr_plan* plan,
                       size_t index,
@@ -24,18 +38,24 @@ bool mr_stage_of_plan(mr_stage* stage,
                       bool align,
                       mr_arena* arena)
 {
-    if (plan->info.max_ppm > 0 && index + 1 == plan->info.stage_count)
-        mr_trim_refine(&filter);
-    return mr_stage_create(
-        stage, &filter, layout, align ? plan->advance[index] : 0, arena);
+    int64_t advance = align ? plan->advance[index] : 0;
+    if (index == mr_trimmed_index(&plan->info, plan->stages)) {
+        filter = mr_trim_filter(plan);
+        if (index + 1 < plan->info.stage_count)
+            advance -= strip_zeros(&filter);
+    }
+    return mr_stage_create(stage, &filter, layout, advance, arena);
 }
 
 static mr_plan_tables*
 tabulate(const mr_plan* plan, size_t index, int in_floats, bool align)
 {
     const mr_stage_info* filter = &plan->stages[index];
-    const mr_layout layout =
-        mr_choose_layout(filter, in_floats, mr_plan_duty(plan, index));
+    const mr_duty duty = mr_plan_duty(plan, index);
+    /* A rise starts afresh at each run, which an engine that remembers cannot. */
+    const mr_layout layout = index > mr_trimmed_index(&plan->info, plan->stages)
+                                 ? mr_choose_direct(filter, in_floats, duty)
+                                 : mr_choose_layout(filter, in_floats, duty);
     mr_arena arena = { 0 };
     shared_stage* made = mr_arena_take(&arena, 1, sizeof *made);
     if (!made ||

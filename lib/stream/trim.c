@@ -2,7 +2,7 @@
 
 #include "stream/trim.h"
 
-#include "plan/plan.h"
+#include "plan/trimming.h"
 
 #include <math.h>
 
@@ -11,12 +11,18 @@ static const mr_wide never = (mr_wide)1 << 120;
 /* A ratio is trimmed by whole parts in this many. */
 static const int64_t TRIM_PARTS = 1000000000000000;
 
-void mr_trim_refine(mr_stage_info* filter)
+mr_stage_info mr_trim_filter(const mr_plan* plan)
 {
-    while (filter->interpolation <= MR_MAX_STAGE_FACTOR / 2) {
-        filter->interpolation *= 2;
-        filter->decimation *= 2;
+    mr_stage_info filter = plan->stages[mr_trimmed_index(&plan->info, plan->stages)];
+    const int64_t rise = mr_rise_factor(&plan->info, plan->stages);
+    const int64_t common = (int64_t)mr_gcd(rise, filter.decimation);
+    filter.interpolation *= rise / common;
+    filter.decimation /= common;
+    while (filter.interpolation <= MR_MAX_STAGE_FACTOR / 2) {
+        filter.interpolation *= 2;
+        filter.decimation *= 2;
     }
+    return filter;
 }
 
 mr_trim* mr_trim_create(const mr_plan_info* plan, mr_chain* chain, mr_arena* arena)

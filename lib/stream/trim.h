@@ -2,14 +2,16 @@
 
 /* The time axis of a stream whose plan has max_ppm (the paper's section VI).
  *
- * The plan's last stage is interpolated, so it can give an output at any time. Times are
- * whole ticks, about 2^58 to each of that stage's input samples, and the outputs' times
- * lie on a line: origin + step m. A change of ppm turns the line about the next output.
- * A change of time_offset moves it, and the outputs glide to it along the steepest line
- * that max_ppm allows. The stage always holds the line that the next output is on. */
+ * The chain's last stage is the plan's trimmed one, with any rise after it (rise.h), so
+ * it can give an output at any time. Times are whole ticks, about 2^58 to each of that
+ * stage's input samples, and the outputs' times lie on a line: origin + step m. A change
+ * of ppm turns the line about the next output. A change of time_offset moves it, and the
+ * outputs glide to it along the steepest line that max_ppm allows. The stage always holds
+ * the line that the next output is on. */
 #ifndef MR_STREAM_TRIM_H
 #define MR_STREAM_TRIM_H
 
+#include "plan/plan.h"
 #include "stream/chain.h"
 
 typedef struct mr_line {
@@ -32,8 +34,9 @@ typedef struct mr_trim {
     mr_stage settled;
 } mr_trim;
 
-/* Gives the last stage's filter its ticks, before the stage is made. */
-void mr_trim_refine(mr_stage_info* filter);
+/* The trimmed stage's filter, with its ticks for L, and for M those between two of the
+ * stream's outputs. */
+mr_stage_info mr_trim_filter(const mr_plan* plan);
 
 /* `plan` and `chain` must outlive the result. NULL if memory ran out. */
 mr_trim* mr_trim_create(const mr_plan_info* plan, mr_chain* chain, mr_arena* arena);

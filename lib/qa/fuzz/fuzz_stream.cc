@@ -89,7 +89,8 @@ mr_status restored(arguments& draw, mr_plan** plan, mr_error* error)
     info.attenuation = draw.real(100, 140); // which decides how sums are rounded
     info.in_rate = draw.real(1, 1e6);
     info.out_rate = info.in_rate * double(L) / double(M);
-    if (!stages.empty() && stages.back().phases > 0 && draw.flag())
+    const auto interpolated = [](const mr_stage_info& stage) { return stage.phases > 0; };
+    if (std::any_of(stages.begin(), stages.end(), interpolated) && draw.flag())
         info.max_ppm = draw.real(0, MR_MAX_PPM);
     return mr_plan_restore(&info, stages.data(), plan, error);
 }

@@ -61,8 +61,9 @@ def test_a_streams_channels_and_cuts_do_not_change_the_bits():
     assert np.array_equal(convert(x, 3000), [convert(row, 12) for row in x])
 
 
-def test_a_stored_plan_can_still_be_trimmed():
-    plan, x = multirate.plan(96e3, 44.1e3, max_ppm=500), noise(3000)
+@pytest.mark.parametrize("rates", [(96e3, 44.1e3), (48e3, 2.4e6)])
+def test_a_stored_plan_can_still_be_trimmed(rates):
+    plan, x = multirate.plan(*rates, max_ppm=500), noise(3000)
     for copy in (plan.from_json(plan.to_json()), pickle.loads(pickle.dumps(plan))):
         assert copy.max_ppm == 500 and "within 500 ppm" in str(copy)
         assert np.array_equal(multirate.resample(x, copy, ppm=-499),
@@ -76,7 +77,7 @@ def test_default_edges_fit_the_lowest_rate(max_ppm, passband, stopband):
     assert (plan.passband, plan.stopband) == pytest.approx((passband, stopband))
 
 
-@pytest.mark.parametrize("rates", [(48e3, 48e3), (96e3, 48e3), (8e3, 48e3)])
+@pytest.mark.parametrize("rates", [(48e3, 48e3), (96e3, 48e3), (8e3, 48e3), (8e3, 4e5)])
 @pytest.mark.parametrize("ppm", [0, 77])
 def test_a_constant_stays_exact(rates, ppm):
     x = np.full(20_000, 100.0)
@@ -116,6 +117,8 @@ def test_bad_values_are_named():
     ((48e3, 48e3), dict(passband=500, stopband=700)),
     ((96e3, 48e3), dict(passband=(3e3, 9e3), signal="real")),
     ((2e3, 96e3), dict(objective="delay")),
+    ((8e3, 400e3), dict(quality="audio", gain=2)),
+    ((8e3, 400e3), dict(passband=(300, 3e3), signal="real")),
 ])
 def test_the_rest_of_the_specification_holds_when_trimmed(rates, spec):
     """A real tone at the passband's edge: its gain, and all else together."""

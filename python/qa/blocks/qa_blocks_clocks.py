@@ -44,7 +44,7 @@ def test_a_block_gives_the_bits_of_a_stream(most):
 
 @pytest.mark.parametrize("align", [True, False])
 @pytest.mark.parametrize("in_rate, out_rate",
-                         [(48e3, 48e3), (240e3, 44.1e3), (8e3, 48e3)])
+                         [(48e3, 48e3), (240e3, 44.1e3), (8e3, 48e3), (8e3, 400e3)])
 def test_tags_tell_the_true_time_through_changes(in_rate, out_rate, align):
     block = multirate.multistage_cc(in_rate, out_rate, max_ppm=2e4, align=align, ppm=900)
     step, hertz = round(in_rate / 10), 0.3 * min(in_rate, out_rate)
@@ -75,6 +75,17 @@ def test_time_runs_on_through_a_new_plan(change, glide):
     assert worst_error(graph.y, 14_400 * told_times(graph)) < 1e-4
     steps = np.diff(told_times(graph))
     assert 0.99 / 48e3 < steps.min() and steps.max() < 1.01 / 44.1e3
+
+
+@pytest.mark.parametrize("change", [dict(max_ppm=9000), dict(ripple=2e-4),
+                                    dict(max_ppm=0, ppm=0, time_offset=0)])
+def test_time_runs_on_through_a_new_plan_with_a_rise(change):
+    block = multirate.multistage_cc(8e3, 400e3, max_ppm=4000, ppm=333, ripple=1e-4)
+    pauses = {1000: lambda: block.set_time_offset(2e-3),
+              1500: lambda: block.configure(**change)}
+    graph = run(block, tone(0.3, 4000), radio_tags(8e3), pauses=pauses)
+    inside = slice(5000, -5000)
+    assert worst_error(graph.y[inside], 2400 * told_times(graph)[inside]) < 1e-4
 
 
 def test_a_fixed_ratio_can_become_a_trimmed_one():

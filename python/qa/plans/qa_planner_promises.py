@@ -178,14 +178,7 @@ def assert_in_time(made, spec, align=False, ppm=0):
     assert wait + delay - plan.delay <= spec.get("max_buffering", np.inf) + doubt
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_random_requests(seed):
-    rng = np.random.default_rng([24, seed])
-    way = (Planner, Block, Planner, Planner, Block, Planner, Channels)[seed % 7]
-    wide = way is Channels or rng.random() < 0.03
-    pair = rng.choice(WIDE_RATES, p=[0.4, 0.35, 0.2, 0.05]) if wide else rng.choice(RATES)
-    rates = rng.permutation(pair).tolist()
-    spec = draw_keywords(rng, min(rates), way.lacks)
+def check_request(way, rates, spec, rng, seed):
     for _ in range(2):  # An edge and a method may each be out of range.
         try:
             way(rates, spec)
@@ -207,6 +200,25 @@ def test_random_requests(seed):
     assert_in_time(made, spec, rng.random() < 0.5, plan.max_ppm * rng.choice([-1, 0, 1]))
     excess, tone = worst_excess(plan, promise_of(plan, spec), seed, 2)
     assert excess <= 1, f"a tone at {tone}"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_requests(seed):
+    rng = np.random.default_rng([24, seed])
+    way = (Planner, Block, Planner, Planner, Block, Planner, Channels)[seed % 7]
+    wide = way is Channels or rng.random() < 0.03
+    pair = rng.choice(WIDE_RATES, p=[0.4, 0.35, 0.2, 0.05]) if wide else rng.choice(RATES)
+    rates = rng.permutation(pair).tolist()
+    check_request(way, rates, draw_keywords(rng, min(rates), way.lacks), rng, seed)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:len(SEEDS) // 7])
+def test_random_trimmed_rises(seed):
+    rng = np.random.default_rng([26, seed])
+    way = (Planner, Block)[seed % 2]
+    rates = [8e3, 100.0 * rng.integers(560, 5000)]
+    spec = draw_keywords(rng, rates[0], (*way.lacks, "method", "objective"))
+    check_request(way, rates, spec | {"max_ppm": 10 ** rng.uniform(0, 4.5)}, rng, seed)
 
 
 @pytest.mark.parametrize("rates, spec", [
