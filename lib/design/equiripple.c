@@ -112,9 +112,8 @@ static void close_designer(designer* self)
 }
 
 static mr_status
-design_length(void* context, size_t count, mr_design** design, mr_error* error)
+try_length(designer* self, size_t count, mr_design** design, mr_error* error)
 {
-    designer* self = context;
     const mr_status status = mr_remez_design(&self->remez, count, design, error);
     if (status != MR_OK)
         return status;
@@ -122,6 +121,21 @@ design_length(void* context, size_t count, mr_design** design, mr_error* error)
         return mr_remez_finish(&self->remez, 1, self->scheme, design, error);
     (*design)->stopband_deviation = self->remez.level * self->scheme->stopband_deviation;
     return MR_OK;
+}
+
+/* A design that meets the scheme needs no other check. Of one that misses it at a level
+ * that should do, only the solver's check tells whether round-off is to blame. */
+static mr_status
+design_length(void* context, size_t count, mr_design** design, mr_error* error)
+{
+    designer* self = context;
+    self->remez.unchecked = self->scheme->hasty;
+    const mr_status status = try_length(self, count, design, error);
+    if (status != MR_ERROR_INFEASIBLE || !self->remez.unchecked ||
+        self->remez.tap_count != count)
+        return status;
+    self->remez.unchecked = false;
+    return try_length(self, count, design, error);
 }
 
 mr_status mr_fixed_equiripple(const mr_scheme* scheme,
@@ -138,6 +152,16 @@ mr_status mr_fixed_equiripple(const mr_scheme* scheme,
     return status;
 }
 
+/* The planner's filters that may droop save only about half of what the estimate expects
+ * of narrow stopbands. A search should still start short: a hasty one takes the first
+ * length that is just enough, and errors have plateaus. */
+static double lengthening(const mr_scheme* scheme)
+{
+    const double share = mr_multiband_share(scheme);
+    const bool droops = scheme->hasty && scheme->passband_deviation > 0.01;
+    return droops && share < 0.9 ? 1 / sqrt(fmax(share, 0.4)) : 1;
+}
+
 static mr_status search_lengths(const mr_scheme* scheme,
                                 bool* round_off,
                                 mr_design** design,
@@ -150,7 +174,7 @@ static mr_status search_lengths(const mr_scheme* scheme,
         .scheme = scheme,
         .design = design_length,
         .context = &self,
-        .estimate = mr_estimate_equiripple(scheme),
+        .estimate = mr_estimate_equiripple(scheme) * lengthening(scheme),
         .decay = 1.6 * (scheme->stopband - scheme->passband) / mr_multiband_share(scheme),
         .limit = scheme->factor > 2 ? MR_MAX_MULTIBAND_TAPS : MR_MAX_REMEZ_TAPS,
         .stride = scheme->odd ? 2 : 1,

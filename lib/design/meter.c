@@ -5,7 +5,7 @@
 #include "design/meter.h"
 
 #include "core/error.h"
-#include "core/fftw_planner.h"
+#include "design/transform.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -18,13 +18,16 @@ enum {
     EDGE_POINTS = 48  /* so that stretch is sampled at this many points of its own. */
 };
 
+/* No lobe is sampled so coarsely that its best sample is a lesser share of its top. */
+static const double LEAST_SAMPLED = 0.75;
+
 struct mr_meter {
     size_t count;
     size_t intervals;
     /* These point into `storage`, past a margin. */
     double* grid;
-    double* imaginary; /* NULL for a symmetric filter. */
-    double storage[];
+    double* imaginary;             /* NULL for a symmetric filter. */
+    _Alignas(16) double storage[]; /* As FFTW likes it. */
 };
 
 static size_t transform_size(size_t count)
@@ -51,15 +54,10 @@ static bool fill_grid(mr_meter* meter, const double* taps)
     const size_t size = 2 * meter->intervals;
     const size_t half = meter->count / 2;
     double* grid = meter->grid;
-    mr_fftw_prepare();
-    fftw_plan plan = fftw_plan_dft_r2c_1d(
-        (int)size, grid, (fftw_complex*)grid, MR_FFTW_FLAGS | FFTW_UNALIGNED);
-    if (!plan)
-        return false;
     memcpy(grid, taps + half, (meter->count - half) * sizeof *grid);
     memcpy(grid + size - half, taps, half * sizeof *grid);
-    fftw_execute(plan);
-    fftw_destroy_plan(plan);
+    if (!mr_transform_real(grid, size))
+        return false;
 
     double* imaginary = meter->imaginary;
     const bool whole = meter->count % 2 || imaginary;
@@ -116,28 +114,33 @@ mr_status mr_meter_create_magnitude(const double* taps,
 
 void mr_meter_destroy(mr_meter* meter) { free(meter); }
 
+/* In an order whose additions need not wait for each other. */
+static double sum_of_eight(const double* x)
+{
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+}
+
 static double interpolate_grid(const double* grid, double position)
 {
-    /* The barycentric weights of evenly spaced points: alternating binomials. */
-    static const double weights[STENCIL] = { 1,    -15,   105,  -455,  1365, -3003,
-                                             5005, -6435, 6435, -5005, 3003, -1365,
-                                             455,  -105,  15,   -1 };
+    /* The barycentric weights of evenly spaced points are alternating binomials. Two
+     * points as far below the interval as above it have opposite ones, and share a
+     * division. */
+    enum { PAIRS = STENCIL / 2 };
+    static const double weights[PAIRS] = { 6435, -5005, 3003, -1365, 455, -105, 15, -1 };
     const ptrdiff_t below = (ptrdiff_t)position;
     const double fraction = position - (double)below;
     if (fraction < 1e-100)
         return grid[below];
-    const int lead = STENCIL / 2 - 1;
-    const double* values = grid + below - lead;
-    double terms[STENCIL];
-    for (int i = 0; i < STENCIL; i++)
-        terms[i] = weights[i] / (fraction - (i - lead));
-    double numerator = 0;
-    double denominator = 0;
-    for (int i = 0; i < STENCIL; i++) {
-        numerator += terms[i] * values[i];
-        denominator += terms[i];
+    double numerators[PAIRS];
+    double denominators[PAIRS];
+    for (int i = 0; i < PAIRS; i++) {
+        const double after = fraction + i;
+        const double before = (i + 1) - fraction;
+        const double term = weights[i] / (after * before);
+        numerators[i] = term * (before * grid[below - i] + after * grid[below + 1 + i]);
+        denominators[i] = term * (2 * i + 1);
     }
-    return numerator / denominator;
+    return sum_of_eight(numerators) / sum_of_eight(denominators);
 }
 
 /* For a frequency from 0 to 0.5. */
@@ -202,8 +205,7 @@ static void step(band_walk* walk, double frequency, double deviation)
     last[2] = (mr_sample){ frequency, deviation };
     if (deviation > walk->peak)
         walk->peak = deviation;
-    /* No lobe is sampled so coarsely that its top is a third above its best sample. */
-    if (++walk->steps >= 3 && last[1].value >= 0.75 * walk->peak &&
+    if (++walk->steps >= 3 && last[1].value >= LEAST_SAMPLED * walk->peak &&
         last[1].value >= last[0].value && last[1].value > last[2].value) {
         /* A gain near 1 is compared with 1 plus a ripple, and needs more digits. */
         const double precision = last[1].value > 0.5 ? 1e-14 : 1e-8;
@@ -215,6 +217,19 @@ static void step(band_walk* walk, double frequency, double deviation)
 static void step_to(band_walk* walk, double frequency)
 {
     step(walk, frequency, deviation_at(walk, frequency));
+}
+
+/* The grid point to visit after k. Of a stretch that is too low for a new peak, only the
+ * two ends matter. */
+static size_t next_of_note(const band_walk* walk, size_t k, size_t end)
+{
+    if (walk->shape || walk->target || walk->meter->imaginary)
+        return k + 1;
+    const double least = LEAST_SAMPLED * walk->peak;
+    size_t high = k;
+    while (high < end && fabs(walk->meter->grid[high] - walk->desired) < least)
+        high++;
+    return high > k + 2 ? high - 1 : k + 1;
 }
 
 static double walk_band(band_walk walk, double low, double high)
@@ -231,10 +246,11 @@ static double walk_band(band_walk walk, double low, double high)
     for (int i = 0; i <= EDGE_POINTS; i++)
         step_to(&walk, low + unit * i * i);
     /* Samples too close together would let rounding decide which is the higher. */
-    const size_t first = (size_t)((low + zone) * size + 1.25);
-    for (size_t k = first; (double)k + 0.25 < (high - zone) * size; k++) {
+    const size_t end = (size_t)fmax(0, ceil((high - zone) * size - 0.25));
+    for (size_t k = (size_t)((low + zone) * size + 1.25); k < end;) {
         const double frequency = (double)k / size;
         step(&walk, frequency, deviation_of(&walk, frequency, on_grid(meter, k)));
+        k = next_of_note(&walk, k, end);
     }
     const bool zones_touch = high - low - 2 * zone < unit;
     for (int i = EDGE_POINTS - zones_touch; i >= 0; i--)

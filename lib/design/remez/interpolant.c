@@ -3,8 +3,9 @@
 #include "design/remez/interpolant.h"
 
 #include "core/error.h"
-#include "core/fftw_planner.h"
+#include "core/isa.h"
 #include "design/meter.h"
+#include "design/transform.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -17,6 +18,15 @@ enum {
     MAX_CORRECTIONS = 8
 };
 
+/* The inner loops are compiled a second time for AVX2. They do the same arithmetic in the
+ * same order, so a design does not depend on which of them runs. */
+#define BODY static inline __attribute__((always_inline))
+#if defined(__x86_64__)
+#define WIDE __attribute__((target("avx2")))
+#else
+#define WIDE
+#endif
+
 mr_interpolant* mr_interpolant_allocate(const mr_problem* problem)
 {
     const size_t size = mr_reference_size(problem->tap_count);
@@ -25,6 +35,7 @@ mr_interpolant* mr_interpolant_allocate(const mr_problem* problem)
     if (!made)
         return NULL;
     made->problem = *problem;
+    made->wide = mr_isa_active() >= MR_ISA_AVX2;
     made->size = size;
     made->padded = padded;
     made->sine2 = made->storage;
@@ -64,17 +75,17 @@ static double parity_factor(const mr_interpolant* self, double frequency, double
     return self->problem.tap_count % 2 ? 1 : sqrt(frequency <= 0.25 ? 1 - x : x);
 }
 
-static void multiply_distances(double* restrict product,
-                               const double* restrict nodes,
-                               size_t count,
-                               double node)
+BODY void multiply_distances(double* restrict product,
+                             const double* restrict nodes,
+                             size_t count,
+                             double node)
 {
     for (size_t i = 0; i < count; i++)
         product[i] *= fabs(nodes[i] - node) + (nodes[i] == node ? 1.0 : 0.0);
 }
 
 /* frexp() in a form that vectorises. */
-static void rescale(double* restrict product, double* restrict exponent, size_t count)
+BODY void rescale(double* restrict product, double* restrict exponent, size_t count)
 {
     const uint64_t one = UINT64_C(1023) << 52;
     const uint64_t two_to_52 = UINT64_C(1075) << 52;
@@ -93,7 +104,7 @@ static void rescale(double* restrict product, double* restrict exponent, size_t 
 /* Weight i is the inverse product of node i's distances from the others, up to a common
  * scale. The products span far more than a double's range, so exponents are kept apart.
  * The first `lower` nodes lie below f = 0.25. */
-static void find_weights(mr_interpolant* self, size_t lower)
+BODY void find_weights(mr_interpolant* self, size_t lower)
 {
     const size_t size = self->size;
     double* product = self->weight;
@@ -117,6 +128,11 @@ static void find_weights(mr_interpolant* self, size_t lower)
             ldexp((i % 2 ? -1 : 1) / product[i], (int)(least - exponent[i]));
 }
 
+WIDE static void find_weights_wide(mr_interpolant* self, size_t lower)
+{
+    find_weights(self, lower);
+}
+
 static bool place_nodes(mr_interpolant* self, const mr_point* reference)
 {
     size_t lower = 0;
@@ -131,7 +147,10 @@ static bool place_nodes(mr_interpolant* self, const mr_point* reference)
         if (i > 0 && !(f <= 0.25 ? x > self->sine2[i - 1] : x < self->cosine2[i - 1]))
             return false;
     }
-    find_weights(self, lower);
+    if (self->wide)
+        find_weights_wide(self, lower);
+    else
+        find_weights(self, lower);
     return true;
 }
 
@@ -184,37 +203,47 @@ denominator_product(const mr_interpolant* self, const double* nodes, double x)
     return ldexp(product, exponent);
 }
 
-/* The exchange spends most of its time here. */
-static double polynomial(const mr_interpolant* self, const double* nodes, double x)
+BODY double sum_of_four(const double* x) { return (x[0] + x[2]) + (x[1] + x[3]); }
+
+/* The exchange spends most of its time here, and that mostly in dividing. So two nodes
+ * share each division. */
+BODY double polynomial(const mr_interpolant* self, const double* nodes, double x)
 {
-    double numerator[LANES] = { 0 };
-    double denominator[LANES] = { 0 };
-    double magnitude[LANES] = { 0 };
+    enum { HALF = LANES / 2 };
+    double numerator[HALF] = { 0 };
+    double denominator[HALF] = { 0 };
+    double magnitude[HALF] = { 0 };
     for (size_t j = 0; j < self->padded; j += LANES) {
 #pragma GCC unroll 1 /* GCC then vectorises this loop rather than the outer one. */
-        for (size_t k = 0; k < LANES; k++) {
-            const double term = self->weight[j + k] / (x - nodes[j + k]);
-            numerator[k] += term * self->value[j + k];
-            denominator[k] += term;
-            magnitude[k] += fabs(term);
+        for (size_t k = 0; k < HALF; k++) {
+            const size_t a = j + k;
+            const size_t b = a + HALF;
+            const double inverse = 1 / ((x - nodes[a]) * (x - nodes[b]));
+            const double term_a = self->weight[a] * (x - nodes[b]) * inverse;
+            const double term_b = self->weight[b] * (x - nodes[a]) * inverse;
+            numerator[k] += term_a * self->value[a] + term_b * self->value[b];
+            denominator[k] += term_a + term_b;
+            magnitude[k] += fabs(term_a) + fabs(term_b);
         }
     }
-    for (size_t k = 1; k < LANES; k++) {
-        numerator[0] += numerator[k];
-        denominator[0] += denominator[k];
-        magnitude[0] += magnitude[k];
-    }
     /* Where an early reference leaves a hole, the sum can lose even its sign. */
-    if (fabs(denominator[0]) < 1e-11 * magnitude[0])
-        denominator[0] = denominator_product(self, nodes, x);
-    return numerator[0] / denominator[0];
+    const double sum = sum_of_four(denominator);
+    const bool lost = fabs(sum) < 1e-11 * sum_of_four(magnitude);
+    return sum_of_four(numerator) / (lost ? denominator_product(self, nodes, x) : sum);
+}
+
+WIDE static double
+polynomial_wide(const mr_interpolant* self, const double* nodes, double x)
+{
+    return polynomial(self, nodes, x);
 }
 
 double mr_interpolant_amplitude(const mr_interpolant* self, double frequency)
 {
     const double x = abscissa(frequency);
     const double* nodes = frequency <= 0.25 ? self->sine2 : self->cosine2;
-    double value = polynomial(self, nodes, x);
+    double value =
+        self->wide ? polynomial_wide(self, nodes, x) : polynomial(self, nodes, x);
     for (size_t j = 0; j < self->size && !isfinite(value); j++) {
         if (nodes[j] == x)
             value = self->value[j];
@@ -222,7 +251,8 @@ double mr_interpolant_amplitude(const mr_interpolant* self, double frequency)
     return value * parity_factor(self, frequency, x);
 }
 
-/* Samples the amplitude evenly, transforms it, and adds the result to the taps. */
+/* Samples the amplitude evenly, transforms it, and adds the result to the taps. The real
+ * part less the imaginary one is Hartley's transform, which is its own inverse. */
 static mr_status add_taps(const mr_interpolant* self, double* taps, mr_error* error)
 {
     const size_t count = self->problem.tap_count;
@@ -232,26 +262,20 @@ static mr_status add_taps(const mr_interpolant* self, double* taps, mr_error* er
     double* buffer = calloc(size + 2, sizeof *buffer);
     if (!buffer)
         return MR_NO_MEMORY(error);
-    mr_fftw_prepare();
-    fftw_plan plan = fftw_plan_dft_c2r_1d(
-        (int)size, (fftw_complex*)buffer, buffer, MR_FFTW_FLAGS | FFTW_UNALIGNED);
-    if (!plan) {
-        free(buffer);
-        return MR_NO_MEMORY(error);
-    }
     for (size_t k = 0; k <= size / 2; k++) {
         const double frequency = (double)k / (double)size;
         const double amplitude = mr_interpolant_amplitude(self, frequency) / (double)size;
         const double phase = count % 2 ? 0 : MR_PI * frequency; /* Half a sample. */
-        buffer[2 * k] = amplitude * cos(phase);
-        buffer[2 * k + 1] = amplitude * sin(phase);
+        buffer[k] = amplitude * (cos(phase) - sin(phase));
+        buffer[size - k] = amplitude * (cos(phase) + sin(phase));
     }
-    fftw_execute(plan);
-    fftw_destroy_plan(plan);
-    for (size_t i = count / 2; i < count; i++)
-        taps[count - 1 - i] = taps[i] += buffer[i - count / 2];
+    const bool done = mr_transform_real(buffer, size);
+    for (size_t i = count / 2; done && i < count; i++) {
+        const double* line = buffer + 2 * (i - count / 2);
+        taps[count - 1 - i] = taps[i] += line[0] - line[1];
+    }
     free(buffer);
-    return MR_OK;
+    return done ? MR_OK : MR_NO_MEMORY(error);
 }
 
 /* Makes the interpolant that of what the taps still miss of `target`, and returns the
@@ -287,6 +311,7 @@ static double aim_at_residual(mr_interpolant* self,
  * the interpolant of their own residual, whose round-off is smaller in proportion. */
 mr_status mr_interpolant_taps(mr_interpolant* self,
                               const mr_point* reference,
+                              double precision,
                               double* taps,
                               mr_error* error)
 {
@@ -304,7 +329,7 @@ mr_status mr_interpolant_taps(mr_interpolant* self,
             return status;
         const double miss = aim_at_residual(self, reference, target, meter);
         mr_meter_destroy(meter);
-        if (!(miss > 1e-8 && miss < previous / 2))
+        if (!(miss > precision && miss < previous / 2))
             break;
         previous = miss;
     }

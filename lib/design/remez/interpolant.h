@@ -8,6 +8,7 @@
 
 typedef struct mr_interpolant {
     mr_problem problem;
+    bool wide;     /* Its loops may use AVX2. */
     size_t size;   /* Of the reference. */
     size_t padded; /* The arrays' length, a whole number of vectors. */
     double level;  /* A lower bound on the problem's least level. */
@@ -31,9 +32,11 @@ bool mr_interpolant_fit(mr_interpolant* interpolant, mr_point* reference);
 
 double mr_interpolant_amplitude(const mr_interpolant* interpolant, double frequency);
 
-/* The fitted filter's taps. It spends the interpolant, which must be fitted anew. */
+/* The fitted filter's taps, to within this share of the level if round-off allows. It
+ * spends the interpolant, which must be fitted anew. */
 mr_status mr_interpolant_taps(mr_interpolant* interpolant,
                               const mr_point* reference,
+                              double precision,
                               double* taps,
                               mr_error* error);
 

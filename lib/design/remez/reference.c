@@ -19,15 +19,32 @@ static double angle_of(const mr_remez_band* band, double f)
 
 static double square(double x) { return x * x; }
 
-static double frequency_of(const mr_remez_band* band, double angle)
+/* What the inverse needs of a band, which takes longer to find than the rest. */
+typedef struct band_arc {
+    const mr_remez_band* band;
+    double low_sine2;
+    double high_cosine2;
+    double span;
+} band_arc;
+
+static band_arc arc_of(const mr_remez_band* band)
 {
+    return (band_arc){
+        band,
+        square(sin(MR_PI * band->low)),
+        square(cos(MR_PI * band->high)),
+        sin(MR_PI * (band->high - band->low)) * sin(MR_PI * (band->high + band->low)),
+    };
+}
+
+static double frequency_of(const band_arc* arc, double angle)
+{
+    const mr_remez_band* band = arc->band;
     if (angle <= 0 || angle >= MR_PI * (1 - 1e-12))
         return angle <= 0 ? band->low : band->high;
-    const double span =
-        sin(MR_PI * (band->high - band->low)) * sin(MR_PI * (band->high + band->low));
     const double share = square(sin(angle / 2));
-    const double sine2 = square(sin(MR_PI * band->low)) + span * share;
-    const double cosine2 = square(cos(MR_PI * band->high)) + span * (1 - share);
+    const double sine2 = arc->low_sine2 + arc->span * share;
+    const double cosine2 = arc->high_cosine2 + arc->span * (1 - share);
     const double f = atan2(sqrt(sine2), sqrt(cosine2)) / MR_PI;
     return fmin(fmax(f, band->low), band->high);
 }
@@ -58,10 +75,11 @@ static void fill_candidates(const mr_problem* problem, double covered, candidate
     size_t at = 0;
     for (size_t b = 0; b < problem->band_count; b++) {
         const mr_remez_band* band = &problem->bands[b];
+        const band_arc arc = arc_of(band);
         const size_t count = candidate_count(problem, b, covered);
         for (size_t i = 0; i < count; i++, at++) {
             const double share = i ? (double)i / (double)(count - 1) : 0;
-            const double f = frequency_of(band, MR_PI * share);
+            const double f = frequency_of(&arc, MR_PI * share);
             const double parity = problem->tap_count % 2 ? 1 : sin(MR_PI * (0.5 - f));
             grid->points[at] = (mr_point){ f, b, 0 };
             grid->x[at] = square(sin(MR_PI * f));
@@ -152,7 +170,7 @@ bool mr_reference_scales(const mr_problem* problem)
 /* An old reference, and how many points each band has in it and is to have. */
 typedef struct scaling {
     const mr_problem* problem;
-    const mr_point* old;
+    const double* old; /* Its points' angles. */
     size_t old_tap_count;
     size_t had[MR_MAX_SCALED_BANDS];
     size_t gets[MR_MAX_SCALED_BANDS];
@@ -165,7 +183,7 @@ static double ripples_in(const mr_remez_band* band, size_t points, size_t tap_co
 }
 
 /* The angle that lies the share `along` of the way through a band's old ripples. */
-static double old_angle(const scaling* self, size_t b, const mr_point* old, double along)
+static double old_angle(const scaling* self, size_t b, const double* old, double along)
 {
     const mr_remez_band* band = &self->problem->bands[b];
     const size_t had = self->had[b];
@@ -173,21 +191,20 @@ static double old_angle(const scaling* self, size_t b, const mr_point* old, doub
         return MR_PI * along;
     const double position = along * ripples_in(band, had, self->old_tap_count);
     const size_t i = (size_t)position;
-    const double start = angle_of(band, old[i].frequency);
-    const double step =
-        i + 1 < had ? angle_of(band, old[i + 1].frequency) - start : 2 * (MR_PI - start);
-    return start + step * (position - (double)i);
+    const double step = i + 1 < had ? old[i + 1] - old[i] : 2 * (MR_PI - old[i]);
+    return old[i] + step * (position - (double)i);
 }
 
 static void stretch(const scaling* self, mr_point* reference)
 {
-    const mr_point* old = self->old;
+    const double* old = self->old;
     for (size_t b = 0; b < self->problem->band_count; old += self->had[b++]) {
         const mr_remez_band* band = &self->problem->bands[b];
+        const band_arc arc = arc_of(band);
         const double ripples = ripples_in(band, self->gets[b], self->problem->tap_count);
         for (size_t i = 0; i < self->gets[b]; i++) {
             const double along = ripples > 0 ? (double)i / ripples : b == 0;
-            const double f = frequency_of(band, old_angle(self, b, old, along));
+            const double f = frequency_of(&arc, old_angle(self, b, old, along));
             *reference++ = (mr_point){ f, b, 0 };
         }
     }
@@ -218,14 +235,21 @@ level_of(const scaling* self, mr_interpolant* interpolant, mr_point* reference)
     return mr_interpolant_fit(interpolant, reference) ? interpolant->level : 0;
 }
 
-void mr_reference_scale(mr_interpolant* interpolant,
-                        const mr_point* old,
-                        size_t old_tap_count,
-                        mr_point* reference)
+mr_status mr_reference_scale(mr_interpolant* interpolant,
+                             const mr_point* old,
+                             size_t old_tap_count,
+                             mr_point* reference,
+                             mr_error* error)
 {
-    scaling best = { &interpolant->problem, old, old_tap_count, { 0 }, { 0 } };
-    for (size_t i = 0; i < mr_reference_size(old_tap_count); i++)
+    const size_t old_size = mr_reference_size(old_tap_count);
+    double* angles = calloc(old_size, sizeof *angles);
+    if (!angles)
+        return MR_NO_MEMORY(error);
+    scaling best = { &interpolant->problem, angles, old_tap_count, { 0 }, { 0 } };
+    for (size_t i = 0; i < old_size; i++) {
         best.had[old[i].band]++;
+        angles[i] = angle_of(&best.problem->bands[old[i].band], old[i].frequency);
+    }
     share_points(&best);
 
     /* Every level is a lower bound, so move points between neighbouring bands while it
@@ -250,4 +274,6 @@ void mr_reference_scale(mr_interpolant* interpolant,
         }
     }
     stretch(&best, reference);
+    free(angles);
+    return MR_OK;
 }

@@ -19,9 +19,10 @@ bool mr_reference_scales(const mr_problem* problem);
 
 /* Stretches the final reference of a filter of `old_tap_count` taps over the same bands.
  * The interpolant is used to compare ways of sharing the points among the bands. */
-void mr_reference_scale(mr_interpolant* interpolant,
-                        const mr_point* old,
-                        size_t old_tap_count,
-                        mr_point* reference);
+mr_status mr_reference_scale(mr_interpolant* interpolant,
+                             const mr_point* old,
+                             size_t old_tap_count,
+                             mr_point* reference,
+                             mr_error* error);
 
 #endif

@@ -23,6 +23,10 @@ static const double WORST_SPREAD = 0.01;
 /* The level is then within a few percent of where it would end. */
 static const double ROUGH_SPREAD = 0.5;
 
+/* The share of the level by which the taps may miss the interpolant. */
+static const double USUAL_MISS = 1e-8;
+static const double UNCHECKED_MISS = 1e-4;
+
 typedef struct workspace {
     mr_interpolant* interpolant;
     mr_point* reference;
@@ -84,8 +88,13 @@ static mr_status solve(
 
     double spread = NAN;
     if (mr_reference_scales(&problem) && is_near(remez, tap_count)) {
-        mr_reference_scale(
-            work->interpolant, remez->reference, remez->tap_count, work->reference);
+        const mr_status status = mr_reference_scale(work->interpolant,
+                                                    remez->reference,
+                                                    remez->tap_count,
+                                                    work->reference,
+                                                    error);
+        if (status != MR_OK)
+            return status;
         spread = iterate(work, precision, remez->ceiling);
     }
     if (!(spread <= fmax(precision, WORST_SPREAD))) {
@@ -168,13 +177,16 @@ mr_remez_design(mr_remez* remez, size_t tap_count, mr_design** design, mr_error*
     mr_design* made = mr_design_allocate(tap_count);
     if (!made)
         return MR_NO_MEMORY(error);
+    const double miss = remez->unchecked ? UNCHECKED_MISS : USUAL_MISS;
+    remez->optimal = false;
     workspace work = { 0 };
     mr_status status = climb(remez, tap_count, error);
     if (status == MR_OK)
         status = solve(remez, tap_count, remez->precision, &work, error);
     if (status == MR_OK && !mr_remez_gave_up(remez))
-        status = mr_interpolant_taps(work.interpolant, work.reference, made->taps, error);
-    if (status == MR_OK && !mr_remez_gave_up(remez))
+        status = mr_interpolant_taps(
+            work.interpolant, work.reference, miss, made->taps, error);
+    if (status == MR_OK && !mr_remez_gave_up(remez) && !remez->unchecked)
         status = verify(remez, made, error);
     if (status == MR_OK) {
         remember(remez, &work);
