@@ -14,7 +14,8 @@ static double lift(int order, double frequency)
 double mr_lagrange_gain(int order, double frequency)
 {
     const double angle = MR_PI * frequency;
-    return angle == 0 ? 1 : pow(sin(angle) / angle, order + 1) * lift(order, frequency);
+    const double box = angle == 0 ? 1 : sin(angle) / angle;
+    return box * box * (order == 1 ? 1 : box * box) * lift(order, frequency);
 }
 
 double mr_lagrange_image_limit(int order, double image)

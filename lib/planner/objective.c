@@ -2,7 +2,6 @@
 
 #include "planner/objective.h"
 
-#include "cost/choice.h"
 #include "cost/rounding.h"
 #include "design/design.h"
 #include "plan/timing.h"
@@ -75,8 +74,11 @@ static double cycles(const mr_request* request,
     const mr_duty duty = {
         call, mr_stage_allowance(&request->info, stage, mr_step_from(step), claims)
     };
-    return rate *
-           mr_stage_cost(&model, mr_request_samples(request), buffering * rate, duty);
+    return rate * mr_price(request->prices,
+                           &model,
+                           mr_request_samples(request),
+                           buffering * rate,
+                           duty);
 }
 
 /* About what the widest kernels store. Each tap is there for both parts of a sample, and

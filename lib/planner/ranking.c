@@ -221,22 +221,25 @@ rank(const mr_request* request, const search_limits* limits, mr_plan** plans, si
 {
     const bool halvings = request->method == MR_METHOD_HALFBAND ||
                           request->method == MR_METHOD_GOODMAN_CAREY;
-    ranking r = { .request = request,
+    mr_request priced = *request;
+    priced.prices = mr_prices_create();
+    ranking r = { .request = &priced,
                   .limits = limits,
-                  .cache = { .request = request },
+                  .cache = { .request = &priced },
                   .cascades = calloc(halvings ? THOROUGH.cascades : limits->cascades,
                                      sizeof(mr_cascade)),
                   .candidates = calloc(limits->cascades * limits->split_count,
                                        sizeof(mr_candidate)),
                   .room = room };
     mr_status status = MR_ERROR_MEMORY;
-    if (r.cascades && r.candidates)
+    if (priced.prices && r.cascades && r.candidates)
         status = halvings ? rank_halvings(&r) : run_search(&r);
     while (status != MR_OK && r.found > 0)
         drop_plan(&r, 0);
     for (size_t i = 0; i < r.found; i++)
         plans[i] = r.best[i].plan;
     mr_cache_clear(&r.cache);
+    free(priced.prices);
     free(r.cascades);
     free(r.candidates);
     return status == MR_OK && r.found == 0 ? MR_ERROR_INFEASIBLE : status;

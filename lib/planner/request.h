@@ -8,6 +8,7 @@
 #ifndef MR_PLANNER_REQUEST_H
 #define MR_PLANNER_REQUEST_H
 
+#include "planner/prices.h"
 #include "planner/ratio.h"
 
 #include <multirate/planner.h>
@@ -62,6 +63,7 @@ typedef struct mr_request {
     double max_buffering; /* As in the options: input samples, or a rule's name. */
 
     mr_plan_info info; /* The ratio, the shifts and the specification, as reported. */
+    mr_prices* prices; /* NULL but in a search's own copy. */
 } mr_request;
 
 /* Checks a call's arguments. `options` may be NULL. */

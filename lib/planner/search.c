@@ -19,6 +19,9 @@ enum {
     MAX_VISITS = 200000
 };
 
+/* For the shortcuts of a search for speed. */
+enum { AMPLE_STAGES = 8, FEW_PHASES = 8, LONG_FALL = 8, FAR_BELOW = 3 };
+
 typedef struct edge {
     mr_step step;
     size_t target;
@@ -42,6 +45,7 @@ typedef struct graph {
     bool out_of_memory;
     size_t first_edge[MAX_NODES + 1];
 
+    double cost_to[MAX_NODES]; /* The least from the start, by the edges so far. */
     double least_cost[MAX_NODES][MR_MAX_STAGES + 1]; /* By the steps that are left. */
     double least_delay[MAX_NODES];
 
@@ -92,12 +96,43 @@ static void choose_rates(graph* g)
     g->end = g->divided + WHOLE_RATES;
 }
 
-static void add_edge(graph* g, mr_step step, size_t target)
+/* Costing the edges takes most of a search's time. Those of the next two kinds are not on
+ * the fastest paths, unless a limit rules the others out. */
+static bool takes_shortcuts(const mr_request* request)
+{
+    return request->objective == MR_OBJECTIVE_SPEED && isinf(request->max_latency) &&
+           request->max_stages >= AMPLE_STAGES;
+}
+
+/* An L/M step of many phases is slow for each sample at its higher rate, so a whole step
+ * should take most of a long fall before it. */
+static bool is_premature(const graph* g, const mr_step* step)
+{
+    return takes_shortcuts(g->request) && step->up > FEW_PHASES &&
+           step->down > LONG_FALL * step->up;
+}
+
+/* Whether a rate far below the node's, with room left for any L/M step, is as cheap to
+ * reach. */
+static bool is_outrun(const graph* g, size_t node)
+{
+    const double high = mr_request_high_rate(g->request);
+    for (size_t other = node + 1; other < g->divided; other++)
+        if (g->divisors[other] >= FAR_BELOW * g->divisors[node] &&
+            high / (double)g->divisors[other] >= WHOLE_RATES &&
+            g->cost_to[other] <= g->cost_to[node])
+            return takes_shortcuts(g->request);
+    return false;
+}
+
+static void add_edge(graph* g, size_t node, mr_step step, size_t target)
 {
     mr_recipe recipes[MR_MAX_RECIPES];
     const mr_budget* budget = step.last ? g->last : g->early;
-    if (!mr_list_recipes(g->request, &step, budget, MR_MULTIBAND, recipes))
+    if (is_premature(g, &step) ||
+        !mr_list_recipes(g->request, &step, budget, MR_MULTIBAND, recipes))
         return;
+    g->cost_to[target] = fmin(g->cost_to[target], g->cost_to[node] + recipes->cost);
     if (g->edge_count == g->edge_room) {
         edge* more = realloc(g->edges, (2 * g->edge_room + 256) * sizeof *more);
         if (!more) {
@@ -113,29 +148,34 @@ static void add_edge(graph* g, mr_step step, size_t target)
 
 static void connect_divided(graph* g, size_t node)
 {
+    if (is_outrun(g, node))
+        return;
     const int64_t done = g->divisors[node];
-    add_edge(g, mr_step_to_rate(g->request, done, 1, true), g->end);
+    add_edge(g, node, mr_step_to_rate(g->request, done, 1, true), g->end);
     if (g->request->max_stages == 1)
         return;
     for (size_t next = node + 1; next < g->divided; next++)
         if (g->divisors[next] % done == 0)
-            add_edge(g, mr_step_whole(g->request, done, g->divisors[next] / done), next);
+            add_edge(
+                g, node, mr_step_whole(g->request, done, g->divisors[next] / done), next);
     for (int rate = 1; rate <= WHOLE_RATES; rate++) {
         const mr_step step = mr_step_to_rate(g->request, done, rate, false);
         if (is_useful_rate(g->request, rate) && step.up > 1 && step.up < 2 * step.down)
-            add_edge(g, step, g->divided + (size_t)rate - 1);
+            add_edge(g, node, step, g->divided + (size_t)rate - 1);
     }
 }
 
 static void connect(graph* g)
 {
+    for (size_t node = 1; node <= g->end; node++)
+        g->cost_to[node] = INFINITY;
     for (size_t node = 0; node < g->end; node++) {
         g->first_edge[node] = g->edge_count;
         const int64_t rate = (int64_t)(node - g->divided) + 1;
         if (node < g->divided)
             connect_divided(g, node);
         else if (is_useful_rate(g->request, (double)rate))
-            add_edge(g, mr_step_last(rate), g->end);
+            add_edge(g, node, mr_step_last(rate), g->end);
     }
     g->first_edge[g->end] = g->edge_count;
 }
