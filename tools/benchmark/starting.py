@@ -4,7 +4,7 @@
 import statistics
 import time
 
-from .cases import GROUPS, Case
+from .cases import GROUPS, Case, Group, near_rates
 from .library import Converter, load, make_default_plan
 from .options import Options
 from .report import Table, titled, verdict
@@ -12,6 +12,9 @@ from .timing import best_rates
 
 YARDSTICK = Case(2_400_000, 48_000)
 AGAIN_SHARE = 0.01
+AWKWARD = Group("J. Starting, awkward rates", ("ccf",), 1, 1,
+                [Case(6_000_000, 25_000), Case(12_000_000, 44_100)], near_rates)
+"""Long falls by ratios that are not whole. Each is held to the target by itself."""
 
 
 def plan_times(options: Options, case: Case) -> tuple[float, float]:
@@ -31,17 +34,15 @@ def plan_times(options: Options, case: Case) -> tuple[float, float]:
     return min(firsts), min(agains)
 
 
-def run(options: Options, drawn: bool = False) -> list[Table]:
-    cases = [case for letter in "CD" for case in GROUPS[letter].cases(options, drawn)
-             if case.channels == 1]
-    if not cases:
-        return []
+def yardstick_seconds(options: Options) -> float:
     library = load(options)
     pointer = library.bench_soxr(True, YARDSTICK.in_rate, YARDSTICK.out_rate, 1)
     soxr = {"libsoxr": Converter(library, pointer, YARDSTICK, True).workload()}
     rates = best_rates(soxr, options.seconds, options.repeats)
-    limit = YARDSTICK.in_rate / rates["libsoxr"]
+    return YARDSTICK.in_rate / rates["libsoxr"]
 
+
+def usual_table(options: Options, cases: list[Case], limit: float, drawn: bool) -> Table:
     times = [plan_times(options, case) for case in cases]
     table = Table(titled("J. Starting", drawn), ["Case", "First plan, ms", "Again, µs"])
     for case, (first, again) in zip(cases, times):
@@ -52,4 +53,27 @@ def run(options: Options, drawn: bool = False) -> list[Table]:
         f"median, a first plan takes {first:.2f} of that (target 1: {verdict(first <= 1)}"
         f"), and the same plan again {again:.5f} (target {AGAIN_SHARE}: "
         f"{verdict(again <= AGAIN_SHARE)}).")
-    return [table]
+    return table
+
+
+def awkward_table(options: Options, cases: list[Case], limit: float,
+                  drawn: bool) -> Table:
+    table = Table(titled(AWKWARD.title, drawn),
+                  ["Case", "First plan, ms", "Over libsoxr's second", "Target"])
+    for case in cases:
+        first, _ = plan_times(options, case)
+        table.rows.append([case.name, f"{first * 1e3:.1f}", f"{first / limit:.2f}",
+                           f"1 {verdict(first <= limit)}"])
+    return table
+
+
+def run(options: Options, drawn: bool = False) -> list[Table]:
+    usual = [case for letter in "CD" for case in GROUPS[letter].cases(options, drawn)
+             if case.channels == 1]
+    awkward = AWKWARD.cases(options, drawn)
+    if not usual and not awkward:
+        return []
+    limit = yardstick_seconds(options)
+    return [tabulate(options, cases, limit, drawn)
+            for tabulate, cases in [(usual_table, usual), (awkward_table, awkward)]
+            if cases]

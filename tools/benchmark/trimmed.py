@@ -8,6 +8,9 @@ specification, or at its best if none does.
 import ctypes
 import functools
 import itertools
+import math
+import random
+import statistics
 from ctypes import c_bool, c_double, c_int, c_size_t, c_void_p
 from dataclasses import dataclass
 from typing import Callable, Iterator
@@ -17,14 +20,27 @@ from scipy import signal
 
 from .cases import Case, Group, near_rates
 from .checks import WrongOutput
-from .library import Converter, load
+from .library import Converter, Plan, load
 from .options import Options
-from .report import Table
+from .report import Table, titled, verdict
 from .timing import best_rates
 from .versus import Result, tabulate
 
 GROUP = Group("L. Trimmed ratio", ("ccf", "fff"), 8, 6,
               [Case(48_000, 48_000), Case(2_400_000, 48_000)], near_rates)
+LEAST_RISE = 50
+
+
+def near_rise(case: Case, rng: random.Random) -> Case:
+    while (other := near_rates(case, rng)).high_per_input < LEAST_RISE:
+        pass
+    return other
+
+
+RISES = Group("L. Trimmed rise", ("ccf", "fff"), 0.5, 0.4,
+              [Case(48_000, 2_400_000), Case(44_100, 2_560_000), Case(48_000, 8_000_000)],
+              near_rise)
+"""These are held against our own speed at a fixed ratio."""
 SWING = 1000.0
 """The ppm of a timed converter goes round five values within this."""
 
@@ -74,14 +90,14 @@ def contenders(library: ctypes.CDLL, case: Case, peers: bool) -> dict[str, list[
 
 def measure_quality(library: ctypes.CDLL, make: Maker, case: Case) -> Quality:
     """Of complex tones, one at a time, at a steady trim that parts their images."""
-    size = 2048
+    size = 2048 * math.ceil(case.high_per_input)
     window = np.hanning(size)
     ripple, leak = 0.0, 0.0
     stopped = [0.501, 0.52, 0.77] if case.in_rate > case.out_rate else []
     for share in [0.11, 0.3, 0.4, *stopped]:
         converter = Converter(library, make(True, 2 * SWING), case, True)
         # One call, so that the trim stays at its first value.
-        converter.call_size = 3 * size * case.in_rate // case.low
+        converter.call_size = 3 * size * case.in_rate // case.out_rate
         turns = share * case.low / case.in_rate * np.arange(converter.call_size)
         y = converter.convert(np.exp(2j * np.pi * turns))[size:2 * size]
         if len(y) < size:
@@ -124,7 +140,34 @@ def race(options: Options, cases: list[Case], sample_type: str, drawn: bool) -> 
     return tabulate(GROUP, results, sample_type, drawn)
 
 
-def run(options: Options, drawn: bool = False) -> list[Table]:
+def race_rises(options: Options, cases: list[Case], sample_type: str,
+               drawn: bool) -> Table:
+    library, is_complex = load(options), sample_type == "ccf"
+    workloads = {}
+    for case in cases:
+        make = contenders(library, case, False)["Ours"][0]
+        if not (quality := measure_quality(library, make, case)).suffices:
+            raise WrongOutput(f"Ours, {case.name}: {quality}")
+        trimmed = Converter(library, make(is_complex, SWING), case, is_complex)
+        fixed = Plan.default(library, case, is_complex).stream()
+        workloads[case, "trimmed"] = trimmed.workload()
+        workloads[case, "fixed"] = fixed.workload()
+    rates = best_rates(workloads, options.seconds, options.repeats)
+
+    table = Table(titled(f"{RISES.title}, {sample_type}", drawn),
+                  ["Case", "Trimmed", "Fixed", "Ratio"])
+    ratios = [rates[case, "trimmed"] / rates[case, "fixed"] for case in cases]
+    for case, ratio in zip(cases, ratios):
+        speeds = [f"{rates[case, name] / 1e6:,.0f}" for name in ("trimmed", "fixed")]
+        table.rows.append([case.name, *speeds, f"{ratio:.2f}"])
+    mean, least = statistics.geometric_mean(ratios), min(ratios)
+    met = mean >= RISES.mean_target and least >= RISES.least_target
+    table.notes.append(f"The mean is {mean:.2f} and the least {least:.2f} (targets "
+                       f"{RISES.mean_target} and {RISES.least_target}: {verdict(met)}).")
+    return table
+
+
+def against_peers(options: Options, drawn: bool) -> list[Table]:
     if not (cases := GROUP.cases(options, drawn)):
         return []
     tables = [race(options, cases, name, drawn)
@@ -135,3 +178,10 @@ def run(options: Options, drawn: bool = False) -> list[Table]:
         tables[0].notes.append(
             f"Ripple and attenuation for {case.name}, in dB: {'; '.join(measured)}.")
     return tables
+
+
+def run(options: Options, drawn: bool = False) -> list[Table]:
+    rises = RISES.cases(options, drawn)
+    return against_peers(options, drawn) + [
+        race_rises(options, rises, name, drawn)
+        for name in RISES.types if rises and name in options.types]
