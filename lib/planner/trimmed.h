@@ -10,7 +10,8 @@
 
 #include "planner/request.h"
 
-/* Its errors hold at any ratio. Callers begin at mr_plan_trimmed(), in trimmed_rise.h. */
+/* A plan that ends with that stage, whose errors hold at any ratio. A whole request goes
+ * to mr_plan_trimmed(), in trimmed_rise.h, which may add stages after it. */
 mr_status mr_plan_trimmed_last(const mr_request* request, mr_plan** plan);
 
 #endif
