@@ -2,7 +2,7 @@
 
 /* FFTW takes milliseconds to plan each size of real transform, but only a tenth of one
  * for a complex transform from one array to another. So the values go through that in
- * pairs, and the FFTW plans are kept. */
+ * pairs. */
 
 #include "design/transform.h"
 
@@ -10,29 +10,38 @@
 #include "design/design.h"
 
 #include <math.h>
-#include <stdatomic.h>
 
 enum {
     MOST_PAIRED_BITS = 18, /* Longer transforms are worth doing in place. */
     FINE_TURNS = 32
 };
 
-/* By log2 of the size. Each is set at most once. */
-static _Atomic(fftw_plan) kept[MOST_PAIRED_BITS + 1];
+static _Thread_local struct {
+    int holders;
+    fftw_plan plans[MOST_PAIRED_BITS + 1]; /* By log2 of the size. */
+} kept;
+
+void mr_transforms_hold(void) { kept.holders++; }
+
+void mr_transforms_release(void)
+{
+    if (--kept.holders > 0)
+        return;
+    for (size_t i = 0; i <= MOST_PAIRED_BITS; i++) {
+        if (kept.plans[i])
+            fftw_destroy_plan(kept.plans[i]);
+        kept.plans[i] = NULL;
+    }
+}
 
 static fftw_plan plan_for(size_t size, fftw_complex* in, fftw_complex* out)
 {
-    _Atomic(fftw_plan)* place = &kept[__builtin_ctzll(size)];
-    fftw_plan known = atomic_load(place);
-    if (known)
-        return known;
-    mr_fftw_prepare();
-    fftw_plan made =
-        fftw_plan_dft_1d((int)size / 2, in, out, FFTW_FORWARD, MR_FFTW_FLAGS);
-    if (!made || atomic_compare_exchange_strong(place, &known, made))
-        return made;
-    fftw_destroy_plan(made); /* Another thread was quicker. */
-    return known;
+    fftw_plan* plan = &kept.plans[__builtin_ctzll(size)];
+    if (!*plan) {
+        mr_fftw_prepare();
+        *plan = fftw_plan_dft_1d((int)size / 2, in, out, FFTW_FORWARD, MR_FFTW_FLAGS);
+    }
+    return *plan;
 }
 
 /* Parts the spectra of the even and the odd values, and joins them with one butterfly. */
@@ -67,6 +76,7 @@ static void unpair(const double* pairs, size_t size, double* spectrum)
 
 static bool transform_pairs(double* data, size_t size)
 {
+    mr_transforms_hold();
     fftw_complex* pairs = fftw_malloc(size * sizeof *data);
     fftw_plan plan = pairs ? plan_for(size, (fftw_complex*)data, pairs) : NULL;
     if (plan) {
@@ -74,6 +84,7 @@ static bool transform_pairs(double* data, size_t size)
         unpair((const double*)pairs, size, data);
     }
     fftw_free(pairs);
+    mr_transforms_release();
     return plan != NULL;
 }
 

@@ -12,4 +12,10 @@
  * ran out. */
 bool mr_transform_real(double* data, size_t size);
 
+/* Between these two, which may nest, the calling thread reuses its FFTW plans. No hold
+ * may outlast a call into the library: the program is then free to call fftw_cleanup(),
+ * which voids every plan. */
+void mr_transforms_hold(void);
+void mr_transforms_release(void);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "planner/promise.h"
 
+#include "design/transform.h"
 #include "plan/plan.h"
 #include "planner/band.h"
 #include "planner/cache.h"
@@ -34,9 +35,11 @@ static mr_status attempt(const mr_arguments* arguments, mr_plan** plan)
         return MR_OK;
     mr_request request;
     mr_status status = mr_request_make(arguments, &request, NULL);
+    mr_transforms_hold();
     if (status == MR_OK)
         status = request.info.max_ppm > 0 ? mr_plan_trimmed(&request, plan)
                                           : mr_plan_fixed(&request, plan);
+    mr_transforms_release();
     if (status != MR_OK)
         return status == MR_ERROR_MEMORY ? status : MR_ERROR_INFEASIBLE;
     if (request.two_sided && request.exact_gain)

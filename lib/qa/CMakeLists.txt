@@ -21,7 +21,7 @@ if(ENABLE_GNURADIO)
 endif()
 
 foreach(function malloc calloc realloc aligned_alloc free volk_malloc volk_free
-                 fftw_malloc fftw_free)
+                 fftw_malloc fftw_free fftw_plan_dft_1d fftw_destroy_plan)
     target_link_options(qa_allocations PRIVATE LINKER:--wrap=${function})
 endforeach()
 

@@ -79,6 +79,16 @@ WRAP_RELEASE(free)
 WRAP_RELEASE(volk_free)
 WRAP_RELEASE(fftw_free)
 
+// A plan that outlived a call would be void after the program's fftw_cleanup().
+WRAP_ALLOCATOR(fftw_plan_dft_1d,
+               (int size, void* in, void* out, int sign, unsigned flags),
+               size,
+               in,
+               out,
+               sign,
+               flags)
+WRAP_RELEASE(fftw_destroy_plan)
+
 extern "C" void* __real_realloc(void*, size_t);
 extern "C" void* __wrap_realloc(void* block, size_t size)
 {
@@ -388,6 +398,9 @@ BOOST_AUTO_TEST_CASE(trimmed_plans_their_streams_and_steering)
     check_plan(mr_plan_create, 1, 1, &options);
     mr_plan* plan = nullptr;
     mr_plan_create(12, 1, &options, &plan, nullptr);
+    check_streams(plan);
+    check_plan(mr_plan_create, 1, 20, &options);
+    mr_plan_create(1, 20, &options, &plan, nullptr);
     check_streams(plan);
 
     size_t later_calls = 0;

@@ -16,8 +16,8 @@ typedef struct mr_remez {
     /* If above 0: a length whose level is higher is of no use. Its level is then found
      * only roughly, and its taps are left zero. */
     double ceiling;
-    bool
-        unchecked; /* Do not measure the taps: the caller will. None is then `optimal`. */
+    /* Do not measure the taps: the caller will. None is then `optimal`. */
+    bool unchecked;
 
     /* Of the last design. */
     size_t tap_count;
