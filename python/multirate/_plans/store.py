@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .plan import Plan
 
 _FORMAT = "gr-multirate plan"
-_VERSION = 2
+_VERSION = 3
 # Each is above 0, or null.
 _SPECIFICATION = (
     "in_rate",
@@ -57,6 +57,14 @@ def _pairs(taps: NDArray[Any]) -> NDArray[Any]:
     return taps.view(np.float32).reshape(-1, 2) if taps.dtype.kind == "c" else taps
 
 
+def _version_of(plan: Plan) -> int:
+    """The earliest that can hold the plan, so that earlier releases open all they can.
+
+    Version 3 has the fields of 2, and lets stages follow the trimmed one.
+    """
+    return 3 if plan.max_ppm > 0 and plan.stages[-1].kind != "interpolated" else 2
+
+
 def to_state(plan: Plan) -> dict[str, Any]:
     """Complex taps become (real, imaginary) pairs, since JSON has no complex numbers."""
     fields = {name: vars(plan)["_fields"][name] for name in _FIELDS + _COSTS}
@@ -64,7 +72,7 @@ def to_state(plan: Plan) -> dict[str, Any]:
         {**{name: getattr(stage, name) for name in _STAGE}, "taps": _pairs(stage.taps)}
         for stage in plan.stages
     ]
-    return {"format": _FORMAT, "version": _VERSION, **fields, "stages": stages}
+    return {"format": _FORMAT, "version": _version_of(plan), **fields, "stages": stages}
 
 
 def _pick(fields: object, names: tuple[str, ...], what: str) -> dict[str, Any]:

@@ -168,6 +168,27 @@ def test_version_2_still_opens(name, load):
     assert_allclose(y, expected[:500] * np.exp(2j * np.pi * 1500 * times), atol=3e-6)
 
 
+@pytest.mark.parametrize(
+    "name, load", [("plan-3.json", Plan.from_json), ("plan-3.pickle", pickle.loads)]
+)
+def test_version_3_still_opens(name, load):
+    plan = load((STORED / name).read_bytes())
+    assert plan.max_ppm == 1000 and plan.stages[-1].kind != "interpolated"
+    y = multirate.resample(np.exp(0.5j * np.arange(1000)), plan, ppm=-1000)
+    assert len(y) == 7992
+    expected = np.exp(0.5j * np.arange(7992) / 7.992)
+    assert_allclose(y[200:-200], expected[200:-200], atol=0.02)
+
+
+@pytest.mark.parametrize("max_stages, version", [(2, 2), (3, 3)])
+def test_only_a_rise_after_the_trimmed_stage_needs_version_3(max_stages, version):
+    """A reader of version 2 takes the last stage for the trimmed one."""
+    plan = multirate.plan(8e3, 400e3, max_ppm=100, max_stages=max_stages)
+    stored = json.loads(plan.to_json())
+    assert stored["version"] == version
+    assert (stored["stages"][-1]["kind"] == "interpolated") == (version == 2)
+
+
 def test_pickles_name_only_public_modules():
     assert b"multirate._" not in pickle.dumps(PLANS["chain"]())
 
@@ -179,8 +200,8 @@ def test_json_as_windows_saves_it(encoding):
 
 
 def test_a_later_version_is_refused():
-    text = PLANS["copy"]().to_json().replace('"version": 2', '"version": 3')
-    with pytest.raises(ValueError, match="version is 3"):
+    text = PLANS["copy"]().to_json().replace('"version": 2', '"version": 4')
+    with pytest.raises(ValueError, match="version is 4"):
         Plan.from_json(text)
 
 
