@@ -1,16 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The code in the README and the manual runs, and their links lead somewhere."""
+"""The code in the README and the manual runs, the tutorial gives what it says, and their
+links lead somewhere."""
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import yaml
+from companion import grcc, instantiate, qt_application
+from flowgraphs import wait_until
+from gnuradio import audio, blocks
 
 ROOT = Path(__file__).resolve().parents[3]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -25,6 +33,7 @@ def run(command, folder):
     done = subprocess.run(command, cwd=folder, env={**os.environ, "MPLBACKEND": "Agg"},
                           capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets(page, "python")],
@@ -51,6 +60,71 @@ def test_c_block_is_a_program_that_runs(code, tmp_path):
          f"-I{ROOT}/include", f"-L{libraries}", f"-Wl,-rpath,{libraries}", "-lmultirate",
          "-lm"], tmp_path)
     run(["./a.out"], tmp_path)
+
+
+@pytest.fixture(scope="module")
+def lesson(tmp_path_factory):
+    """The reader's folder after the tutorial's sh blocks, and what they printed. Its
+    shell blocks need a person or a radio."""
+    if not shutil.which("multimon-ng"):
+        pytest.skip("multimon-ng is not installed")
+    folder = tmp_path_factory.mktemp("tutorial")
+    command = Path(os.environ["MULTIRATE_BUILD_DIR"], "apps")
+    script = f'PATH="{command}:{Path(sys.executable).parent}:$PATH"\n' + "".join(
+        code for _, code in snippets(TUTORIAL, "sh"))
+    script = script.replace("/usr/share/gnuradio/examples/multirate", str(ROOT / "apps"))
+    printed = run(["bash", "-euc", script], folder)
+    compiled = grcc(folder / "radio", *folder.glob("radio/*.grc"))
+    assert compiled.returncode == 0, compiled.stdout
+    return folder / "radio", printed
+
+
+def test_the_tutorials_commands_print_what_it_shows(lesson):
+    shown = "".join(text for _, text in snippets(TUTORIAL, "text")).splitlines()
+    printed = iter(lesson[1].splitlines())
+    assert len(shown) > 10
+    for line in shown:
+        assert line == "..." or line in printed, line
+
+
+@pytest.mark.parametrize("name, notes", [
+    ("receiver", [440]), ("sound", [440]), ("bridge", [440]),
+    ("channels", [440, 440, 659.3])])
+def test_the_tutorials_flowgraphs_play_the_tune(lesson, monkeypatch, name, notes):
+    """`notes` are those with which the voices begin, and last 1/8 s."""
+    sink, rate = blocks.vector_sink_f(), 24_000 if name == "receiver" else 48_000
+    monkeypatch.chdir(lesson[0])
+    monkeypatch.setattr(audio, "sink", lambda *_: sink)
+    top = instantiate(lesson[0], f"tutorial_{name}")
+    if name == "receiver":
+        top.connect(top.demodulator, sink)
+    top.start()
+    try:
+        wait_until(lambda: qt_application().processEvents()
+                   or np.count_nonzero(sink.data()) > rate // 8)
+    finally:
+        top.stop()
+        top.wait()
+    sound = np.array(sink.data())
+    sound = sound[sound != 0][rate // 50:][:rate // 10]  # A bridge adds silence.
+    turns = np.exp(2j * np.pi * np.outer(np.arange(len(sound)) / rate, sorted({*notes})))
+    basis = np.hstack([turns.real, turns.imag])
+    tones = basis @ np.linalg.lstsq(basis, sound, rcond=None)[0]
+    assert np.std(sound - tones) < 0.1 * np.std(tones)
+    assert np.max(tones) == pytest.approx(0.33 * len(notes), rel=0.05)
+
+
+def test_the_tutorials_tables_match_its_flowgraphs():
+    """Each value to be typed is in the finished flowgraph that its step names."""
+    steps = re.findall(r"^(\| Block \|.*?)Finished: `(\S+)`", TUTORIAL.read_text(),
+                       re.MULTILINE | re.DOTALL)
+    assert len(steps) == 4
+    for step, name in steps:
+        flowgraph = yaml.safe_load((ROOT / "apps" / name).read_text())
+        values = {value for block in flowgraph["blocks"]
+                  for value in block["parameters"].values()}
+        typed = set(re.findall("`(.*?)`", step.partition("\n\n")[0]))
+        assert typed and typed <= values
 
 
 def anchors(page):
