@@ -29,6 +29,8 @@ if(ENABLE_GNURADIO)
     string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
         gnuradio "python3 (>= ${python}~)" "python3 (<< ${Python_VERSION_MAJOR}.${next_minor})"
         python3-numpy python3-matplotlib python3-soundfile python3-tqdm)
+    # Companion's window needs it, but Debian 12's gnuradio does not ask for it.
+    set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gir1.2-gtk-3.0)
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-dask")
     set(CPACK_DEBIAN_PACKAGE_CONFLICTS libmultirate)
     set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/prerm)
