@@ -19,7 +19,9 @@ struct trial {
 // The portions are the stock FFT filter's, or any.
 trial draw(dice& d)
 {
-    const filter h = d.taps(1, d.up_to(9), d.up_to(3000), d.between(0, 3) == 0);
+    const bool complex_taps = d.between(0, 3) == 0;
+    const int64_t count = d.up_to(3000);
+    const filter h = d.taps(1, d.up_to(9), count, complex_taps);
     int64_t transform = 2;
     while (transform < 2 * h.count())
         transform *= 2;
