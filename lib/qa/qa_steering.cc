@@ -155,7 +155,8 @@ private:
     // never stop. The sink tells of a call's periods once they are all in the ring.
     void run_ring()
     {
-        for (; d_time >= d_tick + d_card_jitter; d_tick += s.period) {
+        while (d_time >= d_tick + d_card_jitter) {
+            d_tick += s.period;
             underruns += d_playing && d_in_ring == 0;
             d_playing = d_in_ring > 0;
             d_in_ring -= d_playing;

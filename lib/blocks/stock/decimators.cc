@@ -35,7 +35,8 @@ void require_faster_than_fft(unsigned decimation, const complex_taps& taps, size
 {
     const std::string isa = mr_isa();
     const size_t products = packed_taps(taps, true).floats.size() * floats;
-    if (isa != "avx512" && isa != "avx2" && products > 64 * size_t(decimation) && decimation < 16)
+    if (isa != "avx512" && isa != "avx2" && products > 64 * size_t(decimation) &&
+        decimation < 16)
         throw std::invalid_argument("it is as fast with so many taps for its decimation");
 }
 
@@ -126,7 +127,9 @@ public:
     {
         if (nthreads > 1)
             throw std::invalid_argument("it is asked for more than one thread");
-        require_faster_than_fft(this->decimation(), { taps.begin(), taps.end() }, std::is_same_v<T, float> ? 1 : 2);
+        require_faster_than_fft(this->decimation(),
+                                { taps.begin(), taps.end() },
+                                std::is_same_v<T, float> ? 1 : 2);
         this->begin_with(taps);
         set_portion(std::numeric_limits<int>::max());
     }

@@ -154,7 +154,7 @@ public:
 private:
     static size_t width(mr_format format)
     {
-        constexpr size_t widths[] = { 4, 8, 2, 4, 2, 2 };
+        constexpr size_t widths[] = { 4, 8, 2, 4, 2, 2, 2 };
         return widths[format];
     }
 
