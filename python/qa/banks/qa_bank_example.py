@@ -19,6 +19,8 @@ def test_a_click_moves_the_nearer_channel_to_another_programme(tmp_path):
         return 50 * np.argmax(np.abs(np.fft.rfft(sink.data()[first:first + 5000])))
 
     top.start()
+    if hasattr(top, "flowgraph_started"):  # Later Companions' probes wait for it.
+        top.flowgraph_started.set()
     try:
         assert pitch(1000) == 400
         click = pmt.cons(pmt.intern("freq"), pmt.from_double(-400e3))
