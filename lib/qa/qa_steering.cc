@@ -386,6 +386,19 @@ BOOST_AUTO_TEST_CASE(an_error_beyond_the_range_slips_now_and_then)
     }
 }
 
+static void check_one_slip_for_each_pause(const scene& s, int pauses)
+{
+    BOOST_TEST_INFO_SCOPE(s);
+    simulation sim(s);
+    sim.run(s.upset_time + pauses * s.upset_cycle - 0.1);
+    BOOST_CHECK_EQUAL(sim.advice.slips, pauses);
+    BOOST_CHECK_EQUAL(sim.gaps, pauses);
+    BOOST_CHECK_LE(sim.underruns, pauses);
+    BOOST_CHECK_EQUAL(sim.dropped, 0);
+    BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 50);
+    BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+}
+
 BOOST_AUTO_TEST_CASE(each_pause_is_one_piece_of_silence)
 {
     for (scene s : cards()) {
@@ -394,15 +407,7 @@ BOOST_AUTO_TEST_CASE(each_pause_is_one_piece_of_silence)
             for (const double sound : { 0.7, 2.3, 20.0 }) {
                 s.error = 500, s.upset_time = 120;
                 s.radio_stall = pause, s.upset_cycle = pause + sound;
-                BOOST_TEST_INFO_SCOPE(s);
-                simulation sim(s);
-                sim.run(120 + 40 * s.upset_cycle - 0.1);
-                BOOST_CHECK_EQUAL(sim.advice.slips, 40);
-                BOOST_CHECK_EQUAL(sim.gaps, 40);
-                BOOST_CHECK_LE(sim.underruns, 40);
-                BOOST_CHECK_EQUAL(sim.dropped, 0);
-                BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 50);
-                BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+                check_one_slip_for_each_pause(s, 40);
             }
         }
     }
@@ -467,15 +472,7 @@ BOOST_AUTO_TEST_CASE(one_piece_of_silence_refills_jacks_ring)
         for (const double pause : { 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0 }) {
             s.error = 500, s.upset_time = 120;
             s.radio_stall = pause, s.upset_cycle = 15;
-            BOOST_TEST_INFO_SCOPE(s);
-            simulation sim(s);
-            sim.run(120 + 20 * s.upset_cycle - 0.1);
-            BOOST_CHECK_EQUAL(sim.advice.slips, 20);
-            BOOST_CHECK_EQUAL(sim.gaps, 20);
-            BOOST_CHECK_LE(sim.underruns, 20);
-            BOOST_CHECK_EQUAL(sim.dropped, 0);
-            BOOST_CHECK_LT(std::abs(sim.advice.estimate - sim.truth()), 50);
-            BOOST_CHECK_EQUAL(sim.fault, MR_STEERING_NO_FAULT);
+            check_one_slip_for_each_pause(s, 20);
         }
     }
 }
