@@ -39,7 +39,7 @@ public:
                 d_store.review(required[0]);
         }
         if (d_store.in_use())
-            required[0] = d_store.required(inputs_for(portion()));
+            required[0] = d_store.required(inputs_for(least_outputs()));
     }
 
     int general_work(int room,
@@ -66,7 +66,7 @@ protected:
         progress made;
         if constexpr (std::is_base_of_v<sync_block, Stock>) {
             const int most = std::min(room, outputs_from(available));
-            made.produced = this->work(most - most % portion(), in, out);
+            made.produced = this->work(most - most % least_outputs(), in, out);
             made.consumed = this->fixed_rate_noutput_to_ninput(made.produced) -
                             this->fixed_rate_noutput_to_ninput(0);
         }
@@ -101,7 +101,7 @@ protected:
 
 private:
     // An alignment shows as an output multiple too, but binds nobody.
-    int portion() const
+    int least_outputs() const
     {
         return this->output_multiple_set() ? this->output_multiple() : 1;
     }
@@ -111,7 +111,7 @@ private:
                            gr_vector_const_void_star& in,
                            gr_vector_void_star& out)
     {
-        const int least = inputs_for(portion());
+        const int least = inputs_for(least_outputs());
         const int consumed = d_store.fill(in[0], available, least);
         if (d_store.size() < least)
             return { consumed, 0 };
